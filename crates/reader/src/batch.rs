@@ -1,0 +1,170 @@
+//! Cuts a corpus into batches, on whichever threads ask for them.
+//!
+//! A thread takes its records from one file after the other, and locks the next file before it
+//! frees the last. So batches cannot overtake each other, the files inflate in parallel, and the
+//! bytes are still in that thread's cache when it parses them.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::column::{Chunk, Column};
+use crate::part::{Part, Text};
+use crate::{Corpus, Error, Place, bytes};
+
+const BATCH_RECORDS: usize = 2048;
+const BATCH_BYTES: usize = 256 << 10;
+
+/// Raw records of consecutive pairs. Reuse it: it keeps its buffers.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    pub(crate) part: Option<Arc<Part>>,
+    pub(crate) chunks: Vec<Chunk>,
+    pub(crate) len: usize,
+    /// The pairs of the corpus before this batch.
+    pub(crate) offset: u64,
+    /// The pairs of this part before this batch.
+    pub(crate) offset_in_part: u64,
+}
+
+impl Batch {
+    /// Whether the pairs come with their words.
+    pub fn has_text(&self) -> bool {
+        self.part.as_ref().is_some_and(|part| !matches!(part.text, Text::Absent))
+    }
+}
+
+/// The part being read.
+struct OpenPart {
+    part: Arc<Part>,
+    columns: Vec<Mutex<Column>>,
+    first_pair: u64,
+}
+
+#[derive(Default)]
+struct Head {
+    open: Option<Arc<OpenPart>>,
+    parts: Vec<Arc<Part>>,
+    batches: u64,
+    pairs: u64,
+    has_failed: bool,
+}
+
+/// A corpus that is being read. Threads share it.
+pub struct Reader {
+    corpus: Corpus,
+    head: Mutex<Head>,
+    bytes_read: Arc<AtomicU64>,
+    bytes_in_all: Option<u64>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Reader {
+    /// Checks that every file exists. Parts are opened as their turn comes.
+    pub fn open(corpus: &Corpus) -> Result<Reader, Error> {
+        corpus.validate()?;
+        let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
+        Ok(Reader {
+            corpus: corpus.clone(),
+            head: Mutex::default(),
+            bytes_read: Arc::default(),
+            bytes_in_all: sizes.into_iter().sum(),
+        })
+    }
+
+    /// The bytes taken from the files so far, before decompression.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// The size of the files, unless one is a pipe.
+    pub fn bytes_in_all(&self) -> Option<u64> {
+        self.bytes_in_all
+    }
+
+    /// Fills `batch` and gives its number, counted from 0, or `None` at the end. Batches after one
+    /// that failed mean nothing.
+    pub fn next_batch(&self, batch: &mut Batch) -> Option<(u64, Result<(), Error>)> {
+        let mut head = lock(&self.head);
+        if head.has_failed || head.open.is_none() && head.parts.len() == self.corpus.parts.len() {
+            return None;
+        }
+        let number = head.batches;
+        head.batches += 1;
+        // Stays set if this returns early, with the lock still held.
+        head.has_failed = true;
+        Some((number, self.fill(head, batch)))
+    }
+
+    fn fill(&self, mut head: MutexGuard<'_, Head>, batch: &mut Batch) -> Result<(), Error> {
+        let open = match &head.open {
+            Some(open) => open.clone(),
+            None => self.open_next_part(&mut head)?,
+        };
+        batch.part = Some(open.part.clone());
+        batch.chunks.resize_with(open.columns.len(), Chunk::default);
+        (batch.offset, batch.offset_in_part) = (head.pairs, head.pairs - open.first_pair);
+
+        let mut column = lock(&open.columns[0]);
+        column.take(&mut batch.chunks[0], BATCH_RECORDS, BATCH_BYTES)?;
+        let records = batch.chunks[0].records.len();
+        let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
+            let mut head = head;
+            for (next, chunk) in open.columns.iter().zip(&mut batch.chunks).skip(1) {
+                column = lock(next);
+                drop(head.take());
+                column.take(chunk, records, usize::MAX)?;
+            }
+            settle_length(&open.part, batch)
+        };
+        if batch.chunks[0].has_more {
+            head.pairs += records as u64;
+            head.has_failed = false;
+            return take_others(batch, Some(head));
+        }
+        // Only the other files can tell whether the part ends here, so no one may go on yet.
+        take_others(batch, None)?;
+        head.pairs += batch.len as u64;
+        head.has_failed = false;
+        if batch.chunks.iter().all(|chunk| !chunk.has_more) {
+            head.open = None;
+        }
+        Ok(())
+    }
+
+    fn open_next_part(&self, head: &mut Head) -> Result<Arc<OpenPart>, Error> {
+        let files = &self.corpus.parts[head.parts.len()];
+        let (part, columns) = Part::open(files, &self.corpus.options, &self.bytes_read)?;
+        let columns = columns.into_iter().map(Mutex::new).collect();
+        let open = Arc::new(OpenPart { part: Arc::new(part), columns, first_pair: head.pairs });
+        head.parts.push(open.part.clone());
+        head.open = Some(open.clone());
+        Ok(open)
+    }
+
+    /// The checks that must wait until every batch is parsed.
+    pub fn finish(&self) -> Result<(), Error> {
+        lock(&self.head).parts.iter().try_for_each(|part| part.check_all_links_used())
+    }
+}
+
+/// Sets the number of pairs, leaving out blank lines after the last, or finds a file too short.
+fn settle_length(part: &Part, batch: &mut Batch) -> Result<(), Error> {
+    let chunks = &batch.chunks;
+    let needed =
+        |chunk: &Chunk| if chunk.has_more { chunks[0].records.len().max(1) } else { chunk.used() };
+    let longest = (0..chunks.len()).max_by_key(|&column| needed(&chunks[column])).unwrap_or(0);
+    batch.len = needed(&chunks[longest]);
+    let Some(short) = (0..chunks.len())
+        .find(|&column| chunks[column].records.len() < batch.len && !chunks[column].has_more)
+    else {
+        return Ok(());
+    };
+    let path = |column: usize| part.columns[column].1.clone();
+    Err(Error::UnequalLength {
+        end: Place { path: path(short), line: chunks[short].last_line },
+        longer: path(longest),
+    })
+}

@@ -1,0 +1,290 @@
+//! One file of a corpus, cut into chunks of whole records. Nothing is parsed here.
+
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+
+use crate::bytes::{self, BLOCK, Stream};
+use crate::formats::trees::TreeFraming;
+use crate::{Error, MAX_LINE_BYTES, Place, decode};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// How lines make a record.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Framing {
+    Lines(u32),
+    Trees(TreeFraming),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    /// Without the line end and any byte-order mark.
+    pub bytes: Range<usize>,
+    pub line: u64,
+}
+
+/// Consecutive records of one file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Chunk {
+    /// Stays at its greatest length, so that reading never clears it again.
+    buffer: Vec<u8>,
+    filled: usize,
+    pub records: Vec<Record>,
+    /// Whether anything but white space follows in the file.
+    pub has_more: bool,
+    /// The lines of the file up to the chunk's end.
+    pub last_line: u64,
+}
+
+impl Chunk {
+    /// The bytes that hold every record.
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.records.last().map_or(0, |record| record.bytes.end)]
+    }
+
+    #[inline]
+    pub fn record(&self, index: usize) -> &[u8] {
+        &self.buffer[self.records[index].bytes.clone()]
+    }
+
+    /// The number of records up to the last one that is not blank.
+    pub fn used(&self) -> usize {
+        (0..self.records.len())
+            .rposition(|index| !is_blank(self.record(index)))
+            .map_or(0, |last| last + 1)
+    }
+}
+
+fn is_blank(bytes: &[u8]) -> bool {
+    bytes.iter().all(u8::is_ascii_whitespace)
+}
+
+pub(crate) struct Column {
+    pub path: PathBuf,
+    pub framing: Framing,
+    stream: Stream,
+    has_ended: bool,
+    line_end: u8,
+    /// Read, but in no chunk yet.
+    ahead: Vec<u8>,
+    lines: u64,
+}
+
+impl Column {
+    /// Reads the first block, to learn the compression, the encoding and the line ends.
+    pub fn new(
+        path: &Path,
+        raw: Stream,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Column, Error> {
+        let place = || Place { path: path.into(), line: 1 };
+        let failed = |cause| Error::Read { place: place(), cause };
+        let (head, stream) =
+            bytes::decompress(raw).and_then(|stream| bytes::peek(stream, BLOCK)).map_err(failed)?;
+        if let Some(message) = decode::refusal(&head) {
+            return Err(Error::Format { place: place(), message: message.into() });
+        }
+        let mut stream = decode::to_utf8(stream, &head, encoding);
+        let mut ahead = Vec::new();
+        stream.by_ref().take(BLOCK as u64).read_to_end(&mut ahead).map_err(failed)?;
+        if ahead.starts_with(BYTE_ORDER_MARK) {
+            ahead.drain(..BYTE_ORDER_MARK.len());
+        }
+        let count = |byte| memchr::memchr_iter(byte, &ahead).count();
+        let line_end = if count(b'\r') > 2 * count(b'\n') { b'\r' } else { b'\n' };
+        Ok(Column {
+            path: path.into(),
+            framing: Framing::Lines(1),
+            stream,
+            has_ended: false,
+            line_end,
+            ahead,
+            lines: 0,
+        })
+    }
+
+    /// The first lines, to recognise the format by. Only meaningful before the first chunk.
+    pub fn sample(&self) -> impl Iterator<Item = &[u8]> + Clone {
+        let end = self.line_end;
+        self.ahead
+            .split(move |&byte| byte == end)
+            .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
+    }
+
+    /// Fills `chunk` with `records` records, or fewer at the end or once it has `enough_bytes`.
+    pub fn take(
+        &mut self,
+        chunk: &mut Chunk,
+        records: usize,
+        enough_bytes: usize,
+    ) -> Result<(), Error> {
+        chunk.records.clear();
+        chunk.filled = self.ahead.len();
+        if chunk.buffer.len() < chunk.filled {
+            chunk.buffer.resize(chunk.filled, 0);
+        }
+        chunk.buffer[..chunk.filled].copy_from_slice(&self.ahead);
+        let mut position = 0;
+        while chunk.records.len() < records && position < enough_bytes {
+            let line = self.lines + 1;
+            let Some(bytes) = self.next_record(chunk, &mut position)? else { break };
+            chunk.records.push(Record { bytes, line });
+        }
+        chunk.last_line = self.lines;
+        chunk.has_more = self.has_content(chunk, position)?;
+        self.ahead.clear();
+        self.ahead.extend_from_slice(&chunk.buffer[position..chunk.filled]);
+        Ok(())
+    }
+
+    #[inline]
+    fn next_record(
+        &mut self,
+        chunk: &mut Chunk,
+        position: &mut usize,
+    ) -> Result<Option<Range<usize>>, Error> {
+        let Some(mut record) = self.next_line(chunk, position)? else { return Ok(None) };
+        match self.framing {
+            Framing::Lines(count) => {
+                for _ in 1..count {
+                    record.end =
+                        self.next_line(chunk, position)?.map_or(record.end, |line| line.end);
+                }
+            }
+            Framing::Trees(framing) => {
+                let mut depth = framing.depth_change(&chunk.buffer[record.clone()]);
+                while let Some(line) =
+                    self.next_line_if(chunk, position, |line| depth > 0 && framing.continues(line))?
+                {
+                    depth += framing.depth_change(&chunk.buffer[line.clone()]);
+                    record.end = line.end;
+                    self.check_length(record.len())?;
+                }
+                if framing.blank_separated && !record.is_empty() {
+                    self.next_line_if(chunk, position, is_blank)?;
+                }
+            }
+        }
+        Ok(Some(record))
+    }
+
+    fn next_line_if(
+        &mut self,
+        chunk: &mut Chunk,
+        position: &mut usize,
+        is_wanted: impl FnOnce(&[u8]) -> bool,
+    ) -> Result<Option<Range<usize>>, Error> {
+        let before = (*position, self.lines);
+        let line =
+            self.next_line(chunk, position)?.filter(|line| is_wanted(&chunk.buffer[line.clone()]));
+        if line.is_none() {
+            (*position, self.lines) = before;
+        }
+        Ok(line)
+    }
+
+    #[inline]
+    fn next_line(
+        &mut self,
+        chunk: &mut Chunk,
+        position: &mut usize,
+    ) -> Result<Option<Range<usize>>, Error> {
+        let mut start = *position;
+        let mut searched = start;
+        let mut end = loop {
+            if let Some(offset) =
+                memchr::memchr(self.line_end, &chunk.buffer[searched..chunk.filled])
+            {
+                *position = searched + offset + 1;
+                break searched + offset;
+            }
+            searched = chunk.filled;
+            self.check_length(searched - start)?;
+            if !self.read_block(chunk)? {
+                if start == searched {
+                    return Ok(None);
+                }
+                *position = searched;
+                break searched;
+            }
+        };
+        self.lines += 1;
+        while end > start && chunk.buffer[end - 1] == b'\r' {
+            end -= 1;
+        }
+        // Concatenated files have their marks in the middle, and CR files may have a CRLF.
+        for prefix in [b"\n", BYTE_ORDER_MARK] {
+            if chunk.buffer[start..end].starts_with(prefix) {
+                start += prefix.len();
+            }
+        }
+        Ok(Some(start..end))
+    }
+
+    /// Whether anything but white space is left from `position` on.
+    fn has_content(&mut self, chunk: &mut Chunk, position: usize) -> Result<bool, Error> {
+        let mut searched = position;
+        while is_blank(&chunk.buffer[searched..chunk.filled]) {
+            searched = chunk.filled;
+            self.check_length(searched - position)?;
+            if !self.read_block(chunk)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn read_block(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+        let end = chunk.filled + BLOCK;
+        if chunk.buffer.len() < end {
+            chunk.buffer.resize(end, 0);
+        }
+        while !self.has_ended {
+            match self.stream.read(&mut chunk.buffer[chunk.filled..end]) {
+                Ok(0) => self.has_ended = true,
+                Ok(count) => {
+                    chunk.filled += count;
+                    break;
+                }
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(Error::Read { place: self.next_place(), cause }),
+            }
+        }
+        Ok(!self.has_ended)
+    }
+
+    fn check_length(&self, bytes: usize) -> Result<(), Error> {
+        if bytes <= MAX_LINE_BYTES {
+            return Ok(());
+        }
+        let message = format!(
+            "a line, tree or run of blank lines is longer than the limit of {} MiB; check that this is text with one sentence a line",
+            MAX_LINE_BYTES >> 20
+        );
+        Err(Error::Format { place: self.next_place(), message })
+    }
+
+    fn next_place(&self) -> Place {
+        Place { path: self.path.clone(), line: self.lines + 1 }
+    }
+
+    /// Visits every line that is left, with its number.
+    pub fn for_each_line<E: From<Error>>(
+        &mut self,
+        mut visit: impl FnMut(u64, &[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut chunk = Chunk::default();
+        loop {
+            self.take(&mut chunk, usize::MAX, 4 * BLOCK)?;
+            if chunk.records.is_empty() {
+                return Ok(());
+            }
+            for (index, record) in chunk.records.iter().enumerate() {
+                visit(record.line, chunk.record(index))?;
+            }
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Which files make a corpus, and how to read them.
+
+use std::path::{Path, PathBuf};
+
+use rulemill_bitext::{Pair, Side};
+use serde::{Deserialize, Serialize};
+
+use crate::{Audit, Batch, Error, PairParser, Reader, Symmetrization, Tally};
+
+/// Files whose records belong together. `-` is standard input.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Files {
+    /// Source sentences, or their trees.
+    pub source: Option<PathBuf>,
+    /// Target sentences, or their trees.
+    pub target: Option<PathBuf>,
+    /// Which of `source` and `target` holds parse trees.
+    pub trees: Option<Side>,
+    /// Both sides, and perhaps the links, on one line.
+    pub bitext: Option<PathBuf>,
+    /// The links.
+    pub align: Option<PathBuf>,
+    /// The links of the aligner's other direction.
+    pub reverse_align: Option<PathBuf>,
+}
+
+impl Files {
+    /// The files that are given.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.source, &self.target, &self.bitext, &self.align, &self.reverse_align]
+            .into_iter()
+            .filter_map(|path| path.as_deref())
+    }
+
+    fn mistake(&self, options: &Options) -> Option<&'static str> {
+        let has_side = self.source.is_some() || self.target.is_some();
+        if self.paths().next().is_none() {
+            Some("no corpus is given: use --source, --target and --align, or --bitext")
+        } else if self.bitext.is_some() && has_side {
+            Some("--bitext holds both sides: give it without --source and --target")
+        } else if self.source.is_some() != self.target.is_some() {
+            Some("one side is missing: give both --source and --target")
+        } else if self.align.is_none() && (has_side || self.reverse_align.is_some()) {
+            Some("the links are missing: give --align")
+        } else if self.reverse_align.is_some() != options.symmetrize.is_some() {
+            Some("--reverse-align and --symmetrize go together: give both or neither")
+        } else {
+            None
+        }
+    }
+}
+
+/// How to read the files.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Options {
+    /// `i-j` links count words from 1.
+    pub one_based: bool,
+    /// Leave out possible links.
+    pub sure_only: bool,
+    /// Links name the target first.
+    pub swap_links: bool,
+    /// Exchange source and target after reading.
+    pub swap_sides: bool,
+    /// How to combine two directions of links.
+    pub symmetrize: Option<Symmetrization>,
+    /// The encoding of files that are not Unicode, by its WHATWG label.
+    pub encoding: Option<String>,
+    /// Split words at Unicode spaces too.
+    pub split_unicode: bool,
+    /// Stop at the first bad pair.
+    pub strict: bool,
+    /// The share of bad pairs above which a run stops.
+    pub max_bad: f64,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            one_based: false,
+            sure_only: false,
+            swap_links: false,
+            swap_sides: false,
+            symmetrize: None,
+            encoding: None,
+            split_unicode: false,
+            strict: false,
+            max_bad: 0.1,
+        }
+    }
+}
+
+/// One or more sets of files, read one after the other.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Corpus {
+    /// The sets of files.
+    pub parts: Vec<Files>,
+    /// How to read them.
+    pub options: Options,
+}
+
+impl From<Files> for Corpus {
+    fn from(files: Files) -> Corpus {
+        Corpus { parts: vec![files], options: Options::default() }
+    }
+}
+
+impl Corpus {
+    /// Every file of every part.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.parts.iter().flat_map(Files::paths)
+    }
+
+    /// The side of each pair that has a parse tree, after any swap.
+    pub fn tree_side(&self) -> Option<Side> {
+        let side = self.parts.first()?.trees?;
+        Some(if self.options.swap_sides { side.other() } else { side })
+    }
+
+    /// Checks that the files and options fit together, without reading anything.
+    pub fn validate(&self) -> Result<(), Error> {
+        let none = [Files::default()];
+        let parts = if self.parts.is_empty() { &none[..] } else { &self.parts };
+        if let Some(mistake) = parts.iter().find_map(|files| files.mistake(&self.options)) {
+            return Err(Error::Usage(mistake.into()));
+        }
+        if self.paths().filter(|path| crate::bytes::is_stdin(path)).count() > 1 {
+            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
+        }
+        crate::decode::named(self.options.encoding.as_deref()).map(drop)
+    }
+
+    /// Visits the good pairs in order, on this thread.
+    pub fn for_each(&self, mut visit: impl FnMut(&Pair<'_>)) -> Result<Tally, Error> {
+        let reader = Reader::open(self)?;
+        let mut audit = Audit::new(&self.options);
+        let (mut batch, mut parser) = (Batch::default(), PairParser::default());
+        while let Some((_, outcome)) = reader.next_batch(&mut batch) {
+            outcome?;
+            audit.absorb(parser.parse(&batch, &mut visit))?;
+        }
+        reader.finish()?;
+        audit.finish()
+    }
+}

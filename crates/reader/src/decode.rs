@@ -1,0 +1,113 @@
+//! Brings text to UTF-8.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::Error;
+use crate::bytes::{BLOCK, Stream};
+
+/// Stands for undecodable input. It is never valid UTF-8, so its line becomes a bad pair.
+const UNDECODABLE: u8 = 0xff;
+
+pub(crate) fn named(label: Option<&str>) -> Result<Option<&'static Encoding>, Error> {
+    let Some(label) = label else { return Ok(None) };
+    // Python and iconv spell some labels with other punctuation: latin-1, euc_jp.
+    [label.to_owned(), label.replace('_', "-"), label.replace(['-', '_'], "")]
+        .iter()
+        .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
+        .map(Some)
+        .ok_or_else(|| {
+            Error::Usage(format!(
+                "--encoding {label:?} is unknown: use a name such as latin1, windows-1251, shift_jis or gbk"
+            ))
+        })
+}
+
+/// Why a file that starts with `head` cannot be read as text, if it is plain to see.
+pub(crate) fn refusal(head: &[u8]) -> Option<&'static str> {
+    if head.starts_with(b"PK\x03\x04")
+        || head.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ")
+            && head.contains(&0)
+    {
+        Some(
+            "this is an archive or an office document, not text; unpack it, or save it as plain text",
+        )
+    } else if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        Some("this is UTF-32; convert it with `iconv -f UTF-32 -t UTF-8`")
+    } else {
+        None
+    }
+}
+
+/// `stream`, which starts with `head`, as UTF-8. A byte-order mark may remain.
+pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Encoding>) -> Stream {
+    let encoding = detect(head, declared);
+    if encoding == UTF_8 {
+        return stream;
+    }
+    Box::new(Transcoder {
+        input: BufReader::with_capacity(BLOCK, stream),
+        decoder: Some(encoding.new_decoder_without_bom_handling()),
+        output: Cursor::default(),
+    })
+}
+
+fn detect(head: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return encoding;
+    }
+    // Unmarked UTF-16 shows in its spaces and line ends, each of which has a zero byte.
+    let units = head.as_chunks::<2>().0;
+    let blanks = |zero: usize| {
+        units.iter().filter(|unit| unit[zero] == 0 && b" \t\r\n".contains(&unit[1 - zero])).count()
+    };
+    let (big, little) = (blanks(0), blanks(1));
+    if big.max(little) * 50 > units.len() {
+        return if big > little { UTF_16BE } else { UTF_16LE };
+    }
+    // One flag serves every file, yet one side is often UTF-8 already, and links are ASCII.
+    let is_utf8 = std::str::from_utf8(head)
+        .err()
+        .is_none_or(|error| head.len() == BLOCK && error.error_len().is_none());
+    match declared {
+        Some(encoding) if encoding == UTF_16BE || encoding == UTF_16LE => {
+            if is_utf8 && !head.contains(&0) { UTF_8 } else { encoding }
+        }
+        Some(encoding) if !is_utf8 || head.is_ascii() => encoding,
+        _ => UTF_8,
+    }
+}
+
+struct Transcoder {
+    input: BufReader<Stream>,
+    /// `None` after the end.
+    decoder: Option<Decoder>,
+    output: Cursor<Vec<u8>>,
+}
+
+impl Read for Transcoder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.output.read(buffer)?;
+            let Some(decoder) = self.decoder.as_mut().filter(|_| count == 0 && !buffer.is_empty())
+            else {
+                return Ok(count);
+            };
+            let input = self.input.fill_buf()?;
+            let is_last = input.is_empty();
+            self.output.set_position(0);
+            let output = self.output.get_mut();
+            output.resize(4096, 0);
+            let (result, read, written) =
+                decoder.decode_to_utf8_without_replacement(input, output, is_last);
+            output.truncate(written);
+            self.input.consume(read);
+            match result {
+                DecoderResult::Malformed(..) => output.push(UNDECODABLE),
+                DecoderResult::InputEmpty if is_last => self.decoder = None,
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Finds another reading of the files under which a batch's bad pairs would be good.
+//!
+//! A reading is judged by lengths alone: do each pair's links fit its sentences?
+
+use rulemill_bitext::Side;
+
+use crate::formats::links;
+use crate::parse::Records;
+use crate::parse::text::TextReader;
+use crate::part::{Links, Text};
+use crate::{Batch, Cause, Options, PairParser};
+
+/// Files are tried this many lines out of step.
+const SHIFTS: [isize; 6] = [1, -1, 2, -2, 3, -3];
+
+/// The lengths of a pair's sentences, and the lowest and highest positions that its links name.
+#[derive(Clone, Copy, Default)]
+struct Shape {
+    lengths: Option<[u32; 2]>,
+    lowest: u32,
+    highest: Option<[u32; 2]>,
+}
+
+#[derive(Clone, Copy)]
+struct Reading {
+    one_based: bool,
+    swapped: bool,
+    /// How many lines late the source, the target and the links come.
+    shifts: [isize; 3],
+}
+
+impl Reading {
+    /// Whether pair `index` is good, if that can be told.
+    fn fits(self, shapes: &[Shape], index: usize) -> Option<bool> {
+        let [source, target, links] =
+            self.shifts.map(|shift| shapes.get(index.checked_add_signed(shift)?));
+        let lengths = [source?.lengths?[0], target?.lengths?[1]];
+        let (mut highest, base) = (links?.highest?, u32::from(self.one_based));
+        if self.swapped {
+            highest.swap(0, 1);
+        }
+        Some(
+            links?.lowest >= base
+                && highest[0] < lengths[0] + base
+                && highest[1] < lengths[1] + base,
+        )
+    }
+
+    /// The share of the pairs from `first` on that are good.
+    fn share(self, shapes: &[Shape], first: usize) -> f64 {
+        let verdicts: Vec<bool> =
+            (first..shapes.len()).filter_map(|index| self.fits(shapes, index)).collect();
+        verdicts.iter().filter(|&&fits| fits).count() as f64 / verdicts.len().max(1) as f64
+    }
+}
+
+pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
+    let records = Records::new(batch)?;
+    let problems = PairParser::default().parse(batch, |_| {}).problems;
+    let first = problems.iter().find(|problem| problem.cause.is_bad())?;
+    let count = |cause| problems.iter().filter(|problem| problem.cause == cause).count();
+    let has_header = batch.offset_in_part == 0 && first.pair == batch.offset + 1;
+    if let Some(problem) = problems.iter().find(|problem| problem.cause == Cause::NotUtf8)
+        && 2 * count(Cause::NotUtf8) > problems.len()
+    {
+        let path = problem.place.path.display();
+        return Some(format!(
+            "{path} seems to be in another encoding: name it with --encoding, such as --encoding latin1."
+        ));
+    }
+    if 2 * count(Cause::UnreadableLink) > batch.len.max(2) {
+        let path = first.place.path.display();
+        return Some(format!(
+            "{path} does not hold links: check whether the files are swapped among the flags."
+        ));
+    }
+    if has_header
+        && problems.len() == 1
+        && matches!(first.cause, Cause::UnreadableLink | Cause::MissingField)
+    {
+        return Some(format!("{} seems to be a header line: remove it.", first.place));
+    }
+    let first_index = (first.pair - batch.offset - 1) as usize;
+    // One stray link fits some other reading by chance.
+    (count(Cause::OutOfRange) * 20 > batch.len - first_index)
+        .then(|| other_reading(&records, first_index))
+        .flatten()
+}
+
+fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
+    let options = &records.part.options;
+    let shapes = shapes(records)?;
+    let given =
+        Reading { one_based: options.one_based, swapped: options.swap_links, shifts: [0; 3] };
+    let base = match given.one_based {
+        false => "The links fit if they are 1-based: give --one-based.",
+        true => "The links fit if they are 0-based: leave out --one-based.",
+    };
+    let swap = match given.swapped {
+        false => {
+            "The links fit if they are swapped (target-source): give --swap-links, or exchange the --source and --target files if those are swapped."
+        }
+        true => "The links fit if they are source-target: leave out --swap-links.",
+    };
+    // These readings must fit every pair; a shift need only fit from where the trouble starts.
+    let mut readings = vec![
+        (Reading { one_based: !given.one_based, ..given }, 0, base.to_owned()),
+        (Reading { swapped: !given.swapped, ..given }, 0, swap.to_owned()),
+        (
+            Reading { one_based: !given.one_based, swapped: !given.swapped, ..given },
+            0,
+            format!("{base}\n{swap}\nBoth are needed."),
+        ),
+    ];
+    let columns = match (&records.part.text, &records.part.links) {
+        (Text::Sides(_), &Links::Lines(column)) => vec![(2, column), (0, 0), (1, 1)],
+        (_, &Links::Lines(column)) => vec![(2, column)],
+        _ => Vec::new(),
+    };
+    for (shift, (file, column)) in
+        SHIFTS.into_iter().flat_map(|shift| columns.iter().map(move |&file| (shift, file)))
+    {
+        let mut reading = given;
+        reading.shifts[file] = shift;
+        let place = records.place(column, first);
+        let (lines, how, what) = (
+            shift.abs(),
+            if shift > 0 { "too many" } else { "too few" },
+            if shift > 0 {
+                "a header line or a split line"
+            } else {
+                "a lost line, or a header line in the other files"
+            },
+        );
+        let advice = format!(
+            "The files are shifted: the pairs fit if {} has {lines} line(s) {how} at or before line {}. Look for {what}.",
+            place.path.display(),
+            place.line
+        );
+        readings.push((reading, first, advice));
+    }
+    let scored = readings
+        .into_iter()
+        .map(|(reading, first, advice)| (reading.share(&shapes, first), advice));
+    let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+    (best.0 >= 0.95 && shapes.len() - first > 1).then_some(best.1)
+}
+
+/// `None` for formats whose base is fixed and whose links name their sentences.
+fn shapes(records: &Records<'_>) -> Option<Vec<Shape>> {
+    let mut reader = TextReader::default();
+    let mut found = Vec::new();
+    (0..records.batch.len)
+        .map(|index| {
+            let words = reader.read(records, index).unwrap_or_default();
+            found.clear();
+            let is_readable = match &records.part.links {
+                Links::Field => {
+                    links::parse(words.links_field.as_bytes(), &Options::default(), &mut found)
+                        .is_ok()
+                }
+                &Links::Lines(column) => {
+                    links::parse(records.bytes(column, index), &Options::default(), &mut found)
+                        .is_ok()
+                }
+                Links::Numbered(numbered) => {
+                    let is_readable = numbered.get(words.snum, false, &mut found).is_ok();
+                    let base = u32::from(records.part.options.one_based);
+                    found.iter_mut().for_each(|link| {
+                        (link.source, link.target) = (link.source + base, link.target + base)
+                    });
+                    is_readable
+                }
+                Links::Giza(_) => return None,
+            };
+            let highest = |side: Side| found.iter().map(|link| link.on(side)).max();
+            Some(Shape {
+                lengths: words.sides.map(|sides| sides.map(|side| side.len())),
+                lowest: found.iter().map(|link| link.source.min(link.target)).min().unwrap_or(0),
+                highest: highest(Side::Source)
+                    .zip(highest(Side::Target))
+                    .map(<[u32; 2]>::from)
+                    .filter(|_| is_readable),
+            })
+        })
+        .collect()
+}

@@ -1,0 +1,72 @@
+//! What stops a run, as opposed to skipping one pair.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::{Place, Problem};
+
+/// A corpus that cannot be read. Each message names the cause and a remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The files and options do not fit together.
+    #[error("{0}")]
+    Usage(String),
+    /// A file cannot be opened.
+    #[error("{}: cannot open it: {cause}; check the path and its permissions", path.display())]
+    Open {
+        /// The file.
+        path: PathBuf,
+        /// The system's reason.
+        cause: io::Error,
+    },
+    /// A file cannot be read to its end.
+    #[error(
+        "{place}: cannot read on from about here: {cause}; the file is truncated or damaged, so copy or make it again"
+    )]
+    Read {
+        /// The first line that is not known to be whole.
+        place: Place,
+        /// The system's or the decompressor's reason.
+        cause: io::Error,
+    },
+    /// A file is not what its flag needs.
+    #[error("{place}: {message}")]
+    Format {
+        /// Where that shows.
+        place: Place,
+        /// The cause and the remedy.
+        message: String,
+    },
+    /// One file ends before another.
+    #[error(
+        "files of unequal length: {} ends after line {}, but {} goes on; each file needs one entry \
+         for each pair, so look for a header line, a lost line or a truncated file",
+        end.path.display(), end.line, longer.display()
+    )]
+    UnequalLength {
+        /// The last line of the shorter file.
+        end: Place,
+        /// A file that has more.
+        longer: PathBuf,
+    },
+    /// A bad pair, under [`Options::strict`](crate::Options::strict).
+    #[error("{0} (--strict stops at the first bad pair)")]
+    BadPair(Box<Problem>),
+    /// More bad pairs than [`Options::max_bad`](crate::Options::max_bad) allows.
+    #[error(
+        "{bad} of the first {read} pairs are bad, such as\n  {example}\n{}\
+         To skip the bad pairs and go on, raise --max-bad (1 allows any share).",
+        diagnosis.as_ref().map_or(String::new(), |diagnosis| format!("{diagnosis}\n"))
+    )]
+    TooManyBad {
+        /// The bad pairs so far.
+        bad: u64,
+        /// All pairs so far.
+        read: u64,
+        /// The first with the commonest cause.
+        example: Box<Problem>,
+        /// Another reading of the files that fits them.
+        diagnosis: Option<String>,
+    },
+}

@@ -1,0 +1,78 @@
+//! GIZA++'s A3.final: a header, the target sentence, then `NULL ({ … }) word ({ 1 2 }) …`, the
+//! source words with the 1-based target positions that each is linked to.
+
+use rulemill_bitext::{Link, Sentence};
+
+use super::links::checked_link;
+use super::number;
+use crate::Cause;
+use crate::problem::{Flaw, flaw, quote};
+
+pub(crate) const LINES: u32 = 3;
+
+pub(crate) fn is_header(line: &[u8]) -> bool {
+    line.starts_with(b"# Sentence pair")
+}
+
+/// The words and links of a record.
+#[derive(Debug, Default)]
+pub(crate) struct GizaRecord {
+    pub sides: [String; 2],
+    pub links: Vec<Link>,
+}
+
+impl GizaRecord {
+    pub fn parse(&mut self, record: &str) -> Result<(), Flaw> {
+        let mut lines =
+            record.split(if record.contains('\n') { '\n' } else { '\r' }).map(str::trim_ascii);
+        let (Some(header), Some(target), Some(source)) = (lines.next(), lines.next(), lines.next())
+        else {
+            return flaw(Cause::Malformed, "a GIZA++ record needs three lines");
+        };
+        if !is_header(header.as_bytes()) {
+            return flaw(
+                Cause::Malformed,
+                format!("{} is no GIZA++ header", quote(header.as_bytes())),
+            );
+        }
+        self.links.clear();
+        self.sides.iter_mut().for_each(String::clear);
+        self.sides[1].push_str(target);
+        let mut tokens = Sentence::new(source).words();
+        let mut position = 0;
+        while let Some(word) = tokens.next() {
+            if tokens.next() != Some("({") || position == 0 && word != "NULL" {
+                return flaw(
+                    Cause::Malformed,
+                    format!(
+                        "expected `NULL ({{ }}) word ({{ 1 }}) ...` at {}",
+                        quote(word.as_bytes())
+                    ),
+                );
+            }
+            loop {
+                let Some(token) = tokens.next() else {
+                    return flaw(Cause::Malformed, "`({` is never closed");
+                };
+                match number(token.as_bytes()) {
+                    Some(1..) if position == 0 => {}
+                    Some(target @ 1..) => self.links.push(checked_link(position - 1, target - 1)?),
+                    _ if token == "})" => break,
+                    _ => return flaw(Cause::UnreadableLink, quote(token.as_bytes())),
+                }
+            }
+            if position > 0 {
+                self.sides[0].push_str(word);
+                self.sides[0].push(' ');
+            }
+            position += 1;
+        }
+        Ok(())
+    }
+
+    /// Exchanges source and target.
+    pub fn swap(&mut self) {
+        self.sides.swap(0, 1);
+        self.links.iter_mut().for_each(|link| *link = link.swapped());
+    }
+}

@@ -1,0 +1,34 @@
+//! One module for each input format. Each parses one record, and knows nothing of files.
+
+pub(crate) mod bitext;
+pub(crate) mod giza;
+pub(crate) mod links;
+pub(crate) mod shared_task;
+pub(crate) mod trees;
+
+use crate::Cause;
+use crate::problem::{Flaw, flaw};
+
+pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, Flaw> {
+    simdutf8::compat::from_utf8(bytes).or_else(|error| {
+        flaw(
+            Cause::NotUtf8,
+            format!("byte {} of the line cannot be decoded", error.valid_up_to() + 1),
+        )
+    })
+}
+
+/// A decimal number without a sign. Too many digits give `u64::MAX`.
+pub(crate) fn number(digits: &[u8]) -> Option<u64> {
+    let value = |total: u64, digit: &u8| {
+        digit
+            .is_ascii_digit()
+            .then(|| total.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
+    };
+    digits.iter().try_fold(0, value).filter(|_| !digits.is_empty())
+}
+
+/// The stretches between ASCII white space.
+pub(crate) fn tokens(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())
+}

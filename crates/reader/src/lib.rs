@@ -1,0 +1,51 @@
+//! From bytes to checked sentence pairs: compression, encodings and formats.
+//!
+//! A [`Reader`] cuts a [`Corpus`] into [`Batch`]es of raw records. Any number of threads turn
+//! batches into pairs, each with its own [`PairParser`]. Their [`Report`]s go, in corpus order, to
+//! one [`Audit`], which counts bad pairs and stops a run that has too many.
+//!
+//! ```
+//! use rulemill_reader::{Corpus, Files};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("corpus");
+//! std::fs::write(&path, "la maison ||| the house ||| 0-0 1-1\n")?;
+//!
+//! let mut files = Files::default();
+//! files.bitext = Some(path);
+//! let mut links = 0;
+//! let tally = Corpus::from(files).for_each(|pair| links += pair.structure.alignment.links().len())?;
+//! assert_eq!((tally.pairs, links), (1, 2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod audit;
+mod batch;
+mod bytes;
+mod column;
+mod corpus;
+mod decode;
+mod diagnose;
+mod error;
+mod formats;
+mod parse;
+mod part;
+mod problem;
+mod symmetrize;
+mod text_file;
+
+pub use audit::{Audit, Tally};
+pub use batch::{Batch, Reader};
+pub use corpus::{Corpus, Files, Options};
+pub use error::Error;
+pub use formats::trees::read_tree;
+pub use parse::{PairParser, Report};
+pub use problem::{Cause, Place, Problem};
+pub use symmetrize::Symmetrization;
+pub use text_file::for_each_line;
+
+/// The longest line, in bytes. The links of a million-word pair take about a fifth of it.
+pub const MAX_LINE_BYTES: usize = 64 << 20;
+
+/// The first word position that a link cannot have.
+pub const MAX_POSITION: u32 = 10_000_000;

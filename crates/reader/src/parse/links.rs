@@ -1,0 +1,167 @@
+//! The links of one pair: read, turned to source-target order, checked and symmetrized.
+
+use rulemill_bitext::{Alignment, Link, OutOfRange, Sentence, Side};
+
+use super::text::Words;
+use super::{Fault, Records};
+use crate::formats::giza::GizaRecord;
+use crate::formats::links;
+use crate::part::Links;
+use crate::problem::{Flaw, flaw};
+use crate::symmetrize::Symmetrizer;
+use crate::{Cause, Place};
+
+#[derive(Debug, Default)]
+pub(crate) struct LinkReader {
+    /// The forward and the reverse links, as read.
+    raw: [Vec<Link>; 2],
+    directions: [Alignment; 2],
+    alignment: Alignment,
+    symmetrizer: Symmetrizer,
+    giza: GizaRecord,
+    pub uses_zero: Option<bool>,
+}
+
+impl LinkReader {
+    #[inline]
+    pub fn read(
+        &mut self,
+        records: &Records<'_>,
+        index: usize,
+        words: &Words<'_>,
+    ) -> Result<&Alignment, Fault> {
+        let part = records.part;
+        let sources =
+            [Some(&part.links), part.reverse_links.as_ref()].into_iter().flatten().enumerate();
+        for (direction, links) in sources.clone() {
+            self.read_direction(records, index, words, links, direction)?;
+        }
+        let [source_len, target_len] = match words.sides {
+            Some(sides) => sides.map(|side| side.len()),
+            None => Side::BOTH.map(|side| {
+                self.raw.iter().flatten().map(|link| link.on(side) + 1).max().unwrap_or(0)
+            }),
+        };
+        for (direction, links) in sources {
+            self.directions[direction]
+                .assign(source_len, target_len, self.raw[direction].iter().copied())
+                .map_err(|error| {
+                    out_of_range(records, index, words.snum, links, error, [source_len, target_len])
+                })?;
+        }
+        if part.options.symmetrize.is_none() && !part.options.swap_sides {
+            return Ok(&self.directions[0]);
+        }
+        let links = &mut self.raw[0];
+        if let Some(how) = part.options.symmetrize {
+            links.clear();
+            links.extend(self.symmetrizer.combine(how, &self.directions));
+        }
+        let outcome = match part.options.swap_sides {
+            true => self.alignment.assign(
+                target_len,
+                source_len,
+                links.iter().map(|link| link.swapped()),
+            ),
+            false => self.alignment.assign(source_len, target_len, links.iter().copied()),
+        };
+        debug_assert!(outcome.is_ok(), "both directions were in range");
+        Ok(&self.alignment)
+    }
+
+    #[inline]
+    fn read_direction(
+        &mut self,
+        records: &Records<'_>,
+        index: usize,
+        words: &Words<'_>,
+        links: &Links,
+        direction: usize,
+    ) -> Result<(), Fault> {
+        let options = &records.part.options;
+        let raw = &mut self.raw[direction];
+        raw.clear();
+        match *links {
+            Links::Field => links::parse(words.links_field.as_bytes(), options, raw)
+                .map_err(records.blame(0, index))?,
+            Links::Lines(column) => {
+                links::parse(records.bytes(column, index), options, raw)
+                    .map_err(records.blame(column, index))?;
+            }
+            Links::Numbered(ref numbered) => {
+                numbered.get(words.snum, options.sure_only, raw).map_err(|(line, flaw)| {
+                    Box::new((Place { path: numbered.path.clone(), line }, flaw))
+                })?
+            }
+            Links::Giza(column) => {
+                self.giza
+                    .parse(records.text(column, index)?)
+                    .map_err(records.blame(column, index))?;
+                // GIZA++ writes its other direction with the sentences exchanged.
+                if (direction == 1) != options.swap_links {
+                    self.giza.swap();
+                }
+                raw.extend(&self.giza.links);
+                return check_lengths(&self.giza, words).map_err(records.blame(column, index));
+            }
+        }
+        if matches!(links, Links::Field | Links::Lines(_))
+            && !options.one_based
+            && !raw.is_empty()
+            && self.uses_zero != Some(true)
+        {
+            self.uses_zero = Some(raw.iter().any(|link| link.source == 0 || link.target == 0));
+        }
+        if options.swap_links {
+            raw.iter_mut().for_each(|link| *link = link.swapped());
+        }
+        Ok(())
+    }
+}
+
+fn check_lengths(giza: &GizaRecord, words: &Words<'_>) -> Result<(), Flaw> {
+    let own = [0, 1].map(|side| Sentence::new(&giza.sides[side]).len());
+    match words.sides.map(|sides| sides.map(|side| side.len())) {
+        Some([source, target]) if [source, target] != own => flaw(
+            Cause::Mismatch,
+            format!(
+                "GIZA++ aligned {} and {} words, but the pair has {source} and {target} (if it is the other direction, see --swap-links)",
+                own[0], own[1]
+            ),
+        ),
+        _ => Ok(()),
+    }
+}
+
+#[cold]
+fn out_of_range(
+    records: &Records<'_>,
+    index: usize,
+    snum: u64,
+    links: &Links,
+    error: OutOfRange,
+    lengths: [u32; 2],
+) -> Fault {
+    let options = &records.part.options;
+    let written = if options.swap_links { error.0.swapped() } else { error.0 };
+    let (place, base) = match *links {
+        Links::Field => (records.place(0, index), u32::from(options.one_based)),
+        Links::Lines(column) => (records.place(column, index), u32::from(options.one_based)),
+        Links::Giza(column) => (records.place(column, index), 1),
+        Links::Numbered(ref numbered) => (
+            Place {
+                path: numbered.path.clone(),
+                line: numbered.line_of(snum, written).unwrap_or(1),
+            },
+            1,
+        ),
+    };
+    let detail = format!(
+        "{}-{}, but the source has {} words and the target {}",
+        written.source + base,
+        written.target + base,
+        lengths[0],
+        lengths[1]
+    );
+    Box::new((place, Flaw { cause: Cause::OutOfRange, detail }))
+}

@@ -1,0 +1,170 @@
+//! The words of one pair, from whichever files hold them.
+
+use rulemill_bitext::{Sentence, Side, Syntax};
+
+use super::{Fault, Records};
+use crate::formats::giza::GizaRecord;
+use crate::formats::trees::TreeRecord;
+use crate::formats::{number, shared_task};
+use crate::part::{Links, SideFormat, Text};
+use crate::problem::flaw;
+use crate::{Cause, Place};
+
+#[derive(Debug, Default)]
+pub(crate) struct Words<'a> {
+    /// `None` if the corpus is links alone.
+    pub sides: Option<[Sentence<'a>; 2]>,
+    pub syntax: Option<Syntax<'a>>,
+    pub labels: Sentence<'a>,
+    /// The third field of a bitext.
+    pub links_field: &'a str,
+    /// The number by which shared-task links name the pair.
+    pub snum: u64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct TextReader {
+    tree: TreeRecord,
+    giza: GizaRecord,
+    /// Sentences whose Unicode spaces have become ASCII.
+    respaced: [String; 2],
+}
+
+impl TextReader {
+    #[inline]
+    pub fn read<'a>(&'a mut self, records: &Records<'a>, index: usize) -> Result<Words<'a>, Fault> {
+        let part = records.part;
+        let mut words = Words { snum: sentence_number(records, index), ..Words::default() };
+        let mut may_respace = [part.options.split_unicode; 2];
+        let texts: [&str; 2] = match part.text {
+            Text::Absent => return Ok(words),
+            Text::Bitext(separator) => {
+                let fields =
+                    separator.split(records.text(0, index)?, matches!(part.links, Links::Field));
+                let [source, target, links] = fields.map_err(records.blame(0, index))?;
+                words.links_field = links;
+                [source, target]
+            }
+            Text::Giza => {
+                self.giza.parse(records.text(0, index)?).map_err(records.blame(0, index))?;
+                if part.options.swap_links {
+                    self.giza.swap();
+                }
+                may_respace = [false; 2];
+                [&self.giza.sides[0], &self.giza.sides[1]]
+            }
+            Text::Sides(formats) => {
+                let mut texts = [records.text(0, index)?, records.text(1, index)?];
+                for column in (0..2).filter(|&column| formats[column] == SideFormat::Numbered) {
+                    texts[column] = numbered(texts[column], words.snum)
+                        .map_err(records.blame(column, index))?;
+                }
+                if let Some(column) = formats.iter().position(|&format| format == SideFormat::Trees)
+                {
+                    self.tree.parse(texts[column]).map_err(records.blame(column, index))?;
+                    texts[column] = &self.tree.words;
+                    may_respace[column] = false;
+                    words.labels = Sentence::new(&self.tree.labels);
+                    words.syntax = Some(Syntax { side: Side::BOTH[column], tree: &self.tree.tree });
+                }
+                texts
+            }
+        };
+        let mut sides = [Sentence::default(); 2];
+        for (side, respaced) in self.respaced.iter_mut().enumerate() {
+            sides[side] = Sentence::new(if may_respace[side] {
+                respace(texts[side], respaced)
+            } else {
+                texts[side]
+            });
+            if sides[side].is_empty() {
+                let column = if matches!(part.text, Text::Sides(_)) { side } else { 0 };
+                let detail = ["the source has no words", "the target has no words"][side];
+                return flaw(Cause::EmptySide, detail).map_err(records.blame(column, index));
+            }
+        }
+        words.sides = Some(sides);
+        Ok(words)
+    }
+}
+
+/// The pair's `snum`, or its line if the text has none. Shared-task links learn that it exists.
+#[inline]
+fn sentence_number(records: &Records<'_>, index: usize) -> u64 {
+    let part = records.part;
+    let given = match (&part.text, &part.links) {
+        (Text::Absent, Links::Numbered(_)) => number(records.bytes(0, index)),
+        (Text::Sides(formats), _) => {
+            (0..2).filter(|&column| formats[column] == SideFormat::Numbered).find_map(|column| {
+                Some(
+                    shared_task::sentence(&String::from_utf8_lossy(records.bytes(column, index)))
+                        .ok()?
+                        .0,
+                )
+            })
+        }
+        _ => None,
+    };
+    let snum = given.unwrap_or(records.batch.offset_in_part + index as u64 + 1);
+    for links in [Some(&part.links), part.reverse_links.as_ref()] {
+        if let Some(Links::Numbered(links)) = links {
+            links.mark_used(snum);
+        }
+    }
+    snum
+}
+
+fn numbered(line: &str, expected: u64) -> Result<&str, crate::problem::Flaw> {
+    let (snum, text) = shared_task::sentence(line)?;
+    if snum != expected {
+        return flaw(Cause::Mismatch, format!("sentence {snum} stands beside sentence {expected}"));
+    }
+    Ok(text)
+}
+
+/// What Python's `str.split` splits at, and Moses does not.
+fn is_unicode_space(character: char) -> bool {
+    !matches!(character, ' ' | '\t')
+        && (character.is_whitespace() || ('\x1c'..='\x1f').contains(&character))
+}
+
+fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {
+    scratch.clear();
+    scratch.extend(
+        text.chars().map(|character| if is_unicode_space(character) { ' ' } else { character }),
+    );
+    scratch
+}
+
+/// The first non-ASCII space in plain text, unless words are split there anyway.
+pub(crate) fn first_unicode_space(records: &Records<'_>) -> Option<(Place, char)> {
+    let is_plain = |column: usize| match records.part.text {
+        Text::Sides(formats) => formats[column] != SideFormat::Trees,
+        Text::Bitext(_) => column == 0,
+        Text::Absent | Text::Giza => false,
+    };
+    (0..2).filter(|&column| !records.part.options.split_unicode && is_plain(column)).find_map(
+        |column| {
+            let chunk = &records.batch.chunks[column];
+            let bytes = chunk.bytes();
+            // The first bytes of U+0085 and U+00A0, of U+2000 to U+205F, and of U+3000.
+            memchr::memchr3_iter(0xc2, 0xe2, 0xe3, bytes).find_map(|at| {
+                let character = bytes[at..bytes.len().min(at + 3)]
+                    .utf8_chunks()
+                    .next()?
+                    .valid()
+                    .chars()
+                    .next()?;
+                is_unicode_space(character).then(|| {
+                    (
+                        records.place(
+                            column,
+                            chunk.records.partition_point(|record| record.bytes.end <= at),
+                        ),
+                        character,
+                    )
+                })
+            })
+        },
+    )
+}

@@ -1,0 +1,166 @@
+//! Opens one set of files and recognises their formats.
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use rulemill_bitext::Side;
+
+use crate::column::{Column, Framing};
+use crate::formats::bitext::Separator;
+use crate::formats::giza;
+use crate::formats::shared_task::{self, NumberedLinks};
+use crate::formats::trees::TreeFraming;
+use crate::{Error, Files, Options, Place, bytes, decode};
+
+/// Where a pair's words are. Numbers index [`Part::columns`].
+#[derive(Debug)]
+pub(crate) enum Text {
+    /// The corpus is links alone.
+    Absent,
+    /// Source in column 0, target in column 1.
+    Sides([SideFormat; 2]),
+    /// In column 0.
+    Bitext(Separator),
+    /// In the GIZA++ records of column 0.
+    Giza,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum SideFormat {
+    Plain,
+    /// `<s snum=…>` around each sentence.
+    Numbered,
+    Trees,
+}
+
+/// Where one direction of a pair's links is.
+#[derive(Debug)]
+pub(crate) enum Links {
+    /// The third field of the bitext.
+    Field,
+    Lines(usize),
+    Giza(usize),
+    Numbered(NumberedLinks),
+}
+
+/// What the records of one set of files mean.
+#[derive(Debug)]
+pub(crate) struct Part {
+    /// The flag and the path of each file that is read record by record.
+    pub columns: Vec<(&'static str, PathBuf)>,
+    pub text: Text,
+    pub links: Links,
+    pub reverse_links: Option<Links>,
+    pub options: Options,
+}
+
+impl Part {
+    pub fn open(
+        files: &Files,
+        options: &Options,
+        progress: &Arc<AtomicU64>,
+    ) -> Result<(Part, Vec<Column>), Error> {
+        let encoding = decode::named(options.encoding.as_deref())?;
+        // Every pipe is opened before any is read: their writer may open them in another order.
+        let streams: Vec<_> = files
+            .paths()
+            .map(|path| bytes::open(path, progress.clone()))
+            .collect::<Result<_, _>>()?;
+        let mut opened =
+            files.paths().zip(streams).map(|(path, stream)| Column::new(path, stream, encoding));
+        let mut next =
+            |path: &Option<PathBuf>| path.as_ref().and_then(|_| opened.next()).transpose();
+
+        let mut columns: Vec<(&'static str, Column)> = Vec::new();
+        let mut text = Text::Absent;
+        if let (Some(mut source), Some(mut target)) = (next(&files.source)?, next(&files.target)?) {
+            text = Text::Sides([
+                side_format(&mut source, files.trees == Some(Side::Source)),
+                side_format(&mut target, files.trees == Some(Side::Target)),
+            ]);
+            columns.extend([("source", source), ("target", target)]);
+        } else if let Some(bitext) = next(&files.bitext)? {
+            let separator = Separator::detect(bitext.sample());
+            if files.align.is_none() && separator.lacks_links(bitext.sample()) {
+                return Err(mistake(
+                    &bitext.path,
+                    "the lines have no third field with links; give the links with --align",
+                ));
+            }
+            text = Text::Bitext(separator);
+            columns.push(("bitext", bitext));
+        }
+        let mut links_in = |flag, column: Option<Column>| {
+            column.map(|column| link_format(flag, column, &mut columns)).transpose()
+        };
+        let links = links_in("align", next(&files.align)?)?.unwrap_or(Links::Field);
+        let reverse_links = links_in("reverse-align", next(&files.reverse_align)?)?;
+        match (&text, &links) {
+            (Text::Absent, Links::Giza(_)) => text = Text::Giza,
+            (Text::Absent, Links::Numbered(numbered)) => {
+                let numbers = Box::new(Cursor::new(numbered.number_lines()));
+                if !columns.is_empty() {
+                    return Err(mistake(
+                        &numbered.path,
+                        "without the text, both directions must be in the same format; give --source and --target",
+                    ));
+                }
+                columns.push(("align", Column::new(&numbered.path, numbers, None)?));
+            }
+            _ => {}
+        }
+        let names = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
+        let part = Part { columns: names, text, links, reverse_links, options: options.clone() };
+        Ok((part, columns.into_iter().map(|(_, column)| column).collect()))
+    }
+
+    /// Fails if links were given for a sentence that never came.
+    pub fn check_all_links_used(&self) -> Result<(), Error> {
+        [Some(&self.links), self.reverse_links.as_ref()].into_iter().try_for_each(|links| {
+            match links {
+                Some(Links::Numbered(numbered)) => numbered.check_all_used(),
+                _ => Ok(()),
+            }
+        })
+    }
+}
+
+fn mistake(path: &Path, message: &str) -> Error {
+    Error::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
+}
+
+/// Whether one of the first two lines that are not blank passes `test`. The first may be a header.
+fn opens_with(column: &Column, test: impl Fn(&[u8]) -> bool) -> bool {
+    column.sample().map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(2).any(test)
+}
+
+fn side_format(column: &mut Column, has_trees: bool) -> SideFormat {
+    if has_trees {
+        column.framing =
+            TreeFraming::detect(column.sample()).map_or(Framing::Lines(1), Framing::Trees);
+        SideFormat::Trees
+    } else if opens_with(column, shared_task::is_sentence) {
+        SideFormat::Numbered
+    } else {
+        SideFormat::Plain
+    }
+}
+
+fn link_format(
+    flag: &'static str,
+    mut column: Column,
+    columns: &mut Vec<(&'static str, Column)>,
+) -> Result<Links, Error> {
+    if opens_with(&column, shared_task::is_link) {
+        return NumberedLinks::load(column).map(Links::Numbered);
+    }
+    let mut links = Links::Lines(columns.len());
+    if opens_with(&column, giza::is_header) {
+        column.framing = Framing::Lines(giza::LINES);
+        links = Links::Giza(columns.len());
+    }
+    columns.push((flag, column));
+    Ok(links)
+}

@@ -1,0 +1,134 @@
+//! Why one pair is skipped.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// A line of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    /// The file.
+    pub path: PathBuf,
+    /// The line, from 1.
+    pub line: u64,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}", self.path.display(), self.line)
+    }
+}
+
+/// The kinds of problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Cause {
+    /// A link points outside its sentence.
+    OutOfRange,
+    /// Something among the links is no link.
+    UnreadableLink,
+    /// The bytes are not text in the expected encoding.
+    NotUtf8,
+    /// A sentence has no word.
+    EmptySide,
+    /// A bitext line has `|||` without spaces around it.
+    StuckSeparator,
+    /// A bitext line has too few fields.
+    MissingField,
+    /// A bitext line has too many fields.
+    ExtraField,
+    /// Files that name their sentences, or repeat them, disagree.
+    Mismatch,
+    /// A tree or a GIZA++ record is malformed.
+    Malformed,
+    /// The parser gave no tree. Parsers do that, so it is not held against the corpus.
+    FailedParse,
+}
+
+impl Cause {
+    /// A few words for summaries.
+    pub fn name(self) -> &'static str {
+        match self {
+            Cause::OutOfRange => "link out of range",
+            Cause::UnreadableLink => "unreadable link",
+            Cause::NotUtf8 => "not UTF-8",
+            Cause::EmptySide => "empty side",
+            Cause::StuckSeparator => "||| stuck to a word",
+            Cause::MissingField => "missing field",
+            Cause::ExtraField => "extra field",
+            Cause::Mismatch => "files disagree",
+            Cause::Malformed => "malformed record",
+            Cause::FailedParse => "failed parse",
+        }
+    }
+
+    /// What to do about it.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Cause::OutOfRange => {
+                "check that this text was aligned, and see --one-based and --swap-links"
+            }
+            Cause::UnreadableLink => "write links as i-j, separated by spaces",
+            Cause::NotUtf8 => "name the file's encoding with --encoding, such as --encoding latin1",
+            Cause::EmptySide => "remove the pair from every file, or fill it in",
+            Cause::StuckSeparator => "put a space on each side of |||",
+            Cause::MissingField => {
+                "write `source ||| target ||| links`, or give the links with --align"
+            }
+            Cause::ExtraField => {
+                "escape a separator in the text, and give links in the bitext or with --align, not both"
+            }
+            Cause::Mismatch => "check that the files come from the same corpus, in the same order",
+            Cause::Malformed => "mend it, or write the file again",
+            Cause::FailedParse => "parse the sentence again if you need its rules",
+        }
+    }
+
+    /// Whether it counts for `--strict` and `--max-bad`.
+    pub fn is_bad(self) -> bool {
+        self != Cause::FailedParse
+    }
+}
+
+/// A skipped pair.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The pair's 1-based number in the corpus.
+    pub pair: u64,
+    /// The line at fault.
+    pub place: Place,
+    /// The kind of problem.
+    pub cause: Cause,
+    /// The particulars.
+    pub detail: String,
+    /// The pair's record in each file, by the name of that file's flag.
+    pub records: Vec<(&'static str, String)>,
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Problem { place, cause, detail, .. } = self;
+        write!(formatter, "{place}: {}: {detail}; {}", cause.name(), cause.remedy())
+    }
+}
+
+/// What a format's parser finds wrong, before anyone knows the file.
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    pub cause: Cause,
+    pub detail: String,
+}
+
+#[cold]
+pub(crate) fn flaw<T>(cause: Cause, detail: impl Into<String>) -> Result<T, Flaw> {
+    Err(Flaw { cause, detail: detail.into() })
+}
+
+/// The start of `bytes`, fit to stand in a message.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const MOST: usize = 40;
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST)]);
+    format!("{start:?}{}", if bytes.len() > MOST { "..." } else { "" })
+}
