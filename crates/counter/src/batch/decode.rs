@@ -1,0 +1,73 @@
+//! A batch of numbers in; its pairs out.
+
+use std::ops::Range;
+
+use rulemill_bitext::{Alignment, Constituent, Link, ParseTree, Side, Span, Structure, Syntax};
+
+use super::packed::Packed;
+
+pub(crate) struct CodedPair<'a> {
+    /// Source words, target words and labels, by their numbers in the lexicon.
+    pub ids: &'a [Vec<u32>; 3],
+    pub structure: Structure<'a>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct BatchDecoder {
+    numbers: Vec<u32>,
+    ids: [Vec<u32>; 3],
+    alignment: Alignment,
+    tree: ParseTree,
+}
+
+impl BatchDecoder {
+    /// Visits the pairs of a batch whose index is in `wanted`.
+    #[inline]
+    pub fn for_each<E>(
+        &mut self,
+        mut batch: &[u8],
+        wanted: Range<u32>,
+        tree_side: Option<Side>,
+        mut visit: impl FnMut(CodedPair<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let [mut lengths, source, target, labels, links, nodes] =
+            [(); 6].map(|()| Packed::take(&mut batch));
+        let mut arrays = [source, target, labels, links, nodes];
+        for index in 0..wanted.end {
+            if lengths.is_empty() {
+                break;
+            }
+            lengths.read(4, &mut self.numbers);
+            let [source_len, target_len, link_count, node_count] =
+                [0, 1, 2, 3].map(|field| self.numbers[field]);
+            let counts = [source_len, target_len, node_count, 2 * link_count, 3 * node_count];
+            if index < wanted.start {
+                arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
+                continue;
+            }
+            for (field, ids) in self.ids.iter_mut().enumerate() {
+                arrays[field].read(counts[field], ids);
+            }
+            arrays[3].read(counts[3], &mut self.numbers);
+            let links =
+                self.numbers.as_chunks().0.iter().map(|&[source, target]| Link { source, target });
+            let outcome = self.alignment.assign(source_len, target_len, links);
+            debug_assert!(outcome.is_ok(), "only good pairs are encoded");
+            arrays[4].read(counts[4], &mut self.numbers);
+            self.tree.nodes.clear();
+            let nodes = self.numbers.as_chunks().0.iter();
+            self.tree.nodes.extend(
+                nodes.map(|&[start, end, after]| Constituent {
+                    words: Span::new(start, end),
+                    after,
+                }),
+            );
+            let syntax = tree_side.map(|side| Syntax { side, tree: &self.tree });
+            visit(CodedPair {
+                ids: &self.ids,
+                structure: Structure { alignment: &self.alignment, syntax },
+            })?;
+        }
+        Ok(())
+    }
+}

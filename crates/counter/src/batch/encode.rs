@@ -1,0 +1,142 @@
+//! Pairs in; a batch of numbers out, and their words and links into the shared lexicon.
+
+use rulemill_bitext::{Pair, Side};
+
+use super::interner::Interner;
+use super::packed::pack;
+use crate::SharedLexicon;
+use crate::lexicon::{EMPTY, LABELS, link_key, lock};
+use crate::varint::mix;
+
+/// Encodes batches on one thread. Every pair must have its words.
+#[derive(Debug)]
+pub struct BatchEncoder {
+    lengths: Vec<u32>,
+    interners: [Interner; 3],
+    links: Vec<u32>,
+    nodes: Vec<u32>,
+    /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
+    recent: Vec<(u64, u64)>,
+    evicted: Vec<(u64, u64)>,
+    is_aligned: [Vec<bool>; 2],
+}
+
+impl BatchEncoder {
+    /// An encoder whose caches take at most about `cache_bytes`.
+    pub fn new(cache_bytes: usize) -> BatchEncoder {
+        let slots = 1 << (cache_bytes / 80).clamp(2, 1 << 15).ilog2();
+        BatchEncoder {
+            lengths: Vec::new(),
+            interners: [slots, slots, slots.min(1024)].map(Interner::new),
+            links: Vec::new(),
+            nodes: Vec::new(),
+            recent: vec![(0, 0); 2 * slots],
+            evicted: Vec::new(),
+            is_aligned: Default::default(),
+        }
+    }
+
+    /// Adds a pair to the batch.
+    #[inline]
+    pub fn add(&mut self, pair: &Pair<'_>) {
+        let links = pair.structure.alignment.links();
+        self.lengths.extend([
+            pair.source.len(),
+            pair.target.len(),
+            links.len() as u32,
+            pair.labels.len(),
+        ]);
+        for (interner, sentence) in
+            self.interners.iter_mut().zip([pair.source, pair.target, pair.labels])
+        {
+            interner.add(sentence);
+        }
+        self.links.extend(links.iter().flat_map(|link| [link.source, link.target]));
+        if let Some(syntax) = pair.structure.syntax {
+            self.nodes.extend(
+                syntax
+                    .tree
+                    .nodes
+                    .iter()
+                    .flat_map(|node| [node.words.start, node.words.end, node.after]),
+            );
+        }
+    }
+
+    /// Ends the batch and gives its number of pairs. Its bytes are appended to `bytes`, if given.
+    pub fn end_batch(&mut self, lexicon: &SharedLexicon, bytes: Option<&mut Vec<u8>>) -> u32 {
+        for (number, (interner, vocabulary)) in
+            self.interners.iter_mut().zip(&lexicon.vocabularies).enumerate()
+        {
+            interner.resolve(
+                vocabulary,
+                if number == LABELS { lexicon.spelling.label } else { lexicon.spelling.word },
+            );
+        }
+        self.count_links();
+        self.hand_over(lexicon);
+        let pairs = self.lengths.len() as u32 / 4;
+        let [source, target, labels] = &mut self.interners;
+        let arrays = [
+            &mut self.lengths,
+            &mut source.ids,
+            &mut target.ids,
+            &mut labels.ids,
+            &mut self.links,
+            &mut self.nodes,
+        ];
+        if let Some(bytes) = bytes {
+            arrays.iter().for_each(|values| pack(values, bytes));
+        }
+        arrays.into_iter().for_each(Vec::clear);
+        pairs
+    }
+
+    /// Hands over the counts that are still cached.
+    pub fn finish(mut self, lexicon: &SharedLexicon) {
+        self.evicted = std::mem::take(&mut self.recent);
+        self.hand_over(lexicon);
+    }
+
+    fn count_links(&mut self) {
+        let BatchEncoder { lengths, interners, links, recent, evicted, is_aligned, .. } = self;
+        let mask = recent.len() - 1;
+        let mut count = |source: u32, target: u32| {
+            let key = link_key(source, target);
+            let slot = &mut recent[mix(key, 0) as usize & mask];
+            if slot.0 != key {
+                evicted.push(std::mem::replace(slot, (key, 0)));
+            }
+            slot.1 += 1;
+        };
+        let mut words = [&interners[0].ids[..], &interners[1].ids[..]];
+        let mut links = links.as_chunks::<2>().0;
+        for lengths in lengths.as_chunks::<4>().0 {
+            let own = [0, 1].map(|side| {
+                is_aligned[side].clear();
+                is_aligned[side].resize(lengths[side] as usize, false);
+                words[side].split_off(..lengths[side] as usize).unwrap_or_default()
+            });
+            for &[source, target] in links.split_off(..lengths[2] as usize).unwrap_or_default() {
+                count(own[0][source as usize], own[1][target as usize]);
+                (is_aligned[0][source as usize], is_aligned[1][target as usize]) = (true, true);
+            }
+            for side in Side::BOTH {
+                for (&word, _) in own[side as usize]
+                    .iter()
+                    .zip(&is_aligned[side as usize])
+                    .filter(|(_, is_aligned)| !**is_aligned)
+                {
+                    if side == Side::Source { count(word, EMPTY) } else { count(EMPTY, word) }
+                }
+            }
+        }
+    }
+
+    fn hand_over(&mut self, lexicon: &SharedLexicon) {
+        let mut links = lock(&lexicon.links);
+        for (key, count) in self.evicted.drain(..).filter(|&(_, count)| count > 0) {
+            *links.entry(key).or_default() += count;
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Pairs as numbers, so that the corpus is read, checked and split into words only once.
+//!
+//! A batch is six packed arrays: for each pair its four lengths; source words; target words;
+//! labels; two numbers for each link; three for each tree node.
+
+mod decode;
+mod encode;
+mod interner;
+mod packed;
+
+pub(crate) use decode::{BatchDecoder, CodedPair};
+pub use encode::BatchEncoder;

@@ -1,0 +1,43 @@
+//! Counting and scoring: histograms, word tables, and rule tables of any size.
+//!
+//! A table takes four passes, each over blocks that can be stored anywhere and processed by any
+//! thread or machine:
+//!
+//! 1. [`BatchEncoder`] turns pairs into batches of word numbers, and fills the [`Lexicon`].
+//! 2. [`RuleCounter`] turns those into rule counts, in shards by target side.
+//! 3. [`TargetScorer`] adds each shard's target totals and deals it out again by source side.
+//! 4. [`SourceScorer`] adds source totals and scores, and gives the entries in table order.
+//!
+//! All counts are integers, so the order of addition cannot change a result.
+//!
+//! ```
+//! use rulemill_bitext::Alignment;
+//! use rulemill_counter::{Statistics, StatisticsCounter};
+//!
+//! let alignment = Alignment::new(3, 3, [(0, 0), (1, 2), (2, 1)])?;
+//! let mut counter = StatisticsCounter::default();
+//! counter.add_minimal(&alignment);
+//! let statistics: Statistics = counter.finish();
+//! assert_eq!(statistics.rank.counts(), [3, 0, 2]);
+//! # Ok::<(), rulemill_bitext::OutOfRange>(())
+//! ```
+
+mod batch;
+mod census;
+mod histogram;
+mod lexicon;
+mod profile;
+mod statistics;
+mod table;
+mod varint;
+
+pub use batch::BatchEncoder;
+pub use census::Census;
+pub use histogram::Histogram;
+pub use lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling, Translation};
+pub use profile::{Profile, SideProfile};
+pub use statistics::{Statistics, StatisticsCounter};
+pub use table::{
+    Code, CountOfCounts, Filter, Pruning, RuleCounter, Sampler, Section, Shards, Smoothing,
+    SourceScorer, TargetScorer, Workspace,
+};

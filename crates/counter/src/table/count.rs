@@ -1,0 +1,43 @@
+//! The second pass. In: batches of numbers. Out: rule counts in no order, sharded by target side.
+
+use std::ops::Range;
+
+use super::aggregator::Aggregator;
+use super::spell::Occurrences;
+use super::{Code, Section, Shards, Workspace};
+
+/// Extracts and counts rules on one thread.
+#[derive(Debug)]
+pub struct RuleCounter<'a> {
+    occurrences: Occurrences<'a>,
+    aggregator: Aggregator,
+    shards: &'a Shards,
+}
+
+impl<'a> RuleCounter<'a> {
+    /// A counter with nothing counted.
+    pub fn new(code: &'a Code, shards: &'a Shards, workspace: &Workspace) -> RuleCounter<'a> {
+        let aggregator = Aggregator::new(shards.count(), workspace.memory);
+        RuleCounter { occurrences: Occurrences::new(code), aggregator, shards }
+    }
+
+    /// Counts the rules of the pairs of `batch` whose index is in `pairs`.
+    pub fn add<E>(
+        &mut self,
+        batch: &[u8],
+        pairs: Range<u32>,
+        sink: &mut impl FnMut(Section) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.occurrences.for_each(batch, pairs, |record| {
+            self.aggregator.add(record, || self.shards.of_target(record.first()));
+            self.aggregator.flush_if_full(sink)
+        })
+    }
+
+    /// Hands over what is left, and starts afresh. Gives the number of pairs that had too many
+    /// attachments.
+    pub fn flush<E>(&mut self, sink: &mut impl FnMut(Section) -> Result<(), E>) -> Result<u64, E> {
+        self.aggregator.flush(sink)?;
+        Ok(std::mem::take(&mut self.occurrences.capped))
+    }
+}

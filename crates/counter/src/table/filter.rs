@@ -1,0 +1,79 @@
+//! Decides whether a rule's source side can match somewhere in a given text.
+
+use hashbrown::HashMap;
+use rulemill_bitext::{Entry, Sentence, Side, Symbol};
+
+use crate::lexicon::link_key;
+use crate::{Lexicon, Spelling};
+
+/// A word that the corpus lacks, and the second half of a single word's key.
+const NO_WORD: u32 = u32::MAX;
+
+/// A source text, indexed by its words and bigrams.
+#[derive(Debug, Default)]
+pub struct Filter {
+    sentences: Vec<Vec<u32>>,
+    /// The sentences with each word and each bigram.
+    postings: HashMap<u64, Vec<u32>>,
+    words: u64,
+    longest: usize,
+}
+
+impl Filter {
+    /// Adds a sentence. `spelling` must be the one that `lexicon` was made with.
+    pub fn add(&mut self, sentence: &str, lexicon: &Lexicon, spelling: Spelling) {
+        let id = |word| lexicon.words(Side::Source).id(&(spelling.word)(word)).unwrap_or(NO_WORD);
+        let words: Vec<u32> = Sentence::new(sentence).words().map(id).collect();
+        let number = self.sentences.len() as u32;
+        let bigrams = words.windows(2).map(|bigram| link_key(bigram[0], bigram[1]));
+        for key in words.iter().map(|&word| link_key(word, NO_WORD)).chain(bigrams) {
+            let sentences = self.postings.entry(key).or_default();
+            if sentences.last() != Some(&number) {
+                sentences.push(number);
+            }
+        }
+        self.words += words.len() as u64;
+        self.longest = self.longest.max(words.len());
+        self.sentences.push(words);
+    }
+
+    /// Roughly the memory that it takes, in bytes.
+    pub fn footprint(&self) -> u64 {
+        self.postings.len() as u64 * 144 + self.words * 20 + self.sentences.len() as u64 * 64
+    }
+
+    /// Whether one sentence has the terminals in order, with at least one word for each
+    /// nonterminal. `pattern` is scratch space.
+    pub(super) fn matches(&self, entry: &Entry, pattern: &mut Vec<Option<u32>>) -> bool {
+        pattern.clear();
+        pattern.extend(
+            entry
+                .leaves(Side::Source)
+                .map(|symbol| if let Symbol::Word(word) = symbol { Some(word) } else { None }),
+        );
+        let mut rarest: Option<&[u32]> = None;
+        for (position, word) in pattern.iter().enumerate() {
+            let Some(word) = *word else { continue };
+            let next = pattern.get(position + 1).copied().flatten().unwrap_or(NO_WORD);
+            let Some(sentences) = self.postings.get(&link_key(word, next)) else { return false };
+            rarest = rarest.filter(|rarest| rarest.len() <= sentences.len()).or(Some(sentences));
+        }
+        match rarest {
+            Some(sentences) => sentences
+                .iter()
+                .any(|&sentence| occurs(pattern, &self.sentences[sentence as usize])),
+            None => pattern.len() <= self.longest,
+        }
+    }
+}
+
+/// Taking each run of terminals as early as possible leaves the most room for the rest.
+fn occurs(pattern: &[Option<u32>], mut words: &[u32]) -> bool {
+    pattern.chunk_by(|a, b| a.is_some() && b.is_some()).all(|run| {
+        let fits = |window: &[u32]| {
+            run.iter().zip(window).all(|(wanted, word)| wanted.is_none_or(|wanted| wanted == *word))
+        };
+        let start = words.windows(run.len()).position(fits);
+        start.inspect(|start| words = &words[start + run.len()..]).is_some()
+    })
+}

@@ -1,0 +1,65 @@
+//! Integers in as few bytes as they need, seven bits a byte, and a hash of bytes. Both are part of
+//! the work folder's format.
+
+#[inline]
+pub(crate) fn put(bytes: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+}
+
+/// The bytes that `value` takes.
+#[inline]
+pub(crate) fn length(value: u64) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}
+
+/// Writes `value` at the start of `bytes`, and gives its length.
+#[inline]
+pub(crate) fn write(bytes: &mut [u8], mut value: u64) -> usize {
+    let mut length = 0;
+    while value >= 0x80 {
+        bytes[length] = value as u8 | 0x80;
+        value >>= 7;
+        length += 1;
+    }
+    bytes[length] = value as u8;
+    length + 1
+}
+
+/// Takes a number off the front of `bytes`.
+#[inline]
+pub(crate) fn take(bytes: &mut &[u8]) -> u64 {
+    let (mut value, mut shift) = (0, 0);
+    loop {
+        let byte = bytes[0];
+        *bytes = &bytes[1..];
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return value;
+        }
+        shift += 7;
+    }
+}
+
+/// Folds a 128-bit product, so that every input bit reaches every output bit.
+#[inline]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x9e37_79b9_7f4a_7c15) * u128::from(b ^ 0xd1b5_4a32_d192_ed03);
+    (product >> 64) as u64 ^ product as u64
+}
+
+/// The same on every machine and in every release: it decides a rule's shard.
+#[inline]
+pub(crate) fn hash(bytes: &[u8]) -> u64 {
+    let mut state = bytes.len() as u64;
+    let Some(last) = bytes.last_chunk::<8>() else {
+        return mix(state, bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+    };
+    for word in bytes[..bytes.len() - 1].as_chunks::<8>().0 {
+        state = mix(state, u64::from_le_bytes(*word));
+    }
+    mix(state, u64::from_le_bytes(*last))
+}
