@@ -53,6 +53,7 @@ struct Head {
 pub struct Reader {
     corpus: Corpus,
     head: Mutex<Head>,
+    batch_pairs: usize,
     bytes_read: Arc<AtomicU64>,
     bytes_in_all: Option<u64>,
 }
@@ -69,9 +70,15 @@ impl Reader {
         Ok(Reader {
             corpus: corpus.clone(),
             head: Mutex::default(),
+            batch_pairs: BATCH_RECORDS,
             bytes_read: Arc::default(),
             bytes_in_all: sizes.into_iter().sum(),
         })
+    }
+
+    /// Makes batches smaller, for work that costs much for each pair.
+    pub fn with_batch_pairs(self, most: usize) -> Reader {
+        Reader { batch_pairs: most.clamp(1, BATCH_RECORDS), ..self }
     }
 
     /// The bytes taken from the files so far, before decompression.
@@ -108,7 +115,7 @@ impl Reader {
         (batch.offset, batch.offset_in_part) = (head.pairs, head.pairs - open.first_pair);
 
         let mut column = lock(&open.columns[0]);
-        column.take(&mut batch.chunks[0], BATCH_RECORDS, BATCH_BYTES)?;
+        column.take(&mut batch.chunks[0], self.batch_pairs, BATCH_BYTES)?;
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;

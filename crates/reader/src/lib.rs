@@ -42,7 +42,7 @@ pub use formats::trees::read_tree;
 pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
 pub use symmetrize::Symmetrization;
-pub use text_file::for_each_line;
+pub use text_file::{for_each_line, for_each_sentence, read_text};
 
 /// The longest line, in bytes. The links of a million-word pair take about a fifth of it.
 pub const MAX_LINE_BYTES: usize = 64 << 20;

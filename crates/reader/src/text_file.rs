@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::column::Column;
+use crate::parse::text::respace;
 use crate::problem::Flaw;
-use crate::{Error, Place, bytes, decode, formats};
+use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, formats};
 
 /// Visits each line of a file with its 1-based number, whatever the compression, encoding and line
 /// ends. `encoding` is as in [`Options`](crate::Options); `-` is standard input.
@@ -25,4 +26,32 @@ pub fn for_each_line<E: From<Error>>(
         })?;
         visit(line, text)
     })
+}
+
+/// Visits each line of a text, split into words as a corpus with these options would be.
+pub fn for_each_sentence<E: From<Error>>(
+    path: &Path,
+    options: &Options,
+    mut visit: impl FnMut(&str) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut scratch = String::new();
+    for_each_line(path, options.encoding.as_deref(), |_, line| {
+        visit(if options.split_unicode { respace(line, &mut scratch) } else { line })
+    })
+}
+
+/// A whole small file, with `\n` after each line.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let mut text = String::new();
+    for_each_line(path, None, |line, more| {
+        text.extend([more, "\n"]);
+        match text.len() <= MAX_LINE_BYTES {
+            true => Ok(()),
+            false => Err(Error::Format {
+                place: Place { path: path.into(), line },
+                message: "this file is far too large for its flag; check the name".into(),
+            }),
+        }
+    })?;
+    Ok(text)
 }

@@ -128,7 +128,7 @@ fn is_unicode_space(character: char) -> bool {
         && (character.is_whitespace() || ('\x1c'..='\x1f').contains(&character))
 }
 
-fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {
+pub(crate) fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {
     scratch.clear();
     scratch.extend(
         text.chars().map(|character| if is_unicode_space(character) { ' ' } else { character }),

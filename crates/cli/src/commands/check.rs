@@ -1,0 +1,76 @@
+//! `rulemill check`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Args;
+use rulemill_counter::{Profile, SideProfile};
+use rulemill_reader::Tally;
+
+use crate::flags::{CorpusFlags, RunFlags};
+use crate::report::{self, counted, grouped};
+
+const EXAMPLES: &str = "\
+Example:
+  rulemill check --source fr.gz --target en.gz --align align.gz --rejects bad.jsonl
+
+It exits with 1 if a pair is bad.";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// Where the report goes [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    corpus: CorpusFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(flags: &Flags) -> Result<ExitCode> {
+    let input = flags.corpus.input()?;
+    let output = input.create_output(flags.output.as_deref())?;
+    let (profile, tally) = rulemill_pipeline::check(&input, &flags.run.runner())?;
+    super::finish(output, describe(&profile, &tally).as_bytes())?;
+    Ok(if tally.bad() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn describe(profile: &Profile, tally: &Tally) -> String {
+    let mut lines = vec![
+        format!(
+            "pairs:  {} good ({} without links), {} skipped",
+            grouped(tally.pairs),
+            grouped(tally.unlinked),
+            grouped(tally.skipped_in_all())
+        ),
+        format!("links:  {}", grouped(profile.links)),
+    ];
+    let sides = || ["source", "target"].into_iter().zip(&profile.sides);
+    lines.extend(sides().map(|(name, side)| format!("{name}: {}", describe_side(side))));
+    lines.extend(sides().filter_map(|(name, side)| {
+        let (pair, word) = side.first_reserved.as_ref()?;
+        Some(format!(
+            "reserved characters (| [ ]): {} in the {name}, first {word:?} in pair {pair}; tables escape them, so escape the decoder's input too",
+            counted(side.reserved, "word")
+        ))
+    }));
+    let problems = report::problems(tally);
+    lines.push(String::new());
+    lines.extend(problems.is_empty().then(|| "no problems".into()));
+    lines.extend(problems);
+    lines.join("\n") + "\n"
+}
+
+fn describe_side(side: &SideProfile) -> String {
+    let lengths = &side.lengths;
+    let shortest = lengths.counts().iter().position(|&count| count > 0).unwrap_or(0);
+    format!(
+        "{}, {:.1}% unaligned; length from {shortest} to {}, mean {:.1}",
+        counted(side.words, "word"),
+        100.0 * side.unaligned as f64 / side.words.max(1) as f64,
+        lengths.max().unwrap_or(0),
+        side.words as f64 / lengths.total().max(1) as f64,
+    )
+}

@@ -1,0 +1,44 @@
+//! `rulemill lex`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, value_parser};
+
+use crate::flags::{CorpusFlags, RunFlags};
+use crate::report;
+
+const EXAMPLES: &str = "\
+Example:
+  rulemill lex --source fr.gz --target en.gz --align align.gz --top 100 -o lex";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// Write PREFIX.f2e, p(target | source), and PREFIX.e2f; `lex.gz` gives `lex.f2e.gz`
+    #[arg(short, long, value_name = "PREFIX")]
+    output: PathBuf,
+    /// Keep the N most probable translations of each word
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    top: Option<u32>,
+    #[command(flatten)]
+    corpus: CorpusFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
+    let (tally, [f2e, e2f]) = rulemill_pipeline::lex(
+        &flags.corpus.input()?,
+        &flags.output,
+        flags.top,
+        &flags.run.runner(),
+    )?;
+    flags.run.summarize(format_args!(
+        "{}; wrote {} and {}",
+        report::corpus(&tally),
+        f2e.display(),
+        e2f.display()
+    ));
+    Ok(())
+}

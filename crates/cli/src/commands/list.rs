@@ -1,0 +1,74 @@
+//! `rulemill list`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use rulemill_pipeline::Listing;
+
+use crate::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::report;
+
+const EXAMPLES: &str = "\
+Examples:
+  rulemill list --kind tree --align align.gz
+  rulemill list --kind minimal --labels unique --bitext data-samples/paper.txt";
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Kind {
+    Tree,
+    Minimal,
+    Phrase,
+    Hiero,
+    Ghkm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Labels {
+    /// X, or the parse tree's labels for ghkm
+    Plain,
+    /// A, B, C, ...: one for each node of the decomposition tree
+    Unique,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// The list; `.gz` and `.zst` are compressed [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The decomposition tree, or a kind of rule
+    #[arg(long, default_value = "minimal")]
+    kind: Kind,
+    /// What nonterminals are called
+    #[arg(long, default_value = "plain")]
+    labels: Labels,
+    #[command(flatten)]
+    corpus: CorpusFlags,
+    #[command(flatten)]
+    limits: KindFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
+    let kind = match flags.kind {
+        Kind::Tree => None,
+        Kind::Minimal => Some(RuleKind::Minimal),
+        Kind::Phrase => Some(RuleKind::Phrase),
+        Kind::Hiero => Some(RuleKind::Hiero),
+        Kind::Ghkm => Some(RuleKind::Ghkm),
+    };
+    let mut listing = Listing::default();
+    listing.kind = kind.map(|kind| flags.limits.settings(kind));
+    listing.unique_labels = flags.labels == Labels::Unique;
+    let (tally, capped) = rulemill_pipeline::list(
+        &flags.corpus.input()?,
+        listing,
+        flags.output.as_deref(),
+        &flags.run.runner(),
+    )?;
+    report::capped(capped);
+    flags.run.summarize(report::corpus(&tally));
+    Ok(())
+}

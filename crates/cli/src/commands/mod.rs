@@ -1,0 +1,62 @@
+//! One module for each command: its flags, and the call that they become.
+
+mod check;
+mod extract;
+mod lex;
+mod list;
+mod stats;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Subcommand;
+use rulemill_writer::Output;
+
+use crate::usage;
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// A counted, scored table of rules
+    Extract(Box<extract::Flags>),
+    /// Tables of rule ranks and lengths
+    Stats(Box<stats::Flags>),
+    /// Each pair's tree or rules, as a line of JSON
+    List(Box<list::Flags>),
+    /// Word translation tables
+    Lex(Box<lex::Flags>),
+    /// What is wrong with a corpus
+    Check(Box<check::Flags>),
+}
+
+/// Runs a command, which is given once for each corpus.
+pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
+    let has_many = commands.len() > 1;
+    let mut rows = Vec::new();
+    for command in commands {
+        match command {
+            Command::Stats(flags) => rows.push(*flags),
+            _ if has_many => {
+                return Err(usage(
+                    "only `stats` takes several [[corpus]] tables; for one corpus of many files, give lists of files",
+                ));
+            }
+            Command::Extract(flags) => extract::run(&flags)?,
+            Command::List(flags) => list::run(&flags)?,
+            Command::Lex(flags) => lex::run(&flags)?,
+            Command::Check(flags) => return check::run(&flags),
+        }
+    }
+    stats::run(&rows).map(|()| ExitCode::SUCCESS)
+}
+
+/// Writes a whole small result to a file, or to standard output.
+fn write_all(path: Option<&Path>, text: &[u8]) -> Result<()> {
+    finish(Output::create(path)?, text)
+}
+
+fn finish(mut output: Output, text: &[u8]) -> Result<()> {
+    output.write_text(text)?;
+    output.commit()?;
+    Ok(())
+}

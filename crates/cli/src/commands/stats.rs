@@ -1,0 +1,139 @@
+//! `rulemill stats`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use clap::{Args, ValueEnum};
+use rulemill_writer::{Output, Row, StatisticsFormat, render_statistics};
+
+use crate::flags::{CorpusFlags, RunFlags};
+use crate::report::{self, counted};
+use crate::usage;
+
+const EXAMPLES: &str = "\
+Examples:
+  rulemill stats --source fr.gz --target en.gz --align align.gz
+  rulemill stats --align align.gz --format json -o part1.json
+  rulemill stats --merge part1.json part2.json --format latex";
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Kind {
+    /// The nodes of decomposition trees
+    Minimal,
+    /// The minimal rules of parse trees, and their coverage curves
+    Ghkm,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Format {
+    Table,
+    Tsv,
+    Latex,
+    Json,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// Where the tables go [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The rules to count
+    #[arg(long, default_value = "minimal")]
+    kind: Kind,
+    /// How to write the tables [default: by the extension of --output, or else table]
+    #[arg(long)]
+    format: Option<Format>,
+    /// What the tables call the corpus
+    #[arg(long)]
+    name: Option<String>,
+    /// Add up results of `--format json`, in place of reading a corpus
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    merge: Vec<PathBuf>,
+    /// ghkm: changes nothing, since `stats` always counts the paper's minimal rules
+    #[arg(long)]
+    minimal: bool,
+    #[command(flatten)]
+    corpus: CorpusFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+/// The format that a file's extension names.
+pub fn format_for(path: &Path) -> StatisticsFormat {
+    let name = path.to_string_lossy().to_ascii_lowercase();
+    match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit('.').next() {
+        Some("json") => StatisticsFormat::Json,
+        Some("tsv") => StatisticsFormat::Tsv,
+        Some("tex") => StatisticsFormat::Latex,
+        _ => StatisticsFormat::Table,
+    }
+}
+
+/// Writes one document with a row for each of `corpora`. The first one's flags say where and how.
+pub fn run(corpora: &[Flags]) -> Result<()> {
+    let Some(first) = corpora.first() else { return Ok(()) };
+    let format = match first.format {
+        None => first.output.as_deref().map(format_for).unwrap_or_default(),
+        Some(Format::Table) => StatisticsFormat::Table,
+        Some(Format::Tsv) => StatisticsFormat::Tsv,
+        Some(Format::Latex) => StatisticsFormat::Latex,
+        Some(Format::Json) => StatisticsFormat::Json,
+    };
+    let output = match first.merge.is_empty() {
+        true => first.corpus.input()?.create_output(first.output.as_deref())?,
+        false => Output::create(first.output.as_deref())?,
+    };
+    let mut rows = Vec::new();
+    for (flags, number) in corpora.iter().zip(1..) {
+        let mut row = if flags.merge.is_empty() { count(flags)? } else { merge(flags)? };
+        row.name = flags.name.clone().unwrap_or_else(|| {
+            if corpora.len() == 1 { "corpus".into() } else { format!("corpus {number}") }
+        });
+        rows.push(row);
+    }
+    super::finish(output, render_statistics(&rows, format).as_bytes())
+}
+
+fn count(flags: &Flags) -> Result<Row> {
+    let (statistics, tally) = rulemill_pipeline::statistics(
+        &flags.corpus.input()?,
+        flags.kind == Kind::Ghkm,
+        &flags.run.runner(),
+    )?;
+    flags.run.summarize(format_args!(
+        "{}; {}",
+        report::corpus(&tally),
+        counted(statistics.rules, "rule token")
+    ));
+    Ok(Row::new("", statistics))
+}
+
+fn merge(flags: &Flags) -> Result<Row> {
+    if flags.corpus.is_given() {
+        return Err(usage("--merge adds up earlier results: give it without a corpus"));
+    }
+    let mut sum = Row::default();
+    for path in &flags.merge {
+        let text = rulemill_reader::read_text(path)?;
+        let row: Row = serde_json::from_str(&text).map_err(|error| {
+            anyhow!(
+                "{}:{}: {error}; give what `stats --format json` wrote for one corpus",
+                path.display(),
+                error.line()
+            )
+        })?;
+        let [so_far, more] = [&sum.statistics, &row.statistics];
+        if so_far.rules > 0
+            && more.rules > 0
+            && so_far.expansions.is_empty() != more.expansions.is_empty()
+        {
+            bail!(
+                "{}: this counts another kind of rule than the files before it; merge results of one --kind",
+                path.display()
+            );
+        }
+        sum.statistics.merge(&row.statistics);
+    }
+    Ok(sum)
+}

@@ -1,0 +1,210 @@
+//! Config files. Each key is turned into the flag of the same name, so the two cannot differ.
+//!
+//! From strongest to weakest: the command line, a `[[corpus]]` table, the command's own table (such
+//! as `[extract]`), the top level. The top level may hold keys that only other commands take.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, ValueHint};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::commands::Command;
+use crate::flags::{CORPUS_FILES, check_kind_flags};
+use crate::{Cli, usage};
+
+/// The command once for each corpus that a config file names, or else just once.
+pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
+    // A required flag may be in the config file, which is not known yet.
+    let mut lenient =
+        Cli::command().mut_subcommands(|command| command.mut_args(|flag| flag.required(false)));
+    let typed = lenient.try_get_matches_from_mut(&arguments)?;
+    let Some((name, typed)) = typed.subcommand() else { return Err(usage("no command is given")) };
+    let additions = match typed.try_get_one::<PathBuf>("config") {
+        Ok(Some(path)) => Config::read(path, &lenient, name)?.flags(typed)?,
+        _ => vec![Vec::new()],
+    };
+    let commands = additions.into_iter().map(|added| {
+        let matches = Cli::command()
+            .try_get_matches_from(arguments[..2].iter().chain(&added).chain(&arguments[2..]))?;
+        if let Some((_, all)) = matches.subcommand() {
+            check_kind_flags(all, |flag| is_typed(typed, flag))?;
+        }
+        Ok(Cli::from_arg_matches(&matches)?.command)
+    });
+    commands.collect()
+}
+
+fn is_typed(typed: &ArgMatches, flag: &str) -> bool {
+    let id = flag.replace('-', "_");
+    typed.try_contains_id(&id).is_ok() && typed.value_source(&id) == Some(ValueSource::CommandLine)
+}
+
+/// Each key with its flags.
+type Layer = BTreeMap<String, Vec<OsString>>;
+
+struct Config<'a> {
+    path: &'a Path,
+    text: String,
+    cli: &'a clap::Command,
+    command: &'a str,
+}
+
+impl<'a> Config<'a> {
+    fn read(path: &'a Path, cli: &'a clap::Command, command: &'a str) -> Result<Config<'a>> {
+        Ok(Config { path, text: rulemill_reader::read_text(path)?, cli, command })
+    }
+
+    /// The flags to add to those that were typed, for each corpus.
+    fn flags(&self, typed: &ArgMatches) -> Result<Vec<Vec<OsString>>> {
+        let top = DeTable::parse(&self.text).map_err(|error| {
+            self.mistake(
+                error.span().map_or(0, |span| span.start),
+                format!("{}; write each line as key = \"value\"", error.message()),
+            )
+        })?;
+        let mut shared = vec![Layer::new(), Layer::new()];
+        let mut corpora = Vec::new();
+        for (key, value) in top.get_ref() {
+            match (key.get_ref().as_ref(), value.get_ref()) {
+                ("corpus", DeValue::Array(tables)) => {
+                    for table in tables {
+                        let DeValue::Table(table) = table.get_ref() else {
+                            return Err(self.mistake(
+                                key.span().start,
+                                "write each corpus as a [[corpus]] table".into(),
+                            ));
+                        };
+                        corpora.push(self.layer(table)?);
+                    }
+                }
+                (name, DeValue::Table(table)) if name == self.command => {
+                    shared[0] = self.layer(table)?
+                }
+                (name, DeValue::Table(_)) if self.cli.find_subcommand(name).is_some() => {}
+                _ => shared[1].extend(self.entry(key, value.get_ref())?),
+            }
+        }
+        if corpora.is_empty() || CORPUS_FILES.iter().any(|(flag, _)| is_typed(typed, flag)) {
+            corpora = vec![Layer::new()];
+        }
+        Ok(corpora.iter().map(|corpus| merge(typed, [corpus, &shared[0], &shared[1]])).collect())
+    }
+
+    fn layer(&self, table: &DeTable<'_>) -> Result<Layer> {
+        table
+            .iter()
+            .filter_map(|(key, value)| self.entry(key, value.get_ref()).transpose())
+            .collect()
+    }
+
+    /// The key's flags, unless it is for other commands only.
+    fn entry(
+        &self,
+        key: &Spanned<impl AsRef<str>>,
+        value: &DeValue<'_>,
+    ) -> Result<Option<(String, Vec<OsString>)>> {
+        let name = key.get_ref().as_ref().replace('_', "-");
+        let mistake = |message: String| self.mistake(key.span().start, message);
+        let flag_of = |command: &'a clap::Command| {
+            command.get_arguments().find(|flag| {
+                flag.get_long() == Some(&name) && !["config", "help"].contains(&name.as_str())
+            })
+        };
+        let Some(flag) = self.cli.find_subcommand(self.command).and_then(flag_of) else {
+            return match self.cli.get_subcommands().any(|command| flag_of(command).is_some()) {
+                true => Ok(None),
+                false => Err(mistake(format!(
+                    "unknown key `{name}`; the keys are the flags of `rulemill {} --help`",
+                    self.command
+                ))),
+            };
+        };
+        let values: Vec<&DeValue<'_>> = match value {
+            DeValue::Array(values) if matches!(flag.get_action(), clap::ArgAction::Append) => {
+                values.iter().map(Spanned::get_ref).collect()
+            }
+            value => vec![value],
+        };
+        let flags = values
+            .into_iter()
+            .filter_map(|value| self.as_flag(flag, &name, value).map_err(mistake).transpose());
+        let flags: Vec<OsString> = flags.collect::<Result<_>>()?;
+        // Parsed alone, so that a wrong value is blamed on its line.
+        let alone = ["rulemill".into(), self.command.into()].into_iter().chain(flags.clone());
+        match self.cli.clone().try_get_matches_from(alone) {
+            Err(error) if error.kind() != clap::error::ErrorKind::MissingRequiredArgument => {
+                let message = error.to_string();
+                Err(mistake(
+                    message
+                        .trim_start_matches("error: ")
+                        .split("\n\n")
+                        .next()
+                        .unwrap_or_default()
+                        .into(),
+                ))
+            }
+            _ => Ok(Some((name, flags))),
+        }
+    }
+
+    fn as_flag(
+        &self,
+        flag: &Arg,
+        name: &str,
+        value: &DeValue<'_>,
+    ) -> Result<Option<OsString>, String> {
+        let text: OsString = match (value, flag.get_action().takes_values()) {
+            (DeValue::Boolean(is_set), false) => {
+                return Ok(is_set.then(|| format!("--{name}").into()));
+            }
+            (_, false) => return Err(format!("`{name}` must be true or false")),
+            (DeValue::String(text), _) if flag.get_value_hint() == ValueHint::AnyPath => {
+                self.resolve(text).into()
+            }
+            (DeValue::String(text), _) => text.as_ref().into(),
+            (DeValue::Integer(number), _) => number.to_string().into(),
+            (DeValue::Float(number), _) => number.to_string().into(),
+            _ => return Err(format!("`{name}` must be one string or number")),
+        };
+        Ok(Some([format!("--{name}=").into(), text].into_iter().collect()))
+    }
+
+    /// Paths start from the config file's folder, so that it means the same from anywhere.
+    fn resolve(&self, path: &str) -> PathBuf {
+        let is_in_a_folder = self.path.is_file() && !self.path.starts_with("/dev");
+        self.path
+            .parent()
+            .filter(|_| path != "-" && is_in_a_folder)
+            .map_or_else(|| path.into(), |folder| folder.join(path))
+    }
+
+    fn mistake(&self, offset: usize, message: String) -> anyhow::Error {
+        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        usage(format!("{}:{line}: {message}", self.path.display()))
+    }
+}
+
+/// The flags of `layers`, strongest first, that nothing stronger replaces.
+fn merge(typed: &ArgMatches, layers: [&Layer; 3]) -> Vec<OsString> {
+    let mut stronger: HashSet<&str> =
+        CORPUS_FILES.iter().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
+    let mut flags = Vec::new();
+    for layer in layers {
+        let is_replaced = |key: &str| {
+            let by_rival = CORPUS_FILES
+                .iter()
+                .any(|(flag, rivals)| stronger.contains(flag) && rivals.contains(&key));
+            by_rival || stronger.contains(key) || is_typed(typed, key)
+        };
+        flags.extend(
+            layer.iter().filter(|(key, _)| !is_replaced(key)).flat_map(|(_, flags)| flags.clone()),
+        );
+        stronger.extend(layer.keys().map(String::as_str));
+    }
+    flags
+}

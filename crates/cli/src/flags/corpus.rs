@@ -1,0 +1,171 @@
+//! The flags that name a corpus and say how to read it.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use rulemill_bitext::Side;
+use rulemill_pipeline::Input;
+use rulemill_reader::{Corpus, Files, Symmetrization};
+
+use crate::usage;
+
+/// The flags that name files, each with those that it replaces in a config file.
+pub const CORPUS_FILES: [(&str, &[&str]); 6] = [
+    ("source", &["bitext", "source-trees"]),
+    ("target", &["bitext", "target-trees"]),
+    ("source-trees", &["bitext", "source"]),
+    ("target-trees", &["bitext", "target"]),
+    ("bitext", &["source", "target", "source-trees", "target-trees"]),
+    ("align", &[]),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum LinkSet {
+    All,
+    Sure,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Split {
+    Ascii,
+    Unicode,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Heuristic {
+    Intersect,
+    Union,
+    GrowDiag,
+    GrowDiagFinal,
+    GrowDiagFinalAnd,
+}
+
+#[derive(Debug, Args)]
+#[command(
+    next_help_heading = "Corpus (plain or compressed; `-` is standard input; several files are read in turn)"
+)]
+pub struct CorpusFlags {
+    /// Source sentences, one a line
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    source: Vec<PathBuf>,
+    /// Target sentences, one a line
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    target: Vec<PathBuf>,
+    /// Links: `i-j` lines, shared-task lines, or GIZA++'s A3.final
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    align: Vec<PathBuf>,
+    /// Lines of `source ||| target [||| links]`, or the same with tabs
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    bitext: Vec<PathBuf>,
+    /// Source parse trees (Penn brackets or Moses XML), in place of --source
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["source", "target_trees"])]
+    source_trees: Vec<PathBuf>,
+    /// Target parse trees, in place of --target
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "target")]
+    target_trees: Vec<PathBuf>,
+    /// The links of the aligner's other direction, also source first
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    reverse_align: Vec<PathBuf>,
+    /// How to combine --align and --reverse-align
+    #[arg(long, value_name = "HEURISTIC")]
+    symmetrize: Option<Heuristic>,
+    /// Which links to use: `sure` leaves out possible ones
+    #[arg(long, value_name = "SET", default_value = "all")]
+    links: LinkSet,
+    /// `i-j` links count words from 1
+    #[arg(long)]
+    one_based: bool,
+    /// Links name the target first
+    #[arg(long)]
+    swap_links: bool,
+    /// Exchange source and target, for the opposite translation direction
+    #[arg(long)]
+    swap_sides: bool,
+    /// The encoding of files that are not Unicode, such as latin1 or gbk
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Where words end: at space and tab, or at any Unicode space too
+    #[arg(long, value_name = "SPACES", default_value = "ascii")]
+    split: Split,
+    /// Stop at the first bad pair
+    #[arg(long)]
+    strict: bool,
+    /// Stop when more than this share of the pairs is bad, such as 0.1 or 10%
+    #[arg(long, value_name = "SHARE", default_value = "0.1", value_parser = parse_share)]
+    max_bad: f64,
+    /// Keep each skipped pair, with its reason, as a line of JSON
+    #[arg(long, value_name = "FILE")]
+    rejects: Option<PathBuf>,
+}
+
+fn parse_share(text: &str) -> Result<f64, &'static str> {
+    let share = text.strip_suffix('%').map_or_else(
+        || text.parse(),
+        |percent| percent.parse().map(|percent: f64| percent / 100.0),
+    );
+    share
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or("give a share from 0 to 1, or from 0% to 100%")
+}
+
+impl CorpusFlags {
+    /// The source, target, bitext, align and reverse-align files.
+    fn files(&self) -> [&[PathBuf]; 5] {
+        let sides = [(&self.source, &self.source_trees), (&self.target, &self.target_trees)];
+        let [source, target] =
+            sides.map(|(text, trees)| if trees.is_empty() { text } else { trees });
+        [source, target, &self.bitext, &self.align, &self.reverse_align]
+    }
+
+    /// Whether any file is named.
+    pub fn is_given(&self) -> bool {
+        self.files().iter().any(|files| !files.is_empty())
+    }
+
+    pub fn input(&self) -> Result<Input> {
+        let lists = self.files();
+        let parts = lists.iter().map(|files| files.len()).max().unwrap_or(0);
+        if lists.iter().any(|files| !files.is_empty() && files.len() != parts) {
+            return Err(usage(
+                "each corpus flag needs the same number of files, since the first files go together, and so on",
+            ));
+        }
+        let trees =
+            [&self.source_trees, &self.target_trees].iter().position(|trees| !trees.is_empty());
+        let mut corpus = Corpus::default();
+        for part in 0..parts {
+            let mut files = Files::default();
+            [files.source, files.target, files.bitext, files.align, files.reverse_align] =
+                lists.map(|list| list.get(part).cloned());
+            files.trees = trees.map(|side| Side::BOTH[side]);
+            corpus.parts.push(files);
+        }
+        corpus.options = self.options();
+        corpus.validate()?;
+        let mut input = Input::from(corpus);
+        input.rejects.clone_from(&self.rejects);
+        Ok(input)
+    }
+
+    pub fn options(&self) -> rulemill_reader::Options {
+        let mut options = rulemill_reader::Options::default();
+        options.one_based = self.one_based;
+        options.sure_only = self.links == LinkSet::Sure;
+        options.swap_links = self.swap_links;
+        options.swap_sides = self.swap_sides;
+        options.symmetrize = self.symmetrize.map(|heuristic| match heuristic {
+            Heuristic::Intersect => Symmetrization::Intersect,
+            Heuristic::Union => Symmetrization::Union,
+            Heuristic::GrowDiag => Symmetrization::GrowDiag,
+            Heuristic::GrowDiagFinal => Symmetrization::GrowDiagFinal,
+            Heuristic::GrowDiagFinalAnd => Symmetrization::GrowDiagFinalAnd,
+        });
+        options.encoding.clone_from(&self.encoding);
+        options.split_unicode = self.split == Split::Unicode;
+        options.strict = self.strict;
+        options.max_bad = self.max_bad;
+        options
+    }
+}

@@ -1,0 +1,9 @@
+//! The groups of flags that commands share. Each group becomes a library's settings in one place.
+
+mod corpus;
+mod kind;
+mod run;
+
+pub use corpus::{CORPUS_FILES, CorpusFlags};
+pub use kind::{KindFlags, RuleKind, check_kind_flags};
+pub use run::RunFlags;

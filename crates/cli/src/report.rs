@@ -1,0 +1,61 @@
+//! What goes to standard error: warnings, and the summary of a run.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use rulemill_reader::Tally;
+
+/// Prints a line. A closed standard error must not stop the work.
+pub fn say(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+pub fn warn(message: impl Display) {
+    say(format_args!("warning: {message}"));
+}
+
+/// `1,234 pairs`, or `1 pair`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+}
+
+pub fn grouped(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// Each cause of skipping with its first few pairs, then any diagnosis and warnings.
+pub fn problems(tally: &Tally) -> Vec<String> {
+    let causes = tally.skipped.iter().map(|(cause, &count)| {
+        let examples: String = tally
+            .examples
+            .get(cause)
+            .into_iter()
+            .flatten()
+            .map(|example| format!("\n  {example}"))
+            .collect();
+        format!("skipped {} ({}){examples}", counted(count, "pair"), cause.name())
+    });
+    causes.chain(tally.diagnosis.clone()).chain(tally.warnings.iter().cloned()).collect()
+}
+
+/// Warns of all that was wrong with a corpus, and gives the start of a summary.
+pub fn corpus(tally: &Tally) -> String {
+    problems(tally).into_iter().for_each(warn);
+    format!(
+        "{} ({} without links), {} skipped",
+        counted(tally.pairs, "pair"),
+        grouped(tally.unlinked),
+        grouped(tally.skipped_in_all())
+    )
+}
+
+pub fn capped(pairs: u64) {
+    if pairs > 0 {
+        warn(format_args!(
+            "{} hit the cap of --max-attachments, and got the highest attachment only",
+            counted(pairs, "pair")
+        ));
+    }
+}

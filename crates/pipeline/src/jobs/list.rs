@@ -1,0 +1,112 @@
+//! `list`: one JSON line for each pair, in corpus order.
+
+use std::path::Path;
+
+use rulemill_bitext::Pair;
+use rulemill_extractor::{Extractor, Kind, Outcome};
+use rulemill_factorizer::Factorizer;
+use rulemill_reader::Tally;
+use rulemill_writer::{Compressor, Labels, ListWriter};
+
+use crate::{Error, Input, Runner, Worker};
+
+/// What to list.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Listing {
+    /// The kind of rule, or `None` for the decomposition tree.
+    pub kind: Option<Kind>,
+    /// Give each node of the decomposition tree its own label.
+    pub unique_labels: bool,
+}
+
+struct Lister<const NEEDS_WORDS: bool> {
+    listing: Listing,
+    factorizer: Factorizer,
+    extractor: Extractor,
+    writer: ListWriter,
+    compressor: Compressor,
+    text: Vec<u8>,
+    capped: u64,
+}
+
+impl<const NEEDS_WORDS: bool> Worker for Lister<NEEDS_WORDS> {
+    type Made = Option<Vec<u8>>;
+    const NEEDS_WORDS: bool = NEEDS_WORDS;
+
+    fn add(&mut self, pair: &Pair<'_>) {
+        let Lister { listing, factorizer, extractor, writer, text, .. } = self;
+        let alignment = pair.structure.alignment;
+        let Some(kind) = listing.kind else {
+            let tree = factorizer.factorize(alignment);
+            return writer.tree(
+                pair,
+                tree,
+                if listing.unique_labels { Labels::Unique(tree) } else { Labels::Plain },
+                text,
+            );
+        };
+        let labels = match (listing.unique_labels, kind.is_labelled()) {
+            (true, _) => Labels::Unique(factorizer.factorize(alignment)),
+            (false, true) => Labels::Syntactic,
+            (false, false) => Labels::Plain,
+        };
+        writer.start_rules(pair, labels, text);
+        let is_capped = extractor.extract(pair.structure, |rule| writer.rule(pair, rule, text))
+            == Outcome::Capped;
+        writer.end_rules(is_capped, text);
+        self.capped += u64::from(is_capped);
+    }
+
+    fn end_batch(&mut self) -> Result<Option<Vec<u8>>, Error> {
+        let block =
+            (!self.text.is_empty()).then(|| self.compressor.pack(&self.text)).transpose()?;
+        self.text.clear();
+        Ok(block)
+    }
+}
+
+/// Writes the list to `output`, or to standard output. Gives the tally, and the number of pairs
+/// that had too many attachments.
+pub fn list(
+    input: &Input,
+    listing: Listing,
+    output: Option<&Path>,
+    runner: &Runner,
+) -> Result<(Tally, u64), Error> {
+    if listing.unique_labels && !matches!(listing.kind, None | Some(Kind::Minimal(_))) {
+        return Err(Error::Usage("--labels unique is for --kind tree and --kind minimal".into()));
+    }
+    match listing.kind {
+        None => run::<false>(input, listing, output, runner),
+        Some(kind) if kind.is_labelled() => {
+            input.require_trees().and_then(|()| run::<true>(input, listing, output, runner))
+        }
+        Some(_) => run::<true>(input, listing, output, runner),
+    }
+}
+
+fn run<const NEEDS_WORDS: bool>(
+    input: &Input,
+    listing: Listing,
+    output: Option<&Path>,
+    runner: &Runner,
+) -> Result<(Tally, u64), Error> {
+    let mut output = input.create_output(output)?;
+    let compression = output.compression();
+    let new_worker = || Lister::<NEEDS_WORDS> {
+        listing,
+        factorizer: Factorizer::default(),
+        extractor: Extractor::new(listing.kind.unwrap_or_default()),
+        writer: ListWriter::default(),
+        compressor: Compressor::new(compression),
+        text: Vec::new(),
+        capped: 0,
+    };
+    // One pair's Hiero rules can take a megabyte.
+    let (tally, workers) = input.scan(runner, 64, new_worker, |block| {
+        Ok(block.map_or(Ok(()), |block| output.write(&block))?)
+    })?;
+    output.commit()?;
+    Ok((tally, workers.iter().map(|worker| worker.capped).sum()))
+}

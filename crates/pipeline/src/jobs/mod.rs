@@ -1,0 +1,15 @@
+//! The commands that take one pass over a corpus.
+
+mod check;
+mod lex;
+pub(crate) mod lexicon;
+mod list;
+pub(crate) mod statistics;
+
+pub use check::check;
+pub use lex::lex;
+pub use list::{Listing, list};
+pub use statistics::statistics;
+
+/// As many pairs as a reader puts in a batch.
+pub(crate) const FULL_BATCH: usize = usize::MAX;

@@ -1,0 +1,141 @@
+//! One pass over a corpus on all threads, with its bad pairs counted and set aside.
+
+use std::path::PathBuf;
+
+use rulemill_bitext::Pair;
+use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
+use rulemill_writer::Output;
+
+use crate::budget::Budget;
+use crate::ordered::ordered;
+use crate::{Error, Progress, Runner};
+
+/// What one thread does with the pairs that it reads.
+pub trait Worker: Send {
+    /// What it makes of a batch.
+    type Made: Send;
+
+    /// Whether a corpus of links alone is refused.
+    const NEEDS_WORDS: bool = true;
+
+    /// Takes a good pair.
+    fn add(&mut self, pair: &Pair<'_>);
+
+    /// Ends a batch of consecutive pairs.
+    fn end_batch(&mut self) -> Result<Self::Made, Error>;
+}
+
+/// A corpus to read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Input {
+    /// The files and how to read them.
+    pub corpus: Corpus,
+    /// Where to keep each skipped pair, as a line of JSON.
+    pub rejects: Option<PathBuf>,
+}
+
+impl<C: Into<Corpus>> From<C> for Input {
+    fn from(corpus: C) -> Input {
+        Input { corpus: corpus.into(), rejects: None }
+    }
+}
+
+impl Input {
+    /// Gives every good pair to one of the runner's workers, and what they make of each batch to
+    /// `take`, in corpus order. Batches have at most `batch_pairs` pairs: choose few if a pair
+    /// makes much. Gives the tally and the workers.
+    pub fn scan<W: Worker>(
+        &self,
+        runner: &Runner,
+        batch_pairs: usize,
+        new_worker: impl Fn() -> W + Sync,
+        mut take: impl FnMut(W::Made) -> Result<(), Error>,
+    ) -> Result<(Tally, Vec<W>), Error> {
+        let threads = Budget::new(runner.memory, runner.threads)?.for_reading().threads;
+        let reader = Reader::open(&self.corpus)?.with_batch_pairs(batch_pairs);
+        let mut rejects =
+            self.rejects.as_deref().map(|path| self.create_output(Some(path))).transpose()?;
+        let mut audit = Audit::new(&self.corpus.options);
+        let mut progress = Progress::start(runner, "reading", "pairs", reader.bytes_in_all());
+        let make = |(batch, parser, worker): &mut (Batch, PairParser, W)| {
+            let (number, outcome) = reader.next_batch(batch)?;
+            let result = outcome.map_err(Error::from).and_then(|()| {
+                if W::NEEDS_WORDS && !batch.has_text() {
+                    return Err(Error::Usage(
+                        "this needs the words: give --source and --target, or --bitext".into(),
+                    ));
+                }
+                let report = parser.parse(batch, |pair| worker.add(pair));
+                Ok((report, worker.end_batch()?))
+            });
+            Some((number, result))
+        };
+        let new_state = || (Batch::default(), PairParser::default(), new_worker());
+        let outcome = ordered(threads, threads, new_state, make, |(report, made)| {
+            if let Some(rejects) = rejects.as_mut().filter(|_| !report.problems().is_empty()) {
+                rejects.write_text(
+                    report.problems().iter().map(reject_line).collect::<String>().as_bytes(),
+                )?;
+            }
+            audit.absorb(report)?;
+            progress.update(reader.bytes_read(), audit.pairs_read());
+            take(made)
+        })
+        .and_then(|states| {
+            reader.finish()?;
+            Ok((audit.finish()?, states.into_iter().map(|(_, _, worker)| worker).collect()))
+        });
+        // When bad pairs stop the run, those up to there are just what the user wants to see.
+        if let Some(rejects) = rejects
+            && let Ok(_) | Err(Error::Read(rulemill_reader::Error::TooManyBad { .. })) = outcome
+        {
+            rejects.commit()?;
+        }
+        outcome
+    }
+
+    /// Opens an output, unless that would replace a file of the corpus.
+    pub fn create_output(&self, path: Option<&std::path::Path>) -> Result<Output, Error> {
+        if let Some(path) =
+            path.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
+            && self
+                .corpus
+                .paths()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == path))
+        {
+            return Err(Error::Usage(format!(
+                "{} is both an input and an output: choose another name",
+                path.display()
+            )));
+        }
+        Ok(Output::create(path)?)
+    }
+
+    pub(crate) fn require_trees(&self) -> Result<(), Error> {
+        match self.corpus.parts.iter().all(|files| files.trees.is_some()) {
+            true => Ok(()),
+            false => Err(Error::Usage(
+                "--kind ghkm needs parse trees: give --target-trees or --source-trees".into(),
+            )),
+        }
+    }
+
+    pub(crate) fn can_be_read_again(&self) -> bool {
+        Reader::open(&self.corpus).is_ok_and(|reader| reader.bytes_in_all().is_some())
+    }
+}
+
+fn reject_line(problem: &Problem) -> String {
+    let mut line = serde_json::json!({
+        "pair": problem.pair,
+        "file": problem.place.path.to_string_lossy(),
+        "line": problem.place.line,
+        "cause": problem.cause.name(),
+        "detail": problem.detail,
+    });
+    for (flag, record) in &problem.records {
+        line[*flag] = record.as_str().into();
+    }
+    format!("{line}\n")
+}

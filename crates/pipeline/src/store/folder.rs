@@ -1,0 +1,185 @@
+//! A work folder: its lock, and the manifest that ties it to one input and one set of settings.
+
+use std::fs::{self, File, TryLockError};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Piece, PieceWriter};
+use crate::{Error, codec};
+
+/// Every file that rulemill makes in the folder has this extension. It touches no other.
+const EXTENSION: &str = "rulemill";
+
+/// What a table is made from.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Manifest {
+    /// Each group of settings by name, as JSON.
+    settings: Vec<(String, String)>,
+    /// The size and CRC-32 of each input file. Names are left out, so files may move.
+    inputs: Vec<(u64, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Access {
+    /// A whole run, alone in the folder.
+    Whole,
+    /// The first step, which may start the folder.
+    First,
+    /// A later step. It trusts the input to be what the first step checked.
+    Later,
+    /// A look at what is done, which changes nothing.
+    Look,
+}
+
+#[derive(Debug)]
+pub(crate) struct Folder {
+    pub path: PathBuf,
+    /// Stands in every piece, so that one from another folder is noticed.
+    pub(super) fingerprint: u32,
+    manifest: Manifest,
+    _lock: Option<File>,
+}
+
+impl Folder {
+    pub fn open(
+        path: &Path,
+        access: Access,
+        settings: Vec<(String, String)>,
+        inputs: &[&Path],
+    ) -> Result<Folder, Error> {
+        let mut folder = Folder {
+            path: path.into(),
+            fingerprint: 0,
+            manifest: Manifest { settings, inputs: Vec::new() },
+            _lock: None,
+        };
+        if access != Access::Later {
+            folder.manifest.inputs =
+                inputs.iter().map(|input| summarize(input)).collect::<Result<_, _>>()?;
+        }
+        if access != Access::Look {
+            folder.lock(access)?;
+        }
+        // Pieces carry the fingerprint, so a damaged manifest can safely be written again.
+        let stored = match Piece::open(&folder.file("manifest"), 0)
+            .and_then(|piece| piece.map(|piece| piece.summary()).transpose())
+        {
+            Err(Error::Damaged(_)) => None,
+            other => other?,
+        };
+        match (stored, access) {
+            (Some(stored), _) => folder.adopt(stored, access, inputs)?,
+            (None, Access::Whole | Access::First) => {
+                drop(PieceWriter::lasting(folder.file("manifest"), 0)?.finish(&folder.manifest)?)
+            }
+            (None, Access::Later) => {
+                return Err(
+                    folder.refusal("no run has started here; run `--step encode` first".into())
+                );
+            }
+            (None, Access::Look) => {}
+        }
+        folder.fingerprint = crc32fast::hash(&codec::encode(&folder.manifest)?);
+        Ok(folder)
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.path.join(format!("{name}.{EXTENSION}"))
+    }
+
+    /// Fails unless `inputs` are what the folder was made from.
+    pub fn check_inputs(&self, inputs: &[&Path]) -> Result<(), Error> {
+        self.compare_inputs(
+            &inputs.iter().map(|input| summarize(input)).collect::<Result<Vec<_>, _>>()?,
+            &self.manifest.inputs,
+            inputs,
+        )
+    }
+
+    fn lock(&mut self, access: Access) -> Result<(), Error> {
+        let create = || {
+            fs::create_dir_all(&self.path)?;
+            File::options()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(self.file("lock"))
+        };
+        let file = create().map_err(|cause| Error::Disk { folder: self.path.clone(), cause })?;
+        // Without locks two runs only repeat each other's work: pieces appear whole or not at all.
+        if let Err(TryLockError::WouldBlock) =
+            if access == Access::Whole { file.try_lock() } else { file.try_lock_shared() }
+        {
+            return Err(self.refusal(
+                "another run is using this work folder; wait for it, or choose another --work-dir"
+                    .into(),
+            ));
+        }
+        self._lock = Some(file);
+        Ok(())
+    }
+
+    fn adopt(&mut self, stored: Manifest, access: Access, inputs: &[&Path]) -> Result<(), Error> {
+        if let Some(((name, then), (_, now))) =
+            stored.settings.iter().zip(&self.manifest.settings).find(|(then, now)| then != now)
+        {
+            return Err(
+                self.mismatch(&format!("other settings ({name} was {then}, and is now {now})"))
+            );
+        }
+        if access != Access::Later {
+            self.compare_inputs(&self.manifest.inputs, &stored.inputs, inputs)?;
+        }
+        self.manifest = stored;
+        Ok(())
+    }
+
+    fn compare_inputs(
+        &self,
+        now: &[(u64, u32)],
+        then: &[(u64, u32)],
+        paths: &[&Path],
+    ) -> Result<(), Error> {
+        match now.iter().zip(then).position(|(now, then)| now != then) {
+            _ if now.len() != then.len() => Err(self.mismatch("another number of input files")),
+            Some(changed) => {
+                Err(self
+                    .mismatch(&format!("other input ({} has changed)", paths[changed].display())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn mismatch(&self, what: &str) -> Error {
+        self.refusal(format!("this work folder was made with {what}; go back to that, or choose another --work-dir, or delete this one"))
+    }
+
+    fn refusal(&self, message: String) -> Error {
+        Error::WorkFolder { path: self.path.clone(), message }
+    }
+}
+
+/// The size and checksum of a file's bytes.
+fn summarize(path: &Path) -> Result<(u64, u32), Error> {
+    if path == Path::new("-")
+        || path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+    {
+        return Err(Error::Usage(format!(
+            "{} is a pipe, so a change in it could not be noticed: save it as a file, or run without --work-dir",
+            path.display()
+        )));
+    }
+    let read = || {
+        let (mut file, mut buffer) = (File::open(path)?, vec![0; 256 << 10]);
+        let (mut size, mut hasher) = (0, crc32fast::Hasher::new());
+        while let count @ 1.. = file.read(&mut buffer)? {
+            hasher.update(&buffer[..count]);
+            size += count as u64;
+        }
+        Ok((size, hasher.finalize()))
+    };
+    read().map_err(|cause| rulemill_reader::Error::Open { path: path.into(), cause }.into())
+}

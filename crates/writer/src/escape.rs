@@ -1,0 +1,89 @@
+//! Keeps users' words from being read as a format's own marks.
+
+use std::borrow::Cow;
+
+/// `text` with each character for which `escape` gives a replacement replaced.
+#[inline]
+pub(crate) fn replace<R: AsRef<str>>(
+    text: &str,
+    escape: impl Fn(char) -> Option<R>,
+) -> Cow<'_, str> {
+    if text.chars().all(|character| escape(character).is_none()) {
+        return Cow::Borrowed(text);
+    }
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match escape(character) {
+            Some(replacement) => escaped.push_str(replacement.as_ref()),
+            None => escaped.push(character),
+        }
+    }
+    Cow::Owned(escaped)
+}
+
+/// Control characters end a line or a word for one reader or another.
+fn control(character: char) -> Option<String> {
+    character.is_ascii_control().then(|| entity(character))
+}
+
+fn entity(character: char) -> String {
+    format!("&#{};", u32::from(character))
+}
+
+/// For formats that reserve nothing but white space.
+pub(crate) fn controls(text: &str) -> Cow<'_, str> {
+    replace(text, control)
+}
+
+/// As Moses' tokenizer escapes these three. `&` stays, so escaped text is not escaped again.
+pub(crate) fn moses(text: &str) -> Cow<'_, str> {
+    replace(text, |character| {
+        if matches!(character, '|' | '[' | ']') {
+            Some(entity(character))
+        } else {
+            control(character)
+        }
+    })
+}
+
+/// As Joshua's `FormatUtils` unescapes them.
+pub(crate) fn joshua(text: &str) -> Cow<'_, str> {
+    replace(text, |character| match character {
+        '|' => Some("-pipe-".into()),
+        '[' => Some("-lsb-".into()),
+        ']' => Some("-rsb-".into()),
+        _ => control(character),
+    })
+}
+
+/// In `[label,1]` a comma starts the index.
+pub(crate) fn indexed_label(text: &str) -> Cow<'_, str> {
+    let escaped = moses(text);
+    if escaped.contains(',') { Cow::Owned(escaped.replace(',', "COMMA")) } else { escaped }
+}
+
+/// For labels beside brackets.
+pub(crate) fn fragment_label(text: &str) -> Cow<'_, str> {
+    replace(text, |character| match character {
+        '(' => Some("-LRB-".into()),
+        ')' => Some("-RRB-".into()),
+        '"' | '|' => Some(entity(character)),
+        _ => control(character),
+    })
+}
+
+/// For the inside of a JSON string.
+pub(crate) fn json(text: &str) -> Cow<'_, str> {
+    replace(text, |character| match character {
+        '"' | '\\' => Some(format!("\\{character}")),
+        // Some line readers also break at the last three.
+        '\0'..='\x1f' | '\u{85}' | '\u{2028}' | '\u{2029}' => {
+            Some(format!("\\u{:04x}", u32::from(character)))
+        }
+        _ => None,
+    })
+}
+
+pub(crate) fn nothing(text: &str) -> Cow<'_, str> {
+    Cow::Borrowed(text)
+}

@@ -1,0 +1,47 @@
+//! The pieces of JSON that tables and lists share.
+
+use rulemill_bitext::{Link, Phrase};
+
+use crate::escape;
+use crate::number::put_integer;
+
+pub(crate) fn put_string(text: &mut Vec<u8>, string: &str) {
+    text.push(b'"');
+    text.extend_from_slice(escape::json(string).as_bytes());
+    text.push(b'"');
+}
+
+/// A nonterminal is an object, so that no word can pass for one. `index` counts from 0.
+pub(crate) fn put_nonterminal(text: &mut Vec<u8>, label: &str, index: u32) {
+    text.extend(b"{\"label\":");
+    put_string(text, label);
+    text.extend(b",\"index\":");
+    put_integer(text, u64::from(index) + 1);
+    text.push(b'}');
+}
+
+fn put_pair(text: &mut Vec<u8>, first: u32, second: u32) {
+    text.push(b'[');
+    put_integer(text, first.into());
+    text.push(b',');
+    put_integer(text, second.into());
+    text.push(b']');
+}
+
+pub(crate) fn put_link(text: &mut Vec<u8>, link: Link) {
+    put_pair(text, link.source, link.target);
+}
+
+pub(crate) fn put_spans(text: &mut Vec<u8>, phrase: Phrase) {
+    text.extend(b"\"source_span\":");
+    put_pair(text, phrase.source.start, phrase.source.end);
+    text.extend(b",\"target_span\":");
+    put_pair(text, phrase.target.start, phrase.target.end);
+}
+
+/// Call before each element of an array.
+pub(crate) fn separate(text: &mut Vec<u8>) {
+    if text.last() != Some(&b'[') {
+        text.push(b',');
+    }
+}

@@ -1,0 +1,37 @@
+//! Everything that rulemill writes: table formats, statistics, pictures, and output files that are
+//! whole or absent.
+//!
+//! Formats append to byte buffers and [`Compressor`] packs each buffer on its own, so any number of
+//! threads can do both. One thread then passes the blocks to an [`Output`].
+//!
+//! ```
+//! use rulemill_writer::{Compression, Compressor, Output};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("rules.gz");
+//! let mut output = Output::create(Some(&path))?;
+//! output.write(&Compressor::new(Compression::of(Some(&path))).pack(b"a line\n")?)?;
+//! assert!(!path.exists());
+//! output.commit()?;
+//! assert!(path.exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod compress;
+mod escape;
+mod json;
+mod list;
+mod number;
+mod output;
+mod partial;
+mod statistics;
+mod table;
+mod words;
+
+pub use compress::{Compression, Compressor};
+pub use list::{Labels, ListWriter};
+pub use output::{Error, Output};
+pub use partial::{PartialFile, remove_partial_files};
+pub use statistics::{Row, StatisticsFormat, render_statistics};
+pub use table::{Format, TableWriter};
+pub use words::{WORD_TABLE_SPELLING, write_translation};

@@ -1,0 +1,122 @@
+//! The cells of the statistics tables, whatever their format.
+
+use rulemill_counter::{Histogram, Statistics};
+
+use super::Row;
+
+/// Values from here on share a column.
+const LUMPED: usize = 10;
+
+pub(super) struct Table {
+    pub key: &'static str,
+    pub title: &'static str,
+    /// The header, then the rows. The first cell of each names it.
+    pub lines: Vec<Vec<String>>,
+}
+
+pub(super) fn all(rows: &[Row]) -> Vec<Table> {
+    let cumulative = |key, title, histogram: fn(&Statistics) -> &Histogram, has_blanks| {
+        let values = (0..LUMPED).map(|value| value.to_string());
+        let header = ["corpus".into()]
+            .into_iter()
+            .chain(values)
+            .chain([format!(">={LUMPED}"), "max".into()])
+            .collect();
+        let lines = rows
+            .iter()
+            .map(|row| cumulative_line(&row.name, histogram(&row.statistics), has_blanks));
+        Table { key, title, lines: [header].into_iter().chain(lines).collect() }
+    };
+    let mut tables = vec![
+        cumulative(
+            "rank",
+            "Rule tokens by number of nonterminals (cumulative %)",
+            |counts| &counts.rank,
+            true,
+        ),
+        cumulative(
+            "source_terminals",
+            "Rule tokens by number of source terminals (cumulative %)",
+            |counts| &counts.source_terminals,
+            true,
+        ),
+        cumulative(
+            "target_terminals",
+            "Rule tokens by number of target terminals (cumulative %)",
+            |counts| &counts.target_terminals,
+            true,
+        ),
+        cumulative(
+            "pair_rank",
+            "Linked pairs whose whole tree has at most this rank (%)",
+            |counts| &counts.pair_rank,
+            false,
+        ),
+    ];
+    tables.extend(coverage(rows));
+    tables.push(totals(rows));
+    tables
+}
+
+pub(super) fn percentage(histogram: &Histogram, value: usize) -> f64 {
+    100.0 * histogram.at_most(value) as f64 / histogram.total().max(1) as f64
+}
+
+fn cumulative_line(name: &str, histogram: &Histogram, has_blanks: bool) -> Vec<String> {
+    let cell = |value: usize| {
+        let is_reached = histogram.max().is_some_and(|max| value <= max);
+        match value {
+            _ if !is_reached => String::new(),
+            LUMPED => format!("{:.1}", 100.0),
+            _ if has_blanks && histogram.counts()[value] == 0 => String::new(),
+            _ => format!("{:.1}", percentage(histogram, value)),
+        }
+    };
+    let max = histogram.max().map_or(String::new(), |max| max.to_string());
+    [name.to_owned()].into_iter().chain((0..=LUMPED).map(cell)).chain([max]).collect()
+}
+
+/// The curves of Figures 9 and 10 of Galley et al. (2004), at each k where one of them rises.
+fn coverage(rows: &[Row]) -> Option<Table> {
+    let curves: Vec<(String, &Histogram)> = rows
+        .iter()
+        .filter(|row| !row.statistics.expansions.is_empty())
+        .flat_map(|row| {
+            let name = |what: &str| {
+                if rows.len() == 1 { what.into() } else { format!("{} {what}", row.name) }
+            };
+            [
+                (name("trees"), &row.statistics.tree_expansions),
+                (name("nodes"), &row.statistics.expansions),
+            ]
+        })
+        .collect();
+    let highest = curves.iter().filter_map(|(_, curve)| curve.max()).max()?;
+    let rises = |&k: &usize| {
+        k == 1
+            || curves.iter().any(|(_, curve)| curve.counts().get(k).is_some_and(|&count| count > 0))
+    };
+    let header =
+        ["k".into()].into_iter().chain(curves.iter().map(|(name, _)| name.clone())).collect();
+    let lines = (1..=highest.max(1)).filter(rises).map(|k| {
+        [k.to_string()]
+            .into_iter()
+            .chain(curves.iter().map(|(_, curve)| format!("{:.1}", percentage(curve, k))))
+            .collect()
+    });
+    let title = "Trees and frontier nodes covered by rules of at most k expansions (%)";
+    Some(Table { key: "coverage", title, lines: [header].into_iter().chain(lines).collect() })
+}
+
+fn totals(rows: &[Row]) -> Table {
+    let header = ["corpus", "pairs", "skipped", "rules"].map(String::from).to_vec();
+    let lines = rows.iter().map(|Row { name, statistics, .. }| {
+        vec![
+            name.clone(),
+            statistics.pairs.to_string(),
+            statistics.skipped.to_string(),
+            statistics.rules.to_string(),
+        ]
+    });
+    Table { key: "totals", title: "Totals", lines: [header].into_iter().chain(lines).collect() }
+}

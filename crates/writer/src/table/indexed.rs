@@ -1,0 +1,65 @@
+//! cdec and Joshua: `[X] ||| source ||| target ||| features ||| links`, with nonterminals as
+//! `[X,1]`, numbered in source order.
+//!
+//! cdec names its features, and its own extractor gives them as -log10. Joshua numbers them, and
+//! negates them as it reads, so they are -ln. Both take links between terminals only.
+
+use std::f64::consts::LN_10;
+
+use rulemill_bitext::{Entry, Side, Symbol};
+
+use super::{Format, TableWriter, logarithm, put_link, source_index};
+use crate::number::{put_integer, put_number};
+
+const CDEC_FEATURES: [&[u8]; 4] = [b" FgivenE=", b" LexFgivenE=", b" EgivenF=", b" LexEgivenF="];
+
+/// cdec's lexer has fixed arrays and two-digit indices; Joshua keeps links in signed bytes.
+pub(super) fn fits(format: Format, entry: &Entry) -> bool {
+    let symbols = entry.source.len().max(entry.target.len()) - 1;
+    match format {
+        Format::Cdec => symbols <= 200 && entry.wiring.len() <= 99 && entry.links.len() <= 2000,
+        _ => symbols <= 128,
+    }
+}
+
+pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<u8>) {
+    text.push(b'[');
+    text.extend_from_slice(writer.head(entry).as_bytes());
+    text.extend(b"] |||");
+    for side in Side::BOTH {
+        let mut gaps = 0;
+        for symbol in entry.side(side) {
+            match *symbol {
+                Symbol::Word(word) => {
+                    text.push(b' ');
+                    text.extend_from_slice(writer.word(side, word).as_bytes());
+                }
+                Symbol::Gap(label) => {
+                    text.extend(b" [");
+                    text.extend_from_slice(writer.label(label).as_bytes());
+                    text.push(b',');
+                    put_integer(text, u64::from(source_index(entry, side, gaps)) + 1);
+                    text.push(b']');
+                    gaps += 1;
+                }
+                _ => {}
+            }
+        }
+        text.extend(b" |||");
+    }
+    for (score, name) in entry.scores.to_array().into_iter().zip(CDEC_FEATURES) {
+        let (name, base): (&[u8], f64) =
+            if writer.format == Format::Cdec { (name, LN_10) } else { (b" ", 1.0) };
+        text.extend_from_slice(name);
+        put_number(text, -logarithm(score) / base);
+    }
+    let mut links = entry
+        .links
+        .iter()
+        .filter(|link| matches!(entry.source[link.source as usize], Symbol::Word(_)))
+        .peekable();
+    if links.peek().is_some() {
+        text.extend(b" |||");
+        links.for_each(|&link| put_link(text, link));
+    }
+}

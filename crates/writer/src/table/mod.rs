@@ -1,0 +1,152 @@
+//! The formats of a rule table. Each is a module with a `write` function.
+
+mod fragment;
+mod glue;
+mod indexed;
+mod jsonl;
+mod moses;
+
+use rulemill_bitext::{Entry, Link, Side, Symbol};
+use rulemill_counter::{Lexicon, Spelling};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::fragment::{FragmentText, Notation};
+use crate::escape;
+use crate::number::{put_integer, put_number};
+
+/// A format of rule tables.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Format {
+    /// Moses' phrase table or rule table.
+    #[default]
+    Moses,
+    /// cdec's grammar.
+    Cdec,
+    /// Joshua's grammar.
+    Joshua,
+    /// One JSON object a line.
+    Jsonl,
+    /// Tree fragments as Galley et al. write them.
+    Fragment,
+    /// Travatar's rule table. The trees must be the source.
+    Travatar,
+}
+
+impl Format {
+    /// How the format writes words and labels.
+    pub fn spelling(self) -> Spelling {
+        match self {
+            Format::Moses => Spelling { word: escape::moses, label: escape::moses },
+            Format::Cdec => Spelling { word: escape::moses, label: escape::indexed_label },
+            Format::Joshua => Spelling { word: escape::joshua, label: escape::indexed_label },
+            Format::Jsonl => Spelling { word: escape::nothing, label: escape::nothing },
+            Format::Fragment => Spelling { word: escape::nothing, label: escape::fragment_label },
+            Format::Travatar => Spelling { word: escape::controls, label: escape::fragment_label },
+        }
+    }
+
+    /// Whether it shows the inside of tree fragments.
+    pub fn keeps_fragments(self) -> bool {
+        matches!(self, Format::Fragment | Format::Travatar)
+    }
+
+    /// Whether its decoder reads a glue grammar.
+    pub fn has_glue(self) -> bool {
+        matches!(self, Format::Moses | Format::Cdec | Format::Joshua)
+    }
+}
+
+/// Formats the entries of one table, on one thread.
+#[derive(Debug)]
+pub struct TableWriter<'a> {
+    format: Format,
+    lexicon: &'a Lexicon,
+    tree_side: Option<Side>,
+    links: Vec<Link>,
+    order: Vec<u32>,
+}
+
+impl<'a> TableWriter<'a> {
+    /// `lexicon` must have the format's [`Format::spelling`]. `tree_side` is where labels come from.
+    pub fn new(format: Format, lexicon: &'a Lexicon, tree_side: Option<Side>) -> TableWriter<'a> {
+        TableWriter { format, lexicon, tree_side, links: Vec::new(), order: Vec::new() }
+    }
+
+    /// Appends one line, or gives `false` if the rule is more than the format's reader can hold.
+    #[inline]
+    pub fn write(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {
+        match self.format {
+            Format::Moses => moses::write(self, entry, text),
+            Format::Cdec | Format::Joshua if !indexed::fits(self.format, entry) => return false,
+            Format::Cdec | Format::Joshua => indexed::write(self, entry, text),
+            Format::Jsonl => jsonl::write(self, entry, text),
+            Format::Fragment => fragment::write(self, Notation::Paper, entry, text),
+            Format::Travatar => fragment::write(self, Notation::Travatar, entry, text),
+        }
+        text.push(b'\n');
+        true
+    }
+
+    /// The rules with which the decoder joins the table's rules from left to right.
+    pub fn glue(&self) -> String {
+        glue::grammar(self)
+    }
+
+    #[inline]
+    fn word(&self, side: Side, word: u32) -> &'a str {
+        self.lexicon.words(side).word(word)
+    }
+
+    #[inline]
+    fn label(&self, label: u32) -> &'a str {
+        self.lexicon.labels().word(label)
+    }
+
+    /// The label of the left-hand side.
+    fn head(&self, entry: &Entry) -> &'a str {
+        match entry.side(self.tree_side.unwrap_or(Side::Source)).last() {
+            Some(&Symbol::Head(label)) => self.label(label),
+            _ => "X",
+        }
+    }
+}
+
+/// Which source nonterminal, from 0, the `nth` nonterminal of a side is.
+#[inline]
+fn source_index(entry: &Entry, side: Side, nth: usize) -> u32 {
+    if side == Side::Source { nth as u32 } else { entry.wiring[nth] }
+}
+
+#[inline]
+fn put_link(text: &mut Vec<u8>, link: Link) {
+    if link.source.max(link.target) < 10 {
+        return text.extend([b' ', b'0' + link.source as u8, b'-', b'0' + link.target as u8]);
+    }
+    text.push(b' ');
+    put_integer(text, link.source.into());
+    text.push(b'-');
+    put_integer(text, link.target.into());
+}
+
+/// ` ||| scores ||| links ||| counts`, as in Moses.
+#[inline]
+fn put_moses_fields(text: &mut Vec<u8>, entry: &Entry, links: &[Link]) {
+    text.extend(b" |||");
+    for score in entry.scores.to_array() {
+        text.push(b' ');
+        put_number(text, score);
+    }
+    text.extend(b" |||");
+    links.iter().for_each(|&link| put_link(text, link));
+    text.extend(b" |||");
+    for count in [entry.counts.target, entry.counts.source, entry.counts.rule] {
+        text.push(b' ');
+        put_number(text, count);
+    }
+}
+
+/// The natural logarithm, finite even where a product of thousands of probabilities reached 0.
+fn logarithm(score: f64) -> f64 {
+    score.max(f64::MIN_POSITIVE).ln()
+}
