@@ -67,7 +67,7 @@ impl<'a> Config<'a> {
                 format!("{}; write each line as key = \"value\"", error.message()),
             )
         })?;
-        let mut shared = vec![Layer::new(), Layer::new()];
+        let mut shared = [Layer::new(), Layer::new()];
         let mut corpora = Vec::new();
         for (key, value) in top.get_ref() {
             match (key.get_ref().as_ref(), value.get_ref()) {

@@ -37,6 +37,17 @@ impl Histogram {
         &self.0
     }
 
+    /// The same, as if 0 had never occurred.
+    pub fn without_zero(&self) -> Histogram {
+        Histogram(
+            self.0
+                .iter()
+                .enumerate()
+                .map(|(value, &count)| if value == 0 { 0 } else { count })
+                .collect(),
+        )
+    }
+
     /// The sum of the counts.
     pub fn total(&self) -> u64 {
         self.at_most(usize::MAX)

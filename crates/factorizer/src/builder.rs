@@ -1,6 +1,6 @@
 //! Turns shifts and reductions into a [`Tree`], whichever algorithm finds them.
 
-use rulemill_bitext::{Alignment, Span};
+use rulemill_bitext::{Alignment, Side, Span};
 
 use crate::{Node, Tree};
 
@@ -38,7 +38,8 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    pub fn restart(&mut self) -> &mut Builder {
+    pub fn restart(&mut self, alignment: &Alignment) -> &mut Builder {
+        self.tree.source_words = alignment.words(Side::Source);
         self.orphans.clear();
         self.tree.nodes.clear();
         self

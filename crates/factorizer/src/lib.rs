@@ -40,14 +40,14 @@ impl Factorizer {
     /// The tree of `alignment`, in O(n + m + |A|) time.
     pub fn factorize(&mut self, alignment: &Alignment) -> &Tree {
         self.index.assign(alignment);
-        self.candidates.factorize(alignment, &self.index, self.builder.restart());
+        self.candidates.factorize(alignment, &self.index, self.builder.restart(alignment));
         self.builder.tree()
     }
 
     /// The same tree by the quadratic algorithm of section 3, as a baseline.
     pub fn shift_reduce(&mut self, alignment: &Alignment) -> &Tree {
         self.index.assign(alignment);
-        shift_reduce::factorize(alignment, &self.index, self.builder.restart());
+        shift_reduce::factorize(alignment, &self.index, self.builder.restart(alignment));
         self.builder.tree()
     }
 }

@@ -35,6 +35,7 @@ impl Node {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tree {
     pub(crate) nodes: Vec<Node>,
+    pub(crate) source_words: u32,
 }
 
 impl Tree {
@@ -83,8 +84,7 @@ impl Tree {
         let mut tokens: Vec<String> = Vec::new();
         let mut open_ends: Vec<u32> = Vec::new();
         let mut nodes = self.preorder().map(|node| self.nodes[node as usize].source).peekable();
-        let whole = nodes.peek().copied().unwrap_or_default();
-        for position in whole.start..whole.end {
+        for position in 0..self.source_words {
             while let Some(span) = nodes.next_if(|span| span.start == position) {
                 tokens.push("(".into());
                 open_ends.push(span.end);

@@ -38,7 +38,7 @@ pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};
 pub use corpus::{Corpus, Files, Options};
 pub use error::Error;
-pub use formats::trees::read_tree;
+
 pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
 pub use symmetrize::Symmetrization;

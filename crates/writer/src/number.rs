@@ -51,7 +51,7 @@ fn put_significant(text: &mut Vec<u8>, value: f64) {
     let powers = &POWERS[..];
     let power = |exponent: i32| powers[(exponent - LOWEST_POWER) as usize];
     // log10(2) is about 78913 / 2^18, so this is the decimal exponent or one less.
-    let mut exponent = ((value.to_bits() >> 52) as i32 - 1023) * 78913 >> 18;
+    let mut exponent = (((value.to_bits() >> 52) as i32 - 1023) * 78913) >> 18;
     exponent += i32::from(value >= power(exponent + 1));
     // Adding 2^52 rounds to the nearest whole number, ties to even, as C does.
     let mut scaled = (value * power(DIGITS - 1 - exponent) + (1u64 << 52) as f64).to_bits() as u32;
@@ -94,7 +94,7 @@ fn six_digits(value: u32) -> u64 {
         | u64::from(value / 100 % 100) << 16
         | u64::from(value % 100) << 32;
     // 103 / 1024 divides each number below 100 by ten.
-    let tens = (pairs * 103 >> 10) & 0x000f_000f_000f;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f;
     tens | (pairs - 10 * tens) << 8
 }
 

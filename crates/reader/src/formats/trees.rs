@@ -69,15 +69,6 @@ pub(crate) struct TreeRecord {
     trace_depth: usize,
 }
 
-/// Reads one tree in Penn brackets or Moses XML, as a corpus' trees are read. Gives the tree, its
-/// words, and a label for each node; or what is wrong with it.
-pub fn read_tree(text: &str) -> Result<(ParseTree, Vec<String>, Vec<String>), (Cause, String)> {
-    let mut record = TreeRecord::default();
-    record.parse(text).map_err(|flaw| (flaw.cause, flaw.detail))?;
-    let list = |text: &str| text.split_terminator(' ').map(String::from).collect();
-    Ok((record.tree, list(&record.words), list(&record.labels)))
-}
-
 impl TreeRecord {
     pub fn parse(&mut self, record: &str) -> Result<(), Flaw> {
         self.tree.nodes.clear();

@@ -76,9 +76,10 @@ fn cumulative_line(name: &str, histogram: &Histogram, has_blanks: bool) -> Vec<S
     [name.to_owned()].into_iter().chain((0..=LUMPED).map(cell)).chain([max]).collect()
 }
 
-/// The curves of Figures 9 and 10 of Galley et al. (2004), at each k where one of them rises.
+/// The curves of Figures 9 and 10 of Galley et al. (2004), at each k where one of them rises. As
+/// there, the nodes are inner ones: part-of-speech tags, which expand nothing, are left out.
 fn coverage(rows: &[Row]) -> Option<Table> {
-    let curves: Vec<(String, &Histogram)> = rows
+    let curves: Vec<(String, Histogram)> = rows
         .iter()
         .filter(|row| !row.statistics.expansions.is_empty())
         .flat_map(|row| {
@@ -86,8 +87,8 @@ fn coverage(rows: &[Row]) -> Option<Table> {
                 if rows.len() == 1 { what.into() } else { format!("{} {what}", row.name) }
             };
             [
-                (name("trees"), &row.statistics.tree_expansions),
-                (name("nodes"), &row.statistics.expansions),
+                (name("trees"), row.statistics.tree_expansions.clone()),
+                (name("nodes"), row.statistics.expansions.without_zero()),
             ]
         })
         .collect();

@@ -1,0 +1,52 @@
+//! Config files.
+
+use crate::harness::{SAMPLE, Sandbox};
+
+#[test]
+fn keys_are_flags_and_flags_win() {
+    let sandbox = Sandbox::new();
+    let by_flags =
+        |more: &str| sandbox.run(&format!("extract {SAMPLE} --smooth good-turing {more}")).ok();
+    let by_config =
+        |more: &str| sandbox.run(&format!("extract --config configs/sample.toml {more}")).ok();
+    assert_eq!(by_config(""), by_flags("--kind phrase --max-length 5"));
+    assert_eq!(by_config("--max-length 2"), by_flags("--kind phrase --max-length 2"));
+    assert_eq!(by_config("--kind hiero"), by_flags("--kind hiero"));
+    sandbox.write("text", "a ||| b\n").write("links", "0-0\n");
+    assert!(by_config("--bitext text --align links --swap-sides").starts_with("b ||| a ||| "));
+}
+
+#[test]
+fn several_corpora_become_rows() {
+    let sandbox = Sandbox::new();
+    let rows = &sandbox.json("stats --config configs/two-corpora.toml --format json")[0];
+    assert_eq!(
+        (&rows[0]["pairs"], &rows[1]["name"], &rows[1]["rules"]),
+        (&24.into(), &"Figure 1".into(), &7.into())
+    );
+    sandbox.run("extract --config configs/two-corpora.toml").says(2, &["only `stats`"]);
+}
+
+#[test]
+fn a_config_can_supply_a_required_flag_in_any_encoding() {
+    let sandbox = Sandbox::new();
+    let text = "\u{feff}bitext = ['samples/paper.txt']\r\none_based = false\r\nmax-length = 3\r\noutput = 'words'";
+    sandbox.write("config", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
+    sandbox.run("lex --config config").ok();
+    assert!(sandbox.read("words.f2e").starts_with("f6 e1 1.0000000\n"));
+}
+
+#[test]
+fn mistakes_are_blamed_on_their_line() {
+    let sandbox = Sandbox::new();
+    for (line, message) in [
+        ("sorce = 'x'", "unknown key `sorce`"),
+        ("threads = 'many'", "invalid value 'many'"),
+        ("strict = 1", "true or false"),
+        ("kind = ['phrase']", "one string or number"),
+        ("align = x", "key = \"value\""),
+    ] {
+        sandbox.write("config", format!("# first\n{line}\n"));
+        sandbox.run("extract --config config").says(2, &["config:2: ", message]);
+    }
+}

@@ -1,0 +1,12 @@
+//! Real corpora against the answers of other programs.
+
+mod paper;
+
+use crate::harness::Sandbox;
+
+/// A sandbox in which `data` is `RULEMILL_DATA`.
+pub fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.path("data").is_dir(), "set RULEMILL_DATA to the folder of reference corpora");
+    sandbox
+}
