@@ -40,7 +40,7 @@ impl Layout {
     }
 
     /// Gets ready for one rule, which the other methods must then be given.
-    #[inline]
+    #[inline(always)]
     pub fn start_rule(&mut self, rule: &Rule<'_>) {
         self.target_gaps.clear();
         if rule.gaps.is_empty() {
@@ -52,7 +52,9 @@ impl Layout {
             index,
             removed: 0,
         }));
-        self.target_gaps.sort_unstable_by_key(|gap| gap.words.start);
+        if !self.target_gaps.is_sorted_by_key(|gap| gap.words.start) {
+            self.target_gaps.sort_unstable_by_key(|gap| gap.words.start);
+        }
         let mut removed = 0;
         for gap in &mut self.target_gaps {
             removed += gap.words.len() - 1;
@@ -61,7 +63,7 @@ impl Layout {
     }
 
     /// The index in [`Rule::gaps`] of the `nth` nonterminal from the left on one side.
-    #[inline]
+    #[inline(always)]
     pub fn gap_order(&self, side: Side, nth: usize) -> u32 {
         match side {
             Side::Source => nth as u32,
@@ -70,7 +72,7 @@ impl Layout {
     }
 
     /// Visits the terminals and nonterminals of one side, from the left.
-    #[inline]
+    #[inline(always)]
     pub fn walk(&self, rule: &Rule<'_>, side: Side, mut visit: impl FnMut(Item)) {
         let whole = rule.whole.on(side);
         let mut position = whole.start;
@@ -125,37 +127,49 @@ impl Layout {
 
     /// Visits the links between the rule's symbols, sorted by source then target. Positions count
     /// terminals and nonterminals, and each nonterminal is linked to its partner.
-    #[inline]
+    #[inline(always)]
     pub fn links(&self, rule: &Rule<'_>, alignment: &Alignment, mut visit: impl FnMut(Link)) {
         let mut symbols = 0;
-        self.walk(rule, Side::Source, |item| match item {
-            Item::Words(words) => {
-                let first = self.index.before(Side::Source, words.start) as usize;
-                let end = self.index.before(Side::Source, words.end) as usize;
-                for link in &alignment.links()[first..end] {
-                    let source = link.source - words.start + symbols;
-                    visit(Link { source, target: self.target_position(rule, link.target) });
+        self.walk(
+            rule,
+            Side::Source,
+            #[inline(always)]
+            |item| match item {
+                Item::Words(words) => {
+                    let first = self.index.before(Side::Source, words.start) as usize;
+                    let end = self.index.before(Side::Source, words.end) as usize;
+                    for link in &alignment.links()[first..end] {
+                        let source = link.source - words.start + symbols;
+                        visit(Link { source, target: self.target_position(rule, link.target) });
+                    }
+                    symbols += words.len();
                 }
-                symbols += words.len();
-            }
-            Item::Gap(index) => {
-                let start = rule.gaps[index as usize].target.start;
-                visit(Link { source: symbols, target: self.target_position(rule, start) });
-                symbols += 1;
-            }
-            Item::Open(_) | Item::Close => {}
-        });
+                Item::Gap(index) => {
+                    let start = rule.gaps[index as usize].target.start;
+                    visit(Link { source: symbols, target: self.target_position(rule, start) });
+                    symbols += 1;
+                }
+                Item::Open(_) | Item::Close => {}
+            },
+        );
     }
 
-    #[inline]
+    #[inline(always)]
     fn target_position(&self, rule: &Rule<'_>, word: u32) -> u32 {
-        let before = self.target_gaps.partition_point(|gap| gap.words.start < word);
-        let removed = self.target_gaps[..before].last().map_or(0, |gap| gap.removed);
+        let removed_if_before = |gap: &TargetGap| gap.removed * u32::from(gap.words.start < word);
+        let removed = match &self.target_gaps[..] {
+            [] => 0,
+            [only] => removed_if_before(only),
+            [first, second] => removed_if_before(first).max(removed_if_before(second)),
+            gaps => gaps[..gaps.partition_point(|gap| gap.words.start < word)]
+                .last()
+                .map_or(0, |gap| gap.removed),
+        };
         word - rule.whole.target.start - removed
     }
 }
 
-#[inline]
+#[inline(always)]
 fn visit_words(position: &mut u32, end: u32, visit: &mut impl FnMut(Item)) {
     if *position < end {
         visit(Item::Words(Span::new(*position, end)));

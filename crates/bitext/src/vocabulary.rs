@@ -51,6 +51,20 @@ impl Vocabulary {
         &self.text[self.bounds[id as usize]..self.bounds[id as usize + 1]]
     }
 
+    /// Appends the word with this number, and a space.
+    #[inline(always)]
+    pub fn append_spaced(&self, id: u32, text: &mut Vec<u8>) {
+        let (start, end) = (self.bounds[id as usize], self.bounds[id as usize + 1]);
+        let length = text.len() + end - start;
+        // A copy of fixed length, cut to size, is several times faster.
+        match self.text.as_bytes()[start..].first_chunk::<16>() {
+            Some(chunk) if end - start <= 16 => text.extend_from_slice(chunk),
+            _ => text.extend_from_slice(&self.text.as_bytes()[start..end]),
+        }
+        text.truncate(length);
+        text.push(b' ');
+    }
+
     /// The words, by number.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         (0..self.len() as u32).map(|id| self.word(id))

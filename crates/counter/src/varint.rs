@@ -10,25 +10,6 @@ pub(crate) fn put(bytes: &mut Vec<u8>, mut value: u64) {
     bytes.push(value as u8);
 }
 
-/// The bytes that `value` takes.
-#[inline]
-pub(crate) fn length(value: u64) -> usize {
-    (value | 1).ilog2() as usize / 7 + 1
-}
-
-/// Writes `value` at the start of `bytes`, and gives its length.
-#[inline]
-pub(crate) fn write(bytes: &mut [u8], mut value: u64) -> usize {
-    let mut length = 0;
-    while value >= 0x80 {
-        bytes[length] = value as u8 | 0x80;
-        value >>= 7;
-        length += 1;
-    }
-    bytes[length] = value as u8;
-    length + 1
-}
-
 /// Takes a number off the front of `bytes`.
 #[inline]
 pub(crate) fn take(bytes: &mut &[u8]) -> u64 {

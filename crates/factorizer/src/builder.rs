@@ -50,9 +50,8 @@ impl Builder {
     }
 
     #[inline]
-    pub fn shift(&mut self, word: AlignedWord) {
-        let source = Span::new(word.position, word.position + 1);
-        self.orphans.push(Orphan { source, target: word.target, size: 0 });
+    pub fn shift(&mut self, position: u32, target: Span) {
+        self.orphans.push(Orphan { source: Span::new(position, position + 1), target, size: 0 });
     }
 
     /// Makes a node of everything from source position `start` on.

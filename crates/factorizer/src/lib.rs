@@ -19,13 +19,15 @@
 
 mod builder;
 mod linear;
+mod masks;
 mod shift_reduce;
 mod tree;
 
-use rulemill_bitext::{Alignment, LinkIndex};
+use rulemill_bitext::{Alignment, LinkIndex, Side};
 
 use crate::builder::Builder;
 use crate::linear::Candidates;
+use crate::masks::Masks;
 pub use crate::tree::{Node, Tree};
 
 /// Builds trees. Keep one for each thread: it reuses its arrays from pair to pair.
@@ -33,14 +35,20 @@ pub use crate::tree::{Node, Tree};
 pub struct Factorizer {
     index: LinkIndex,
     candidates: Candidates,
+    masks: Masks,
     builder: Builder,
 }
 
 impl Factorizer {
     /// The tree of `alignment`, in O(n + m + |A|) time.
     pub fn factorize(&mut self, alignment: &Alignment) -> &Tree {
-        self.index.assign(alignment);
-        self.candidates.factorize(alignment, &self.index, self.builder.restart(alignment));
+        let builder = self.builder.restart(alignment);
+        if alignment.words(Side::Target) <= masks::MOST_TARGET_WORDS {
+            self.masks.factorize(alignment, builder);
+        } else {
+            self.index.assign(alignment);
+            self.candidates.factorize(alignment, &self.index, builder);
+        }
         self.builder.tree()
     }
 

@@ -49,7 +49,7 @@ impl Candidates {
         self.steps.iter_mut().for_each(Vec::clear);
         self.last = NONE;
         for word in aligned_words(alignment) {
-            builder.shift(word);
+            builder.shift(word.position, word.target);
             let upper = i64::from(index.before(Side::Target, word.target.end));
             let lower = i64::from(index.before(Side::Target, word.target.start));
             self.advance(word, [upper, -lower]);

@@ -8,7 +8,7 @@ pub(crate) fn factorize(alignment: &Alignment, index: &LinkIndex, builder: &mut 
     // The list X. Each start carries the target span of the words up to the next start.
     let mut starts: Vec<AlignedWord> = Vec::new();
     for word in aligned_words(alignment) {
-        builder.shift(word);
+        builder.shift(word.position, word.target);
         starts.push(word);
         let mut target = word.target;
         for x in (0..starts.len()).rev() {

@@ -1,14 +1,15 @@
-//! The sharded aggregator. A thread gathers records on its own, without a lock, and hands over a
-//! whole [`Section`] whenever its buffer is full.
+//! The sharded aggregator. A thread fills a buffer for each shard, without a lock, and hands over a
+//! whole [`Section`] when they are full.
 
 use super::record::Record;
-use crate::varint;
+use crate::varint::mix;
 
 /// Larger buffers would fall out of the processor's cache, and save nothing.
 const MOST_BYTES: usize = 8 << 20;
 
 /// Bytes in consecutive segments: one for each shard, or just one.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Section {
     /// All segments.
     pub bytes: Vec<u8>,
@@ -31,99 +32,127 @@ impl Section {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Slot {
-    /// Where the record starts in the log.
-    start: u32,
-    shard: u32,
-    count: u64,
-}
-
 #[derive(Debug)]
 pub(super) struct Aggregator {
-    /// The records, without their counts.
-    log: Vec<u8>,
-    slots: Vec<Slot>,
-    /// By hash: some more bits of it, and the last slot with it. A repeat that this misses is
-    /// added up after sorting.
-    recent: Vec<(u32, u32)>,
-    shards: usize,
+    buffers: Vec<Vec<u8>>,
+    bytes: usize,
     capacity: usize,
 }
 
 impl Aggregator {
-    /// Takes about `memory`, with the section that it hands over.
+    /// Takes about `memory`: buffers have room to spare, and the section is a copy of them.
     pub fn new(shards: usize, memory: usize) -> Aggregator {
-        let capacity = (memory / 3).min(MOST_BYTES);
-        let recent = vec![(0, u32::MAX); 1 << (capacity / 64).max(1).ilog2()];
-        Aggregator { log: Vec::new(), slots: Vec::new(), recent, shards, capacity }
-    }
-
-    /// Adds the record's count to an equal record if one is at hand, or else pushes it.
-    #[inline]
-    pub fn add(&mut self, record: Record<'_>, shard: impl FnOnce() -> u32) {
-        let hash = varint::hash(record.body);
-        let index = hash as usize & (self.recent.len() - 1);
-        let (tag, slot) = self.recent[index];
-        if tag == (hash >> 32) as u32
-            && let Some(slot) = self.slots.get_mut(slot as usize)
-            && Record::take_uncounted(&mut &self.log[slot.start as usize..]).body == record.body
-        {
-            slot.count = slot.count.saturating_add(record.count);
-            return;
+        Aggregator {
+            buffers: vec![Vec::new(); shards],
+            bytes: 0,
+            capacity: (memory / 4).min(MOST_BYTES),
         }
-        self.recent[index] = ((hash >> 32) as u32, self.slots.len() as u32);
-        self.push(record, shard());
     }
 
-    #[inline]
-    pub fn push(&mut self, record: Record<'_>, shard: u32) {
-        self.slots.push(Slot { start: self.log.len() as u32, shard, count: record.count });
-        record.put_uncounted(&mut self.log);
-    }
-
-    /// Hands over a section if the buffer is full.
-    #[inline]
-    pub fn flush_if_full<E>(
+    #[inline(always)]
+    pub fn push<E>(
         &mut self,
+        record: Record<'_>,
+        shard: u32,
         sink: &mut impl FnMut(Section) -> Result<(), E>,
     ) -> Result<(), E> {
-        if self.log.len() + size_of_val(&self.slots[..]) < self.capacity {
-            Ok(())
-        } else {
-            self.flush(sink)
-        }
+        let buffer = &mut self.buffers[shard as usize];
+        self.bytes -= buffer.len();
+        record.put(buffer);
+        self.bytes += buffer.len();
+        if self.bytes < self.capacity { Ok(()) } else { self.flush(sink) }
     }
 
+    #[inline(never)]
     pub fn flush<E>(&mut self, sink: &mut impl FnMut(Section) -> Result<(), E>) -> Result<(), E> {
-        if self.slots.is_empty() { Ok(()) } else { sink(self.deal()) }
+        if self.bytes == 0 {
+            return Ok(());
+        }
+        let mut section = Section {
+            bytes: Vec::with_capacity(std::mem::take(&mut self.bytes)),
+            ends: Vec::with_capacity(self.buffers.len()),
+        };
+        let fair_share = self.capacity / self.buffers.len();
+        for buffer in &mut self.buffers {
+            section.bytes.append(buffer);
+            section.ends.push(section.bytes.len() as u32);
+            // Otherwise each buffer would keep the size of its busiest moment.
+            if buffer.capacity() > 2 * fair_share {
+                *buffer = Vec::new();
+            }
+        }
+        sink(section)
+    }
+}
+
+const KEY_BYTES: usize = 48;
+
+/// A short record, in one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+struct Slot {
+    /// The body, followed by zeros.
+    key: [u8; KEY_BYTES],
+    /// 0 in an empty slot.
+    count: u64,
+    ends: [u8; 4],
+}
+
+impl Slot {
+    #[inline(always)]
+    fn record(&self) -> Record<'_> {
+        Record { bytes: &self.key, ends: self.ends.map(usize::from), count: self.count }
+    }
+}
+
+/// Adds up repeats of recent short records, which most occurrences are. The repeats that it misses
+/// are added up after sorting.
+#[derive(Debug)]
+pub(super) struct Combiner {
+    slots: Vec<Slot>,
+}
+
+impl Combiner {
+    pub fn new(memory: usize) -> Combiner {
+        let slots = 1 << (memory / size_of::<Slot>()).clamp(1, 1 << 14).ilog2();
+        Combiner { slots: vec![Slot { key: [0; KEY_BYTES], count: 0, ends: [0; 4] }; slots] }
     }
 
-    /// A counting sort by shard.
-    fn deal(&mut self) -> Section {
-        let ends = self.slots[1..].iter().map(|slot| slot.start as usize).chain([self.log.len()]);
-        let records = self
-            .slots
-            .iter()
-            .zip(ends)
-            .map(|(slot, end)| (slot, &self.log[slot.start as usize..end]));
-        let mut cursors = vec![0; self.shards];
-        for (slot, record) in records.clone() {
-            cursors[slot.shard as usize] += (record.len() + varint::length(slot.count)) as u32;
+    /// Takes a record whose body is followed by zeros, and passes on any that it has no room for.
+    #[inline(always)]
+    pub fn add<E>(
+        &mut self,
+        record: Record<'_>,
+        mut pass_on: impl FnMut(Record<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(key) =
+            record.bytes.first_chunk::<KEY_BYTES>().filter(|_| record.ends[3] <= KEY_BYTES)
+        else {
+            return pass_on(record);
+        };
+        let word = |index: usize| u64::from_le_bytes(key.as_chunks().0[index]);
+        let hash = mix(mix(word(0), word(1)) ^ word(4), mix(word(2), word(3)));
+        let (mask, ends) = (self.slots.len() - 1, record.ends.map(|end| end as u8));
+        let slot = &mut self.slots[hash as usize & mask];
+        if slot.key == *key && slot.ends == ends {
+            slot.count = slot.count.saturating_add(record.count);
+            return Ok(());
         }
-        let mut total = 0;
-        for cursor in &mut cursors {
-            total += std::mem::replace(cursor, total);
+        if slot.count > 0 {
+            pass_on(slot.record())?;
         }
-        let mut bytes = vec![0; total as usize];
-        for (slot, record) in records {
-            let cursor = &mut cursors[slot.shard as usize];
-            let (body, rest) = bytes[*cursor as usize..].split_at_mut(record.len());
-            body.copy_from_slice(record);
-            *cursor += (record.len() + varint::write(rest, slot.count)) as u32;
+        *slot = Slot { key: *key, count: record.count, ends };
+        Ok(())
+    }
+
+    pub fn drain<E>(
+        &mut self,
+        mut pass_on: impl FnMut(Record<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for slot in self.slots.iter_mut().filter(|slot| slot.count > 0) {
+            pass_on(slot.record())?;
+            slot.count = 0;
         }
-        self.log.clear();
-        self.slots.clear();
-        Section { bytes, ends: cursors }
+        Ok(())
     }
 }

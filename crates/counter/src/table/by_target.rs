@@ -11,7 +11,7 @@ use rulemill_bitext::{Link, Side};
 
 use super::aggregator::Aggregator;
 use super::group::Group;
-use super::record::{Record, RecordBuffer, read_links};
+use super::record::{Record, RecordBuffer, append, read_links};
 use super::sorter::Sorter;
 use super::{Code, CountOfCounts, Section, Shards, Workspace};
 use crate::varint;
@@ -138,7 +138,7 @@ impl Merger {
 
     /// The rule. Its rest is its best links, then any others for the inverse direction, then, in
     /// four bytes, the length of the former.
-    #[inline]
+    #[inline(always)]
     fn finish_rule(&mut self) -> Option<Record<'_>> {
         if self.variant.count == 0 {
             return None;
@@ -147,14 +147,17 @@ impl Merger {
         if self.finished > 0 {
             self.finish_variant();
             let [(inverse, _), (direct, _)] = &self.best;
-            self.variant.body.truncate(self.variant.ends[2]);
-            self.variant.body.extend(direct);
+            self.variant.bytes.truncate(self.variant.ends[2]);
+            self.variant.bytes.extend(direct);
             if inverse != direct {
-                self.variant.body.extend(inverse);
+                self.variant.bytes.extend(inverse);
             }
             (self.variant.count, direct_length) = (self.finished, direct.len());
+        } else {
+            self.variant.bytes.truncate(self.variant.ends[3]);
         }
-        self.variant.body.extend((direct_length as u32).to_le_bytes());
+        self.variant.bytes.extend_from_slice(&(direct_length as u32).to_le_bytes());
+        self.variant.end_part(3);
         let count = std::mem::take(&mut self.variant.count);
         Some(Record { count, ..self.variant.record() })
     }
@@ -191,23 +194,21 @@ impl Dealer<'_> {
         let Dealer { code, shards, group, aggregator, outgoing, count_of_counts } = self;
         group.drain(|rule, totals| {
             count_of_counts.add(code.to_float(rule.count));
-            outgoing.body.clear();
-            for (part, bytes) in
-                [rule.second(), rule.first(), rule.wiring()].into_iter().enumerate()
-            {
-                outgoing.body.extend_from_slice(bytes);
+            outgoing.bytes.clear();
+            for (part, old_part) in [1, 0, 2].into_iter().enumerate() {
+                rule.put_part(old_part, &mut outgoing.bytes);
                 outgoing.end_part(part);
             }
             let (links, direct_length) = rule.rest().split_last_chunk().unwrap_or((&[], &[0; 4]));
             for number in
                 [totals.count, totals.rules, u64::from(u32::from_le_bytes(*direct_length))]
             {
-                varint::put(&mut outgoing.body, number);
+                varint::put(&mut outgoing.bytes, number);
             }
-            outgoing.body.extend_from_slice(links);
+            append::<32>(&mut outgoing.bytes, &rule.bytes[rule.ends[2]..], links.len());
+            outgoing.end_part(3);
             outgoing.count = rule.count;
-            aggregator.push(outgoing.record(), shards.of_source(rule.second()));
-            aggregator.flush_if_full(sink)
+            aggregator.push(outgoing.record(), shards.of_source(rule), sink)
         })
     }
 }

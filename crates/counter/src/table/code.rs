@@ -3,6 +3,7 @@
 use rulemill_bitext::{Side, Symbol, Symbols};
 use rulemill_extractor::Kind;
 
+use super::record::append;
 use crate::Lexicon;
 
 /// What one occurrence counts where counts are fractional. It is the least common multiple of 1 to
@@ -48,11 +49,14 @@ impl Code {
         self.tree_side
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn put(&self, side: Side, symbol: Symbol, bytes: &mut Vec<u8>) {
         let id = self.symbols[side as usize].id(symbol) << (8 * (4 - self.width));
-        bytes.extend(id.to_be_bytes());
-        bytes.truncate(bytes.len() - (4 - self.width));
+        append::<4>(bytes, &id.to_be_bytes(), self.width);
+    }
+
+    pub(super) fn put_words(&self, side: Side, words: &[u32], bytes: &mut Vec<u8>) {
+        words.iter().for_each(|&word| self.put(side, Symbol::Word(word), bytes));
     }
 
     /// Replaces `symbols` with those in `bytes`.

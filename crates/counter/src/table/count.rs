@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::aggregator::Aggregator;
+use super::aggregator::{Aggregator, Combiner};
 use super::spell::Occurrences;
 use super::{Code, Section, Shards, Workspace};
 
@@ -10,6 +10,7 @@ use super::{Code, Section, Shards, Workspace};
 #[derive(Debug)]
 pub struct RuleCounter<'a> {
     occurrences: Occurrences<'a>,
+    combiner: Combiner,
     aggregator: Aggregator,
     shards: &'a Shards,
 }
@@ -17,8 +18,13 @@ pub struct RuleCounter<'a> {
 impl<'a> RuleCounter<'a> {
     /// A counter with nothing counted.
     pub fn new(code: &'a Code, shards: &'a Shards, workspace: &Workspace) -> RuleCounter<'a> {
-        let aggregator = Aggregator::new(shards.count(), workspace.memory);
-        RuleCounter { occurrences: Occurrences::new(code), aggregator, shards }
+        let aggregator = Aggregator::new(shards.count(), workspace.memory / 4 * 3);
+        RuleCounter {
+            occurrences: Occurrences::new(code),
+            combiner: Combiner::new(workspace.memory / 4),
+            aggregator,
+            shards,
+        }
     }
 
     /// Counts the rules of the pairs of `batch` whose index is in `pairs`.
@@ -29,14 +35,17 @@ impl<'a> RuleCounter<'a> {
         sink: &mut impl FnMut(Section) -> Result<(), E>,
     ) -> Result<(), E> {
         self.occurrences.for_each(batch, pairs, |record| {
-            self.aggregator.add(record, || self.shards.of_target(record.first()));
-            self.aggregator.flush_if_full(sink)
+            self.combiner.add(record, |record| {
+                self.aggregator.push(record, self.shards.of_target(record), sink)
+            })
         })
     }
 
     /// Hands over what is left, and starts afresh. Gives the number of pairs that had too many
     /// attachments.
     pub fn flush<E>(&mut self, sink: &mut impl FnMut(Section) -> Result<(), E>) -> Result<u64, E> {
+        self.combiner
+            .drain(|record| self.aggregator.push(record, self.shards.of_target(record), sink))?;
         self.aggregator.flush(sink)?;
         Ok(std::mem::take(&mut self.occurrences.capped))
     }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::record::Record;
+use super::record::{PADDING, Record};
 use super::run::{RunReader, RunWriter};
 
 /// What is known of a side once all its rules are in.
@@ -29,12 +29,12 @@ impl Group {
     }
 
     /// The side that the rules share, if there are any.
-    #[inline]
+    #[inline(always)]
     pub fn side(&self) -> Option<&[u8]> {
-        (!self.records.is_empty()).then(|| Record::take_uncounted(&mut &self.records[..]).first())
+        (!self.records.is_empty()).then(|| Record::peek(&self.records).first())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, record: Record<'_>) -> io::Result<()> {
         // A count that saturated earlier fails here too.
         let total = self.totals.count.checked_add(record.count).filter(|&total| total < u64::MAX);
@@ -53,14 +53,16 @@ impl Group {
     }
 
     /// Visits the rules in the order in which they came, and forgets them.
-    #[inline]
+    #[inline(always)]
     pub fn drain<E: From<io::Error>>(
         &mut self,
         mut visit: impl FnMut(Record<'_>, Totals) -> Result<(), E>,
     ) -> Result<(), E> {
         let totals = std::mem::take(&mut self.totals);
+        // So that even the last record can be copied the fast way.
+        self.records.extend_from_slice(&[0; PADDING]);
         let mut rest = &self.records[..];
-        while !rest.is_empty() {
+        while rest.len() > PADDING {
             visit(Record::take(&mut rest), totals)?;
         }
         self.records.clear();

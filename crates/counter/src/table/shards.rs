@@ -9,9 +9,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::Code;
-use super::record::prefix;
+use super::record::Record;
 use super::spell::Occurrences;
-use crate::varint::hash;
+use crate::varint::{hash, mix};
 
 /// A shard of this size is sorted within the processor's cache.
 const SHARD_BYTES: f64 = (1 << 20) as f64;
@@ -32,14 +32,17 @@ impl Shards {
         self.bounds.len() + 1
     }
 
-    #[inline]
-    pub(super) fn of_target(&self, target: &[u8]) -> u32 {
-        (((hash(target) >> 32) * self.count() as u64) >> 32) as u32
+    /// For a record that has its target side first.
+    #[inline(always)]
+    pub(super) fn of_target(&self, record: Record<'_>) -> u32 {
+        let prefix = record.prefix(0, record.ends[0]);
+        (((mix(prefix as u64, (prefix >> 64) as u64) >> 32) * self.count() as u64) >> 32) as u32
     }
 
-    #[inline]
-    pub(super) fn of_source(&self, source: &[u8]) -> u32 {
-        let prefix = prefix(source);
+    /// For a record that has its source side second.
+    #[inline(always)]
+    pub(super) fn of_source(&self, record: Record<'_>) -> u32 {
+        let prefix = record.prefix(record.ends[0], record.ends[1]);
         self.bounds.partition_point(|&bound| bound <= prefix) as u32
     }
 }
@@ -79,10 +82,10 @@ impl<'a> Sampler<'a> {
     pub fn add(&mut self, batch: &[u8], pairs: Range<u32>) {
         let Sampler { occurrences, rules, threshold, bytes } = self;
         let Ok(()) = occurrences.for_each(batch, pairs, |record| {
-            *bytes += record.body.len() as u64;
+            *bytes += record.body().len() as u64;
             let hash = hash(record.rule());
             if hash <= *threshold {
-                rules.push((hash, prefix(record.second())));
+                rules.push((hash, record.prefix(record.ends[0], record.ends[1])));
             }
             if rules.len() == 2 * MOST_SAMPLED_RULES {
                 rules.sort_unstable();

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 
-use super::record::{Record, prefix};
+use super::record::Record;
 use super::run::{BLOCK_BYTES, RunReader, RunWriter};
 
 /// A key is this many bytes of a body, above the record's offset.
@@ -48,7 +48,7 @@ impl Sorter {
                 if is_full || rest.is_empty() {
                     break is_full;
                 }
-                self.keys.push(key(Record::take(&mut rest).body, 0, offset as u32));
+                self.keys.push(key(Record::take(&mut rest), 0, offset as u32));
             };
             self.bytes.extend_from_slice(&segment[..segment.len() - rest.len()]);
             segment = rest;
@@ -103,20 +103,20 @@ impl Sorter {
     }
 }
 
-#[inline]
-fn key(body: &[u8], round: usize, offset: u32) -> u128 {
-    prefix(body.get(round * KEY_BYTES..).unwrap_or_default()) >> 32 << 32 | u128::from(offset)
+#[inline(always)]
+fn key(record: Record<'_>, round: usize, offset: u32) -> u128 {
+    record.prefix(round * KEY_BYTES, record.ends[3]) >> 32 << 32 | u128::from(offset)
 }
 
 /// Sorts integers, and looks at the bodies again only where they tie.
 fn sort(keys: &mut [u128], bytes: &[u8], round: usize) {
     keys.sort_unstable();
-    let body = |key: u128| Record::take_uncounted(&mut &bytes[key as u32 as usize..]).body;
+    let record = |key: u128| Record::peek(&bytes[key as u32 as usize..]);
     for tied in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|tied| tied.len() > 1) {
         if tied.len() <= 3 || round == KEY_ROUNDS {
-            tied.sort_unstable_by_key(|&key| body(key));
+            tied.sort_unstable_by_key(|&key| record(key).body());
         } else {
-            tied.iter_mut().for_each(|old| *old = key(body(*old), round + 1, *old as u32));
+            tied.iter_mut().for_each(|old| *old = key(record(*old), round + 1, *old as u32));
             sort(tied, bytes, round + 1);
         }
     }
@@ -127,7 +127,7 @@ struct Head(RunReader);
 
 impl Ord for Head {
     fn cmp(&self, other: &Head) -> Ordering {
-        other.0.peek().map(|record| record.body).cmp(&self.0.peek().map(|record| record.body))
+        other.0.peek().map(|record| record.body()).cmp(&self.0.peek().map(|record| record.body()))
     }
 }
 
@@ -179,7 +179,9 @@ mod tests {
             })
             .collect();
         let mut segment = Vec::new();
-        bodies.iter().for_each(|body| Record { body, ends: [0; 3], count: 300 }.put(&mut segment));
+        bodies.iter().for_each(|body| {
+            Record { bytes: body, ends: [0, 0, 0, body.len()], count: 300 }.put(&mut segment)
+        });
         bodies.sort();
         for memory in [1, 5000, 100_000, usize::MAX] {
             let mut sorter = Sorter::new(memory, std::env::temp_dir());
@@ -188,7 +190,7 @@ mod tests {
             sorter
                 .drain(|record| {
                     assert_eq!(record.count, 300);
-                    sorted.push(record.body.to_vec());
+                    sorted.push(record.body().to_vec());
                     io::Result::Ok(())
                 })
                 .unwrap();

@@ -6,13 +6,15 @@ use rulemill_bitext::{Item, Layout, Rule, Side, Symbol};
 use rulemill_extractor::{Extractor, Outcome};
 
 use super::Code;
-use super::record::{Record, RecordBuffer, put_link};
+use super::record::{Record, RecordBuffer, append, put_link};
 use crate::batch::{BatchDecoder, CodedPair};
 use crate::lexicon::LABELS;
 use crate::varint;
 
 /// The label `X`.
 const PLAIN: u32 = 0;
+/// Most runs of terminals are shorter than this.
+const RUN_BYTES: usize = 32;
 
 #[derive(Debug)]
 pub(super) struct Occurrences<'a> {
@@ -78,25 +80,28 @@ impl Speller<'_> {
         self.layout.start_pair(pair.structure.alignment);
         for (words, side) in self.words.iter_mut().zip(Side::BOTH) {
             words.clear();
-            pair.ids[side as usize]
-                .iter()
-                .for_each(|&word| self.code.put(side, Symbol::Word(word), words));
+            self.code.put_words(side, &pair.ids[side as usize], words);
+            words.extend([0; RUN_BYTES]);
         }
     }
 
     fn spell(&mut self, pair: &CodedPair<'_>, rule: &Rule<'_>) -> Record<'_> {
         self.layout.start_rule(rule);
-        self.record.body.clear();
-        for (part, side) in [Side::Target, Side::Source].into_iter().enumerate() {
-            self.spell_side(pair, rule, side);
-            self.record.end_part(part);
-        }
+        self.record.bytes.clear();
+        self.spell_side(pair, rule, Side::Target);
+        self.record.end_part(0);
+        self.spell_side(pair, rule, Side::Source);
+        self.record.end_part(1);
         for nth in 0..rule.gaps.len() {
-            varint::put(&mut self.record.body, u64::from(self.layout.gap_order(Side::Target, nth)));
+            varint::put(
+                &mut self.record.bytes,
+                u64::from(self.layout.gap_order(Side::Target, nth)),
+            );
         }
         self.record.end_part(2);
         self.layout
-            .links(rule, pair.structure.alignment, |link| put_link(&mut self.record.body, link));
+            .links(rule, pair.structure.alignment, |link| put_link(&mut self.record.bytes, link));
+        self.record.end_part(3);
         let (one, shared_by) = (self.code.one, u64::from(rule.shared_by));
         self.record.count =
             if shared_by == 1 { one } else { ((one + shared_by / 2) / shared_by).max(1) };
@@ -109,23 +114,24 @@ impl Speller<'_> {
         let label = |node: u32| {
             if code.tree_side.is_some() { pair.ids[LABELS][node as usize] } else { PLAIN }
         };
-        let body = &mut record.body;
-        let put = |item: Item| match item {
-            Item::Words(span) => {
-                body.extend_from_slice(
-                    &words[side as usize]
-                        [span.start as usize * code.width..span.end as usize * code.width],
-                );
-            }
-            Item::Gap(index) => {
-                code.put(side, Symbol::Gap(label(rule.gaps[index as usize].node)), body)
-            }
-            Item::Open(node) => code.put(side, Symbol::Open(label(node)), body),
-            Item::Close => code.put(side, Symbol::Close, body),
-        };
+        let body = &mut record.bytes;
+        let mut put = inlined(
+            #[inline(always)]
+            |item: Item| match item {
+                Item::Words(span) => {
+                    let run = &words[side as usize][span.start as usize * code.width..];
+                    append::<RUN_BYTES>(body, run, span.len() as usize * code.width);
+                }
+                Item::Gap(index) => {
+                    code.put(side, Symbol::Gap(label(rule.gaps[index as usize].node)), body)
+                }
+                Item::Open(node) => code.put(side, Symbol::Open(label(node)), body),
+                Item::Close => code.put(side, Symbol::Close, body),
+            },
+        );
         match pair.structure.syntax {
             Some(syntax) if code.keeps_fragments && syntax.side == side => {
-                layout.walk_fragment(rule, syntax, put)
+                layout.walk_fragment(rule, syntax, &mut put as &mut dyn FnMut(Item))
             }
             _ => layout.walk(rule, side, put),
         }
@@ -136,4 +142,10 @@ impl Speller<'_> {
         };
         code.put(side, end, body);
     }
+}
+
+/// Only lets a closure carry an attribute, which is not allowed in a `let`.
+#[inline(always)]
+fn inlined<F: FnMut(Item)>(closure: F) -> F {
+    closure
 }

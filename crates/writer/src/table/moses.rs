@@ -24,10 +24,7 @@ pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<
 fn put_side(writer: &TableWriter<'_>, entry: &Entry, side: Side, text: &mut Vec<u8>) {
     for &symbol in entry.side(side) {
         match symbol {
-            Symbol::Word(word) => {
-                text.extend_from_slice(writer.word(side, word).as_bytes());
-                text.push(b' ');
-            }
+            Symbol::Word(word) => writer.lexicon.words(side).append_spaced(word, text),
             Symbol::Gap(0) => text.extend(b"[X][X] "),
             Symbol::Head(0) => text.extend(b"[X]"),
             Symbol::Gap(label) => {

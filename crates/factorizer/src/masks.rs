@@ -1,0 +1,83 @@
+//! The same shifts and reductions for a target of at most 64 words, which is nearly every real one.
+//!
+//! With each word's links as a bit mask, two tests take one instruction each. A start is dead for
+//! good once its target span holds a link from its left. And while its span holds a link from the
+//! right, no start before it can make a phrase either. So each start is pushed and popped once.
+
+use rulemill_bitext::{Alignment, Span};
+
+use crate::builder::Builder;
+
+pub(crate) const MOST_TARGET_WORDS: u32 = u64::BITS;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Word {
+    position: u32,
+    /// Its links; in a start, those of the words from it to at least the next start.
+    own: u64,
+    /// The links of the words after it; in a start, those of the words before it.
+    others: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Masks {
+    /// The aligned words, from the right.
+    words: Vec<Word>,
+    starts: Vec<Word>,
+}
+
+#[inline]
+fn span_of(mask: u64) -> Span {
+    Span::new(mask.trailing_zeros(), u64::BITS - mask.leading_zeros())
+}
+
+impl Masks {
+    pub fn factorize(&mut self, alignment: &Alignment, builder: &mut Builder) {
+        let count = self.gather(alignment);
+        self.starts.clear();
+        let mut before = 0;
+        for word in self.words[1..count + 1].iter().rev() {
+            builder.shift(word.position, span_of(word.own));
+            let (mut start, mut inside) = (Word { others: before, ..*word }, 0);
+            let mut reduced = None;
+            before |= word.own;
+            loop {
+                inside |= start.own;
+                let span = u64::MAX >> inside.leading_zeros() & (inside | inside.wrapping_neg());
+                if span & start.others == 0 {
+                    start.own = inside;
+                    if span & word.others != 0 {
+                        self.starts.push(start);
+                        break;
+                    }
+                    builder.reduce(start.position);
+                    reduced = Some(start);
+                }
+                let Some(next) = self.starts.pop() else { break };
+                start = next;
+            }
+            // Only the leftmost start of a phrase stays, which makes chains branch left.
+            self.starts.extend(reduced);
+        }
+    }
+
+    /// Fills `words[1..=count]`, without a branch on where one word's links end.
+    fn gather(&mut self, alignment: &Alignment) -> usize {
+        let links = alignment.links();
+        self.words.resize(self.words.len().max(links.len() + 1), Word::default());
+        let (mut count, mut word) = (0, Word { position: u32::MAX, own: 0, others: 0 });
+        for link in links.iter().rev() {
+            let is_new = link.source != word.position;
+            let kept = u64::from(is_new).wrapping_sub(1);
+            count += usize::from(is_new);
+            word = Word {
+                position: link.source,
+                own: word.own & kept | 1 << link.target,
+                others: word.others | word.own & !kept,
+            };
+            self.words[count] = word;
+        }
+
+        count
+    }
+}
