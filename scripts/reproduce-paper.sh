@@ -8,11 +8,8 @@ if [ ! -d "$data" ]; then
   echo "usage: $0 DATA, a folder with wpt03-en-fr, wpt05-en-hi, wpt05-ro-en and hansards-trees" >&2
   exit 2
 fi
-root=$(cd "$(dirname "$0")/.." && pwd)
-if [ -z "${RULEMILL:-}" ]; then
-  cargo build --quiet --release --locked --manifest-path "$root/Cargo.toml"
-  RULEMILL=${CARGO_TARGET_DIR:-$root/target}/release/rulemill
-fi
+# shellcheck source=scripts/binary.sh
+. "$(dirname "$0")/binary.sh"
 
 # Prints a name, a source and tab-separated cells in columns.
 row() {
