@@ -4,11 +4,15 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+const SHORT_BYTES: usize = 16;
+
 /// Distinct words, numbered from 0 in the order in which they were added.
 #[derive(Clone, Debug)]
 pub struct Vocabulary {
     text: String,
     bounds: Vec<usize>,
+    /// Each word with its space, and in the last byte their length; 0 if they do not fit.
+    short: Vec<[u8; SHORT_BYTES]>,
     ids: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -18,6 +22,7 @@ impl Default for Vocabulary {
         Vocabulary {
             text: String::new(),
             bounds: vec![0],
+            short: Vec::new(),
             ids: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -33,7 +38,13 @@ impl Vocabulary {
         let id = self.len() as u32;
         self.text.push_str(word);
         self.bounds.push(self.text.len());
-        let Vocabulary { text, bounds, ids, hasher } = self;
+        let mut short = [0; SHORT_BYTES];
+        if word.len() + 1 < SHORT_BYTES {
+            short[..word.len()].copy_from_slice(word.as_bytes());
+            (short[word.len()], short[SHORT_BYTES - 1]) = (b' ', word.len() as u8 + 1);
+        }
+        self.short.push(short);
+        let Vocabulary { text, bounds, ids, hasher, .. } = self;
         let rehash =
             |&id: &u32| hasher.hash_one(&text[bounds[id as usize]..bounds[id as usize + 1]]);
         ids.insert_unique(hasher.hash_one(word), id, rehash);
@@ -54,15 +65,16 @@ impl Vocabulary {
     /// Appends the word with this number, and a space.
     #[inline(always)]
     pub fn append_spaced(&self, id: u32, text: &mut Vec<u8>) {
-        let (start, end) = (self.bounds[id as usize], self.bounds[id as usize + 1]);
-        let length = text.len() + end - start;
-        // A copy of fixed length, cut to size, is several times faster.
-        match self.text.as_bytes()[start..].first_chunk::<16>() {
-            Some(chunk) if end - start <= 16 => text.extend_from_slice(chunk),
-            _ => text.extend_from_slice(&self.text.as_bytes()[start..end]),
+        let short = &self.short[id as usize];
+        if let length @ 1.. = usize::from(short[SHORT_BYTES - 1]) {
+            // A copy of fixed length, cut to size, is several times faster.
+            let end = text.len() + length;
+            text.extend_from_slice(short);
+            text.truncate(end);
+        } else {
+            text.extend_from_slice(self.word(id).as_bytes());
+            text.push(b' ');
         }
-        text.truncate(length);
-        text.push(b' ');
     }
 
     /// The words, by number.

@@ -103,7 +103,7 @@ impl SharedLexicon {
 /// Hash tables are powers of two, and one that grows lives beside its old half for a moment. A word
 /// has its bounds, hash slot, totals and symbols, and a sort key for a while.
 pub(crate) fn footprint(words: u64, text_bytes: u64, links: u64) -> u64 {
-    (links * 8 / 7).next_power_of_two() * 17 * 3 / 2 + words * 88 + text_bytes * 2
+    (links * 8 / 7).next_power_of_two() * 17 * 3 / 2 + words * 104 + text_bytes * 2
 }
 
 /// Part of a lexicon, to be stored.

@@ -1,9 +1,11 @@
 //! Packs blocks of text on their own. Gzip and zstd both read packed blocks in a row as one stream.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+
+use crate::gzip::Gzip;
 
 /// How an output is compressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +35,7 @@ impl Compression {
 #[derive(Default)]
 pub struct Compressor {
     compression: Compression,
+    gzip: Option<Gzip>,
     zstd: Option<zstd::bulk::Compressor<'static>>,
 }
 
@@ -49,12 +52,7 @@ impl Compressor {
     pub fn pack(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {
         match self.compression {
             Compression::Plain => Ok(text.to_vec()),
-            Compression::Gzip => {
-                let mut encoder =
-                    flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-                encoder.write_all(text)?;
-                encoder.finish()
-            }
+            Compression::Gzip => Ok(self.gzip.get_or_insert_default().pack(text)),
             Compression::Zstd => {
                 let zstd = match &mut self.zstd {
                     Some(zstd) => zstd,

@@ -19,6 +19,7 @@
 
 mod compress;
 mod escape;
+mod gzip;
 mod json;
 mod list;
 mod number;

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 
 use crate::{Compression, Compressor, PartialFile};
 
+const SYNC_BYTES: u64 = 16 << 20;
+
 /// An output that cannot be written.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: cannot write it: {cause}; {}", path.display(), self.remedy())]
@@ -72,8 +74,14 @@ impl Output {
             Sink::Stream(file) => file,
             Sink::File(partial) => partial.file(),
         };
+        let before = self.bytes;
         self.bytes += block.len() as u64;
-        file.write_all(block).map_err(|cause| self.error(cause))
+        // Syncing now and then overlaps with the work, and leaves little to wait for at the end.
+        let must_sync =
+            matches!(self.sink, Sink::File(_)) && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
+        file.write_all(block)
+            .and_then(|()| if must_sync { file.sync_data() } else { Ok(()) })
+            .map_err(|cause| self.error(cause))
     }
 
     /// Packs `text` on this thread, and appends it.

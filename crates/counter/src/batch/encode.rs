@@ -1,6 +1,6 @@
 //! Pairs in; a batch of numbers out, and their words and links into the shared lexicon.
 
-use rulemill_bitext::{Pair, Side};
+use rulemill_bitext::Pair;
 
 use super::interner::Interner;
 use super::packed::pack;
@@ -18,20 +18,22 @@ pub struct BatchEncoder {
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
-    is_aligned: [Vec<bool>; 2],
+    keys: Vec<u64>,
+    is_aligned: Vec<bool>,
 }
 
 impl BatchEncoder {
     /// An encoder whose caches take at most about `cache_bytes`.
     pub fn new(cache_bytes: usize) -> BatchEncoder {
-        let slots = 1 << (cache_bytes / 80).clamp(2, 1 << 15).ilog2();
+        let slots = 1 << (cache_bytes / 64).clamp(2, 1 << 16).ilog2();
         BatchEncoder {
             lengths: Vec::new(),
             interners: [slots, slots, slots.min(1024)].map(Interner::new),
             links: Vec::new(),
             nodes: Vec::new(),
-            recent: vec![(0, 0); 2 * slots],
+            recent: vec![(0, 0); slots],
             evicted: Vec::new(),
+            keys: Vec::new(),
             is_aligned: Default::default(),
         }
     }
@@ -98,38 +100,32 @@ impl BatchEncoder {
         self.hand_over(lexicon);
     }
 
+    /// No branch depends on a slot, so that the processor waits for many slots at once.
     fn count_links(&mut self) {
-        let BatchEncoder { lengths, interners, links, recent, evicted, is_aligned, .. } = self;
+        let BatchEncoder { lengths, interners, links, recent, evicted, keys, is_aligned, .. } =
+            self;
         let mask = recent.len() - 1;
-        let mut count = |source: u32, target: u32| {
-            let key = link_key(source, target);
-            let slot = &mut recent[mix(key, 0) as usize & mask];
-            if slot.0 != key {
-                evicted.push(std::mem::replace(slot, (key, 0)));
-            }
-            slot.1 += 1;
-        };
         let mut words = [&interners[0].ids[..], &interners[1].ids[..]];
         let mut links = links.as_chunks::<2>().0;
         for lengths in lengths.as_chunks::<4>().0 {
-            let own = [0, 1].map(|side| {
-                is_aligned[side].clear();
-                is_aligned[side].resize(lengths[side] as usize, false);
-                words[side].split_off(..lengths[side] as usize).unwrap_or_default()
-            });
-            for &[source, target] in links.split_off(..lengths[2] as usize).unwrap_or_default() {
-                count(own[0][source as usize], own[1][target as usize]);
-                (is_aligned[0][source as usize], is_aligned[1][target as usize]) = (true, true);
+            let words = [0, 1]
+                .map(|side| words[side].split_off(..lengths[side] as usize).unwrap_or_default());
+            let count = gather_keys(
+                words,
+                links.split_off(..lengths[2] as usize).unwrap_or_default(),
+                is_aligned,
+                keys,
+            );
+            let mut length = evicted.len();
+            evicted.resize(length + count, (0, 0));
+            for &key in &keys[..count] {
+                let slot = &mut recent[mix(key, 0) as usize & mask];
+                let is_other = slot.0 != key;
+                evicted[length] = *slot;
+                length += usize::from(is_other);
+                *slot = (key, std::hint::select_unpredictable(is_other, 1, slot.1 + 1));
             }
-            for side in Side::BOTH {
-                for (&word, _) in own[side as usize]
-                    .iter()
-                    .zip(&is_aligned[side as usize])
-                    .filter(|(_, is_aligned)| !**is_aligned)
-                {
-                    if side == Side::Source { count(word, EMPTY) } else { count(EMPTY, word) }
-                }
-            }
+            evicted.truncate(length);
         }
     }
 
@@ -139,4 +135,36 @@ impl BatchEncoder {
             *links.entry(key).or_default() += count;
         }
     }
+}
+
+/// Puts the keys of a pair's links and unaligned words at the start of `keys`, and gives their number.
+#[inline(always)]
+fn gather_keys(
+    words: [&[u32]; 2],
+    links: &[[u32; 2]],
+    is_aligned: &mut Vec<bool>,
+    keys: &mut Vec<u64>,
+) -> usize {
+    is_aligned.clear();
+    is_aligned.resize(words[0].len() + words[1].len(), false);
+    keys.resize(keys.len().max(links.len() + is_aligned.len()), 0);
+    let (sources, targets) = is_aligned.split_at_mut(words[0].len());
+    for (key, &[source, target]) in keys.iter_mut().zip(links) {
+        *key = link_key(words[0][source as usize], words[1][target as usize]);
+        (sources[source as usize], targets[target as usize]) = (true, true);
+    }
+    let mut count = links.len();
+    let mut add_unless = |key: u64, is_aligned: bool| {
+        keys[count] = key;
+        count += usize::from(!is_aligned);
+    };
+    words[0]
+        .iter()
+        .zip(sources)
+        .for_each(|(&word, is_aligned)| add_unless(link_key(word, EMPTY), *is_aligned));
+    words[1]
+        .iter()
+        .zip(targets)
+        .for_each(|(&word, is_aligned)| add_unless(link_key(EMPTY, word), *is_aligned));
+    count
 }

@@ -1,5 +1,5 @@
-//! One thread's way to word numbers: a small cache, with the shared vocabulary behind it. Misses
-//! wait for the end of the batch, so the vocabulary is locked once a batch.
+//! One thread's way to word numbers: a cache, with the shared vocabulary behind it. Misses wait for
+//! the end of the batch, so the vocabulary is locked once a batch.
 
 use std::borrow::Cow;
 use std::sync::Mutex;
@@ -9,37 +9,64 @@ use rulemill_bitext::{Sentence, Vocabulary};
 use crate::lexicon::lock;
 use crate::varint::mix;
 
-/// A word of up to 15 bytes, with its length in the last byte. 0 is no word.
-type Key = [u64; 2];
+/// A slot holds a word of up to this many bytes, padded with spaces, and then its number.
+const KEY_BYTES: usize = 12;
+const KEY: u128 = (1 << (8 * KEY_BYTES)) - 1;
+const SPACES: u128 = u128::from_le_bytes([b' '; 16]) & KEY;
+
+/// By length, the bytes of a key that are the word's. A longer word has key 0, and always misses.
+const MASKS: [u128; KEY_BYTES + 2] = {
+    let mut masks = [0; KEY_BYTES + 2];
+    let mut length = 0;
+    while length <= KEY_BYTES {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
 
 #[derive(Debug)]
 pub(super) struct Interner {
     /// The number of each word since the batch began.
     pub ids: Vec<u32>,
-    cache: Vec<(Key, u32)>,
+    /// Keys are stored xor [`SPACES`], under numbers plus one, so that 0 is an empty slot.
+    cache: Vec<u128>,
     /// Where each missed word belongs in `ids`, its key, and its end in `missed_text`.
-    missed: Vec<(usize, Key, usize)>,
+    missed: Vec<(usize, u128, usize)>,
     missed_text: String,
     padded: Vec<u8>,
     edges: Vec<u32>,
 }
 
+const MISSED: u32 = u32::MAX;
+
+#[inline(always)]
+fn key_of(padded: &[u8], [start, end]: [u32; 2]) -> u128 {
+    let bytes =
+        padded[start as usize..].first_chunk().map_or(0, |bytes| u128::from_le_bytes(*bytes));
+    (bytes ^ SPACES) & MASKS[((end - start) as usize).min(KEY_BYTES + 1)]
+}
+
+#[inline(always)]
+fn slot_of(cache: &[u128], key: u128) -> usize {
+    mix(key as u64, (key >> 64) as u64) as usize & (cache.len() - 1)
+}
+
+#[inline(always)]
+fn cached(cache: &[u128], key: u128) -> u32 {
+    let slot = cache[slot_of(cache, key)];
+    std::hint::select_unpredictable(
+        slot & KEY == key,
+        ((slot >> (8 * KEY_BYTES)) as u32).wrapping_sub(1),
+        MISSED,
+    )
+}
+
 impl Interner {
     /// `slots` must be a power of two.
     pub fn new(slots: usize) -> Interner {
-        Interner {
-            ids: Vec::new(),
-            cache: vec![([0; 2], 0); slots],
-            missed: Vec::new(),
-            missed_text: String::new(),
-            padded: Vec::new(),
-            edges: Vec::new(),
-        }
-    }
-
-    #[inline]
-    fn slot(cache: &[(Key, u32)], key: Key) -> usize {
-        mix(key[0], key[1]) as usize & (cache.len() - 1)
+        let (ids, missed, missed_text, padded, edges) = Default::default();
+        Interner { ids, cache: vec![0; slots], missed, missed_text, padded, edges }
     }
 
     #[inline]
@@ -48,26 +75,19 @@ impl Interner {
             return;
         }
         sentence.word_edges(&mut self.edges);
-        // With padding, every word's key is one 16-byte load.
+        // With padding, every word's key is one load.
         self.padded.clear();
         self.padded.extend_from_slice(sentence.text().as_bytes());
-        self.padded.extend([0; 16]);
-        for &[start, end] in self.edges.as_chunks().0 {
-            let (start, length) = (start as usize, (end - start) as usize);
-            let key = match self.padded[start..].first_chunk() {
-                Some(bytes) if length < 16 => {
-                    let key = u128::from_le_bytes(*bytes) & ((1 << (8 * length)) - 1)
-                        | (length as u128) << 120;
-                    [key as u64, (key >> 64) as u64]
-                }
-                _ => [0; 2],
-            };
-            let (cached, id) = self.cache[Interner::slot(&self.cache, key)];
-            if cached != key || length >= 16 {
-                self.missed_text.push_str(&sentence.text()[start..start + length]);
-                self.missed.push((self.ids.len(), key, self.missed_text.len()));
-            }
-            self.ids.push(id);
+        self.padded.extend_from_slice(&[0; 16]);
+        let (words, first) = (self.edges.as_chunks().0, self.ids.len());
+        // No branch here, so that the processor waits for all the slots at once.
+        self.ids.extend(words.iter().map(|&word| cached(&self.cache, key_of(&self.padded, word))));
+        if !self.ids[first..].iter().fold(false, |has_miss, &id| has_miss | (id == MISSED)) {
+            return;
+        }
+        for (index, &word) in (first..).zip(words).filter(|(index, _)| self.ids[*index] == MISSED) {
+            self.missed_text.push_str(&sentence.text()[word[0] as usize..word[1] as usize]);
+            self.missed.push((index, key_of(&self.padded, word), self.missed_text.len()));
         }
     }
 
@@ -76,11 +96,15 @@ impl Interner {
         let mut vocabulary = lock(vocabulary);
         let mut start = 0;
         for (index, key, end) in self.missed.drain(..) {
-            let slot = Interner::slot(&self.cache, key);
-            if self.cache[slot].0 != key || key == [0; 2] {
-                self.cache[slot] = (key, vocabulary.intern(&spell(&self.missed_text[start..end])));
+            let mut id = cached(&self.cache, key);
+            if id == MISSED {
+                id = vocabulary.intern(&spell(&self.missed_text[start..end]));
+                let slot = slot_of(&self.cache, key);
+                if key != 0 {
+                    self.cache[slot] = key | u128::from(id + 1) << (8 * KEY_BYTES);
+                }
             }
-            self.ids[index] = self.cache[slot].1;
+            self.ids[index] = id;
             start = end;
         }
         self.missed_text.clear();

@@ -114,7 +114,7 @@ pub(super) struct Combiner {
 
 impl Combiner {
     pub fn new(memory: usize) -> Combiner {
-        let slots = 1 << (memory / size_of::<Slot>()).clamp(1, 1 << 14).ilog2();
+        let slots = 1 << (memory / size_of::<Slot>()).max(1).ilog2();
         Combiner { slots: vec![Slot { key: [0; KEY_BYTES], count: 0, ends: [0; 4] }; slots] }
     }
 
@@ -134,7 +134,11 @@ impl Combiner {
         let hash = mix(mix(word(0), word(1)) ^ word(4), mix(word(2), word(3)));
         let (mask, ends) = (self.slots.len() - 1, record.ends.map(|end| end as u8));
         let slot = &mut self.slots[hash as usize & mask];
-        if slot.key == *key && slot.ends == ends {
+        // Word by word, since comparing the arrays would call `memcmp`.
+        let words = slot.key.as_chunks().0.iter().enumerate();
+        if words.fold(slot.ends == ends, |is_equal, (index, old)| {
+            is_equal & (u64::from_le_bytes(*old) == word(index))
+        }) {
             slot.count = slot.count.saturating_add(record.count);
             return Ok(());
         }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rulemill_extractor::Kind;
+
 use super::aggregator::{Aggregator, Combiner};
 use super::spell::Occurrences;
 use super::{Code, Section, Shards, Workspace};
@@ -18,10 +20,13 @@ pub struct RuleCounter<'a> {
 impl<'a> RuleCounter<'a> {
     /// A counter with nothing counted.
     pub fn new(code: &'a Code, shards: &'a Shards, workspace: &Workspace) -> RuleCounter<'a> {
+        // Phrases and Hiero rules repeat too seldom to pay for the cache misses of a large table.
+        let recent_bytes =
+            if matches!(code.kind, Kind::Phrase(_) | Kind::Hiero(_)) { 64 << 10 } else { 1 << 20 };
         let aggregator = Aggregator::new(shards.count(), workspace.memory / 4 * 3);
         RuleCounter {
             occurrences: Occurrences::new(code),
-            combiner: Combiner::new(workspace.memory / 4),
+            combiner: Combiner::new(recent_bytes.min(workspace.memory / 4)),
             aggregator,
             shards,
         }

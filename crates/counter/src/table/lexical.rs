@@ -4,6 +4,10 @@
 use rulemill_bitext::{Entry, Link, Side, Symbol};
 
 use crate::Lexicon;
+use crate::lexicon::{EMPTY, link_key};
+use crate::varint::mix;
+
+const RECENT: usize = 2048;
 
 #[derive(Clone, Copy, Debug)]
 struct Leaf {
@@ -17,11 +21,17 @@ struct Leaf {
 pub(super) struct LexicalWeigher<'a> {
     lexicon: &'a Lexicon,
     leaves: [Vec<Leaf>; 2],
+    /// Neighbours in a table share most of their links.
+    recent: Vec<(u64, [f64; 2])>,
 }
 
 impl<'a> LexicalWeigher<'a> {
     pub fn new(lexicon: &'a Lexicon) -> LexicalWeigher<'a> {
-        LexicalWeigher { lexicon, leaves: Default::default() }
+        LexicalWeigher {
+            lexicon,
+            leaves: Default::default(),
+            recent: vec![(link_key(EMPTY, EMPTY), [0.0; 2]); RECENT],
+        }
     }
 
     /// The weights of the source given the target, and of the target given the source.
@@ -40,9 +50,12 @@ impl<'a> LexicalWeigher<'a> {
         for link in links {
             let pair = [&mut sources[link.source as usize], &mut targets[link.target as usize]];
             if let (Some(source), Some(target)) = (pair[0].word, pair[1].word) {
-                for (leaf, probability) in
-                    pair.into_iter().zip(self.lexicon.probabilities(source, target))
-                {
+                let key = link_key(source, target);
+                let recent = &mut self.recent[mix(key, 0) as usize % RECENT];
+                if recent.0 != key {
+                    *recent = (key, self.lexicon.probabilities(source, target));
+                }
+                for (leaf, probability) in pair.into_iter().zip(recent.1) {
                     leaf.sum += probability;
                     leaf.partners += 1;
                 }

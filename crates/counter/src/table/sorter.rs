@@ -78,9 +78,19 @@ impl Sorter {
         mut visit: impl FnMut(Record<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         sort(&mut self.keys, &self.bytes, 0);
-        for key in self.keys.drain(..) {
-            visit(Record::take(&mut &self.bytes[key as u32 as usize..]))?;
+        for keys in self.keys.chunks(32) {
+            // Touching many records at once overlaps their cache misses.
+            let touch = |key: &u128| {
+                [0, 40].map(|at| self.bytes.get(*key as u32 as usize + at).copied().unwrap_or(0))
+            };
+            std::hint::black_box(
+                keys.iter().map(touch).fold(0, |all, [first, last]| all ^ first ^ last),
+            );
+            for &key in keys {
+                visit(Record::take(&mut &self.bytes[key as u32 as usize..]))?;
+            }
         }
+        self.keys.clear();
         self.bytes.clear();
         Ok(())
     }
