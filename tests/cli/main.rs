@@ -4,6 +4,13 @@
 //! asked for: `cargo test -- --ignored reference`.
 
 mod config;
+mod diagnosis;
+mod formats;
+mod ghkm;
 mod harness;
+mod input;
 mod main_job;
+mod overnight;
+mod peer;
 mod reference;
+mod tables;

@@ -1,5 +1,7 @@
 //! Real corpora against the answers of other programs.
 
+mod aligners;
+pub mod moses;
 mod paper;
 
 use crate::harness::Sandbox;
