@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, ValueHint};
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueHint};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -20,12 +20,15 @@ use crate::{Cli, usage};
 /// The command once for each corpus that a config file names, or else just once.
 pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
     // A required flag may be in the config file, which is not known yet.
-    let mut lenient =
+    let mut cli =
         Cli::command().mut_subcommands(|command| command.mut_args(|flag| flag.required(false)));
-    let typed = lenient.try_get_matches_from_mut(&arguments)?;
-    let Some((name, typed)) = typed.subcommand() else { return Err(usage("no command is given")) };
+    let typed = cli.clone().ignore_errors(true).try_get_matches_from(&arguments)?;
+    let Some((name, typed)) = typed.subcommand() else {
+        return Ok(vec![Cli::try_parse_from(&arguments)?.command]);
+    };
+    cli.build();
     let additions = match typed.try_get_one::<PathBuf>("config") {
-        Ok(Some(path)) => Config::read(path, &lenient, name)?.flags(typed)?,
+        Ok(Some(path)) => Config::read(path, &cli, name)?.flags(typed)?,
         _ => vec![Vec::new()],
     };
     let commands = additions.into_iter().map(|added| {

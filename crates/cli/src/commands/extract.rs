@@ -94,7 +94,7 @@ pub struct Flags {
     #[arg(long, value_name = "DIR")]
     work_dir: Option<PathBuf>,
     /// Do one step over --work-dir, for a scheduler
-    #[arg(long, requires = "work_dir")]
+    #[arg(long, requires_all = ["work_dir", "output"])]
     step: Option<StepName>,
     /// Which part of the step to do, from 0
     #[arg(long, value_name = "I", default_value_t = 0, requires = "step")]
