@@ -12,5 +12,6 @@ mod input;
 mod main_job;
 mod overnight;
 mod peer;
+mod pictures;
 mod reference;
 mod tables;

@@ -29,7 +29,7 @@ mod vocabulary;
 pub use alignment::{Alignment, Link, LinkIndex, OutOfRange};
 pub use entry::{Counts, Entry, Scores};
 pub use layout::{Item, Layout};
-pub use pair::{Pair, Structure, Syntax};
+pub use pair::{OwnedPair, Pair, Structure, Syntax};
 pub use parse_tree::{Constituent, ParseTree};
 pub use rule::{Phrase, Rule};
 pub use sentence::Sentence;

@@ -50,3 +50,22 @@ impl<'a> Pair<'a> {
         }
     }
 }
+
+/// A copy of a pair's words and links, to keep.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OwnedPair {
+    /// As [`Pair::line`].
+    pub line: u64,
+    /// The source and the target words. Empty if the corpus is links alone.
+    pub words: [Vec<String>; 2],
+    /// The lengths and links.
+    pub alignment: Alignment,
+}
+
+impl From<&Pair<'_>> for OwnedPair {
+    fn from(pair: &Pair<'_>) -> OwnedPair {
+        let words = Side::BOTH.map(|side| pair.sentence(side).words().map(String::from).collect());
+        OwnedPair { line: pair.line, words, alignment: pair.structure.alignment.clone() }
+    }
+}

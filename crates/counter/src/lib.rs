@@ -24,6 +24,7 @@
 
 mod batch;
 mod census;
+mod gallery;
 mod histogram;
 mod lexicon;
 mod profile;
@@ -33,6 +34,7 @@ mod varint;
 
 pub use batch::BatchEncoder;
 pub use census::Census;
+pub use gallery::Gallery;
 pub use histogram::Histogram;
 pub use lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling, Translation};
 pub use profile::{Profile, SideProfile};

@@ -67,10 +67,9 @@ pub struct StatisticsCounter {
 }
 
 impl StatisticsCounter {
-    /// Counts the nodes of a pair's decomposition tree, and gives the tree. Words outside its root
-    /// count in no rule.
+    /// Counts the nodes of a pair's decomposition tree. Words outside its root count in no rule.
     #[inline]
-    pub fn add_minimal(&mut self, alignment: &Alignment) -> &rulemill_factorizer::Tree {
+    pub fn add_minimal(&mut self, alignment: &Alignment) {
         let tree = self.factorizer.factorize(alignment);
         let mut highest = 0;
         for node in tree.nodes() {
@@ -81,7 +80,6 @@ impl StatisticsCounter {
         if tree.root().is_some() {
             self.statistics.pair_rank.add(highest);
         }
-        tree
     }
 
     /// Counts a pair's minimal GHKM rules, unary ones included.

@@ -35,7 +35,7 @@ mod store;
 
 pub use error::Error;
 pub use extract::{Extract, Extracted, Step, Work};
-pub use jobs::{Listing, check, lex, list, statistics};
+pub use jobs::{Listing, Survey, check, lex, list, statistics};
 pub use progress::Progress;
 pub use runner::Runner;
 pub use scan::{Input, Worker};

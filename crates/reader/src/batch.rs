@@ -4,6 +4,7 @@
 //! frees the last. So batches cannot overtake each other, the files inflate in parallel, and the
 //! bytes are still in that thread's cache when it parses them.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -49,9 +50,12 @@ struct Head {
     has_failed: bool,
 }
 
+type Opener = Box<dyn Fn(&Path, Arc<AtomicU64>) -> Result<bytes::Stream, Error> + Send + Sync>;
+
 /// A corpus that is being read. Threads share it.
 pub struct Reader {
     corpus: Corpus,
+    open_file: Opener,
     head: Mutex<Head>,
     batch_pairs: usize,
     bytes_read: Arc<AtomicU64>,
@@ -67,13 +71,18 @@ impl Reader {
     pub fn open(corpus: &Corpus) -> Result<Reader, Error> {
         corpus.validate()?;
         let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
-        Ok(Reader {
-            corpus: corpus.clone(),
+        Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(bytes::open)))
+    }
+
+    pub(crate) fn new(corpus: Corpus, bytes_in_all: Option<u64>, open_file: Opener) -> Reader {
+        Reader {
+            corpus,
+            open_file,
             head: Mutex::default(),
             batch_pairs: BATCH_RECORDS,
             bytes_read: Arc::default(),
-            bytes_in_all: sizes.into_iter().sum(),
-        })
+            bytes_in_all,
+        }
     }
 
     /// Makes batches smaller, for work that costs much for each pair.
@@ -143,7 +152,9 @@ impl Reader {
 
     fn open_next_part(&self, head: &mut Head) -> Result<Arc<OpenPart>, Error> {
         let files = &self.corpus.parts[head.parts.len()];
-        let (part, columns) = Part::open(files, &self.corpus.options, &self.bytes_read)?;
+        let (part, columns) = Part::open(files, &self.corpus.options, |path| {
+            (self.open_file)(path, self.bytes_read.clone())
+        })?;
         let columns = columns.into_iter().map(Mutex::new).collect();
         let open = Arc::new(OpenPart { part: Arc::new(part), columns, first_pair: head.pairs });
         head.parts.push(open.part.clone());

@@ -31,6 +31,7 @@ mod formats;
 mod parse;
 mod part;
 mod problem;
+mod single;
 mod symmetrize;
 mod text_file;
 
@@ -41,6 +42,7 @@ pub use error::Error;
 
 pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
+pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
 pub use text_file::{for_each_line, for_each_sentence, read_text};
 

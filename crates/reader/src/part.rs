@@ -2,8 +2,6 @@
 
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 use rulemill_bitext::Side;
 
@@ -60,14 +58,11 @@ impl Part {
     pub fn open(
         files: &Files,
         options: &Options,
-        progress: &Arc<AtomicU64>,
+        open_file: impl Fn(&Path) -> Result<bytes::Stream, Error>,
     ) -> Result<(Part, Vec<Column>), Error> {
         let encoding = decode::named(options.encoding.as_deref())?;
         // Every pipe is opened before any is read: their writer may open them in another order.
-        let streams: Vec<_> = files
-            .paths()
-            .map(|path| bytes::open(path, progress.clone()))
-            .collect::<Result<_, _>>()?;
+        let streams: Vec<_> = files.paths().map(open_file).collect::<Result<_, _>>()?;
         let mut opened =
             files.paths().zip(streams).map(|(path, stream)| Column::new(path, stream, encoding));
         let mut next =

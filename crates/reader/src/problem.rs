@@ -107,10 +107,15 @@ pub struct Problem {
     pub records: Vec<(&'static str, String)>,
 }
 
+impl Problem {
+    pub(crate) fn explanation(&self) -> String {
+        format!("{}: {}; {}", self.cause.name(), self.detail, self.cause.remedy())
+    }
+}
+
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Problem { place, cause, detail, .. } = self;
-        write!(formatter, "{place}: {}: {detail}; {}", cause.name(), cause.remedy())
+        write!(formatter, "{}: {}", self.place, self.explanation())
     }
 }
 

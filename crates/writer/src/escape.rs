@@ -84,6 +84,24 @@ pub(crate) fn json(text: &str) -> Cow<'_, str> {
     })
 }
 
+/// For a terminal, which would obey control characters.
+pub(crate) fn visible(text: &str) -> Cow<'_, str> {
+    replace(text, |character| {
+        character.is_control().then(|| character.escape_unicode().to_string())
+    })
+}
+
+/// For the content of an HTML or SVG element. XML has no way to write most control characters.
+pub(crate) fn markup(text: &str) -> Cow<'_, str> {
+    replace(text, |character| match character {
+        '&' => Some("&amp;"),
+        '<' => Some("&lt;"),
+        '>' => Some("&gt;"),
+        _ => (character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'))
+            .then_some("\u{fffd}"),
+    })
+}
+
 pub(crate) fn nothing(text: &str) -> Cow<'_, str> {
     Cow::Borrowed(text)
 }

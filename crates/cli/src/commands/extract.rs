@@ -78,7 +78,7 @@ pub struct Flags {
     /// Also write the decoder's glue grammar
     #[arg(long, value_name = "FILE")]
     glue: Option<PathBuf>,
-    /// Also write the tables of `stats`, in the format of the extension: .json, .tsv, .tex or text
+    /// Also write the tables of `stats`, in the format of the extension: .json, .tsv, .tex, .html or text
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
     #[command(flatten)]

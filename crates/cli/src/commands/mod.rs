@@ -4,6 +4,8 @@ mod check;
 mod extract;
 mod lex;
 mod list;
+mod manual;
+mod show;
 mod stats;
 
 use std::path::Path;
@@ -27,6 +29,12 @@ pub enum Command {
     Lex(Box<lex::Flags>),
     /// What is wrong with a corpus
     Check(Box<check::Flags>),
+    /// One pair as a picture
+    Show(Box<show::Flags>),
+    /// A completion script for a shell
+    Completions(manual::CompletionFlags),
+    /// The man page
+    Man(manual::ManFlags),
 }
 
 /// Runs a command, which is given once for each corpus.
@@ -44,6 +52,9 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Extract(flags) => extract::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,
+            Command::Show(flags) => show::run(&flags)?,
+            Command::Completions(flags) => manual::completions(&flags)?,
+            Command::Man(_) => manual::man()?,
             Command::Check(flags) => return check::run(&flags),
         }
     }

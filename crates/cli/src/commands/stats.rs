@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use clap::{Args, ValueEnum};
+use rulemill_pipeline::Survey;
 use rulemill_writer::{Output, Row, StatisticsFormat, render_statistics};
 
 use crate::flags::{CorpusFlags, RunFlags};
@@ -30,6 +31,8 @@ enum Format {
     Tsv,
     Latex,
     Json,
+    /// A page with charts, reordering patterns and the pairs of highest rank
+    Html,
 }
 
 #[derive(Debug, Args)]
@@ -65,6 +68,7 @@ pub fn format_for(path: &Path) -> StatisticsFormat {
     match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit('.').next() {
         Some("json") => StatisticsFormat::Json,
         Some("tsv") => StatisticsFormat::Tsv,
+        Some("html") => StatisticsFormat::Html,
         Some("tex") => StatisticsFormat::Latex,
         _ => StatisticsFormat::Table,
     }
@@ -78,6 +82,7 @@ pub fn run(corpora: &[Flags]) -> Result<()> {
         Some(Format::Table) => StatisticsFormat::Table,
         Some(Format::Tsv) => StatisticsFormat::Tsv,
         Some(Format::Latex) => StatisticsFormat::Latex,
+        Some(Format::Html) => StatisticsFormat::Html,
         Some(Format::Json) => StatisticsFormat::Json,
     };
     let output = match first.merge.is_empty() {
@@ -86,7 +91,7 @@ pub fn run(corpora: &[Flags]) -> Result<()> {
     };
     let mut rows = Vec::new();
     for (flags, number) in corpora.iter().zip(1..) {
-        let mut row = if flags.merge.is_empty() { count(flags)? } else { merge(flags)? };
+        let mut row = if flags.merge.is_empty() { count(flags, format)? } else { merge(flags)? };
         row.name = flags.name.clone().unwrap_or_else(|| {
             if corpora.len() == 1 { "corpus".into() } else { format!("corpus {number}") }
         });
@@ -95,18 +100,18 @@ pub fn run(corpora: &[Flags]) -> Result<()> {
     super::finish(output, render_statistics(&rows, format).as_bytes())
 }
 
-fn count(flags: &Flags) -> Result<Row> {
-    let (statistics, tally) = rulemill_pipeline::statistics(
-        &flags.corpus.input()?,
-        flags.kind == Kind::Ghkm,
-        &flags.run.runner(),
-    )?;
+fn count(flags: &Flags, format: StatisticsFormat) -> Result<Row> {
+    let mut survey = Survey::default();
+    survey.ghkm = flags.kind == Kind::Ghkm;
+    survey.gallery = format == StatisticsFormat::Html;
+    let (row, tally) =
+        rulemill_pipeline::statistics(&flags.corpus.input()?, survey, &flags.run.runner())?;
     flags.run.summarize(format_args!(
         "{}; {}",
         report::corpus(&tally),
-        counted(statistics.rules, "rule token")
+        counted(row.statistics.rules, "rule token")
     ));
-    Ok(Row::new("", statistics))
+    Ok(row)
 }
 
 fn merge(flags: &Flags) -> Result<Row> {

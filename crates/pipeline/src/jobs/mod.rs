@@ -9,7 +9,7 @@ pub(crate) mod statistics;
 pub use check::check;
 pub use lex::lex;
 pub use list::{Listing, list};
-pub use statistics::statistics;
+pub use statistics::{Survey, statistics};
 
 /// As many pairs as a reader puts in a batch.
 pub(crate) const FULL_BATCH: usize = usize::MAX;

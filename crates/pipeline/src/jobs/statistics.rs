@@ -1,8 +1,10 @@
 //! `stats`: histograms of minimal rules.
 
 use rulemill_bitext::Pair;
-use rulemill_counter::{Statistics, StatisticsCounter};
+use rulemill_counter::{Gallery, Statistics, StatisticsCounter};
+use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
+use rulemill_writer::Row;
 
 use super::FULL_BATCH;
 use crate::{Error, Input, Runner, Worker};
@@ -18,6 +20,14 @@ impl StatisticsWorker {
         StatisticsWorker { counter: StatisticsCounter::default(), is_ghkm }
     }
 
+    #[inline]
+    pub fn add(&mut self, pair: &Pair<'_>) {
+        match pair.structure.syntax.filter(|_| self.is_ghkm) {
+            Some(syntax) => self.counter.add_ghkm(pair.structure.alignment, syntax),
+            None => self.counter.add_minimal(pair.structure.alignment),
+        }
+    }
+
     pub fn sum(workers: impl IntoIterator<Item = StatisticsWorker>, tally: &Tally) -> Statistics {
         let mut statistics = Statistics::default();
         workers.into_iter().for_each(|worker| statistics.merge(&worker.counter.finish()));
@@ -26,15 +36,30 @@ impl StatisticsWorker {
     }
 }
 
-impl Worker for StatisticsWorker {
+/// What `stats` gathers.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// Count the minimal rules of the parse trees, not those of the decomposition trees.
+    pub ghkm: bool,
+    /// Also gather a [`Gallery`].
+    pub gallery: bool,
+}
+
+struct Surveyor {
+    statistics: StatisticsWorker,
+    gallery: Option<(Gallery, Factorizer)>,
+}
+
+impl Worker for Surveyor {
     type Made = ();
     const NEEDS_WORDS: bool = false;
 
     #[inline]
     fn add(&mut self, pair: &Pair<'_>) {
-        match pair.structure.syntax.filter(|_| self.is_ghkm) {
-            Some(syntax) => self.counter.add_ghkm(pair.structure.alignment, syntax),
-            None => _ = self.counter.add_minimal(pair.structure.alignment),
+        self.statistics.add(pair);
+        if let Some((gallery, factorizer)) = &mut self.gallery {
+            gallery.add(pair, factorizer.factorize(pair.structure.alignment));
         }
     }
 
@@ -43,16 +68,21 @@ impl Worker for StatisticsWorker {
     }
 }
 
-/// The statistics of the corpus' minimal rules: those of its parse trees if `is_ghkm`, and
-/// otherwise those of its decomposition trees.
-pub fn statistics(
-    input: &Input,
-    is_ghkm: bool,
-    runner: &Runner,
-) -> Result<(Statistics, Tally), Error> {
-    if is_ghkm {
+/// The statistics of the corpus' minimal rules, as a row without a name.
+pub fn statistics(input: &Input, survey: Survey, runner: &Runner) -> Result<(Row, Tally), Error> {
+    if survey.ghkm {
         input.require_trees()?;
     }
-    let (tally, workers) = input.scan(runner, FULL_BATCH, || StatisticsWorker::new(is_ghkm), Ok)?;
-    Ok((StatisticsWorker::sum(workers, &tally), tally))
+    let new_worker = || Surveyor {
+        statistics: StatisticsWorker::new(survey.ghkm),
+        gallery: survey.gallery.then(Default::default),
+    };
+    let (tally, mut workers) = input.scan(runner, FULL_BATCH, new_worker, Ok)?;
+    let mut row = Row::default();
+    for (gallery, _) in workers.iter_mut().filter_map(|worker| worker.gallery.take()) {
+        row.gallery.get_or_insert_default().merge(gallery);
+    }
+    row.statistics =
+        StatisticsWorker::sum(workers.into_iter().map(|worker| worker.statistics), &tally);
+    Ok((row, tally))
 }

@@ -1,9 +1,10 @@
 //! Statistics as tables for people, for spreadsheets and for papers, or as raw counts.
 
+mod html;
 mod tables;
 mod text;
 
-use rulemill_counter::Statistics;
+use rulemill_counter::{Gallery, Statistics};
 use serde::{Deserialize, Serialize};
 
 /// How to write statistics.
@@ -19,6 +20,8 @@ pub enum StatisticsFormat {
     Latex,
     /// Raw counts: an object for one corpus, an array for several.
     Json,
+    /// One self-contained page, with charts and pictures.
+    Html,
 }
 
 /// The statistics of one corpus.
@@ -31,12 +34,15 @@ pub struct Row {
     /// The counts.
     #[serde(flatten)]
     pub statistics: Statistics,
+    /// What a page shows besides the counts.
+    #[serde(skip)]
+    pub gallery: Option<Gallery>,
 }
 
 impl Row {
     /// A row with this name.
     pub fn new(name: impl Into<String>, statistics: Statistics) -> Row {
-        Row { name: name.into(), statistics }
+        Row { name: name.into(), statistics, gallery: None }
     }
 }
 
@@ -46,6 +52,7 @@ pub fn render_statistics(rows: &[Row], format: StatisticsFormat) -> String {
         StatisticsFormat::Table => text::aligned(&tables::all(rows)),
         StatisticsFormat::Tsv => text::tab_separated(&tables::all(rows)),
         StatisticsFormat::Latex => text::latex(&tables::all(rows)),
+        StatisticsFormat::Html => html::page(rows),
         StatisticsFormat::Json => {
             let json = if let [row] = rows {
                 serde_json::to_string(row)

@@ -5,7 +5,7 @@ use rulemill_counter::{Histogram, Statistics};
 use super::Row;
 
 /// Values from here on share a column.
-const LUMPED: usize = 10;
+pub(super) const LUMPED: usize = 10;
 
 pub(super) struct Table {
     pub key: &'static str,
@@ -58,7 +58,7 @@ pub(super) fn all(rows: &[Row]) -> Vec<Table> {
     tables
 }
 
-pub(super) fn percentage(histogram: &Histogram, value: usize) -> f64 {
+fn percentage(histogram: &Histogram, value: usize) -> f64 {
     100.0 * histogram.at_most(value) as f64 / histogram.total().max(1) as f64
 }
 

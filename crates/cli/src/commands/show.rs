@@ -1,0 +1,88 @@
+//! `rulemill show`
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use clap::{Args, ValueEnum, value_parser};
+use rulemill_writer::{Output, Picture};
+
+use crate::flags::{CorpusFlags, RunFlags};
+use crate::usage;
+
+const EXAMPLES: &str = "\
+Examples:
+  rulemill show 'la maison bleue ||| the blue house ||| 0-0 1-2 2-1'
+  rulemill show --line 14 --source fr.gz --target en.gz --align align.gz -o pair.svg";
+
+/// The width of a picture that goes to a file or a pipe.
+const COLUMNS: usize = 160;
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Svg,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// A pair as `source ||| target ||| links`, in place of a corpus
+    pair: Option<String>,
+    /// Which pair of the corpus, from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..))]
+    line: u64,
+    /// Where the picture goes [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// How to draw [default: svg if --output ends in .svg, or else text]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    corpus: CorpusFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
+    let path = flags.output.as_deref();
+    let (output, pair) = match &flags.pair {
+        Some(_) if flags.corpus.is_given() => {
+            return Err(usage("give a pair or a corpus, not both"));
+        }
+        Some(text) if text.matches("|||").count() < 2 && text.matches('\t').count() < 2 => {
+            return Err(usage("write the pair as 'source ||| target ||| links', in quotes"));
+        }
+        Some(text) => {
+            (Output::create(path)?, rulemill_reader::typed_pair(text, &flags.corpus.options())?)
+        }
+        None => {
+            let input = flags.corpus.input()?;
+            (input.create_output(path)?, input.corpus.pair(flags.line)?)
+        }
+    };
+    let pair = pair.ok_or_else(|| {
+        anyhow!("the corpus has no pair {}; `rulemill check` counts its pairs", flags.line)
+    })?;
+    let picture = Picture::new(&pair).ok_or_else(|| {
+        anyhow!(
+            "pair {} has more than {} words on a side, too many to draw; use `rulemill list`",
+            pair.line,
+            Picture::MOST_WORDS
+        )
+    })?;
+    let has_svg_name = path
+        .and_then(|path| path.extension())
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    let is_svg = flags.format.map_or(has_svg_name, |format| format == Format::Svg);
+    let terminal = Some(std::io::stdout()).filter(|stdout| path.is_none() && stdout.is_terminal());
+    let columns = terminal
+        .and_then(|stdout| rustix::termios::tcgetwinsize(stdout).ok())
+        .map(|size| usize::from(size.ws_col));
+    let text = if is_svg {
+        picture.svg()
+    } else {
+        picture.text(columns.filter(|&columns| columns > 0).unwrap_or(COLUMNS))
+    };
+    super::finish(output, text.as_bytes())
+}

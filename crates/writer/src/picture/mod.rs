@@ -1,0 +1,97 @@
+//! One pair as a picture: its matrix with the nested phrase boxes, its tree, and its rules.
+
+mod svg;
+mod terminal;
+
+use rulemill_bitext::{Item, Layout, OwnedPair, Side};
+use rulemill_extractor::Extractor;
+use rulemill_factorizer::{Factorizer, Tree};
+
+pub(crate) use self::svg::COLOURS;
+use crate::escape;
+use crate::list::unique_labels;
+
+/// A pair that can be drawn.
+#[derive(Debug)]
+pub struct Picture<'a> {
+    pair: &'a OwnedPair,
+    tree: Tree,
+    /// By node.
+    labels: Vec<String>,
+    depths: Vec<usize>,
+}
+
+impl<'a> Picture<'a> {
+    /// The most words on either side of a picture.
+    pub const MOST_WORDS: u32 = 500;
+
+    /// `None` if a side has more than [`Picture::MOST_WORDS`] words.
+    pub fn new(pair: &'a OwnedPair) -> Option<Picture<'a>> {
+        if Side::BOTH.iter().any(|&side| pair.alignment.words(side) > Picture::MOST_WORDS) {
+            return None;
+        }
+        let tree = Factorizer::default().factorize(&pair.alignment).clone();
+        let mut depths = vec![0; tree.nodes().len()];
+        for node in tree.preorder() {
+            tree.children_from_right(node)
+                .for_each(|child| depths[child as usize] = depths[node as usize] + 1);
+        }
+        Some(Picture { pair, labels: unique_labels(&tree), tree, depths })
+    }
+
+    /// For a terminal that is `columns` wide. If the source words do not fit, numbers stand for them.
+    pub fn text(&self, columns: usize) -> String {
+        terminal::draw(self, columns)
+    }
+
+    /// An SVG document.
+    pub fn svg(&self) -> String {
+        svg::draw(self, true) + "\n"
+    }
+
+    /// The matrix alone, to stand in a page.
+    pub(crate) fn matrix_svg(&self) -> String {
+        svg::draw(self, false)
+    }
+
+    /// The words of a side; for links alone, their positions.
+    fn words(&self, side: Side) -> Vec<String> {
+        let word = |position: u32| {
+            self.pair.words[side as usize]
+                .get(position as usize)
+                .cloned()
+                .unwrap_or_else(|| position.to_string())
+        };
+        (0..self.pair.alignment.words(side)).map(word).collect()
+    }
+
+    /// The minimal rules in pre-order, each with its node.
+    fn rules(&self) -> Vec<(u32, String)> {
+        let (mut rules, mut layout) = (Vec::new(), Layout::default());
+        let words = Side::BOTH.map(|side| self.words(side));
+        Extractor::default().extract((&self.pair.alignment).into(), |rule| {
+            layout.start_rule(rule);
+            let [source, target] = Side::BOTH.map(|side| {
+                let mut symbols: Vec<String> = Vec::new();
+                layout.walk(rule, side, |item| match item {
+                    Item::Words(span) => symbols.extend(
+                        words[side as usize][span.range()]
+                            .iter()
+                            .map(|word| escape::moses(word).into()),
+                    ),
+                    Item::Gap(index) => symbols.push(format!(
+                        "[{}]",
+                        self.labels[rule.gaps[index as usize].node as usize]
+                    )),
+                    Item::Open(_) | Item::Close => {}
+                });
+                symbols.join(" ")
+            });
+            rules.push((
+                rule.whole.node,
+                format!("{} → {source} ||| {target}", self.labels[rule.whole.node as usize]),
+            ));
+        });
+        rules
+    }
+}
