@@ -37,6 +37,19 @@ fn a_config_can_supply_a_required_flag_in_any_encoding() {
 }
 
 #[test]
+fn a_legacy_code_page_matters_in_values_only() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("config", b"# fran\xe7ais\nbitext = 'samples/paper.txt'")
+        .run("stats --config config")
+        .ok();
+    sandbox
+        .write("config", b"\nname = 'fran\xe7ais'")
+        .run("stats --config config")
+        .says(2, &["config:2", "not UTF-8"]);
+}
+
+#[test]
 fn mistakes_are_blamed_on_their_line() {
     let sandbox = Sandbox::new();
     for (line, message) in [

@@ -176,6 +176,23 @@ fn legacy_encodings_need_their_flag_and_spare_utf8_files() {
 }
 
 #[test]
+fn the_first_accent_decides_the_encoding_however_late_it_comes() {
+    let sandbox = Sandbox::new();
+    let ascii = "a\n".repeat(100_000);
+    sandbox.corpus(
+        [ascii.as_bytes(), b"\xe9"].concat(),
+        format!("{ascii}é"),
+        "0-0\n".repeat(100_001),
+    );
+    assert!(
+        sandbox
+            .run(&format!("extract {CORPUS} --encoding latin1"))
+            .ok()
+            .contains("é [X] ||| é [X]")
+    );
+}
+
+#[test]
 fn pipes_even_if_one_program_feeds_them_all() {
     let sandbox = Sandbox::new();
     sandbox.random_corpus(20_000, 10);

@@ -166,6 +166,9 @@ impl<'a> Config<'a> {
                 return Ok(is_set.then(|| format!("--{name}").into()));
             }
             (_, false) => return Err(format!("`{name}` must be true or false")),
+            (DeValue::String(text), _) if text.contains(char::REPLACEMENT_CHARACTER) => {
+                return Err(format!("the value of `{name}` is not UTF-8; save the file as UTF-8"));
+            }
             (DeValue::String(text), _) if flag.get_value_hint() == ValueHint::AnyPath => {
                 self.resolve(text).into()
             }

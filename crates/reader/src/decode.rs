@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::Error;
-use crate::bytes::{BLOCK, Stream};
+use crate::bytes::{BLOCK, Stream, peek};
 
 /// Stands for undecodable input. It is never valid UTF-8, so its line becomes a bad pair.
 const UNDECODABLE: u8 = 0xff;
@@ -42,7 +42,42 @@ pub(crate) fn refusal(head: &[u8]) -> Option<&'static str> {
 
 /// `stream`, which starts with `head`, as UTF-8. A byte-order mark may remain.
 pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Encoding>) -> Stream {
-    let encoding = detect(head, declared);
+    match (evident_encoding(head), declared) {
+        (Some(encoding), _) => transcode(stream, encoding),
+        (None, Some(declared)) if declared.is_ascii_compatible() => {
+            Box::new(Undecided { stream, declared: Some(declared) })
+        }
+        // Links are often ASCII beside text in UTF-16.
+        (None, Some(declared))
+            if declared == ISO_2022_JP || head.contains(&0) || !is_utf8(head) =>
+        {
+            transcode(stream, declared)
+        }
+        (None, _) => stream,
+    }
+}
+
+fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return Some(encoding);
+    }
+    // Unmarked UTF-16 shows in its spaces and line ends, each of which has a zero byte.
+    let units = head.as_chunks::<2>().0;
+    let blanks = |zero: usize| {
+        units.iter().filter(|unit| unit[zero] == 0 && b" \t\r\n".contains(&unit[1 - zero])).count()
+    };
+    let (big, little) = (blanks(0), blanks(1));
+    (big.max(little) * 50 > units.len()).then_some(if big > little { UTF_16BE } else { UTF_16LE })
+}
+
+/// For a block, which may end inside a character, or for the last bytes of a file.
+fn is_utf8(block: &[u8]) -> bool {
+    std::str::from_utf8(block)
+        .err()
+        .is_none_or(|error| block.len() == BLOCK && error.error_len().is_none())
+}
+
+fn transcode(stream: Stream, encoding: &'static Encoding) -> Stream {
     if encoding == UTF_8 {
         return stream;
     }
@@ -53,29 +88,26 @@ pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Enc
     })
 }
 
-fn detect(head: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
-    if let Some((encoding, _)) = Encoding::for_bom(head) {
-        return encoding;
-    }
-    // Unmarked UTF-16 shows in its spaces and line ends, each of which has a zero byte.
-    let units = head.as_chunks::<2>().0;
-    let blanks = |zero: usize| {
-        units.iter().filter(|unit| unit[zero] == 0 && b" \t\r\n".contains(&unit[1 - zero])).count()
-    };
-    let (big, little) = (blanks(0), blanks(1));
-    if big.max(little) * 50 > units.len() {
-        return if big > little { UTF_16BE } else { UTF_16LE };
-    }
-    // One flag serves every file, yet one side is often UTF-8 already, and links are ASCII.
-    let is_utf8 = std::str::from_utf8(head)
-        .err()
-        .is_none_or(|error| head.len() == BLOCK && error.error_len().is_none());
-    match declared {
-        Some(encoding) if encoding == UTF_16BE || encoding == UTF_16LE => {
-            if is_utf8 && !head.contains(&0) { UTF_8 } else { encoding }
-        }
-        Some(encoding) if !is_utf8 || head.is_ascii() => encoding,
-        _ => UTF_8,
+/// One flag serves every file, yet one side is often UTF-8 already. That shows only at the first
+/// byte that is not ASCII, however late it comes.
+struct Undecided {
+    stream: Stream,
+    /// `None` once decided.
+    declared: Option<&'static Encoding>,
+}
+
+impl Read for Undecided {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        let Some(declared) = self.declared.take_if(|_| !buffer[..count].is_ascii()) else {
+            return Ok(count);
+        };
+        let ascii = Encoding::ascii_valid_up_to(&buffer[..count]);
+        let rest = Cursor::new(buffer[ascii..count].to_vec())
+            .chain(std::mem::replace(&mut self.stream, Box::new(io::empty())));
+        let (block, rest) = peek(Box::new(rest), BLOCK)?;
+        self.stream = transcode(rest, if is_utf8(&block) { UTF_8 } else { declared });
+        if ascii > 0 { Ok(ascii) } else { self.stream.read(buffer) }
     }
 }
 

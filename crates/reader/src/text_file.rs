@@ -40,18 +40,19 @@ pub fn for_each_sentence<E: From<Error>>(
     })
 }
 
-/// A whole small file, with `\n` after each line.
+/// A whole small file, with `\n` after each line. Bytes that are not text become U+FFFD, so that a
+/// comment in a legacy code page does no harm.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let mut text = String::new();
-    for_each_line(path, None, |line, more| {
-        text.extend([more, "\n"]);
-        match text.len() <= MAX_LINE_BYTES {
-            true => Ok(()),
-            false => Err(Error::Format {
-                place: Place { path: path.into(), line },
-                message: "this file is far too large for its flag; check the name".into(),
-            }),
-        }
-    })?;
+    Column::new(path, bytes::open(path, Default::default())?, None)?.for_each_line(
+        |line, bytes| {
+            text.extend([&String::from_utf8_lossy(bytes), "\n"]);
+            if text.len() <= MAX_LINE_BYTES {
+                return Ok(());
+            }
+            let message = "this file is far too large for its flag; check the name".into();
+            Err(Error::Format { place: Place { path: path.into(), line }, message })
+        },
+    )?;
     Ok(text)
 }
