@@ -6,4 +6,5 @@
 mod config;
 mod harness;
 mod main_job;
+mod parse;
 mod reference;

@@ -4,6 +4,7 @@ mod check;
 mod extract;
 mod lex;
 mod list;
+mod parse;
 mod stats;
 
 use std::path::Path;
@@ -27,6 +28,8 @@ pub enum Command {
     Lex(Box<lex::Flags>),
     /// What is wrong with a corpus
     Check(Box<check::Flags>),
+    /// Alignment-guided synchronous parsing, with Viterbi and EM
+    Parse(Box<parse::Flags>),
 }
 
 /// Runs a command, which is given once for each corpus.
@@ -44,6 +47,7 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Extract(flags) => extract::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,
+            Command::Parse(flags) => parse::run(&flags)?,
             Command::Check(flags) => return check::run(&flags),
         }
     }

@@ -1,0 +1,157 @@
+//! The grammar's index for one master language: a trie in which a state is a dotted rule.
+//!
+//! A rule's daughters come in the paper's normal form: in the master language's order, and those
+//! that are NIL there last. The paper leaves the order of the last open. Here they extend the first
+//! run of the bit vector to the right, and then to the left, so each derivation is found once.
+//!
+//! An edge holds a daughter and its [slot](crate::bits::slot) in the other language. Rules share
+//! their prefixes, and one look-up moves the dot in all of them, however large the grammar is.
+
+use hashbrown::HashMap;
+use rulemill_bitext::{Side, Span};
+
+use super::{Grammar, Symbol};
+use crate::bits;
+
+/// A daughter, as the label of an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step(u32);
+
+impl Step {
+    pub const MASTER_WORD: u32 = 0;
+    pub const CATEGORY: u32 = 1;
+    pub const OTHER_WORD: u32 = 2;
+    /// A category that is NIL in the master language.
+    pub const NIL_CATEGORY: u32 = 3;
+
+    #[inline]
+    pub fn new(kind: u32, id: u32) -> Step {
+        Step(id << 2 | kind)
+    }
+}
+
+const NO_RULE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct State {
+    /// One bit for each kind of step that leaves it.
+    kinds: u32,
+    first_rule: u32,
+    /// One bit for each edge that leaves it, by a hash. Most look-ups that would fail end here.
+    filter: u64,
+}
+
+impl State {
+    const LEAF: State = State { kinds: 0, first_rule: NO_RULE, filter: 0 };
+
+    #[inline]
+    pub fn expects(&self, kind: u32) -> bool {
+        self.kinds >> kind & 1 == 1
+    }
+}
+
+#[inline]
+fn filter_bit(step: Step, slot: u32) -> u64 {
+    1 << (step.0.wrapping_add(slot << 20).wrapping_mul(0x9e37_79b1) >> 26)
+}
+
+#[derive(Debug)]
+pub(crate) struct Trie {
+    edges: HashMap<(u32, u32, u32), u32>,
+    states: Vec<State>,
+    /// For each rule, the next one with the same right-hand side.
+    next_rules: Vec<u32>,
+}
+
+impl Trie {
+    pub const ROOT: u32 = 0;
+
+    /// Without `keeps_ranks`, every slot is 0: the other language's order is free.
+    pub fn new(grammar: &Grammar, master: Side, keeps_ranks: bool) -> Trie {
+        let rules = &grammar.rules;
+        let mut trie = Trie {
+            edges: HashMap::with_capacity(2 * rules.heads.len()),
+            states: vec![State::LEAF],
+            next_rules: vec![NO_RULE; rules.heads.len()],
+        };
+        let mut ranks = Vec::new();
+        for rule in (0..rules.len()).filter(|&rule| !grammar.cycles.replaces(rules, rule)) {
+            let sides = rules.sides(rule);
+            let mut state = Trie::ROOT;
+            let (own, other) = (sides[master as usize], sides[master.other() as usize]);
+            for_each_step(own, other, &mut ranks, |step, slot| {
+                state = trie.insert(state, step, if keeps_ranks { slot } else { 0 });
+            });
+            trie.next_rules[rule as usize] =
+                std::mem::replace(&mut trie.states[state as usize].first_rule, rule);
+        }
+        trie
+    }
+
+    fn insert(&mut self, from: u32, step: Step, slot: u32) -> u32 {
+        let state = &mut self.states[from as usize];
+        state.kinds |= 1 << (step.0 & 3);
+        state.filter |= filter_bit(step, slot);
+        *self.edges.entry((from, step.0, slot)).or_insert_with(|| {
+            self.states.push(State::LEAF);
+            self.states.len() as u32 - 1
+        })
+    }
+
+    #[inline]
+    pub fn state(&self, state: u32) -> &State {
+        &self.states[state as usize]
+    }
+
+    #[inline]
+    pub fn follow(&self, from: u32, step: Step, slot: u32) -> Option<u32> {
+        if self.state(from).filter & filter_bit(step, slot) == 0 {
+            return None;
+        }
+        self.edges.get(&(from, step.0, slot)).copied()
+    }
+
+    /// The rules that end in a state.
+    #[inline]
+    pub fn rules(&self, state: u32) -> impl Iterator<Item = u32> {
+        let some = |rule| (rule != NO_RULE).then_some(rule);
+        std::iter::successors(some(self.state(state).first_rule), move |&rule| {
+            some(self.next_rules[rule as usize])
+        })
+    }
+}
+
+/// Visits a rule's daughters in normal form, each with its slot.
+fn for_each_step(
+    own: &[Symbol],
+    other: &[Symbol],
+    ranks: &mut Vec<u64>,
+    mut visit: impl FnMut(Step, u32),
+) {
+    ranks.clear();
+    ranks.resize(bits::blocks_for(other.len()), 0);
+    let mut take = |rank: u32| {
+        let span = Span::new(rank, rank + 1);
+        let slot = bits::slot(ranks, span).unwrap_or(0);
+        bits::set(ranks, span);
+        slot
+    };
+    for &symbol in own {
+        match symbol {
+            Symbol::Word(word) => visit(Step::new(Step::MASTER_WORD, word), 0),
+            Symbol::Alone(category) => visit(Step::new(Step::CATEGORY, category), 0),
+            Symbol::Linked(category, rank) => {
+                visit(Step::new(Step::CATEGORY, category), take(rank))
+            }
+        }
+    }
+    let first = other.iter().position(|symbol| matches!(symbol, Symbol::Linked(..))).unwrap_or(0);
+    for rank in (first..other.len()).chain((0..first).rev()) {
+        let step = match other[rank] {
+            Symbol::Word(word) => Step::new(Step::OTHER_WORD, word),
+            Symbol::Alone(category) => Step::new(Step::NIL_CATEGORY, category),
+            Symbol::Linked(..) => continue,
+        };
+        visit(step, take(rank as u32));
+    }
+}

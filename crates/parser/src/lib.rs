@@ -1,0 +1,45 @@
+//! Alignment-guided synchronous parsing (Kuhn 2005), with Viterbi derivations and EM.
+//!
+//! A [`Grammar`] comes from a rule table or from the paper's notation. A [`Parser`] finds the
+//! derivations of one pair that respect its links. [`parse_corpus`] does that for a corpus on all
+//! threads, and [`train`] re-estimates the weights.
+//!
+//! ```
+//! use rulemill_bitext::{Alignment, Pair, Sentence, Side};
+//! use rulemill_parser::{Grammar, Options, Parser};
+//!
+//! let grammar = Grammar::from_text(
+//!     "NP/NP -> N:1/N:2 bleue:2/blue:1
+//!      N/N -> maison:1/house:1 [3]
+//!      N/N -> mer:1/sea:1",
+//! )?;
+//! let alignment = Alignment::new(2, 2, [(0, 1), (1, 0)])?;
+//! let pair = Pair {
+//!     line: 1,
+//!     source: Sentence::new("maison bleue"),
+//!     target: Sentence::new("blue house"),
+//!     labels: Sentence::default(),
+//!     structure: (&alignment).into(),
+//! };
+//! let best = Parser::new(&grammar, Options::default()).parse(&pair).viterbi.ok_or("no parse")?;
+//! assert_eq!(best.multitree(), "(NP/NP (N:1/N:2 maison/house) bleue:2/blue:1)");
+//! assert_eq!(best.tree(Side::Target), "(NP blue (N house))");
+//! assert!((best.log_probability().exp() - 0.75).abs() < 1e-12);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod bits;
+mod chart;
+mod derivation;
+mod error;
+mod grammar;
+mod jobs;
+mod logarithm;
+mod notation;
+mod parser;
+
+pub use derivation::Derivation;
+pub use error::Error;
+pub use grammar::Grammar;
+pub use jobs::{Coverage, parse_corpus, train};
+pub use parser::{Options, Parse, Parser, Search, Status};

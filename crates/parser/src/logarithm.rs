@@ -1,0 +1,20 @@
+//! Probabilities as natural logarithms, so that long sentences do not underflow.
+
+/// The logarithm of 0.
+pub(crate) const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
+
+const COST_UNITS: f64 = (1u64 << 36) as f64;
+
+/// The logarithm of a sum.
+#[inline]
+pub(crate) fn add(first: f64, second: f64) -> f64 {
+    let (low, high) = if first < second { (first, second) } else { (second, first) };
+    if low == IMPOSSIBLE { high } else { high + (low - high).exp().ln_1p() }
+}
+
+/// A positive integer that grows as the probability falls. Sums of costs do not depend on the
+/// order of addition, so equally good derivations tie exactly.
+#[inline]
+pub(crate) fn cost(log_probability: f64) -> u64 {
+    ((-log_probability * COST_UNITS).round() as u64).max(1)
+}

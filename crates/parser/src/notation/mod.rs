@@ -1,0 +1,121 @@
+//! The notations of grammars. Each is a module that reads and writes it.
+
+mod jsonl;
+mod moses;
+mod paper;
+mod tokens;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use rulemill_reader::Place;
+use rulemill_writer::Format;
+
+pub(crate) use self::tokens::quote_if_needed;
+use crate::grammar::Builder;
+use crate::{Error, Grammar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Moses,
+    Jsonl,
+    Paper,
+}
+
+impl Notation {
+    /// By a file's first line that is not blank.
+    fn of(line: &str) -> Notation {
+        if line.contains(" ||| ") {
+            Notation::Moses
+        } else if line.starts_with('{') {
+            Notation::Jsonl
+        } else {
+            Notation::Paper
+        }
+    }
+
+    /// A word of the corpus, as a grammar in this notation holds it.
+    pub fn spell(self, word: &str) -> Cow<'_, str> {
+        match self {
+            Notation::Moses => (Format::Moses.spelling().word)(word),
+            Notation::Jsonl | Notation::Paper => Cow::Borrowed(word),
+        }
+    }
+}
+
+/// A line, and what is wrong with it.
+type Mistake = (u64, String);
+
+/// A grammar that is being read, line by line.
+pub(crate) struct Reading<'a> {
+    path: &'a Path,
+    notation: Option<Notation>,
+    builder: Builder,
+    paper: paper::Draft,
+}
+
+impl Reading<'_> {
+    pub fn new(path: &Path) -> Reading<'_> {
+        Reading { path, notation: None, builder: Builder::default(), paper: Default::default() }
+    }
+
+    pub fn add(&mut self, line: u64, text: &str) -> Result<(), Error> {
+        let text = text.trim_ascii();
+        if text.is_empty() {
+            return Ok(());
+        }
+        let on_this_line = |message| (line, message);
+        match self.notation.get_or_insert_with(|| Notation::of(text)) {
+            Notation::Moses => moses::read(text, &mut self.builder).map_err(on_this_line),
+            Notation::Jsonl => jsonl::read(text, &mut self.builder).map_err(on_this_line),
+            Notation::Paper => self.paper.add(line, text),
+        }
+        .map_err(|mistake| placed(self.path, mistake))
+    }
+
+    pub fn finish(mut self) -> Result<Grammar, Error> {
+        let path = self.path;
+        self.paper.finish(&mut self.builder).map_err(|mistake| placed(path, mistake))?;
+        let finished = self.builder.finish(self.notation.unwrap_or(Notation::Paper));
+        let mut grammar =
+            finished.map_err(|message| Error::Grammar { path: path.into(), message })?;
+        if grammar.notation == Notation::Paper {
+            grammar.is_start.fill(false);
+            grammar.is_start[grammar.rules.heads[0] as usize] = true;
+        }
+        Ok(grammar)
+    }
+}
+
+fn placed(path: &Path, (line, message): Mistake) -> Error {
+    Error::Rule { place: Place { path: path.into(), line }, message }
+}
+
+impl Grammar {
+    /// Each rule as a line, without its end, in the notation that the grammar was read in.
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        // In the paper's notation, the first rule names the start category.
+        let is_start = |&rule: &u32| self.is_start[self.rules.heads[rule as usize] as usize];
+        let first =
+            (0..self.rules.len()).find(is_start).filter(|_| self.notation == Notation::Paper);
+        let others = (0..self.rules.len()).filter(move |&rule| Some(rule) != first);
+        first.into_iter().chain(others).map(|rule| match self.notation {
+            Notation::Moses => moses::write(self, rule),
+            Notation::Jsonl => jsonl::write(self, rule),
+            Notation::Paper => paper::write(self, rule),
+        })
+    }
+}
+
+/// Nine significant digits: the last ones depend on the order of addition.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.8e}").parse().unwrap_or(number)
+}
+
+/// The start of a text that may be huge, for a message.
+fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
