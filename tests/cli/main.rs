@@ -11,6 +11,7 @@ mod harness;
 mod input;
 mod main_job;
 mod overnight;
+mod parse;
 mod peer;
 mod pictures;
 mod reference;

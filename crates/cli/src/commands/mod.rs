@@ -5,6 +5,7 @@ mod extract;
 mod lex;
 mod list;
 mod manual;
+mod parse;
 mod show;
 mod stats;
 
@@ -35,6 +36,8 @@ pub enum Command {
     Completions(manual::CompletionFlags),
     /// The man page
     Man(manual::ManFlags),
+    /// Alignment-guided synchronous parsing, with Viterbi and EM
+    Parse(Box<parse::Flags>),
 }
 
 /// Runs a command, which is given once for each corpus.
@@ -55,6 +58,7 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Show(flags) => show::run(&flags)?,
             Command::Completions(flags) => manual::completions(&flags)?,
             Command::Man(_) => manual::man()?,
+            Command::Parse(flags) => parse::run(&flags)?,
             Command::Check(flags) => return check::run(&flags),
         }
     }
