@@ -56,7 +56,7 @@ compare source_terminals Romanian/English 42.9,89.8,96.9,98.9,99.5,99.8,99.9,100
 compare source_terminals Spanish/English 47.5,91.8,97.7,99.4,99.9,99.9,100.0,100.0,,100.0,,9
 echo
 echo "The public Romanian links differ a little from the paper's. Its Chinese and Spanish sets are not at hand."
-echo "Where a row of the paper has a blank, the text that we had does not show its column; ours is a guess."
+echo "In the paper's Romanian and Spanish rows, the columns of the blanks are inferred from the order of the cells."
 
 trees=$data/hansards-trees
 [ -d "$trees" ] || exit 0

@@ -221,6 +221,7 @@ fn exit_codes_tell_usage_from_failure_and_a_closed_pipe_is_neither() {
     sandbox.run("stats --source fr --align align").says(2, &["--target"]);
     sandbox.run(&format!("extract {CORPUS} --max-length 3")).says(2, &["--kind phrase"]);
     sandbox.run(&format!("extract {CORPUS} -o align")).says(2, &["both an input and an output"]);
+    sandbox.run("extract --bitext - --filter absent").says(1, &["absent", "cannot open"]);
     sandbox.run("stats --align absent").says(1, &["absent", "cannot open"]);
     sandbox.run(&format!("extract {CORPUS} -o absent/rules")).says(1, &["absent/rules", "folder"]);
     for command in ["extract", "list"] {

@@ -38,4 +38,4 @@ pub use extract::{Extract, Extracted, Step, Work};
 pub use jobs::{Listing, Survey, check, lex, list, statistics};
 pub use progress::Progress;
 pub use runner::Runner;
-pub use scan::{Input, Worker};
+pub use scan::{Input, Worker, create_output};

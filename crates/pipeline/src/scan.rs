@@ -1,6 +1,6 @@
 //! One pass over a corpus on all threads, with its bad pairs counted and set aside.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rulemill_bitext::Pair;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
@@ -96,20 +96,30 @@ impl Input {
     }
 
     /// Opens an output, unless that would replace a file of the corpus.
-    pub fn create_output(&self, path: Option<&std::path::Path>) -> Result<Output, Error> {
-        if let Some(path) =
-            path.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
-            && self
-                .corpus
-                .paths()
-                .any(|input| input.canonicalize().is_ok_and(|input| input == path))
-        {
-            return Err(Error::Usage(format!(
-                "{} is both an input and an output: choose another name",
-                path.display()
-            )));
+    pub fn create_output(&self, path: Option<&Path>) -> Result<Output, Error> {
+        create_output(path, self.corpus.paths())
+    }
+
+    /// Checks a file that a run reads besides the corpus: that it is not the same standard input,
+    /// and that neither `outputs` nor the rejects would replace it.
+    pub fn check_other_input<'a>(
+        &'a self,
+        other: &Path,
+        outputs: impl IntoIterator<Item = Option<&'a Path>>,
+    ) -> Result<(), Error> {
+        let is_stdin = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdin");
+        if is_stdin(other) && self.corpus.paths().any(is_stdin) {
+            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
-        Ok(Output::create(path)?)
+        if !is_stdin(other) {
+            other
+                .metadata()
+                .map_err(|cause| rulemill_reader::Error::Open { path: other.into(), cause })?;
+        }
+        outputs
+            .into_iter()
+            .chain([self.rejects.as_deref()])
+            .try_for_each(|output| refuse_to_replace(output, [other]))
     }
 
     pub(crate) fn require_trees(&self) -> Result<(), Error> {
@@ -124,6 +134,31 @@ impl Input {
     pub(crate) fn can_be_read_again(&self) -> bool {
         Reader::open(&self.corpus).is_ok_and(|reader| reader.bytes_in_all().is_some())
     }
+}
+
+/// Opens an output, or standard output for `None`, unless that would replace one of `inputs`.
+pub fn create_output<'a>(
+    path: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<Output, Error> {
+    refuse_to_replace(path, inputs)?;
+    Ok(Output::create(path)?)
+}
+
+fn refuse_to_replace<'a>(
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Error> {
+    if let Some(path) =
+        output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
+        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
+    {
+        return Err(Error::Usage(format!(
+            "{} is both an input and an output: choose another name",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 fn reject_line(problem: &Problem) -> String {

@@ -1,6 +1,6 @@
 //! `rulemill parse`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
@@ -54,19 +54,7 @@ pub struct Flags {
 
 pub fn run(flags: &Flags) -> Result<()> {
     let input = flags.corpus.input()?;
-    let is_stdin = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdin");
-    if is_stdin(&flags.grammar) && input.corpus.paths().any(is_stdin) {
-        return Err(usage("only one file can be `-` (standard input)"));
-    }
-    if let Some(path) = flags.grammar.canonicalize().ok().filter(|path| path.is_file())
-        && [&flags.output, &input.rejects]
-            .into_iter()
-            .flatten()
-            .any(|output| output.canonicalize().is_ok_and(|output| output == path))
-    {
-        let path = path.display();
-        return Err(usage(format!("{path} is both an input and an output: choose another name")));
-    }
+    input.check_other_input(&flags.grammar, [flags.output.as_deref()])?;
     let coverage = parse_or_train(flags, &input).map_err(|error| match error {
         // These decide the exit code, so they must keep their own types.
         Error::Run(error) => error.into(),

@@ -85,23 +85,11 @@ pub struct Grammar {
 
 impl Grammar {
     /// Reads a Moses or JSON table, or the notation of Kuhn (2005), in any compression. The content
-    /// tells which. `encoding`, as in [`rulemill_reader::Options`], is for a regular file that
-    /// turns out not to be Unicode.
+    /// tells which. `encoding` is as in [`rulemill_reader::Options`].
     pub fn read(path: &Path, encoding: Option<&str>) -> Result<Grammar, Error> {
-        let read_as = |encoding| {
-            let mut reading = notation::Reading::new(path);
-            rulemill_reader::for_each_line(path, encoding, |line, text| reading.add(line, text))?;
-            reading.finish()
-        };
-        // The table of a Latin-1 corpus is UTF-8, and being sorted it may not show that for long.
-        match read_as(None) {
-            Err(Error::Read(rulemill_reader::Error::Format { .. }))
-                if encoding.is_some() && path.is_file() && !path.starts_with("/dev") =>
-            {
-                read_as(encoding)
-            }
-            outcome => outcome,
-        }
+        let mut reading = notation::Reading::new(path);
+        rulemill_reader::for_each_line(path, encoding, |line, text| reading.add(line, text))?;
+        reading.finish()
     }
 
     /// Like [`Grammar::read`], from text in memory.

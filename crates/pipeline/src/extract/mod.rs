@@ -147,6 +147,14 @@ impl Extract {
         if self.kind.is_labelled() {
             self.input.require_trees()?;
         }
+        if let Some(filter) = &self.filter {
+            // It is read late, and a night's work must not end at a typing error.
+            let statistics = self.statistics.as_ref().map(|(path, _)| path.as_path());
+            self.input.check_other_input(
+                filter,
+                [self.output.as_deref(), self.glue.as_deref(), statistics],
+            )?;
+        }
         let mistake = if self.format.keeps_fragments() && !self.kind.is_labelled() {
             "this --format shows tree fragments: it needs --kind ghkm"
         } else if self.format == Format::Travatar
