@@ -211,6 +211,8 @@ fn a_folder_serves_one_input_and_one_set_of_settings_and_spares_other_files() {
     let job = Job::new(100, "--kind phrase");
     std::fs::create_dir(job.sandbox.path("work")).unwrap();
     job.sandbox.write("work/notes.txt", "mine").write("work/count-000", "mine");
+    // A run that could not read the corpus has no claim on the folder.
+    job.run("--one-based").says(1, &["leave out --one-based"]);
     job.run("").ok();
     job.check_table();
     let pieces = job.pieces();

@@ -50,6 +50,9 @@ pub(crate) struct Hiero {
     /// Those that can be gaps in the current phrase pair, each with its number of links.
     inner: Vec<(Phrase, u32)>,
     gaps: Vec<Phrase>,
+    /// The gaps of all its rules in a row, and how many each has.
+    found: Vec<Phrase>,
+    ranks: Vec<usize>,
 }
 
 impl Hiero {
@@ -88,13 +91,17 @@ impl Hiero {
                 words: [whole.source.len(), whole.target.len()],
                 links: index.within(Side::Source, whole.source),
             };
-            let mut shared_by = 0;
-            if options.whole_counts {
-                shared_by = 1;
-            } else {
-                search.run(&self.inner, start, &mut |_| shared_by += 1);
+            self.found.clear();
+            self.ranks.clear();
+            search.run(&self.inner, start, &mut |gaps| {
+                gaps.iter().for_each(|&gap| self.found.push(gap));
+                self.ranks.push(gaps.len());
+            });
+            let shared_by = if options.whole_counts { 1 } else { self.ranks.len() as u32 };
+            let mut found = &self.found[..];
+            for &rank in &self.ranks {
+                emit(&Rule { whole, gaps: found.split_off(..rank).unwrap_or_default(), shared_by });
             }
-            search.run(&self.inner, start, &mut |gaps| emit(&Rule { whole, gaps, shared_by }));
         }
     }
 }
@@ -133,7 +140,7 @@ impl Search<'_> {
             return;
         }
         let earliest = rest.position + u32::from(!self.gaps.is_empty() && !options.allow_adjacent);
-        let first = candidates.partition_point(|(gap, _)| gap.source.start < earliest);
+        let first = candidates.iter().take_while(|(gap, _)| gap.source.start < earliest).count();
         for (number, &(gap, links)) in candidates.iter().enumerate().skip(first) {
             let symbols = rest.symbols + (gap.source.start - rest.position) + 1;
             if symbols > options.max_symbols {
@@ -153,7 +160,11 @@ impl Search<'_> {
                     links: rest.links - links,
                 };
                 self.gaps.push(gap);
-                self.run(&candidates[number + 1..], rest, visit);
+                if self.gaps.len() < options.max_nonterminals as usize {
+                    self.run(&candidates[number + 1..], rest, visit);
+                } else if symbols + (self.whole.source.end - rest.position) <= options.max_symbols {
+                    visit(self.gaps);
+                }
                 self.gaps.pop();
             }
         }

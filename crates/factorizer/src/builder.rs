@@ -54,9 +54,59 @@ impl Builder {
         self.orphans.push(Orphan { source: Span::new(position, position + 1), target, size: 0 });
     }
 
-    /// Makes a node of everything from source position `start` on.
+    /// A shift and a reduction of that word alone, which half of all nodes are.
     #[inline]
+    pub fn leaf(&mut self, position: u32, target: Span) {
+        let source = Span::new(position, position + 1);
+        self.orphans.push(Orphan { source, target, size: 1 });
+        self.tree.nodes.push(Node {
+            source,
+            target,
+            rank: 0,
+            source_terminals: 1,
+            target_terminals: target.len(),
+            size: 1,
+            aligned_terminals: 1,
+        });
+    }
+
+    /// A reduction of the last two nodes, if they are all that there is from `start` on.
+    #[inline]
+    fn try_join(&mut self, start: u32) -> bool {
+        let [.., left, right] = &mut self.orphans[..] else { return false };
+        if (left.source.start != start) | (left.size == 0) | (right.size == 0) {
+            return false;
+        }
+        let (source, target) = (Span::new(start, right.source.end), left.target.hull(right.target));
+        let size = left.size + right.size + 1;
+        let (source_terminals, target_terminals) = (
+            right.source.start - left.source.end,
+            target.len() - left.target.len() - right.target.len(),
+        );
+        *left = Orphan { source, target, size };
+        self.orphans.pop();
+        self.tree.nodes.push(Node {
+            source,
+            target,
+            rank: 2,
+            source_terminals,
+            target_terminals,
+            size,
+            aligned_terminals: 0,
+        });
+        true
+    }
+
+    /// Makes a node of everything from source position `start` on.
+    #[inline(always)]
     pub fn reduce(&mut self, start: u32) {
+        if !self.try_join(start) {
+            self.reduce_any(start);
+        }
+    }
+
+    #[inline(never)]
+    fn reduce_any(&mut self, start: u32) {
         let nothing = Span::new(u32::MAX, 0);
         let mut node = Node {
             source: nothing,

@@ -31,33 +31,50 @@ fn span_of(mask: u64) -> Span {
     Span::new(mask.trailing_zeros(), u64::BITS - mask.leading_zeros())
 }
 
+/// Every bit from the lowest of `mask` to its highest.
+#[inline]
+fn filled(mask: u64) -> u64 {
+    u64::MAX >> (mask | 1).leading_zeros() & (mask | mask.wrapping_neg())
+}
+
 impl Masks {
     pub fn factorize(&mut self, alignment: &Alignment, builder: &mut Builder) {
         let count = self.gather(alignment);
-        self.starts.clear();
+        let Masks { words, starts } = self;
+        starts.clear();
         let mut before = 0;
-        for word in self.words[1..count + 1].iter().rev() {
-            builder.shift(word.position, span_of(word.own));
-            let (mut start, mut inside) = (Word { others: before, ..*word }, 0);
-            let mut reduced = None;
+        for word in words[1..count + 1].iter().rev() {
+            let own = Word { others: before, ..*word };
             before |= word.own;
-            loop {
+            let (mut inside, span) = (word.own, filled(word.own));
+            let mut reduced = None;
+            if span & (own.others | word.others) == 0 {
+                builder.leaf(word.position, span_of(word.own));
+                reduced = Some(own);
+            } else {
+                builder.shift(word.position, span_of(word.own));
+                if span & own.others == 0 {
+                    starts.push(own);
+                    continue;
+                }
+            }
+            while let Some(start) = starts.last_mut() {
                 inside |= start.own;
-                let span = u64::MAX >> inside.leading_zeros() & (inside | inside.wrapping_neg());
+                start.own = inside;
+                let span = filled(inside);
                 if span & start.others == 0 {
-                    start.own = inside;
                     if span & word.others != 0 {
-                        self.starts.push(start);
                         break;
                     }
                     builder.reduce(start.position);
-                    reduced = Some(start);
+                    reduced = Some(*start);
                 }
-                let Some(next) = self.starts.pop() else { break };
-                start = next;
+                starts.pop();
             }
             // Only the leftmost start of a phrase stays, which makes chains branch left.
-            self.starts.extend(reduced);
+            if let Some(start) = reduced {
+                starts.push(start);
+            }
         }
     }
 

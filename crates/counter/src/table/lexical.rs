@@ -4,15 +4,12 @@
 use rulemill_bitext::{Entry, Link, Side, Symbol};
 
 use crate::Lexicon;
-use crate::lexicon::{EMPTY, link_key};
-use crate::varint::mix;
-
-const RECENT: usize = 2048;
+use crate::lexicon::EMPTY;
 
 #[derive(Clone, Copy, Debug)]
 struct Leaf {
-    /// `None` for a nonterminal.
-    word: Option<u32>,
+    /// [`EMPTY`] for a nonterminal.
+    word: u32,
     partners: u32,
     sum: f64,
 }
@@ -21,51 +18,44 @@ struct Leaf {
 pub(super) struct LexicalWeigher<'a> {
     lexicon: &'a Lexicon,
     leaves: [Vec<Leaf>; 2],
-    /// Neighbours in a table share most of their links.
-    recent: Vec<(u64, [f64; 2])>,
 }
 
 impl<'a> LexicalWeigher<'a> {
     pub fn new(lexicon: &'a Lexicon) -> LexicalWeigher<'a> {
-        LexicalWeigher {
-            lexicon,
-            leaves: Default::default(),
-            recent: vec![(link_key(EMPTY, EMPTY), [0.0; 2]); RECENT],
-        }
+        LexicalWeigher { lexicon, leaves: Default::default() }
     }
 
     /// The weights of the source given the target, and of the target given the source.
     #[inline]
     pub fn weigh(&mut self, entry: &Entry, links: &[Link]) -> [f64; 2] {
         for (leaves, side) in self.leaves.iter_mut().zip(Side::BOTH) {
-            let word = |symbol| if let Symbol::Word(word) = symbol { Some(word) } else { None };
+            // Every symbol is written, and only leaves move on, so that its kind is no branch.
             leaves.clear();
-            leaves.extend(entry.leaves(side).map(|symbol| Leaf {
-                word: word(symbol),
-                partners: 0,
-                sum: 0.0,
-            }));
+            leaves.resize(entry.side(side).len(), Leaf { word: EMPTY, partners: 0, sum: 0.0 });
+            let mut count = 0;
+            for &symbol in entry.side(side) {
+                leaves[count].word = if let Symbol::Word(word) = symbol { word } else { EMPTY };
+                count += usize::from(matches!(symbol, Symbol::Word(_) | Symbol::Gap(_)));
+            }
+            leaves.truncate(count);
         }
         let [sources, targets] = &mut self.leaves;
         for link in links {
             let pair = [&mut sources[link.source as usize], &mut targets[link.target as usize]];
-            if let (Some(source), Some(target)) = (pair[0].word, pair[1].word) {
-                let key = link_key(source, target);
-                let recent = &mut self.recent[mix(key, 0) as usize % RECENT];
-                if recent.0 != key {
-                    *recent = (key, self.lexicon.probabilities(source, target));
-                }
-                for (leaf, probability) in pair.into_iter().zip(recent.1) {
-                    leaf.sum += probability;
-                    leaf.partners += 1;
-                }
+            let probabilities = if pair[0].word == EMPTY {
+                [1.0; 2]
+            } else {
+                self.lexicon.probabilities(pair[0].word, pair[1].word)
+            };
+            for (leaf, probability) in pair.into_iter().zip(probabilities) {
+                leaf.sum += probability;
+                leaf.partners += 1;
             }
         }
         Side::BOTH.map(|side| {
-            let factor = |leaf: &Leaf| match leaf.word {
-                None => 1.0,
-                Some(word) if leaf.partners == 0 => self.lexicon.probability_unaligned(side, word),
-                Some(_) => leaf.sum / f64::from(leaf.partners),
+            let factor = |leaf: &Leaf| match leaf.partners {
+                0 => self.lexicon.probability_unaligned(side, leaf.word),
+                partners => leaf.sum / f64::from(partners),
             };
             self.leaves[side as usize].iter().map(factor).product()
         })

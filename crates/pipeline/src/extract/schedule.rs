@@ -115,7 +115,11 @@ impl<'a> Run<'a> {
             folder.check_inputs(&self.job.inputs())?;
         }
         let encoded =
-            encode::encode(self.job, self.runner, &self.store, &piece_name(Step::Encode, 0))?;
+            encode::encode(self.job, self.runner, &self.store, &piece_name(Step::Encode, 0));
+        if let (Err(_), Some(folder)) = (&encoded, &self.store.folder) {
+            folder.release_if_unused();
+        }
+        let encoded = encoded?;
         self.note_made(Step::Encode, 0);
         Ok(encoded)
     }

@@ -98,6 +98,21 @@ impl Folder {
         )
     }
 
+    /// Removes the manifest if there is no piece, so that a user who follows an error's advice and
+    /// changes a flag or the input is not refused.
+    pub fn release_if_unused(&self) {
+        let own = [self.file("manifest"), self.file("lock")];
+        let is_piece = |path: PathBuf| {
+            path.extension().is_some_and(|extension| extension == EXTENSION) && !own.contains(&path)
+        };
+        if fs::read_dir(&self.path)
+            .is_ok_and(|entries| !entries.flatten().any(|entry| is_piece(entry.path())))
+        {
+            // The error that led here is the one to report.
+            let _ = fs::remove_file(&own[0]);
+        }
+    }
+
     fn lock(&mut self, access: Access) -> Result<(), Error> {
         let create = || {
             fs::create_dir_all(&self.path)?;

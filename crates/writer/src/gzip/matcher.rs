@@ -3,7 +3,7 @@
 const WINDOW: usize = 32 << 10;
 const SHORTEST: usize = 4;
 pub(super) const LONGEST: usize = 258;
-const HASH_BITS: u32 = 14;
+const HASH_BITS: u32 = 13;
 
 const STRIDE: usize = 32;
 
