@@ -33,6 +33,7 @@ mod part;
 mod problem;
 mod symmetrize;
 mod text_file;
+mod tree_file;
 
 pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};
@@ -43,6 +44,7 @@ pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
 pub use symmetrize::Symmetrization;
 pub use text_file::{for_each_line, for_each_sentence, read_text};
+pub use tree_file::{TreeEntry, for_each_tree};
 
 /// The longest line, in bytes. The links of a million-word pair take about a fifth of it.
 pub const MAX_LINE_BYTES: usize = 64 << 20;

@@ -1,0 +1,47 @@
+//! A file of parse trees on its own, without the rest of a corpus.
+
+use std::path::Path;
+
+use rulemill_bitext::ParseTree;
+
+use crate::column::{Column, Framing};
+use crate::formats::trees::{TreeFraming, TreeRecord};
+use crate::problem::Flaw;
+use crate::{Cause, Error, Place, bytes, decode, formats};
+
+/// One tree of a file.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct TreeEntry<'a> {
+    /// The constituents, without traces and wrappers.
+    pub tree: &'a ParseTree,
+    /// The words, each followed by a space.
+    pub words: &'a str,
+    /// The label of each constituent, each followed by a space.
+    pub labels: &'a str,
+}
+
+/// Visits each tree of a file of Penn brackets or Moses XML, with the 1-based line on which it
+/// starts. A failed parse is `None`, and a malformed tree is an error. The file is opened as by
+/// [`for_each_line`](crate::for_each_line).
+pub fn for_each_tree<E: From<Error>>(
+    path: &Path,
+    encoding: Option<&str>,
+    mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut column =
+        Column::new(path, bytes::open(path, Default::default())?, decode::named(encoding)?)?;
+    column.framing = TreeFraming::detect(column.sample()).map_or(Framing::Lines(1), Framing::Trees);
+    let mut record = TreeRecord::default();
+    column.for_each_line(|line, bytes| match formats::utf8(bytes).and_then(|t| record.parse(t)) {
+        Ok(()) => {
+            let TreeRecord { tree, words, labels, .. } = &record;
+            visit(line, Some(TreeEntry { tree, words, labels }))
+        }
+        Err(Flaw { cause: Cause::FailedParse, .. }) => visit(line, None),
+        Err(Flaw { cause, detail }) => Err(E::from(Error::Format {
+            place: Place { path: path.into(), line },
+            message: format!("{}: {detail}; {}", cause.name(), cause.remedy()),
+        })),
+    })
+}
