@@ -5,5 +5,6 @@
 
 mod config;
 mod harness;
+mod induce;
 mod main_job;
 mod reference;

@@ -2,6 +2,7 @@
 
 mod check;
 mod extract;
+mod induce;
 mod lex;
 mod list;
 mod stats;
@@ -27,6 +28,8 @@ pub enum Command {
     Lex(Box<lex::Flags>),
     /// What is wrong with a corpus
     Check(Box<check::Flags>),
+    /// An invertible translation grammar from bracketed text
+    Induce(Box<induce::Flags>),
 }
 
 /// Runs a command, which is given once for each corpus.
@@ -44,6 +47,7 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Extract(flags) => extract::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,
+            Command::Induce(flags) => induce::run(&flags)?,
             Command::Check(flags) => return check::run(&flags),
         }
     }

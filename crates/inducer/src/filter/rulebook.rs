@@ -1,0 +1,98 @@
+//! The grammar as it grows: its rules, and for each side a trie that finds a rule by that side.
+
+use hashbrown::HashMap;
+
+use crate::pattern::{Pattern, Token};
+use crate::weight::Weight;
+
+/// A node of a [`Trie`].
+pub(super) type Node = u32;
+
+pub(super) const ROOT: Node = 0;
+
+#[derive(Debug)]
+pub(super) struct Trie {
+    children: HashMap<(Node, Token), Node>,
+    /// The rule whose side ends at each node.
+    rules: Vec<Option<u32>>,
+}
+
+impl Default for Trie {
+    fn default() -> Trie {
+        Trie { children: HashMap::new(), rules: vec![None] }
+    }
+}
+
+impl Trie {
+    pub fn child(&self, node: Node, token: Token) -> Option<Node> {
+        self.children.get(&(node, token)).copied()
+    }
+
+    pub fn rule_at(&self, node: Node) -> Option<usize> {
+        self.rules[node as usize].map(|rule| rule as usize)
+    }
+
+    /// The rule with this side.
+    pub fn find(&self, side: impl IntoIterator<Item = Token>) -> Option<usize> {
+        self.rule_at(side.into_iter().try_fold(ROOT, |node, token| self.child(node, token))?)
+    }
+
+    fn set(&mut self, side: &[Token], rule: Option<u32>) {
+        let node = side.iter().fold(ROOT, |node, &token| {
+            *self.children.entry((node, token)).or_insert_with(|| {
+                self.rules.push(None);
+                self.rules.len() as Node - 1
+            })
+        });
+        self.rules[node as usize] = rule;
+    }
+}
+
+/// How a rule stands to the grammar.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fit {
+    /// Neither side occurs.
+    New,
+    Present,
+    /// It is there under other tags, which serves for a whole pair but not for a daughter.
+    Retagged,
+    /// A different rule has one of its sides.
+    Ambiguous,
+}
+
+/// Rules of which no two share a side.
+#[derive(Debug, Default)]
+pub(super) struct Rulebook {
+    /// Each with its probability and its weight.
+    pub rules: Vec<(Pattern, (Weight, Weight))>,
+    pub tries: [Trie; 2],
+}
+
+impl Rulebook {
+    pub fn fit(&self, pattern: &Pattern) -> Fit {
+        match [0, 1].map(|side| self.tries[side].find(pattern.sides[side].iter().copied())) {
+            [None, None] => Fit::New,
+            [Some(rule), Some(other)] if rule == other => match &self.rules[rule].0 {
+                present if present.links != pattern.links => Fit::Ambiguous,
+                present if present.tags != pattern.tags => Fit::Retagged,
+                _ => Fit::Present,
+            },
+            _ => Fit::Ambiguous,
+        }
+    }
+
+    /// Adds a rule that is [`Fit::New`].
+    pub fn push(&mut self, pattern: Pattern, numbers: (Weight, Weight)) {
+        for (trie, side) in self.tries.iter_mut().zip(&pattern.sides) {
+            trie.set(side, Some(self.rules.len() as u32));
+        }
+        self.rules.push((pattern, numbers));
+    }
+
+    /// Takes back all rules but the first `count`.
+    pub fn truncate(&mut self, count: usize) {
+        for (pattern, _) in self.rules.drain(count..) {
+            self.tries.iter_mut().zip(&pattern.sides).for_each(|(trie, side)| trie.set(side, None));
+        }
+    }
+}

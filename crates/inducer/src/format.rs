@@ -1,0 +1,135 @@
+//! Rules as lines of text. In each format, no word can pass for a variable or a mark.
+
+use std::fmt::{self, Write};
+
+use serde_json::{Value, json};
+
+use crate::text::NO_TAG;
+use crate::{Rule, Symbol};
+
+/// How rules are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For reading: `0.22  0.43  (art {noun:1})dp ||| (the {noun:1})dp`.
+    Table,
+    /// A JSON object for each rule, in which a word is a string and a variable an object.
+    Jsonl,
+    /// Moses' rule table, with `p` as each score and `w` as each count.
+    Moses,
+}
+
+impl Format {
+    /// What comes before the first rule.
+    pub fn header(self) -> &'static str {
+        if self == Format::Table { "p         w         rule\n" } else { "" }
+    }
+
+    /// One line, with its line end.
+    pub fn line(self, rule: &Rule<'_>) -> String {
+        match self {
+            Format::Table => format!("{:9} {:9} {rule}\n", short(rule.p), short(rule.w)),
+            Format::Jsonl => jsonl(rule),
+            Format::Moses => moses(rule),
+        }
+    }
+}
+
+/// Two decimals as in the paper, or as many as show two digits.
+fn short(value: f64) -> String {
+    let decimals = (1.0 - rounded(value).log10().floor()).clamp(2.0, 20.0) as usize;
+    format!("{value:.decimals$}")
+}
+
+/// Six significant digits, which hides the error of fixed-point sums.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
+impl fmt::Display for Rule<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        put_side(formatter, &self.source, self.labels[0])?;
+        formatter.write_str(" ||| ")?;
+        put_side(formatter, &self.target, self.labels[1])
+    }
+}
+
+fn put_side(out: &mut impl Write, symbols: &[Symbol<'_>], label: &str) -> fmt::Result {
+    out.write_str(if label == NO_TAG { "" } else { "(" })?;
+    for (position, symbol) in symbols.iter().enumerate() {
+        out.write_str(if position == 0 { "" } else { " " })?;
+        match *symbol {
+            Symbol::Word(word) => write!(out, "{}", Escaped(word)),
+            Symbol::Variable { label: NO_TAG, index } => write!(out, "{{{index}}}"),
+            Symbol::Variable { label, index } => write!(out, "{{{}:{index}}}", Escaped(label)),
+        }?;
+    }
+    if label == NO_TAG { Ok(()) } else { write!(out, "){}", Escaped(label)) }
+}
+
+struct Escaped<'a>(&'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| match character {
+            '(' | ')' | '{' | '}' | '|' | '\\' => write!(formatter, "\\{character}"),
+            _ if character.is_control() => write!(formatter, "{}", character.escape_unicode()),
+            _ => formatter.write_char(character),
+        })
+    }
+}
+
+fn jsonl(rule: &Rule<'_>) -> String {
+    let symbol = |symbol: &Symbol<'_>| match *symbol {
+        Symbol::Word(word) => json!(word),
+        Symbol::Variable { label, index } => json!({ "label": label, "index": index }),
+    };
+    let object = json!({
+        "source": rule.source.iter().map(symbol).collect::<Value>(),
+        "target": rule.target.iter().map(symbol).collect::<Value>(),
+        "source_label": rule.labels[0],
+        "target_label": rule.labels[1],
+        "p": rounded(rule.p),
+        "w": rounded(rule.w),
+    });
+    // Some line readers also break at these three.
+    let line = format!("{object}\n").replace('\u{85}', "\\u0085");
+    line.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+}
+
+fn moses(rule: &Rule<'_>) -> String {
+    let spelling = rulemill_writer::Format::Moses.spelling();
+    // A nonterminal has one label, which must tell both of its tags.
+    let label = |[source, target]: [&str; 2]| match source == target {
+        true => (spelling.label)(target).into_owned(),
+        false => (spelling.label)(&format!("{source}:{target}")).into_owned(),
+    };
+    let sides = [&rule.source, &rule.target];
+    // For each side, the position and the tag of each variable, by index.
+    let [source, target] = sides.map(|symbols| {
+        let variables = symbols.iter().enumerate().filter_map(|(position, symbol)| match *symbol {
+            Symbol::Variable { label, index } => Some((index, (position, label))),
+            Symbol::Word(_) => None,
+        });
+        variables.collect::<std::collections::BTreeMap<_, _>>()
+    });
+    let mut line = String::new();
+    for (symbols, head) in sides.into_iter().zip([NO_TAG.into(), label(rule.labels)]) {
+        for symbol in symbols {
+            match symbol {
+                Symbol::Word(word) => line += &(spelling.word)(word),
+                Symbol::Variable { index, .. } => {
+                    let tags =
+                        [&source, &target].map(|side| side.get(index).map_or(NO_TAG, |at| at.1));
+                    line += &format!("[X][{}]", label(tags));
+                }
+            }
+            line.push(' ');
+        }
+        line += &format!("[{head}] ||| ");
+    }
+    let links = source.values().zip(target.values());
+    let links: String = links.map(|((from, _), (to, _))| format!(" {from}-{to}")).collect();
+    let (p, w) = (rounded(rule.p), rounded(rule.w));
+    line + &format!("{p} {p} {p} {p} |||{links} ||| {w} {w} {w} ||| |||\n")
+}

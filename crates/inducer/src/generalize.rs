@@ -1,0 +1,268 @@
+//! Generalizations, and the weights of all rules (sections 5 and 6, equations 3 to 5).
+//!
+//! The equations are circular: `A B` gets its weight from references whose daughters get theirs
+//! from `A B`. The paper breaks the circle by going from short rules to long ones, a pair at a time.
+//! Here all pairs take each step together, so the order of the pairs changes no weight. A step, or
+//! *level*, is the rules whose shorter side has one length; their daughters are all on lower levels.
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+use rulemill_pipeline::{Progress, Runner};
+
+use crate::pattern::{Fingerprint, Pattern};
+use crate::search::{Reduction, Search};
+use crate::text::Pair;
+use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, check_memory, whole};
+use crate::weight::{Weight, score};
+use crate::{BracketedText, Error, Settings};
+
+/// The cells that are searched between two looks at the memory budget and the progress bar.
+const BATCH: usize = 8192;
+
+/// The cells that a thread takes at a time.
+const TASK: usize = 64;
+
+/// Finds generalizations on one thread.
+#[derive(Debug, Default)]
+pub(crate) struct Generalizer {
+    reductions: Vec<Reduction>,
+    search: Search,
+    columns: Vec<usize>,
+    daughters: Vec<Cell>,
+}
+
+/// One pair with its transfer rules.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid<'a> {
+    pub number: usize,
+    pub pair: &'a Pair,
+    pub transfers: &'a Transfers,
+}
+
+impl Grid<'_> {
+    pub fn id(self, cell: Cell) -> Option<usize> {
+        self.transfers.id(self.number, cell)
+    }
+
+    pub fn rule(self, cell: Cell) -> Transfer {
+        self.id(cell).map(|id| self.transfers.rules[id]).unwrap_or_default()
+    }
+
+    /// The term of equation 5 for one reference.
+    pub fn weigh(self, cell: Cell, daughters: &[Cell]) -> Transfer {
+        let p = self.rule(cell).p;
+        let daughters = daughters.iter().map(|&daughter| self.rule(daughter));
+        let (w, own) = daughters.fold((p, p), |(w, own), rule| (w + rule.w, own + rule.own));
+        Transfer { p, w, own }
+    }
+}
+
+impl Generalizer {
+    /// Visits the daughters of each of the heaviest generalizations of `cell` whose daughters are
+    /// all `is_usable`. Gives `false` if the search was cut short.
+    pub fn for_each(
+        &mut self,
+        grid: Grid<'_>,
+        cell: Cell,
+        settings: &Settings,
+        mut is_usable: impl FnMut(Cell) -> bool,
+        mut visit: impl FnMut(&[Cell]),
+    ) -> bool {
+        let outer = brackets(grid.pair, cell).map(|bracket| bracket.span.start);
+        self.reductions.clear();
+        self.columns.clear();
+        self.columns.extend(grid.pair[1].inside(cell[1]));
+        for row in grid.pair[0].inside(cell[0]) {
+            for inner in self.columns.iter().map(|&column| [row, column]) {
+                let Some(id) = grid.id(inner).filter(|_| is_usable(inner)) else { continue };
+                let spans @ [source, target] = brackets(grid.pair, inner).map(|inner| inner.span);
+                let shift =
+                    |source: u32, target: u32| (source - outer[0]).abs_diff(target - outer[1]);
+                let displacement =
+                    shift(source.start, target.start) + shift(source.end, target.end);
+                let rule = grid.transfers.rules[id];
+                let score = score(rule.w, rule.own, displacement);
+                self.reductions.push(Reduction { cell: inner, spans, score });
+            }
+        }
+        let most = settings.max_reductions.unwrap_or(usize::MAX);
+        let is_exact = self.search.run(&self.reductions, settings.best, most);
+        for numbers in self.search.found() {
+            self.daughters.clear();
+            self.daughters.extend(numbers.map(|number| self.reductions[number].cell));
+            visit(&self.daughters);
+        }
+        is_exact
+    }
+}
+
+/// The probability and the weight of each generalization, over all its references.
+#[derive(Debug, Default)]
+pub(crate) struct Generalizations {
+    ids: HashMap<Fingerprint, u32>,
+    numbers: Vec<(Weight, Weight)>,
+    /// How many searches were cut short.
+    pub inexact: u64,
+}
+
+/// A generalization, one of its references, and what that reference gives it.
+type Finding = (Fingerprint, u32, Transfer);
+
+/// The number of a pair, and one of its cells.
+type Task = (u32, [u8; 2]);
+
+impl Generalizations {
+    /// Generalizes every rule, and gives each its weight.
+    pub fn weigh(
+        text: &BracketedText,
+        transfers: &mut Transfers,
+        settings: &Settings,
+        runner: &Runner,
+    ) -> Result<Generalizations, Error> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(runner.threads).build();
+        let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
+        let levels = levels(text, transfers);
+        let total: usize = levels.iter().map(Vec::len).sum();
+        let resident = text.footprint() + transfers.footprint() + total * size_of::<Task>();
+        let mut progress = Progress::start(runner, "weigh", "rules", Some(total as u64));
+        let mut table = Generalizations::default();
+        let mut rivals = Rivals::new(text, settings.threshold);
+        let (mut done, mut references) = (0, Vec::<(u32, u32)>::new());
+        for level in levels {
+            // A rule's daughters are on lower levels, so batches cannot affect each other.
+            for batch in level.chunks(BATCH) {
+                let search = |state: &mut _, tasks| find(state, tasks, text, transfers, settings);
+                let found: Vec<_> = pool.install(|| {
+                    batch.par_chunks(TASK).map_init(Generalizer::default, search).collect()
+                });
+                for (findings, inexact) in found {
+                    table.inexact += inexact;
+                    for (fingerprint, reference, numbers) in findings {
+                        references.push((reference, table.add(fingerprint, numbers)));
+                        let rule = &mut transfers.rules[reference as usize];
+                        rule.own = rule.own.max(numbers.own);
+                    }
+                }
+                check_memory(resident + table.footprint() + size_of_val(&references[..]), runner)?;
+                done += batch.len() as u64;
+                progress.update(done, done);
+            }
+            // Equation 4.
+            for (reference, generalization) in references.drain(..) {
+                let rule = &mut transfers.rules[reference as usize];
+                rule.w = rule.w.max(table.numbers[generalization as usize].1);
+            }
+            rivals.prune(&level, text, transfers);
+        }
+        Ok(table)
+    }
+
+    /// Equations 3 and 5.
+    fn add(&mut self, fingerprint: Fingerprint, reference: Transfer) -> u32 {
+        let id = *self.ids.entry(fingerprint).or_insert_with(|| {
+            self.numbers.push((0, 0));
+            self.numbers.len() as u32 - 1
+        });
+        let (p, w) = &mut self.numbers[id as usize];
+        (*p, *w) = (reference.p.max(*p), reference.w.max(*w));
+        id
+    }
+
+    pub fn id(&self, fingerprint: &Fingerprint) -> Option<usize> {
+        self.ids.get(fingerprint).map(|&id| id as usize)
+    }
+
+    /// The probability and the weight of a generalization that also has this reference.
+    pub fn with(&self, id: Option<usize>, reference: Transfer) -> (Weight, Weight) {
+        let (p, w) = id.map_or((0, 0), |id| self.numbers[id]);
+        (p.max(reference.p), w.max(reference.w))
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    fn footprint(&self) -> usize {
+        self.ids.allocation_size() * 3 / 2 + size_of_val(&self.numbers[..])
+    }
+}
+
+/// Every cell that holds a rule, by the length of its shorter side.
+fn levels(text: &BracketedText, transfers: &Transfers) -> Vec<Vec<Task>> {
+    let mut levels: Vec<Vec<Task>> = Vec::new();
+    for (number, pair) in text.pairs.iter().enumerate() {
+        for cell in
+            cells(pair).filter(|&cell| transfers.id(number, cell).is_some()).chain([whole(pair)])
+        {
+            let [source, target] = brackets(pair, cell).map(|bracket| bracket.span.len() as usize);
+            let level = source.min(target);
+            levels.resize(levels.len().max(level + 1), Vec::new());
+            levels[level].push((number as u32, cell.map(|bracket| bracket as u8)));
+        }
+    }
+    levels
+}
+
+/// The generalizations of some cells, and the number of searches that were cut short.
+fn find(
+    generalizer: &mut Generalizer,
+    tasks: &[Task],
+    text: &BracketedText,
+    transfers: &Transfers,
+    settings: &Settings,
+) -> (Vec<Finding>, u64) {
+    let (mut findings, mut inexact) = (Vec::new(), 0);
+    let (mut pattern, mut bytes) = (Pattern::default(), Vec::new());
+    for &(number, cell) in tasks {
+        let (number, cell) = (number as usize, cell.map(usize::from));
+        let grid = Grid { number, pair: &text.pairs[number], transfers };
+        let Some(reference) = grid.id(cell) else { continue };
+        let note = |daughters: &[Cell]| {
+            pattern.set(grid.pair, cell, daughters);
+            findings.push((
+                pattern.fingerprint(&mut bytes),
+                reference as u32,
+                grid.weigh(cell, daughters),
+            ));
+        };
+        inexact += u64::from(!generalizer.for_each(grid, cell, settings, |_| true, note));
+    }
+    (findings, inexact)
+}
+
+/// The threshold of section 6 against ambiguous transfer rules.
+struct Rivals {
+    share: f64,
+    /// For each side and phrase, the heaviest transfer rule so far that has it.
+    heaviest: [Vec<Weight>; 2],
+}
+
+impl Rivals {
+    fn new(text: &BracketedText, share: f64) -> Rivals {
+        let phrases = if share > 0.0 { text.phrases.len() } else { 0 };
+        Rivals { share, heaviest: [vec![0; phrases], vec![0; phrases]] }
+    }
+
+    /// Drops the rules of a level that are too light beside a rival of that or a lower level.
+    fn prune(&mut self, level: &[Task], text: &BracketedText, transfers: &mut Transfers) {
+        if self.share == 0.0 {
+            return;
+        }
+        let rules = level.iter().filter_map(|&(number, cell)| {
+            let (number, cell) = (number as usize, cell.map(usize::from));
+            let pair = &text.pairs[number];
+            let phrases = brackets(pair, cell).map(|bracket| bracket.phrase as usize);
+            (cell != whole(pair)).then_some((number, cell, phrases))
+        });
+        for (number, cell, phrases) in rules.clone() {
+            let w = transfers.id(number, cell).map_or(0, |id| transfers.rules[id].w);
+            for (heaviest, phrase) in self.heaviest.iter_mut().zip(phrases) {
+                heaviest[phrase] = heaviest[phrase].max(w);
+            }
+        }
+        for (number, cell, [source, target]) in rules {
+            let rival = self.heaviest[0][source].max(self.heaviest[1][target]);
+            transfers.apply_threshold(number, cell, rival, self.share);
+        }
+    }
+}

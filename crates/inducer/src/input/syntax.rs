@@ -1,0 +1,197 @@
+//! One line of bracketed text: `(das (Haus)noun)dp ||| (the house)dp || the (house)noun`.
+//!
+//! A tag touches its closing bracket. `||` separates bracketings of the same words. A backslash
+//! makes a following `(`, `)`, `|` or `\` part of a word.
+
+use std::borrow::Cow;
+
+use rulemill_bitext::Span;
+
+use crate::SyntaxError;
+
+const UNCLOSED: &str = "this bracket is never closed; close it, or write \\( for the character";
+const UNOPENED: &str = "this bracket was never opened; open it, or write \\) for the character";
+const EMPTY: &str = "this bracket holds no word; remove it, or write \\( \\) for the characters";
+const BAD_TAG: &str = "what touches a closing bracket is its tag, which is a letter and then \
+                       letters, digits, -, _ or $; put a space before a word or punctuation";
+const OTHER_WORDS: &str = "the bracketing after this || has other words than the first; give the \
+                           same words, or write \\|| for the word";
+const NO_TARGET: &str = "no target follows; write `source ||| target`, with spaces around |||";
+const EXTRA_FIELD: &str = "one ||| too many; put || between two bracketings of a side, or write \
+                           \\||| for the word";
+
+/// A sentence and its brackets, each with its tag. Of two brackets around the same words, the outer
+/// or earlier one comes first.
+#[derive(Debug, Default)]
+pub(crate) struct Bracketing<'a> {
+    pub words: Vec<Cow<'a, str>>,
+    pub brackets: Vec<(Span, Option<&'a str>)>,
+}
+
+pub(crate) fn parse_pair(line: &str) -> Result<[Bracketing<'_>; 2], SyntaxError> {
+    let mut scanner = Scanner { line, at: 0 };
+    let source = scanner.side()?;
+    if scanner.rest().is_empty() {
+        return Err(scanner.error(scanner.at, NO_TARGET));
+    }
+    scanner.at += "|||".len();
+    Ok([source, scanner.last_side()?])
+}
+
+pub(crate) fn parse_side(line: &str) -> Result<Bracketing<'_>, SyntaxError> {
+    Scanner { line, at: 0 }.last_side()
+}
+
+struct Scanner<'a> {
+    line: &'a str,
+    /// In bytes.
+    at: usize,
+}
+
+fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+fn is_escapable(byte: u8) -> bool {
+    matches!(byte, b'(' | b')' | b'|' | b'\\')
+}
+
+impl<'a> Scanner<'a> {
+    fn rest(&self) -> &'a str {
+        &self.line[self.at..]
+    }
+
+    fn error(&self, at: usize, message: &'static str) -> SyntaxError {
+        SyntaxError { column: self.line[..at].chars().count() + 1, message }
+    }
+
+    /// Whether `mark` comes next, with space or an end of the line on each side.
+    fn sees(&self, mark: &str) -> bool {
+        let after = self.rest().strip_prefix(mark);
+        after.is_some_and(|after| after.bytes().next().is_none_or(is_space))
+            && self.line[..self.at].bytes().next_back().is_none_or(is_space)
+    }
+
+    fn last_side(&mut self) -> Result<Bracketing<'a>, SyntaxError> {
+        let side = self.side()?;
+        if self.rest().is_empty() { Ok(side) } else { Err(self.error(self.at, EXTRA_FIELD)) }
+    }
+
+    /// Reads up to `|||` or the end, and pools the brackets of the alternatives.
+    fn side(&mut self) -> Result<Bracketing<'a>, SyntaxError> {
+        let mut side = self.bracketing()?;
+        while self.sees("||") {
+            let mark = self.at;
+            self.at += "||".len();
+            let other = self.bracketing()?;
+            if other.words != side.words {
+                return Err(self.error(mark, OTHER_WORDS));
+            }
+            side.brackets.extend(other.brackets);
+        }
+        Ok(side)
+    }
+
+    fn bracketing(&mut self) -> Result<Bracketing<'a>, SyntaxError> {
+        let mut side = Bracketing::default();
+        // Each open bracket's number, and its place in the line.
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        while let Some(byte) = self.rest().bytes().next() {
+            let count = side.words.len() as u32;
+            match byte {
+                _ if is_space(byte) => self.at += 1,
+                b'|' if self.sees("||") || self.sees("|||") => break,
+                b'(' => {
+                    open.push((side.brackets.len(), self.at));
+                    side.brackets.push((Span::new(count, count), None));
+                    self.at += 1;
+                }
+                b')' => {
+                    let (number, start) =
+                        open.pop().ok_or_else(|| self.error(self.at, UNOPENED))?;
+                    let (span, tag) = &mut side.brackets[number];
+                    span.end = count;
+                    if span.is_empty() {
+                        return Err(self.error(start, EMPTY));
+                    }
+                    self.at += 1;
+                    *tag = self.tag()?;
+                }
+                _ => side.words.push(unescape(self.token())),
+            }
+        }
+        open.pop().map_or(Ok(side), |(_, start)| Err(self.error(start, UNCLOSED)))
+    }
+
+    fn tag(&mut self) -> Result<Option<&'a str>, SyntaxError> {
+        let start = self.at;
+        let tag = self.token();
+        let is_wrong = |&(offset, character): &(usize, char)| match offset {
+            0 => !character.is_alphabetic(),
+            _ => !character.is_alphanumeric() && !matches!(character, '-' | '_' | '$'),
+        };
+        match tag.char_indices().find(is_wrong) {
+            Some((offset, _)) => Err(self.error(start + offset, BAD_TAG)),
+            None => Ok(Some(tag).filter(|tag| !tag.is_empty())),
+        }
+    }
+
+    /// Reads up to a space or a bracket.
+    fn token(&mut self) -> &'a str {
+        let (start, bytes) = (self.at, self.line.as_bytes());
+        loop {
+            match bytes[self.at..] {
+                [b'\\', next, ..] if is_escapable(next) => self.at += 2,
+                [] | [b' ' | b'\t' | b'(' | b')', ..] => return &self.line[start..self.at],
+                _ => self.at += 1,
+            }
+        }
+    }
+}
+
+fn unescape(token: &str) -> Cow<'_, str> {
+    if !token.contains('\\') {
+        return Cow::Borrowed(token);
+    }
+    let (mut word, mut characters) = (String::new(), token.chars().peekable());
+    while let Some(character) = characters.next() {
+        let is_escaped =
+            |next: &char| character == '\\' && u8::try_from(*next).is_ok_and(is_escapable);
+        word.push(characters.next_if(is_escaped).unwrap_or(character));
+    }
+    Cow::Owned(word)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tags_escapes_and_alternatives_are_read() {
+        let line = r"(das (Haus)noun)dp \( 1\/2 \||| a|b ||| (a b) c || a (b c)np";
+        let [source, target] = parse_pair(line).unwrap();
+        assert_eq!(source.words, ["das", "Haus", "(", r"1\/2", "|||", "a|b"]);
+        assert_eq!(
+            source.brackets,
+            [(Span::new(0, 2), Some("dp")), (Span::new(1, 2), Some("noun"))]
+        );
+        assert_eq!(target.brackets, [(Span::new(0, 2), None), (Span::new(1, 3), Some("np"))]);
+    }
+
+    #[test]
+    fn each_mistake_has_its_column() {
+        for (line, column, message) in [
+            ("ä (b (c) ||| d", 3, UNCLOSED),
+            ("(a ||| b)", 1, UNCLOSED),
+            ("a ||| (b))", 10, UNOPENED),
+            ("a ( ) ||| b", 3, EMPTY),
+            ("(a)dp. ||| b", 6, BAD_TAG),
+            ("(a)b' ||| b", 5, BAD_TAG),
+            ("a ||| b || c", 9, OTHER_WORDS),
+            ("a|||b", 6, NO_TARGET),
+            ("a ||| b ||| 0-0", 9, EXTRA_FIELD),
+        ] {
+            assert_eq!(parse_pair(line).unwrap_err(), SyntaxError { column, message }, "{line}");
+        }
+    }
+}

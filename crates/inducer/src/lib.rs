@@ -1,0 +1,55 @@
+//! An invertible translation grammar from bracketed text, after Michael Carl (2001). It needs no
+//! word alignment, only sentence pairs whose sides were bracketed independently.
+//!
+//! [`Candidates::new`] pairs every source bracket of a [`BracketedText`] with every target bracket,
+//! and weighs these transfer rules by their generalizations, in which inner transfer rules are
+//! reduced to variables. [`Candidates::filter`] then picks a [`Grammar`] in which no source side
+//! and no target side occurs twice. Equation numbers in this crate are the paper's.
+//!
+//! ```
+//! use rulemill_inducer::{BracketedText, Candidates, Lexicon, Settings};
+//! use rulemill_pipeline::Runner;
+//!
+//! let mut text = BracketedText::default();
+//! text.add("(a) b (c (d (e))) ||| (((a') b') c') d' (e')")?;
+//! let runner = Runner::default();
+//! let candidates = Candidates::new(&text, &Lexicon::default(), &Settings::default(), &runner)?;
+//! let grammar = candidates.filter(&runner);
+//!
+//! assert_eq!((grammar.rules.len(), grammar.regenerated), (5, 1));
+//! assert_eq!(grammar.rules[0].to_string(), "{1} b {2} ||| {2} d' {1}");
+//! assert!((grammar.rules[0].w - 1.8).abs() < 1e-9);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod candidates;
+mod error;
+mod filter;
+mod format;
+mod generalize;
+mod input;
+mod pattern;
+mod rule;
+mod search;
+mod settings;
+mod text;
+mod transfer;
+mod weight;
+
+pub use candidates::Candidates;
+pub use error::{Error, SyntaxError};
+pub use filter::Grammar;
+pub use format::Format;
+pub use input::{Lexicon, SideFile};
+pub use rule::{Rule, Symbol};
+pub use settings::Settings;
+pub use text::BracketedText;
+
+/// The most brackets of a sentence. A pair with more is skipped.
+pub const MAX_BRACKETS: usize = 128;
+
+/// The most words of a sentence. A pair with more is skipped.
+pub const MAX_WORDS: usize = 1000;
+
+/// The greatest [`Settings::best`].
+pub const MAX_BEST: usize = 100;

@@ -1,0 +1,218 @@
+//! Lexical transfer rules and their probabilities (sections 4 and 5, equations 1 and 2).
+//!
+//! Input: the text. Output: for each pair a grid, with a row for each source bracket and a column
+//! for each target bracket, whose cells name rules that all pairs share.
+
+use std::cmp::Reverse;
+
+use hashbrown::HashMap;
+use rulemill_pipeline::{Progress, Runner};
+
+use crate::text::{Bracket, Pair};
+use crate::weight::{Weight, fixed, real};
+use crate::{BracketedText, Error, Lexicon, Settings};
+
+/// A source bracket and a target bracket of one pair, by their numbers.
+pub(crate) type Cell = [usize; 2];
+
+const NO_RULE: u32 = u32::MAX;
+
+/// The numbers of a transfer rule or a whole pair.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Transfer {
+    pub p: Weight,
+    /// Equation 4.
+    pub w: Weight,
+    /// What `w` would be if no two references shared a generalization. It breaks ties.
+    pub own: Weight,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Transfers {
+    pub rules: Vec<Transfer>,
+    /// How many of them have a prior.
+    pub with_prior: usize,
+    grids: Vec<u32>,
+    /// Where each pair's grid starts, and the length of its rows.
+    layouts: Vec<(usize, usize)>,
+}
+
+pub(crate) fn brackets(pair: &Pair, cell: Cell) -> [Bracket; 2] {
+    [0, 1].map(|side| pair[side].brackets[cell[side]])
+}
+
+/// The cell of the pair itself.
+pub(crate) fn whole(pair: &Pair) -> Cell {
+    pair.each_ref().map(|sentence| sentence.whole())
+}
+
+/// The cells that may hold a transfer rule, row by row.
+pub(crate) fn cells(pair: &Pair) -> impl Iterator<Item = Cell> + use<> {
+    let [rows, columns] = whole(pair);
+    (0..rows).flat_map(move |row| (0..columns).map(move |column| [row, column]))
+}
+
+fn length_difference(pair: &Pair, cell: Cell) -> u32 {
+    let [source, target] = brackets(pair, cell);
+    source.span.len().abs_diff(target.span.len())
+}
+
+pub(crate) fn check_memory(bytes: usize, runner: &Runner) -> Result<(), Error> {
+    if bytes as u64 <= runner.memory {
+        Ok(())
+    } else {
+        Err(Error::Memory { budget: runner.memory })
+    }
+}
+
+impl Transfers {
+    pub fn extract(
+        text: &BracketedText,
+        lexicon: &Lexicon,
+        settings: &Settings,
+        runner: &Runner,
+    ) -> Result<Transfers, Error> {
+        let mut progress = Progress::start(runner, "extract", "pairs", Some(text.len() as u64));
+        let (n, resident) = (text.len() as f64, text.footprint());
+        let discount = |difference: u32| settings.length_weight.powi(difference as i32);
+        let mut transfers = Transfers::default();
+        let mut ids: HashMap<[[u32; 2]; 2], u32> = HashMap::new();
+        // For each rule that is a whole pair, its frequency and its length difference.
+        let mut wholes: HashMap<u32, (u64, u32)> = HashMap::new();
+        let mut priors: HashMap<u32, f64> = HashMap::new();
+        let mut extracted: Vec<(u32, u32)> = Vec::new();
+        for (number, pair) in text.pairs.iter().enumerate() {
+            let known = Known::new(text, pair, lexicon);
+            let is_allowed = |&cell: &Cell| {
+                settings
+                    .max_length_difference
+                    .is_none_or(|most| length_difference(pair, cell) <= most)
+                    && known.is_consistent(cell)
+            };
+            transfers.add_grid(pair);
+            extracted.clear();
+            for cell in cells(pair).filter(is_allowed).chain([whole(pair)]) {
+                let key = brackets(pair, cell).map(|bracket| [bracket.phrase, bracket.tag]);
+                let id = *ids.entry(key).or_insert_with(|| {
+                    transfers.rules.push(Transfer::default());
+                    transfers.rules.len() as u32 - 1
+                });
+                *transfers.slot(number, cell) = id;
+                priors.extend(known.prior(cell).map(|prior| (id, prior)));
+                extracted.push((id, length_difference(pair, cell)));
+            }
+            if let Some((id, difference)) = extracted.pop() {
+                wholes.entry(id).or_insert((0, difference)).0 += 1;
+            }
+            // Equation 2. C is a set, so a rule counts once however often the pair holds it.
+            extracted.sort_unstable();
+            extracted.dedup();
+            let share = 1.0 / ((extracted.len() as f64).sqrt() + n);
+            for &(id, difference) in &extracted {
+                transfers.rules[id as usize].p += fixed(share * discount(difference));
+            }
+            // A table that grows holds its old and its new self for a moment.
+            check_memory(resident + transfers.footprint() + ids.allocation_size() * 3 / 2, runner)?;
+            if number % 256 == 0 {
+                progress.update(number as u64, number as u64);
+            }
+        }
+        for (id, (frequency, difference)) in wholes {
+            // Equation 1. A pair that is also a transfer rule takes the higher probability.
+            let rule = &mut transfers.rules[id as usize];
+            rule.p = rule.p.max(fixed(frequency as f64 / n * discount(difference)));
+        }
+        transfers.with_prior = priors.len();
+        for (id, prior) in priors {
+            transfers.rules[id as usize].p = fixed(prior);
+        }
+        transfers.rules.iter_mut().for_each(|rule| (rule.w, rule.own) = (rule.p, rule.p));
+        if let Some(most) = settings.max_rules {
+            transfers.keep_most_probable(text, most);
+        }
+        Ok(transfers)
+    }
+
+    fn add_grid(&mut self, pair: &Pair) {
+        let [rows, columns] = pair.each_ref().map(|sentence| sentence.brackets.len());
+        self.layouts.push((self.grids.len(), columns));
+        self.grids.resize(self.grids.len() + rows * columns, NO_RULE);
+    }
+
+    fn keep_most_probable(&mut self, text: &BracketedText, most: usize) {
+        for (number, pair) in text.pairs.iter().enumerate() {
+            let rank = |cell| {
+                let p = self.rules[self.id(number, cell)?].p;
+                let [source, target] = brackets(pair, cell).map(|bracket| bracket.span);
+                let displacement =
+                    source.start.abs_diff(target.start) + source.end.abs_diff(target.end);
+                Some((Reverse(p), displacement, cell))
+            };
+            let mut ranked: Vec<_> = cells(pair).filter_map(rank).collect();
+            ranked.sort_unstable();
+            ranked.into_iter().skip(most).for_each(|(_, _, cell)| self.remove(number, cell));
+        }
+    }
+
+    /// Drops a rule from the pair if it weighs less than `share` of `rival`.
+    pub fn apply_threshold(&mut self, pair: usize, cell: Cell, rival: Weight, share: f64) {
+        if self.id(pair, cell).is_some_and(|id| real(self.rules[id].w) < share * real(rival)) {
+            self.remove(pair, cell);
+        }
+    }
+
+    /// The rule in a cell of a pair's grid.
+    #[inline]
+    pub fn id(&self, pair: usize, [row, column]: Cell) -> Option<usize> {
+        let (start, width) = self.layouts[pair];
+        let id = self.grids[start + row * width + column];
+        (id != NO_RULE).then_some(id as usize)
+    }
+
+    fn slot(&mut self, pair: usize, [row, column]: Cell) -> &mut u32 {
+        let (start, width) = self.layouts[pair];
+        &mut self.grids[start + row * width + column]
+    }
+
+    fn remove(&mut self, pair: usize, cell: Cell) {
+        *self.slot(pair, cell) = NO_RULE;
+    }
+
+    pub fn footprint(&self) -> usize {
+        size_of_val(&self.rules[..]) + size_of_val(&self.grids[..]) + size_of_val(&self.layouts[..])
+    }
+}
+
+/// What the lexicon knows of one pair's brackets.
+struct Known<'a> {
+    lexicon: &'a Lexicon,
+    ids: [Vec<Option<u32>>; 2],
+    /// For each bracket, whether the other side has a bracket that is known to translate it.
+    has_partner: [Vec<bool>; 2],
+}
+
+impl<'a> Known<'a> {
+    fn new(text: &BracketedText, pair: &Pair, lexicon: &'a Lexicon) -> Known<'a> {
+        let id = |bracket: &Bracket| lexicon.id(text.phrases.word(bracket.phrase));
+        let mut known = Known {
+            lexicon,
+            ids: pair.each_ref().map(|sentence| sentence.brackets.iter().map(id).collect()),
+            has_partner: whole(pair).map(|count| vec![false; count]),
+        };
+        for cell @ [row, column] in cells(pair) {
+            if known.prior(cell).is_some() {
+                (known.has_partner[0][row], known.has_partner[1][column]) = (true, true);
+            }
+        }
+        known
+    }
+
+    fn prior(&self, [row, column]: Cell) -> Option<f64> {
+        self.lexicon.prior(self.ids[0][row], self.ids[1][column])
+    }
+
+    /// Section 7: a bracket with a known translation pairs with no other.
+    fn is_consistent(&self, cell @ [row, column]: Cell) -> bool {
+        !(self.has_partner[0][row] || self.has_partner[1][column]) || self.prior(cell).is_some()
+    }
+}
