@@ -86,7 +86,7 @@ fn a_search_that_runs_out_of_states_gives_valid_sets_in_order() {
 fn ten_equal_brackets_a_side_open_few_states() {
     let word = |at: u32| Span::new(at, at + 1);
     let reduction =
-        |at| Reduction { cell: [0, 0], spans: [word(at / 10), word(at % 10)], score: 1 };
+        |at: u32| Reduction { cell: [0, 0], spans: [word(at / 10), word(at % 10)], score: 1 };
     let mut search = Search::default();
     assert!(search.run(&(0..100).map(reduction).collect::<Vec<_>>(), 4, usize::MAX));
     assert_eq!(found(&search)[0], [0, 11, 22, 33, 44, 55, 66, 77, 88, 99]);
