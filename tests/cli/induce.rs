@@ -182,6 +182,7 @@ fn bad_input_names_its_place_and_leaves_no_file() {
         (&format!("{A1} --lexicon prior"), 1, "prior:1: the probability is 2"),
         (&format!("{A1} --lexicon one"), 1, "one:1: the line does not end in a probability"),
         (&format!("{A1} --memory 100"), 1, "raise --memory"),
+        (&format!("{A1} --memory 1K"), 1, "raise --memory"),
         (&format!("{A1} --best 0"), 2, "--best is 0"),
         (&format!("{A1} --threshold NaN"), 2, "--threshold is NaN"),
         (&format!("{A1} --length-weight 0"), 2, "--length-weight is 0"),

@@ -1,5 +1,7 @@
 //! What can stop an induction.
 
+use rulemill_pipeline::Runner;
+
 /// A failed induction. Each message names the cause and a remedy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -10,10 +12,10 @@ pub enum Error {
     /// A file cannot be read, or is not what its flag needs.
     #[error(transparent)]
     Read(#[from] rulemill_reader::Error),
-    /// The candidates do not fit in the memory budget.
+    /// The text and its candidates do not fit in the memory budget.
     #[error(
-        "the candidate rules need more than the memory budget of {}M; raise --memory, or make fewer \
-         with --best, --max-rules or --max-length-difference",
+        "the text and its candidate rules need more than the memory budget of {}M; raise --memory, \
+         give fewer pairs, or make fewer rules with --best, --max-rules or --max-length-difference",
         budget.div_ceil(1 << 20)
     )]
     Memory {
@@ -23,6 +25,11 @@ pub enum Error {
     /// The system refuses threads.
     #[error("{0}; try fewer --threads")]
     Threads(String),
+}
+
+pub(crate) fn check_memory(bytes: usize, runner: &Runner) -> Result<(), Error> {
+    let budget = runner.memory;
+    if bytes as u64 <= budget { Ok(()) } else { Err(Error::Memory { budget }) }
 }
 
 /// A line that is not bracketed text.

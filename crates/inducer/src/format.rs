@@ -37,7 +37,8 @@ impl Format {
 
 /// Two decimals as in the paper, or as many as show two digits.
 fn short(value: f64) -> String {
-    let decimals = (1.0 - rounded(value).log10().floor()).clamp(2.0, 20.0) as usize;
+    // From 0.0995 on, two digits round up to 0.10.
+    let decimals = (1.0 - (value * 1.005).log10().floor()).clamp(2.0, 20.0) as usize;
     format!("{value:.decimals$}")
 }
 

@@ -9,10 +9,11 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 use rulemill_pipeline::{Progress, Runner};
 
+use crate::error::check_memory;
 use crate::pattern::{Fingerprint, Pattern};
 use crate::search::{Reduction, Search};
 use crate::text::Pair;
-use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, check_memory, whole};
+use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, whole};
 use crate::weight::{Weight, score};
 use crate::{BracketedText, Error, Settings};
 

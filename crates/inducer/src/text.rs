@@ -67,6 +67,7 @@ pub struct BracketedText {
     /// The words of each bracket, with spaces between them.
     pub(crate) phrases: Vocabulary,
     brackets_everything: bool,
+    sentence_bytes: usize,
     /// For each cause, the number of pairs and the place of the first.
     skipped: BTreeMap<Skip, (u64, Option<Place>)>,
     /// The brackets that were written, and those among them that open like a Penn constituent.
@@ -180,18 +181,14 @@ impl BracketedText {
             tag: self.tags.intern(tag.unwrap_or(NO_TAG)),
             phrase: self.phrases.intern(&words[span.range()].join(" ")),
         });
-        let brackets = brackets.collect();
+        let brackets: Box<[Bracket]> = brackets.collect();
+        self.sentence_bytes += size_of::<Sentence>() + size_of_val(&*brackets) + 4 * words.len();
         Ok(Sentence { words: words.iter().map(|word| self.words.intern(word)).collect(), brackets })
     }
 
     /// Roughly the bytes that this takes.
     pub(crate) fn footprint(&self) -> usize {
-        let sentence = |sentence: &Sentence| {
-            size_of::<Sentence>() + size_of_val(&*sentence.words) + size_of_val(&*sentence.brackets)
-        };
         let vocabulary = |words: &Vocabulary| words.text_len() + 20 * words.len();
-        self.pairs.iter().flatten().map(sentence).sum::<usize>()
-            + vocabulary(&self.words)
-            + vocabulary(&self.phrases)
+        self.sentence_bytes + vocabulary(&self.words) + vocabulary(&self.phrases)
     }
 }

@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 use rulemill_pipeline::{Progress, Runner};
 
+use crate::error::check_memory;
 use crate::text::{Bracket, Pair};
 use crate::weight::{Weight, fixed, real};
 use crate::{BracketedText, Error, Lexicon, Settings};
@@ -57,12 +58,13 @@ fn length_difference(pair: &Pair, cell: Cell) -> u32 {
     source.span.len().abs_diff(target.span.len())
 }
 
-pub(crate) fn check_memory(bytes: usize, runner: &Runner) -> Result<(), Error> {
-    if bytes as u64 <= runner.memory {
-        Ok(())
-    } else {
-        Err(Error::Memory { budget: runner.memory })
+/// For each phrase, whether several brackets of one side have it.
+fn recurring_phrases(text: &BracketedText, side: usize) -> Vec<bool> {
+    let mut counts = vec![0u8; text.phrases.len()];
+    for bracket in text.pairs.iter().flat_map(|pair| &pair[side].brackets) {
+        counts[bracket.phrase as usize] = counts[bracket.phrase as usize].saturating_add(1);
     }
+    counts.into_iter().map(|count| count > 1).collect()
 }
 
 impl Transfers {
@@ -76,6 +78,8 @@ impl Transfers {
         let (n, resident) = (text.len() as f64, text.footprint());
         let discount = |difference: u32| settings.length_weight.powi(difference as i32);
         let mut transfers = Transfers::default();
+        // Most phrases occur once, and so do their rules. Leaving those out keeps this table small.
+        let recurs = [0, 1].map(|side| recurring_phrases(text, side));
         let mut ids: HashMap<[[u32; 2]; 2], u32> = HashMap::new();
         // For each rule that is a whole pair, its frequency and its length difference.
         let mut wholes: HashMap<u32, (u64, u32)> = HashMap::new();
@@ -92,11 +96,15 @@ impl Transfers {
             transfers.add_grid(pair);
             extracted.clear();
             for cell in cells(pair).filter(is_allowed).chain([whole(pair)]) {
-                let key = brackets(pair, cell).map(|bracket| [bracket.phrase, bracket.tag]);
-                let id = *ids.entry(key).or_insert_with(|| {
+                let both = brackets(pair, cell);
+                let mut add = || {
                     transfers.rules.push(Transfer::default());
                     transfers.rules.len() as u32 - 1
-                });
+                };
+                let id = match (0..2).all(|side| recurs[side][both[side].phrase as usize]) {
+                    true => *ids.entry(both.map(|one| [one.phrase, one.tag])).or_insert_with(add),
+                    false => add(),
+                };
                 *transfers.slot(number, cell) = id;
                 priors.extend(known.prior(cell).map(|prior| (id, prior)));
                 extracted.push((id, length_difference(pair, cell)));

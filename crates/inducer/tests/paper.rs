@@ -23,7 +23,10 @@ impl Figure {
         if number == 5 {
             figure.text = BracketedText::with_all_brackets();
         }
-        figure.text.read(&sample(&format!("carl-figure-{number}.txt")), None).unwrap();
+        figure
+            .text
+            .read(&sample(&format!("carl-figure-{number}.txt")), None, &Runner::default())
+            .unwrap();
         figure
     }
 

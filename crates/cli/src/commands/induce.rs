@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use rulemill_inducer::{
     BracketedText, Candidates, Error, Format, Lexicon, Rule, Settings, SideFile,
 };
+use rulemill_pipeline::Runner;
 use rulemill_writer::Output;
 
 use crate::flags::RunFlags;
@@ -115,7 +116,8 @@ pub fn run(flags: &Flags) -> Result<()> {
     let settings = flags.controls.settings().map_err(classify)?;
     let sides = flags.text.sides()?;
     let mut writer = GrammarWriter::new(flags)?;
-    let text = flags.text.read(&sides).map_err(classify)?;
+    let runner = flags.run.runner();
+    let text = flags.text.read(&sides, &runner).map_err(classify)?;
     text.warnings().into_iter().for_each(report::warn);
     if text.is_empty() {
         bail!("the input has no usable pair; give lines such as `(a) b ||| b' (a')`");
@@ -126,7 +128,6 @@ pub fn run(flags: &Flags) -> Result<()> {
         lexicon.read(path, None).map_err(classify)?;
     }
 
-    let runner = flags.run.runner();
     let candidates = Candidates::new(&text, &lexicon, &settings, &runner).map_err(classify)?;
     warn_of_doubts(flags, &candidates);
     let mut outcome = String::new();
@@ -212,14 +213,20 @@ impl TextFlags {
         Ok(sources.into_iter().zip(targets).collect())
     }
 
-    fn read(&self, sides: &[(SideFile<'_>, SideFile<'_>)]) -> Result<BracketedText, Error> {
+    fn read(
+        &self,
+        sides: &[(SideFile<'_>, SideFile<'_>)],
+        runner: &Runner,
+    ) -> Result<BracketedText, Error> {
         let encoding = self.encoding.as_deref();
         let mut text = match self.all_brackets {
             true => BracketedText::with_all_brackets(),
             false => BracketedText::default(),
         };
-        self.pairs.iter().try_for_each(|path| text.read(path, encoding))?;
-        sides.iter().try_for_each(|&(source, target)| text.read_sides(source, target, encoding))?;
+        self.pairs.iter().try_for_each(|path| text.read(path, encoding, runner))?;
+        sides
+            .iter()
+            .try_for_each(|&(source, target)| text.read_sides(source, target, encoding, runner))?;
         Ok(text)
     }
 }

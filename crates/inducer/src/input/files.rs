@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use rulemill_pipeline::{Progress, Runner};
 use rulemill_reader::{Place, TreeEntry, for_each_line, for_each_tree};
 
 use super::mistake;
 use super::syntax::{self, Bracketing};
+use crate::error::check_memory;
 use crate::text::{Sentence, Skip};
 use crate::{BracketedText, Error};
 
@@ -32,13 +34,19 @@ type Column = Vec<(u64, Result<Sentence, Skip>)>;
 impl BracketedText {
     /// Adds each line of a file as [`add`](Self::add) does, apart from blank lines. The file may be
     /// compressed; `encoding` names an encoding other than Unicode, and `-` is standard input.
-    pub fn read(&mut self, path: &Path, encoding: Option<&str>) -> Result<(), Error> {
+    pub fn read(
+        &mut self,
+        path: &Path,
+        encoding: Option<&str>,
+        runner: &Runner,
+    ) -> Result<(), Error> {
+        let mut watch = watcher(runner);
         for_each_line(path, encoding, |line, text| {
-            if text.trim_ascii().is_empty() {
-                return Ok(());
+            if !text.trim_ascii().is_empty() {
+                self.add_at(text, || Some(Place { path: path.into(), line }))
+                    .map_err(|error| mistake(path, line, error))?;
             }
-            self.add_at(text, || Some(Place { path: path.into(), line }))
-                .map_err(|error| mistake(path, line, error))
+            watch(self, line)
         })
     }
 
@@ -48,9 +56,11 @@ impl BracketedText {
         source: SideFile<'_>,
         target: SideFile<'_>,
         encoding: Option<&str>,
+        runner: &Runner,
     ) -> Result<(), Error> {
         let paths = [source.path(), target.path()];
-        let columns = [self.read_side(source, encoding)?, self.read_side(target, encoding)?];
+        let columns =
+            [self.read_side(source, encoding, runner)?, self.read_side(target, encoding, runner)?];
         // Blank lines at the end of a file are not entries.
         let used = columns.each_ref().map(|column| {
             let last = column.iter().rposition(|(_, entry)| !matches!(entry, Err(Skip::Empty)));
@@ -74,20 +84,36 @@ impl BracketedText {
         Ok(())
     }
 
-    fn read_side(&mut self, file: SideFile<'_>, encoding: Option<&str>) -> Result<Column, Error> {
-        let mut column = Column::new();
+    fn read_side(
+        &mut self,
+        file: SideFile<'_>,
+        encoding: Option<&str>,
+        runner: &Runner,
+    ) -> Result<Column, Error> {
+        let (mut column, mut watch) = (Column::new(), watcher(runner));
         match file {
             SideFile::Brackets(path) => for_each_line::<Error>(path, encoding, |line, text| {
                 let side = syntax::parse_side(text).map_err(|error| mistake(path, line, error))?;
                 column.push((line, self.encode_written(side)));
-                Ok(())
+                watch(self, line)
             }),
             SideFile::Trees(path) => for_each_tree(path, encoding, |line, entry| {
                 column.push((line, self.encode(entry.map(bracketing).unwrap_or_default())));
-                Ok(())
+                watch(self, line)
             }),
         }?;
         Ok(column)
+    }
+}
+
+/// To be called after each line: shows progress, and keeps the text within the memory budget.
+fn watcher(runner: &Runner) -> impl FnMut(&BracketedText, u64) -> Result<(), Error> {
+    let mut progress = Progress::start(runner, "read", "lines", None);
+    move |text, line| {
+        if line % 256 == 0 {
+            progress.update(line, line);
+        }
+        check_memory(text.footprint(), runner)
     }
 }
 
