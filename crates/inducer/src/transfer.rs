@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use rulemill_pipeline::{Progress, Runner};
 
 use crate::error::check_memory;
-use crate::text::{Bracket, Pair};
+use crate::text::{Bracket, Pair, Sentence};
 use crate::weight::{Weight, fixed, real};
 use crate::{BracketedText, Error, Lexicon, Settings};
 
@@ -67,6 +67,15 @@ fn recurring_phrases(text: &BracketedText, side: usize) -> Vec<bool> {
     counts.into_iter().map(|count| count > 1).collect()
 }
 
+/// For each bracket, whether another of the sentence has the same words.
+fn twins(sentence: &Sentence) -> Vec<bool> {
+    let phrases = sentence.brackets.iter().map(|bracket| bracket.phrase);
+    phrases
+        .clone()
+        .map(|phrase| phrases.clone().filter(|&other| other == phrase).count() > 1)
+        .collect()
+}
+
 impl Transfers {
     pub fn extract(
         text: &BracketedText,
@@ -78,7 +87,6 @@ impl Transfers {
         let (n, resident) = (text.len() as f64, text.footprint());
         let discount = |difference: u32| settings.length_weight.powi(difference as i32);
         let mut transfers = Transfers::default();
-        // Most phrases occur once, and so do their rules. Leaving those out keeps this table small.
         let recurs = [0, 1].map(|side| recurring_phrases(text, side));
         let mut ids: HashMap<[[u32; 2]; 2], u32> = HashMap::new();
         // For each rule that is a whole pair, its frequency and its length difference.
@@ -93,6 +101,7 @@ impl Transfers {
                     .is_none_or(|most| length_difference(pair, cell) <= most)
                     && known.is_consistent(cell)
             };
+            let has_twin = pair.each_ref().map(twins);
             transfers.add_grid(pair);
             extracted.clear();
             for cell in cells(pair).filter(is_allowed).chain([whole(pair)]) {
@@ -101,7 +110,11 @@ impl Transfers {
                     transfers.rules.push(Transfer::default());
                     transfers.rules.len() as u32 - 1
                 };
-                let id = match (0..2).all(|side| recurs[side][both[side].phrase as usize]) {
+                // Most rules cannot occur again, and leaving them out keeps the table small.
+                let may_recur = |side: usize| {
+                    recurs[side][both[side].phrase as usize] || has_twin[1 - side][cell[1 - side]]
+                };
+                let id = match may_recur(0) && may_recur(1) {
                     true => *ids.entry(both.map(|one| [one.phrase, one.tag])).or_insert_with(add),
                     false => add(),
                 };

@@ -17,13 +17,15 @@ const MAX_STEPS: usize = 200_000;
 /// give a second translation to everything that it matches (section 8).
 pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bool {
     let trie = &book.tries[side];
+    let step =
+        |node, token, end: usize| Some((trie.child_within(node, token, tokens.len() - end)?, end));
     // For each start, what can be read there and where that ends.
     let mut readings: Vec<Vec<(Token, usize)>> = vec![Vec::new(); tokens.len() + 1];
     let (mut seen, mut agenda, mut steps) = (HashSet::new(), Vec::<(Node, usize)>::new(), 0);
     for (start, &token) in tokens.iter().enumerate().rev() {
         readings[start].push((token, start + 1));
         seen.clear();
-        agenda.extend(trie.child(ROOT, token).map(|node| (node, start + 1)));
+        agenda.extend(step(ROOT, token, start + 1));
         while let Some((node, end)) = agenda.pop() {
             if !seen.insert((node, end)) {
                 continue;
@@ -35,11 +37,10 @@ pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bo
                 let variable = Token::variable(book.rules[rule].0.tags[side]);
                 if !readings[start].contains(&(variable, end)) {
                     readings[start].push((variable, end));
-                    agenda.extend(trie.child(ROOT, variable).map(|node| (node, end)));
+                    agenda.extend(step(ROOT, variable, end));
                 }
             }
-            let longer = |&(token, end): &(Token, usize)| Some((trie.child(node, token)?, end));
-            agenda.extend(readings[end].iter().filter_map(longer));
+            agenda.extend(readings[end].iter().filter_map(|&(token, end)| step(node, token, end)));
             steps += readings[end].len();
             if steps > MAX_STEPS {
                 return false;

@@ -12,7 +12,8 @@ pub(super) const ROOT: Node = 0;
 
 #[derive(Debug)]
 pub(super) struct Trie {
-    children: HashMap<(Node, Token), Node>,
+    /// Each with a lower bound on the tokens between it and the end of a side.
+    children: HashMap<(Node, Token), (Node, u32)>,
     /// The rule whose side ends at each node.
     rules: Vec<Option<u32>>,
 }
@@ -25,7 +26,13 @@ impl Default for Trie {
 
 impl Trie {
     pub fn child(&self, node: Node, token: Token) -> Option<Node> {
-        self.children.get(&(node, token)).copied()
+        self.child_within(node, token, usize::MAX)
+    }
+
+    /// The child, unless every side through it needs more than `room` further tokens.
+    pub fn child_within(&self, node: Node, token: Token, room: usize) -> Option<Node> {
+        let &(child, needed) = self.children.get(&(node, token))?;
+        (needed as usize <= room).then_some(child)
     }
 
     pub fn rule_at(&self, node: Node) -> Option<usize> {
@@ -38,12 +45,14 @@ impl Trie {
     }
 
     fn set(&mut self, side: &[Token], rule: Option<u32>) {
-        let node = side.iter().fold(ROOT, |node, &token| {
-            *self.children.entry((node, token)).or_insert_with(|| {
+        let mut node = ROOT;
+        for (&token, rest) in side.iter().zip((0..side.len() as u32).rev()) {
+            let (child, needed) = self.children.entry((node, token)).or_insert_with(|| {
                 self.rules.push(None);
-                self.rules.len() as Node - 1
-            })
-        });
+                (self.rules.len() as Node - 1, rest)
+            });
+            (node, *needed) = (*child, rest.min(*needed));
+        }
         self.rules[node as usize] = rule;
     }
 }
