@@ -152,12 +152,13 @@ impl<'a> Filter<'a> {
             goal.searches += 1;
             goal.options = self.options(grid, goal.cell);
         }
+        let mut derived_sides = [Vec::new(), Vec::new()];
         while let Some(daughters) = goal.options.last_mut() {
             daughters.retain(|daughter| !self.failed.contains(daughter));
             self.pattern.set(grid.pair, goal.cell, daughters);
             let fit = self.book.fit(&self.pattern);
             let is_taken = match fit {
-                Fit::New => daughters.is_empty() || !self.adds_ambiguity(),
+                Fit::New => daughters.is_empty() || !self.adds_ambiguity(&mut derived_sides),
                 Fit::Present => true,
                 Fit::Retagged => goal.cell == whole(grid.pair),
                 Fit::Ambiguous => false,
@@ -176,9 +177,17 @@ impl<'a> Filter<'a> {
         false
     }
 
-    fn adds_ambiguity(&self) -> bool {
-        !self.candidates.settings.allows_ambiguity
-            && (0..2).any(|side| parse::derives_side(&self.book, side, &self.pattern.sides[side]))
+    /// Options often differ only in their links, so `known` keeps the last derivable sides.
+    fn adds_ambiguity(&self, known: &mut [Vec<Token>; 2]) -> bool {
+        let sides = &self.pattern.sides;
+        if self.candidates.settings.allows_ambiguity {
+            return false;
+        }
+        if sides[0] == known[0] || sides[1] == known[1] {
+            return true;
+        }
+        let derived = (0..2).find(|&side| parse::derives_side(&self.book, side, &sides[side]));
+        derived.inspect(|&side| known[side].clone_from(&sides[side])).is_some()
     }
 
     /// The rules for a cell, the best last: its heaviest generalizations, then the first of them

@@ -13,37 +13,63 @@ use crate::text::Pair;
 
 const MAX_STEPS: usize = 200_000;
 
+/// Positions between the tokens of a side, as bits.
+type Ends = u128;
+
+fn each(mut ends: Ends) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let end = (ends != 0).then(|| ends.trailing_zeros() as usize)?;
+        ends &= ends - 1;
+        Some(end)
+    })
+}
+
+/// Adds ends to those of a token, and gives the ones that are new.
+fn add(readings: &mut Vec<(Token, Ends)>, token: Token, ends: Ends) -> Ends {
+    match readings.iter_mut().find(|(other, _)| *other == token) {
+        Some((_, known)) => ends & !std::mem::replace(known, *known | ends),
+        None => {
+            readings.push((token, ends));
+            ends
+        }
+    }
+}
+
 /// Whether the grammar derives `tokens` on one side, under any tag. A rule with such a side would
-/// give a second translation to everything that it matches (section 8).
+/// give a second translation to everything that it matches (section 8). The answer is no for a side
+/// with more positions than [`Ends`] has bits.
 pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bool {
-    let trie = &book.tries[side];
-    let step =
-        |node, token, end: usize| Some((trie.child_within(node, token, tokens.len() - end)?, end));
-    // For each start, what can be read there and where that ends.
-    let mut readings: Vec<Vec<(Token, usize)>> = vec![Vec::new(); tokens.len() + 1];
-    let (mut seen, mut agenda, mut steps) = (HashSet::new(), Vec::<(Node, usize)>::new(), 0);
+    let (trie, length) = (&book.tries[side], tokens.len());
+    if length >= Ends::BITS as usize {
+        return false;
+    }
+    // Keeps the ends that leave room for the rest of some rule.
+    let step = |node, token, ends: Ends| {
+        let (child, needed) = trie.edge(node, token)?;
+        let ends = ends & (Ends::MAX >> (Ends::BITS as usize - 1 - length.checked_sub(needed)?));
+        (ends != 0).then_some((child, ends))
+    };
+    // For each start, what can be read there and where that can end.
+    let mut readings: Vec<Vec<(Token, Ends)>> = vec![Vec::new(); length + 1];
+    let (mut agenda, mut next, mut steps) = (Vec::<(Node, Ends)>::new(), Vec::new(), 0);
     for (start, &token) in tokens.iter().enumerate().rev() {
-        readings[start].push((token, start + 1));
-        seen.clear();
-        agenda.extend(step(ROOT, token, start + 1));
-        while let Some((node, end)) = agenda.pop() {
-            if !seen.insert((node, end)) {
-                continue;
+        readings[start].push((token, 2 << start));
+        agenda.extend(step(ROOT, token, 2 << start));
+        while let Some((node, ends)) = agenda.pop() {
+            for &(token, further) in each(ends).flat_map(|end| &readings[end]) {
+                add(&mut next, token, further);
             }
+            steps += 1 + next.len();
+            if steps > MAX_STEPS {
+                return false;
+            }
+            agenda.extend(next.drain(..).filter_map(|(token, ends)| step(node, token, ends)));
             if let Some(rule) = trie.rule_at(node) {
-                if (start, end) == (0, tokens.len()) {
+                if start == 0 && ends >> length != 0 {
                     return true;
                 }
                 let variable = Token::variable(book.rules[rule].0.tags[side]);
-                if !readings[start].contains(&(variable, end)) {
-                    readings[start].push((variable, end));
-                    agenda.extend(step(ROOT, variable, end));
-                }
-            }
-            agenda.extend(readings[end].iter().filter_map(|&(token, end)| step(node, token, end)));
-            steps += readings[end].len();
-            if steps > MAX_STEPS {
-                return false;
+                agenda.extend(step(ROOT, variable, add(&mut readings[start], variable, ends)));
             }
         }
     }
@@ -114,4 +140,49 @@ fn match_target(pattern: &Pattern, daughters: &[Item], words: &[u32], start: u32
         }
     })?;
     Some(Span::new(start, end))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::filter::rulebook::Fit;
+
+    /// Whether `side` matches `tokens`, with each variable standing for itself or for a rule.
+    fn matches(rules: &[Pattern], side: &[Token], tokens: &[Token]) -> bool {
+        let Some((&first, rest)) = side.split_first() else { return tokens.is_empty() };
+        (1..=tokens.len().saturating_sub(rest.len())).any(|length| {
+            let (head, tail) = tokens.split_at(length);
+            let derives = |rule: &Pattern| {
+                Token::variable(rule.tags[0]) == first && matches(rules, &rule.sides[0], head)
+            };
+            matches(rules, rest, tail) && (head == [first] || rules.iter().any(derives))
+        })
+    }
+
+    #[test]
+    fn the_side_parser_equals_a_search_over_all_splits() {
+        let (mut rng, mut derived) = (fastrand::Rng::with_seed(1), 0);
+        let all = [Token::word(0), Token::word(1), Token::variable(0), Token::variable(1)];
+        for round in 0..3000 {
+            let mut random = |most| -> Vec<Token> {
+                let length = rng.usize(1..=most);
+                // No rule is a lone variable.
+                (0..length).map(|_| all[rng.usize(..if length == 1 { 2 } else { 4 })]).collect()
+            };
+            let (mut book, mut rules) = (Rulebook::default(), Vec::new());
+            for number in 0..round % 14 {
+                let sides = [random(3), vec![Token::word(number)]];
+                let pattern = Pattern { tags: [number % 2; 2], sides, links: Vec::new() };
+                if book.fit(&pattern) == Fit::New {
+                    book.push(pattern.clone(), (0, 0));
+                    rules.push(pattern);
+                }
+            }
+            let tokens = random(6);
+            let expected = rules.iter().any(|rule| matches(&rules, &rule.sides[0], &tokens));
+            assert_eq!(derives_side(&book, 0, &tokens), expected, "{tokens:?} {rules:?}");
+            derived += usize::from(expected && tokens.len() > 3);
+        }
+        assert!(derived > 50, "{derived}");
+    }
 }

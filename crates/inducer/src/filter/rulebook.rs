@@ -26,13 +26,12 @@ impl Default for Trie {
 
 impl Trie {
     pub fn child(&self, node: Node, token: Token) -> Option<Node> {
-        self.child_within(node, token, usize::MAX)
+        self.edge(node, token).map(|(child, _)| child)
     }
 
-    /// The child, unless every side through it needs more than `room` further tokens.
-    pub fn child_within(&self, node: Node, token: Token, room: usize) -> Option<Node> {
-        let &(child, needed) = self.children.get(&(node, token))?;
-        (needed as usize <= room).then_some(child)
+    /// The child, and how many more tokens every side through it has at least.
+    pub fn edge(&self, node: Node, token: Token) -> Option<(Node, usize)> {
+        self.children.get(&(node, token)).map(|&(child, needed)| (child, needed as usize))
     }
 
     pub fn rule_at(&self, node: Node) -> Option<usize> {
