@@ -8,6 +8,7 @@ mod diagnosis;
 mod formats;
 mod ghkm;
 mod harness;
+mod induce;
 mod input;
 mod main_job;
 mod overnight;

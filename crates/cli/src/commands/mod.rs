@@ -2,6 +2,7 @@
 
 mod check;
 mod extract;
+mod induce;
 mod lex;
 mod list;
 mod manual;
@@ -32,12 +33,15 @@ pub enum Command {
     Check(Box<check::Flags>),
     /// One pair as a picture
     Show(Box<show::Flags>),
+
+    /// Alignment-guided synchronous parsing, with Viterbi and EM
+    Parse(Box<parse::Flags>),
+    /// An invertible translation grammar from bracketed text
+    Induce(Box<induce::Flags>),
     /// A completion script for a shell
     Completions(manual::CompletionFlags),
     /// The man page
     Man(manual::ManFlags),
-    /// Alignment-guided synchronous parsing, with Viterbi and EM
-    Parse(Box<parse::Flags>),
 }
 
 /// Runs a command, which is given once for each corpus.
@@ -59,6 +63,7 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Completions(flags) => manual::completions(&flags)?,
             Command::Man(_) => manual::man()?,
             Command::Parse(flags) => parse::run(&flags)?,
+            Command::Induce(flags) => induce::run(&flags)?,
             Command::Check(flags) => return check::run(&flags),
         }
     }
