@@ -223,3 +223,12 @@ fn penn_trees_in_a_file_of_pairs_get_a_warning() {
     sandbox.write("pairs", "(S (NP il) (VP dort)) ||| (S (NP he) (VP sleeps))\n");
     sandbox.run("induce pairs").says(0, &["give Penn trees with --source-trees"]);
 }
+
+#[test]
+fn parse_reads_the_grammar_and_derives_its_pair() {
+    let sandbox = Sandbox::new();
+    sandbox.run("induce samples/carl-figure-4.txt --format moses -o grammar.gz").ok();
+    sandbox.write("pair", "a b c d e ||| a' b' c' d' e' ||| 0-4 1-3 2-2 3-1 4-0");
+    assert_eq!(sandbox.json("parse --grammar grammar.gz --bitext pair")[0]["parsed"], true);
+    sandbox.run("induce pair -o pair").says(2, &["both an input and an output"]);
+}

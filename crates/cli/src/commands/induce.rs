@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 use rulemill_inducer::{
     BracketedText, Candidates, Error, Format, Lexicon, Rule, Settings, SideFile,
 };
-use rulemill_pipeline::Runner;
-use rulemill_writer::Output;
+use rulemill_pipeline::{Runner, create_output};
+use rulemill_writer::{Compressor, Output};
 
 use crate::flags::RunFlags;
 use crate::report::{self, counted, grouped};
@@ -21,9 +21,6 @@ A line of FILE:
 Examples:
   rulemill induce data-samples/carl-figure-7.txt
   rulemill induce --source-trees de.ptb --target-trees en.ptb --lexicon lex.f2e --format jsonl";
-
-/// The text that is packed and written at a time.
-const BLOCK: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum GrammarFormat {
@@ -246,12 +243,17 @@ impl GrammarWriter {
             GrammarFormat::Jsonl => Format::Jsonl,
             GrammarFormat::Moses => Format::Moses,
         };
-        let output = Output::create(flags.output.as_deref())?;
+        let TextFlags { pairs, source, target, source_trees, target_trees, .. } = &flags.text;
+        let inputs = [pairs, source, target, source_trees, target_trees, &flags.controls.lexicon];
+        let output = create_output(
+            flags.output.as_deref(),
+            inputs.into_iter().flatten().map(PathBuf::as_path),
+        )?;
         Ok(GrammarWriter { output, format, text: format.header().into(), rules: 0 })
     }
 
     fn write(&mut self, rule: &Rule<'_>) -> Result<()> {
-        if self.text.len() >= BLOCK {
+        if self.text.len() >= Compressor::BLOCK_BYTES {
             self.output.write_text(self.text.as_bytes())?;
             self.text.clear();
         }
