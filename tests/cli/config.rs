@@ -63,3 +63,19 @@ fn mistakes_are_blamed_on_their_line() {
         sandbox.run("extract --config config").says(2, &["config:2: ", message]);
     }
 }
+
+#[test]
+fn no_key_of_the_commands_own_table_goes_unused() {
+    let sandbox = Sandbox::new();
+    let run = |keys: &str, flags: &str| {
+        sandbox.write("config", format!("[extract]\n{keys}"));
+        sandbox.run(&format!("extract --config config {flags}"))
+    };
+    run("line = 3", SAMPLE).says(2, &["config:2: `extract` has no `line`"]);
+    run("max_length = 3", SAMPLE).says(2, &["config:1: --max-length is for --kind phrase"]);
+    let trees = "--source samples/fr.gz --target-trees samples/en.ptb --align samples/align.gz";
+    assert_eq!(
+        run("kind = 'ghkm'\nminimal = true", &format!("{trees} --max-depth 2")).ok(),
+        run("kind = 'ghkm'\nmax-depth = 2", trees).ok()
+    );
+}

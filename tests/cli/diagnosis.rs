@@ -66,6 +66,54 @@ fn a_late_shift_and_a_header_are_found() {
 }
 
 #[test]
+fn a_shift_too_late_to_stop_the_run_is_placed_and_warned_of() {
+    let (sandbox, [_, _, links]) = corpus(40_000, plain);
+    for (lost, advice) in
+        [(1, "too few at or before line 3660"), (5, "step at or before align:3660")]
+    {
+        let mut lines: Vec<&str> = links.lines().collect();
+        lines.drain(36_600..36_600 + lost);
+        sandbox.write("align", lines.join("\n") + &"\n0-0".repeat(lost));
+        sandbox.run(&format!("stats {CORPUS}")).says(0, &[advice, "wrong too"]);
+    }
+}
+
+#[test]
+fn reverse_links_from_the_swapped_corpus_are_named_and_read() {
+    let (sandbox, _) = corpus(40, plain);
+    sandbox.write("reverse", &corpus(40, |i, j| plain(j, i)).1[2]);
+    let list = format!("list {CORPUS} --symmetrize intersect --reverse-align");
+    sandbox.run(&format!("{list} reverse")).says(1, &["give --swap-reverse-links"]);
+    sandbox
+        .run(&format!("{list} align --swap-reverse-links"))
+        .says(1, &["leave out --swap-reverse-links"]);
+    assert_eq!(
+        sandbox.run(&format!("{list} reverse --swap-reverse-links")).ok(),
+        sandbox.run(&format!("list {CORPUS}")).ok()
+    );
+}
+
+#[test]
+fn files_that_make_no_pair_bad_can_still_be_doubted() {
+    let sandbox = Sandbox::new();
+    for (target, advice) in [
+        ("(S (N a))", "give it as --target-trees"),
+        ("<tree label=\"S\"> a </tree>", "give it as --target-trees"),
+        ("a ||| b", "give it as --bitext"),
+    ] {
+        sandbox
+            .corpus("a", target, "0-0")
+            .run(&format!("stats {CORPUS}"))
+            .says(0, &["en:1", advice]);
+    }
+    assert_eq!(sandbox.corpus("a", "( a )", "0-0").run(&format!("stats -q {CORPUS}")).err, "");
+    sandbox.write("align", "0p0\n".repeat(30));
+    sandbox.run("stats --align align --links sure").says(0, &["most pairs have no links"]);
+    sandbox.write("align", "0-0, 1-1\n".repeat(30));
+    assert!(!sandbox.run("stats --align align").says(1, &["\"0-0,\""]).err.contains("swapped"));
+}
+
+#[test]
 fn a_bad_start_alone_stops_nothing() {
     let sandbox = Sandbox::new();
     sandbox
@@ -123,6 +171,10 @@ fn what_is_no_corpus_is_refused() {
     sandbox.shell("yes '' | $RULEMILL stats --align -").says(1, &["limit of 64 MiB"]);
     sandbox.run("stats --align samples").says(1, &["samples", "directory"]);
     sandbox.write("sheet", "PK\x03\x04").run("stats --bitext sheet").says(1, &["archive"]);
+    sandbox
+        .write("giza", "# Sentence pair (1)\n")
+        .run("stats --bitext giza")
+        .says(1, &["as --align"]);
     sandbox.write("text", "a ||| b\n").run("stats --bitext text").says(1, &["--align"]);
     sandbox
         .write("empty", "")

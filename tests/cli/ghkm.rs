@@ -166,3 +166,16 @@ fn coverage_counts_expansions_above_the_tags() {
         "{table}"
     );
 }
+
+#[test]
+fn brackets_that_are_words_and_blank_lines_between_trees_shift_nothing() {
+    let sandbox = Sandbox::new();
+    let list = "list --kind ghkm --strict --source fr --target-trees en --align align";
+    sandbox.corpus("a ( b )", "(S (N a) (-LRB- () (N b) (-RRB- )))", "0-0 1-1");
+    sandbox.run(list).says(1, &["en:1", "a node has no word", "-LRB-"]);
+    let with = |end: &str| {
+        sandbox.corpus("a\n".repeat(5), format!("(S (N a)){end}").repeat(5), "0-0\n".repeat(5));
+        sandbox.run(list).ok()
+    };
+    assert_eq!(with("\n\n"), with("\n"));
+}

@@ -188,7 +188,7 @@ fn bad_input_names_its_place_and_leaves_no_file() {
         (&format!("{A1} --length-weight 0"), 2, "--length-weight is 0"),
         (&format!("{A1} --source one"), 2, "cannot be used with"),
         ("--source one", 2, "as many files"),
-        ("--source - --target -", 2, "only one file can be standard input"),
+        ("--source - --target -", 2, "only one file can be `-` (standard input)"),
     ] {
         sandbox.run(&format!("induce -o out {arguments}")).says(code, &[message]);
         assert!(sandbox.list(".").iter().all(|name| !name.contains("out")), "{arguments}");

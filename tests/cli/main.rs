@@ -11,6 +11,7 @@ mod harness;
 mod induce;
 mod input;
 mod main_job;
+mod outputs;
 mod overnight;
 mod parse;
 mod peer;

@@ -76,8 +76,9 @@ fn the_least_budget_gives_the_same_bytes_for_every_kind() {
         (30_000, "--unaligned all --max-attachments 90"),
     ] {
         let job = Job::new(pairs, flags);
+        // This shows that the run does spill.
         job.sandbox
-            .run(&format!("{} --memory 16M --temp-dir absent", job.flags))
+            .shell(&format!("TMPDIR=absent $RULEMILL {} --memory 16M", job.flags))
             .says(1, &["absent", "--temp-dir"]);
         job.sandbox.run(&format!("{} --memory 16M --threads 3", job.flags)).ok();
         job.check_table();
@@ -216,8 +217,9 @@ fn a_folder_serves_one_input_and_one_set_of_settings_and_spares_other_files() {
     job.run("").ok();
     job.check_table();
     let pieces = job.pieces();
-    job.run("--max-length 3").says(1, &["other settings", "\"max_length\":3"]);
-    job.run("--swap-sides --step score").says(1, &["other settings"]);
+    job.run("--max-length 3").says(1, &["other settings (max-length was 7, and is now 3)"]);
+    job.run("--swap-sides --step score").says(1, &["swap-sides was off, and is now on"]);
+    job.run("--temp-dir absent").says(1, &["absent", "--temp-dir"]);
     let source = job.sandbox.read("fr");
     job.sandbox.write("fr", source.replacen('f', "g", 1));
     job.run("").says(1, &["fr has changed"]);
@@ -230,6 +232,29 @@ fn a_folder_serves_one_input_and_one_set_of_settings_and_spares_other_files() {
         "minemine"
     );
     job.sandbox.run("extract --bitext - --work-dir work").says(2, &["pipe"]);
+}
+
+#[test]
+fn a_filter_is_checked_before_the_work_and_whenever_it_is_read() {
+    let job = Job::new(100, "--kind phrase");
+    job.sandbox.write("text", b"f0 f1 \xe9\n");
+    job.run("--filter text").says(1, &["text:1", "UTF-8"]);
+    assert_eq!(job.pieces(), []);
+    job.sandbox.write("text", "f0 f1\n");
+    for step in ["encode", "count", "score", "write --tasks 2 --task 0"] {
+        job.run(&format!("--filter text --step {step}")).ok();
+    }
+    job.sandbox.write("text", "f2 f3\n");
+    job.run("--filter text --step write --tasks 2 --task 1").says(1, &["text has changed"]);
+}
+
+#[test]
+fn a_resumed_run_writes_its_rejects() {
+    let job = Job::new(100, "");
+    job.sandbox.write("align", format!("x{}", job.sandbox.read("align")));
+    job.run("").ok();
+    job.run("--rejects rejects").says(0, &["1 skipped", "reused"]);
+    assert!(job.sandbox.read("rejects").starts_with("{\"pair\":1,"));
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! The types that every stage of rulemill shares. No I/O.
 //!
 //! A [`Pair`] is two [`Sentence`]s and their [`Alignment`]. A [`Rule`] is a box in the alignment
-//! matrix with smaller boxes cut out, and a [`Layout`] spells it as symbols. Once counted, a rule
-//! is an [`Entry`] over the [`Symbols`] of a corpus.
+//! matrix with smaller boxes cut out, and a [`Layout`] spells it as symbols.
 //!
 //! ```
 //! use rulemill_bitext::{Alignment, Link, Sentence};
@@ -27,12 +26,17 @@ mod symbols;
 mod vocabulary;
 
 pub use alignment::{Alignment, Link, LinkIndex, OutOfRange};
-pub use entry::{Counts, Entry, Scores};
 pub use layout::{Item, Layout};
 pub use pair::{OwnedPair, Pair, Structure, Syntax};
 pub use parse_tree::{Constituent, ParseTree};
 pub use rule::{Phrase, Rule};
 pub use sentence::Sentence;
 pub use span::{Side, Span};
-pub use symbols::{Symbol, Symbols};
-pub use vocabulary::Vocabulary;
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use {
+    entry::{Counts, Entry, Scores},
+    symbols::{Symbol, Symbols},
+    vocabulary::Vocabulary,
+};

@@ -14,8 +14,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::commands::Command;
-use crate::flags::{CORPUS_FILES, check_kind_flags};
-use crate::{Cli, usage};
+use crate::flags::{CORPUS_FILES, GHKM_RIVALS, check_kind_flags};
+use crate::{Cli, paths, usage};
 
 /// The command once for each corpus that a config file names, or else just once.
 pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
@@ -31,15 +31,17 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
         Ok(Some(path)) => Config::read(path, &cli, name)?.flags(typed)?,
         _ => vec![Vec::new()],
     };
-    let commands = additions.into_iter().map(|added| {
+    let (mut commands, mut corpora) = (Vec::new(), Vec::new());
+    for added in additions {
         let matches = Cli::command()
             .try_get_matches_from(arguments[..2].iter().chain(&added).chain(&arguments[2..]))?;
         if let Some((_, all)) = matches.subcommand() {
-            check_kind_flags(all, |flag| is_typed(typed, flag))?;
+            check_kind_flags(all, |flag| is_typed(typed, flag)).map_err(usage)?;
+            corpora.push(all.clone());
         }
-        Ok(Cli::from_arg_matches(&matches)?.command)
-    });
-    commands.collect()
+        commands.push(Cli::from_arg_matches(&matches)?.command);
+    }
+    paths::check(name, &corpora).map(|()| commands)
 }
 
 fn is_typed(typed: &ArgMatches, flag: &str) -> bool {
@@ -71,7 +73,7 @@ impl<'a> Config<'a> {
             )
         })?;
         let mut shared = [Layer::new(), Layer::new()];
-        let mut corpora = Vec::new();
+        let (mut corpora, mut own_table) = (Vec::new(), None);
         for (key, value) in top.get_ref() {
             match (key.get_ref().as_ref(), value.get_ref()) {
                 ("corpus", DeValue::Array(tables)) => {
@@ -86,16 +88,51 @@ impl<'a> Config<'a> {
                     }
                 }
                 (name, DeValue::Table(table)) if name == self.command => {
-                    shared[0] = self.layer(table)?
+                    shared[0] = self.layer(table)?;
+                    own_table = Some((key.span().start, table));
                 }
                 (name, DeValue::Table(_)) if self.cli.find_subcommand(name).is_some() => {}
                 _ => shared[1].extend(self.entry(key, value.get_ref())?),
             }
         }
+        if let Some((offset, table)) = own_table {
+            self.check_own_table(offset, table, &shared, typed)?;
+        }
         if corpora.is_empty() || CORPUS_FILES.iter().any(|(flag, _)| is_typed(typed, flag)) {
             corpora = vec![Layer::new()];
         }
         Ok(corpora.iter().map(|corpus| merge(typed, [corpus, &shared[0], &shared[1]])).collect())
+    }
+
+    /// Keys in the command's own table are meant for it, so none may go unused, unless a typed
+    /// `--kind` has replaced the kind that they were for.
+    fn check_own_table(
+        &self,
+        offset: usize,
+        table: &DeTable<'_>,
+        [own, top]: &[Layer; 2],
+        typed: &ArgMatches,
+    ) -> Result<()> {
+        if let Some(key) =
+            table.keys().find(|key| !own.contains_key(&key.get_ref().replace('_', "-")))
+        {
+            let message = format!("`{}` has no `{}`; remove it", self.command, key.get_ref());
+            return Err(self.mistake(key.span().start, message));
+        }
+        let kind = own.get("kind").or(top.get("kind")).cloned().unwrap_or_default();
+        match self.alone(kind).as_ref().map(ArgMatches::subcommand) {
+            Ok(Some((_, flags))) if !is_typed(typed, "kind") => {
+                check_kind_flags(flags, |flag| own.get(flag).is_some_and(|set| !set.is_empty()))
+                    .map_err(|message| self.mistake(offset, message))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The command with just these flags.
+    fn alone(&self, flags: Vec<OsString>) -> Result<ArgMatches, clap::Error> {
+        let arguments = ["rulemill".into(), self.command.into()].into_iter().chain(flags);
+        self.cli.clone().try_get_matches_from(arguments)
     }
 
     fn layer(&self, table: &DeTable<'_>) -> Result<Layer> {
@@ -138,8 +175,7 @@ impl<'a> Config<'a> {
             .filter_map(|value| self.as_flag(flag, &name, value).map_err(mistake).transpose());
         let flags: Vec<OsString> = flags.collect::<Result<_>>()?;
         // Parsed alone, so that a wrong value is blamed on its line.
-        let alone = ["rulemill".into(), self.command.into()].into_iter().chain(flags.clone());
-        match self.cli.clone().try_get_matches_from(alone) {
+        match self.alone(flags.clone()) {
             Err(error) if error.kind() != clap::error::ErrorKind::MissingRequiredArgument => {
                 let message = error.to_string();
                 Err(mistake(
@@ -197,14 +233,14 @@ impl<'a> Config<'a> {
 
 /// The flags of `layers`, strongest first, that nothing stronger replaces.
 fn merge(typed: &ArgMatches, layers: [&Layer; 3]) -> Vec<OsString> {
+    let rivalries = || CORPUS_FILES.iter().chain(&GHKM_RIVALS);
     let mut stronger: HashSet<&str> =
-        CORPUS_FILES.iter().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
+        rivalries().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
     let mut flags = Vec::new();
     for layer in layers {
         let is_replaced = |key: &str| {
-            let by_rival = CORPUS_FILES
-                .iter()
-                .any(|(flag, rivals)| stronger.contains(flag) && rivals.contains(&key));
+            let by_rival =
+                rivalries().any(|(flag, rivals)| stronger.contains(flag) && rivals.contains(&key));
             by_rival || stronger.contains(key) || is_typed(typed, key)
         };
         flags.extend(

@@ -3,6 +3,7 @@
 mod commands;
 mod config;
 mod flags;
+mod paths;
 mod process;
 mod report;
 
@@ -36,20 +37,40 @@ fn main() -> ExitCode {
         Ok(code) => return code,
         Err(error) => error,
     };
-    // Libraries' errors get their exit codes as the pipeline's.
-    let error = match error.downcast::<rulemill_reader::Error>() {
-        Ok(error) => Error::from(error).into(),
-        Err(error) => error
-            .downcast::<rulemill_writer::Error>()
-            .map_or_else(|error| error, |error| Error::from(error).into()),
-    };
     if let Some(error) = error.downcast_ref::<clap::Error>() {
         error.exit();
     }
-    let known = error.downcast_ref::<Error>();
-    if known.is_some_and(Error::is_closed_pipe) {
-        return ExitCode::SUCCESS;
+    let code = exit_code(&error);
+    if code != 0 {
+        report::say(format_args!("error: {error}"));
     }
-    report::say(format_args!("error: {error}"));
-    ExitCode::from(if known.is_some_and(Error::is_usage) { 2 } else { 1 })
+    code.into()
+}
+
+/// 0 for a closed pipe, 2 for wrong usage, and otherwise 1.
+fn exit_code(error: &anyhow::Error) -> u8 {
+    use {rulemill_inducer as inducer, rulemill_parser as parser, rulemill_reader as reader};
+    let of_run =
+        |error: &Error| if error.is_closed_pipe() { 0 } else { 1 + u8::from(error.is_usage()) };
+    let of_read = |error: &reader::Error| 1 + u8::from(matches!(error, reader::Error::Usage(_)));
+    let of_write = |error: &rulemill_writer::Error| u8::from(!error.is_closed_pipe());
+    let of_parse = |error: &parser::Error| match error {
+        parser::Error::Run(error) => of_run(error),
+        parser::Error::Read(error) => of_read(error),
+        parser::Error::UnknownStart { .. } => 2,
+        _ => 1,
+    };
+    let of_induce = |error: &inducer::Error| match error {
+        inducer::Error::Read(error) => of_read(error),
+        inducer::Error::Usage(_) => 2,
+        _ => 1,
+    };
+    let codes = [
+        error.downcast_ref().map(of_run),
+        error.downcast_ref().map(of_read),
+        error.downcast_ref().map(of_write),
+        error.downcast_ref().map(of_parse),
+        error.downcast_ref().map(of_induce),
+    ];
+    codes.into_iter().flatten().next().unwrap_or(1)
 }

@@ -2,8 +2,8 @@
 
 use rulemill_bitext::{Pair, Side};
 
+use crate::hash::{hash, mix};
 use crate::lexicon::footprint;
-use crate::varint::{hash, mix};
 
 /// With this many hashes an estimate is off by about 1%.
 const KEPT: usize = 8192;

@@ -1,7 +1,7 @@
 //! Counting and scoring: histograms, word tables, and rule tables of any size.
 //!
 //! A table takes four passes, each over blocks that can be stored anywhere and processed by any
-//! thread or machine:
+//! thread or machine. `rulemill_pipeline::Extract` is the way to run them:
 //!
 //! 1. [`BatchEncoder`] turns pairs into batches of word numbers, and fills the [`Lexicon`].
 //! 2. [`RuleCounter`] turns those into rule counts, in shards by target side.
@@ -25,6 +25,7 @@
 mod batch;
 mod census;
 mod gallery;
+mod hash;
 mod histogram;
 mod lexicon;
 mod profile;
@@ -32,14 +33,20 @@ mod statistics;
 mod table;
 mod varint;
 
-pub use batch::BatchEncoder;
-pub use census::Census;
 pub use gallery::Gallery;
 pub use histogram::Histogram;
-pub use lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling, Translation};
 pub use profile::{Profile, SideProfile};
 pub use statistics::{Statistics, StatisticsCounter};
-pub use table::{
-    Code, CountOfCounts, Filter, Pruning, RuleCounter, Sampler, Section, Shards, Smoothing,
-    SourceScorer, TargetScorer, Workspace,
+pub use table::{Pruning, Smoothing};
+
+// For rulemill's own crates only. Those that take bytes trust them to come from the pass before.
+#[doc(hidden)]
+pub use {
+    batch::BatchEncoder,
+    census::Census,
+    lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling, Translation},
+    table::{
+        Code, CountOfCounts, Filter, RuleCounter, Sampler, Section, Shards, SourceScorer,
+        TargetScorer, Workspace,
+    },
 };

@@ -32,6 +32,7 @@ pub struct Profile {
 
 impl Profile {
     /// Adds a pair. `scratch` is any buffer.
+    #[doc(hidden)]
     pub fn add(&mut self, pair: &Pair<'_>, scratch: &mut Vec<bool>) {
         let alignment = pair.structure.alignment;
         self.links += alignment.links().len() as u64;

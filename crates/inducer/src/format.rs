@@ -93,9 +93,7 @@ fn jsonl(rule: &Rule<'_>) -> String {
         "p": rounded(rule.p),
         "w": rounded(rule.w),
     });
-    // Some line readers also break at these three.
-    let line = format!("{object}\n").replace('\u{85}', "\\u0085");
-    line.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+    rulemill_writer::json_line(&object) + "\n"
 }
 
 fn moses(rule: &Rule<'_>) -> String {

@@ -120,7 +120,7 @@ impl Generalizations {
         settings: &Settings,
         runner: &Runner,
     ) -> Result<Generalizations, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(runner.threads).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(runner.threads.max(1)).build();
         let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
         let levels = levels(text, transfers);
         let total: usize = levels.iter().map(Vec::len).sum();

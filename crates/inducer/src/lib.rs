@@ -46,10 +46,10 @@ pub use settings::Settings;
 pub use text::BracketedText;
 
 /// The most brackets of a sentence. A pair with more is skipped.
-pub const MAX_BRACKETS: usize = 128;
+const MAX_BRACKETS: usize = 128;
 
 /// The most words of a sentence. A pair with more is skipped.
-pub const MAX_WORDS: usize = 1000;
+const MAX_WORDS: usize = 1000;
 
 /// The greatest [`Settings::best`].
 pub const MAX_BEST: usize = 100;

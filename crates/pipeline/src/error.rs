@@ -49,14 +49,16 @@ pub enum Error {
     /// this only if that does not help.
     #[error("{}: this piece is damaged, also after it was made again; check the disk", .0.display())]
     Damaged(PathBuf),
-    /// The system refuses threads or memory.
-    #[error("{0}; try fewer --threads or a lower --memory")]
+    /// The system refuses threads, or a count overflows.
+    #[error("{0}")]
     System(#[from] io::Error),
 }
 
 fn disk_remedy(cause: &io::Error) -> &'static str {
     use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+    const TOO_MANY_OPEN_FILES: i32 = 24;
     match cause.kind() {
+        _ if cause.raw_os_error() == Some(TOO_MANY_OPEN_FILES) => "raise `ulimit -n` to 4096",
         StorageFull | QuotaExceeded | FileTooLarge => {
             "the disk is full or a limit is reached: make room and run the same command again (with --work-dir it \
              resumes), or choose another disk with --temp-dir or --work-dir"

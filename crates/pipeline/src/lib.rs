@@ -1,5 +1,5 @@
 //! Runs rulemill's stages: on threads, with progress, within a memory budget, and over a work
-//! folder that lets a run resume or spread over a cluster. Each function here is one command.
+//! folder that lets a run resume or spread over a cluster. Each job here is one command.
 //!
 //! ```
 //! use rulemill_pipeline::{Extract, Runner};
@@ -35,7 +35,10 @@ mod store;
 
 pub use error::Error;
 pub use extract::{Extract, Extracted, Step, Work};
-pub use jobs::{Listing, Survey, check, lex, list, statistics};
-pub use progress::Progress;
+pub use jobs::{Lex, Listed, Listing, Survey, check, list, statistics};
 pub use runner::Runner;
-pub use scan::{Input, Worker, create_output};
+pub use scan::{Input, Worker};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use progress::Progress;

@@ -1,5 +1,5 @@
-//! The one way in which work runs in parallel: workers make numbered results, and the calling
-//! thread takes them in order.
+//! How a pass runs in parallel: workers make numbered results, and the calling thread takes them in
+//! order.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -39,8 +39,8 @@ pub(crate) fn ordered<S: Send, T: Send>(
     mut take: impl FnMut(T) -> Result<(), Error>,
 ) -> Result<Vec<S>, Error> {
     let threads = threads.max(1);
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(io::Error::other)?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| io::Error::other(format!("{error}; try fewer --threads")))?;
     let has_failed = AtomicBool::new(false);
     pool.in_place_scope(|scope| {
         // A worker puts a claim in before it starts on a result, and `take` frees one.

@@ -12,8 +12,9 @@ pub struct Runner {
     pub threads: usize,
     /// The memory budget in bytes, with the same kind of default.
     pub memory: u64,
-    /// Where files without names go when memory is full and there is no work folder.
-    pub temp_dir: PathBuf,
+    /// Where files without names go when memory is full. The default is the work folder, or else
+    /// the system's temporary folder.
+    pub temp_dir: Option<PathBuf>,
     /// Whether to show progress on standard error.
     pub shows_progress: bool,
 }
@@ -23,7 +24,7 @@ impl Default for Runner {
         Runner {
             threads: machine::threads(),
             memory: machine::memory(),
-            temp_dir: std::env::temp_dir(),
+            temp_dir: None,
             shows_progress: false,
         }
     }

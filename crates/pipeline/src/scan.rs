@@ -1,10 +1,10 @@
 //! One pass over a corpus on all threads, with its bad pairs counted and set aside.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rulemill_bitext::Pair;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
-use rulemill_writer::Output;
+use rulemill_writer::{Output, json_line};
 
 use crate::budget::Budget;
 use crate::ordered::ordered;
@@ -54,8 +54,7 @@ impl Input {
     ) -> Result<(Tally, Vec<W>), Error> {
         let threads = Budget::new(runner.memory, runner.threads)?.for_reading().threads;
         let reader = Reader::open(&self.corpus)?.with_batch_pairs(batch_pairs);
-        let mut rejects =
-            self.rejects.as_deref().map(|path| self.create_output(Some(path))).transpose()?;
+        let mut rejects = self.rejects.as_deref().map(Output::create_aside).transpose()?;
         let mut audit = Audit::new(&self.corpus.options);
         let mut progress = Progress::start(runner, "reading", "pairs", reader.bytes_in_all());
         let make = |(batch, parser, worker): &mut (Batch, PairParser, W)| {
@@ -73,10 +72,9 @@ impl Input {
         };
         let new_state = || (Batch::default(), PairParser::default(), new_worker());
         let outcome = ordered(threads, threads, new_state, make, |(report, made)| {
-            if let Some(rejects) = rejects.as_mut().filter(|_| !report.problems().is_empty()) {
-                rejects.write_text(
-                    report.problems().iter().map(reject_line).collect::<String>().as_bytes(),
-                )?;
+            if let Some(rejects) = &mut rejects {
+                let mut lines = report.problems().iter().map(reject_line);
+                lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
             }
             audit.absorb(report)?;
             progress.update(reader.bytes_read(), audit.pairs_read());
@@ -95,33 +93,6 @@ impl Input {
         outcome
     }
 
-    /// Opens an output, unless that would replace a file of the corpus.
-    pub fn create_output(&self, path: Option<&Path>) -> Result<Output, Error> {
-        create_output(path, self.corpus.paths())
-    }
-
-    /// Checks a file that a run reads besides the corpus: that it is not the same standard input,
-    /// and that neither `outputs` nor the rejects would replace it.
-    pub fn check_other_input<'a>(
-        &'a self,
-        other: &Path,
-        outputs: impl IntoIterator<Item = Option<&'a Path>>,
-    ) -> Result<(), Error> {
-        let is_stdin = |path: &Path| path == Path::new("-") || path == Path::new("/dev/stdin");
-        if is_stdin(other) && self.corpus.paths().any(is_stdin) {
-            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
-        }
-        if !is_stdin(other) {
-            other
-                .metadata()
-                .map_err(|cause| rulemill_reader::Error::Open { path: other.into(), cause })?;
-        }
-        outputs
-            .into_iter()
-            .chain([self.rejects.as_deref()])
-            .try_for_each(|output| refuse_to_replace(output, [other]))
-    }
-
     pub(crate) fn require_trees(&self) -> Result<(), Error> {
         match self.corpus.parts.iter().all(|files| files.trees.is_some()) {
             true => Ok(()),
@@ -130,35 +101,6 @@ impl Input {
             )),
         }
     }
-
-    pub(crate) fn can_be_read_again(&self) -> bool {
-        Reader::open(&self.corpus).is_ok_and(|reader| reader.bytes_in_all().is_some())
-    }
-}
-
-/// Opens an output, or standard output for `None`, unless that would replace one of `inputs`.
-pub fn create_output<'a>(
-    path: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<Output, Error> {
-    refuse_to_replace(path, inputs)?;
-    Ok(Output::create(path)?)
-}
-
-fn refuse_to_replace<'a>(
-    output: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<(), Error> {
-    if let Some(path) =
-        output.and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file())
-        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == path))
-    {
-        return Err(Error::Usage(format!(
-            "{} is both an input and an output: choose another name",
-            path.display()
-        )));
-    }
-    Ok(())
 }
 
 fn reject_line(problem: &Problem) -> String {
@@ -172,5 +114,5 @@ fn reject_line(problem: &Problem) -> String {
     for (flag, record) in &problem.records {
         line[*flag] = record.as_str().into();
     }
-    format!("{line}\n")
+    json_line(&line) + "\n"
 }

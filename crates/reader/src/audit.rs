@@ -4,15 +4,19 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnose::diagnose;
+use crate::diagnose::{diagnose, out_of_step};
 use crate::{Batch, Cause, Error, Options, Place, Problem, Report};
 
 /// The share of bad pairs is first judged here, so that a few at the start do not stop a run.
 const FIRST_JUDGED: u64 = 1000;
+const MANY_PROBLEMS: usize = 10;
+/// A few pairs may well have no links.
+const FEW_PAIRS: u64 = 20;
 const EXAMPLES_PER_CAUSE: usize = 3;
 
 /// What a whole corpus held.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Tally {
     /// The good pairs.
@@ -51,6 +55,8 @@ pub struct Audit {
     firsts: BTreeMap<Cause, Problem>,
     uses_zero: Option<bool>,
     unicode_space: Option<(Place, char)>,
+    /// The first batch with many problems, where a shift would start.
+    first_trouble: Option<Batch>,
     /// The batch with the most problems, and their number.
     evidence: Option<(usize, Batch)>,
 }
@@ -66,6 +72,7 @@ impl Audit {
             firsts: BTreeMap::new(),
             uses_zero: None,
             unicode_space: None,
+            first_trouble: None,
             evidence: None,
         }
     }
@@ -78,6 +85,9 @@ impl Audit {
     /// Adds the next batch.
     pub fn absorb(&mut self, report: Report) -> Result<(), Error> {
         let problems = report.problems.len();
+        if self.first_trouble.is_none() && problems >= MANY_PROBLEMS {
+            self.first_trouble.clone_from(&report.evidence);
+        }
         if let Some(batch) = report.evidence
             && self.evidence.as_ref().is_none_or(|(most, _)| problems > *most)
         {
@@ -87,6 +97,7 @@ impl Audit {
         self.tally.unlinked += report.unlinked;
         self.uses_zero = self.uses_zero.max(report.uses_zero);
         self.unicode_space = self.unicode_space.take().or(report.unicode_space);
+        self.tally.warnings.extend(report.wrong_flag);
         let end = self.read + report.records;
         for problem in report.problems {
             if self.strict && problem.cause.is_bad() {
@@ -130,7 +141,9 @@ impl Audit {
     }
 
     fn diagnosis(&self) -> Option<String> {
-        diagnose(&self.evidence.as_ref()?.1)
+        let batches =
+            || self.first_trouble.iter().chain(self.evidence.iter().map(|worst| &worst.1));
+        batches().find_map(diagnose).or_else(|| batches().find_map(out_of_step))
     }
 
     /// Judges the whole corpus.
@@ -140,6 +153,12 @@ impl Audit {
         let warnings = &mut self.tally.warnings;
         if self.read == 0 {
             warnings.push("the corpus is empty".into());
+        }
+        if self.tally.pairs > FEW_PAIRS && 2 * self.tally.unlinked > self.tally.pairs {
+            warnings.push(
+                "most pairs have no links; check that the links file is whole, and see --links"
+                    .into(),
+            );
         }
         if self.uses_zero == Some(false) {
             warnings

@@ -39,6 +39,7 @@ struct OpenPart {
     part: Arc<Part>,
     columns: Vec<Mutex<Column>>,
     first_pair: u64,
+    most_records: usize,
 }
 
 #[derive(Default)]
@@ -124,7 +125,7 @@ impl Reader {
         (batch.offset, batch.offset_in_part) = (head.pairs, head.pairs - open.first_pair);
 
         let mut column = lock(&open.columns[0]);
-        column.take(&mut batch.chunks[0], self.batch_pairs, BATCH_BYTES)?;
+        column.take(&mut batch.chunks[0], open.most_records, BATCH_BYTES)?;
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;
@@ -155,8 +156,16 @@ impl Reader {
         let (part, columns) = Part::open(files, &self.corpus.options, |path| {
             (self.open_file)(path, self.bytes_read.clone())
         })?;
+        // Only the first file can end a batch by its bytes, and another may have far longer lines.
+        let fitting = columns.iter().map(|column| (2 * BATCH_BYTES / column.line_bytes()).max(1));
+        let most_records = fitting.fold(self.batch_pairs, usize::min);
         let columns = columns.into_iter().map(Mutex::new).collect();
-        let open = Arc::new(OpenPart { part: Arc::new(part), columns, first_pair: head.pairs });
+        let open = Arc::new(OpenPart {
+            part: Arc::new(part),
+            columns,
+            first_pair: head.pairs,
+            most_records,
+        });
         head.parts.push(open.part.clone());
         head.open = Some(open.clone());
         Ok(open)

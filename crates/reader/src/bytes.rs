@@ -34,6 +34,11 @@ pub(crate) fn size(path: &Path) -> Result<Option<u64>, Error> {
     Ok(metadata.is_file().then_some(metadata.len()))
 }
 
+/// Whether a file can be read twice, as opposed to a pipe. Fails if it does not exist.
+pub fn can_be_read_again(path: &Path) -> Result<bool, Error> {
+    size(path).map(|size| size.is_some())
+}
+
 /// Opens `path` without blocking. `progress` counts the bytes taken from it.
 pub(crate) fn open(path: &Path, progress: Arc<AtomicU64>) -> Result<Stream, Error> {
     let failed = |cause| Error::Open { path: path.into(), cause };

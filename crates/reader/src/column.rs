@@ -114,6 +114,11 @@ impl Column {
             .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
     }
 
+    /// The mean length of the lines of [`Column::sample`], with their ends.
+    pub fn line_bytes(&self) -> usize {
+        self.ahead.len() / self.sample().count() + 1
+    }
+
     /// Fills `chunk` with `records` records, or fewer at the end or once it has `enough_bytes`.
     pub fn take(
         &mut self,

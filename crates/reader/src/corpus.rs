@@ -41,10 +41,14 @@ impl Files {
             Some("--bitext holds both sides: give it without --source and --target")
         } else if self.source.is_some() != self.target.is_some() {
             Some("one side is missing: give both --source and --target")
+        } else if self.trees.is_some() && !has_side {
+            Some("parse trees come in a file of their own: give --source-trees or --target-trees")
         } else if self.align.is_none() && (has_side || self.reverse_align.is_some()) {
             Some("the links are missing: give --align")
         } else if self.reverse_align.is_some() != options.symmetrize.is_some() {
             Some("--reverse-align and --symmetrize go together: give both or neither")
+        } else if self.reverse_align.is_none() && options.swap_reverse_links {
+            Some("--swap-reverse-links needs --reverse-align")
         } else {
             None
         }
@@ -61,6 +65,8 @@ pub struct Options {
     pub sure_only: bool,
     /// Links name the target first.
     pub swap_links: bool,
+    /// The reverse links name the sides in the opposite order from the forward links.
+    pub swap_reverse_links: bool,
     /// Exchange source and target after reading.
     pub swap_sides: bool,
     /// How to combine two directions of links.
@@ -81,6 +87,7 @@ impl Default for Options {
             one_based: false,
             sure_only: false,
             swap_links: false,
+            swap_reverse_links: false,
             swap_sides: false,
             symmetrize: None,
             encoding: None,
@@ -88,6 +95,14 @@ impl Default for Options {
             strict: false,
             max_bad: 0.1,
         }
+    }
+}
+
+impl Options {
+    /// Whether the forward (0) or reverse (1) links name the target first.
+    #[inline]
+    pub(crate) fn is_swapped(&self, direction: usize) -> bool {
+        self.swap_links != (direction == 1 && self.swap_reverse_links)
     }
 }
 
@@ -126,10 +141,18 @@ impl Corpus {
         if let Some(mistake) = parts.iter().find_map(|files| files.mistake(&self.options)) {
             return Err(Error::Usage(mistake.into()));
         }
+        if parts.iter().any(|files| files.trees != parts[0].trees) {
+            return Err(Error::Usage("give the trees of every part for the same side".into()));
+        }
         if self.paths().filter(|path| crate::bytes::is_stdin(path)).count() > 1 {
             return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
         crate::decode::named(self.options.encoding.as_deref()).map(drop)
+    }
+
+    /// Whether every file can be read twice, as opposed to a pipe.
+    pub fn can_be_read_again(&self) -> Result<bool, Error> {
+        self.paths().try_fold(true, |all, path| Ok(all & crate::can_be_read_again(path)?))
     }
 
     /// Visits the good pairs in order, on this thread.

@@ -7,11 +7,16 @@ use rulemill_bitext::Side;
 use crate::formats::links;
 use crate::parse::Records;
 use crate::parse::text::TextReader;
-use crate::part::{Links, Text};
+use crate::part::{Links, Part, Text};
 use crate::{Batch, Cause, Options, PairParser};
 
 /// Files are tried this many lines out of step.
 const SHIFTS: [isize; 6] = [1, -1, 2, -2, 3, -3];
+
+/// A reading fits if this share of the pairs is good.
+const FITTING_SHARE: f64 = 0.95;
+
+const ALSO_WRONG: &str = "The pairs that follow are wrong too, even those that are not skipped.";
 
 /// The lengths of a pair's sentences, and the lowest and highest positions that its links name.
 #[derive(Clone, Copy, Default)]
@@ -68,7 +73,12 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
             "{path} seems to be in another encoding: name it with --encoding, such as --encoding latin1."
         ));
     }
-    if 2 * count(Cause::UnreadableLink) > batch.len.max(2) {
+    let has_a_link = |(flag, record): &(&str, String)| {
+        let is_link = |three: &[u8]| matches!(three, [b'0'..=b'9', b'-', b'0'..=b'9']);
+        flag.ends_with("align") && record.as_bytes().windows(3).any(is_link)
+    };
+    if 2 * count(Cause::UnreadableLink) > batch.len.max(2) && !first.records.iter().any(has_a_link)
+    {
         let path = first.place.path.display();
         return Some(format!(
             "{path} does not hold links: check whether the files are swapped among the flags."
@@ -82,14 +92,42 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
     }
     let first_index = (first.pair - batch.offset - 1) as usize;
     // One stray link fits some other reading by chance.
-    (count(Cause::OutOfRange) * 20 > batch.len - first_index)
-        .then(|| other_reading(&records, first_index))
-        .flatten()
+    if count(Cause::OutOfRange) * 20 <= batch.len - first_index {
+        return None;
+    }
+    swapped_reverse(&records).or_else(|| other_reading(&records, first_index))
+}
+
+/// For when no reading fits: a warning if the batch has a dense run of links out of range.
+pub(crate) fn out_of_step(batch: &Batch) -> Option<String> {
+    const RUN: usize = 30;
+    let mut problems = PairParser::default().parse(batch, |_| {}).problems;
+    problems.retain(|problem| problem.cause == Cause::OutOfRange);
+    let run = problems.windows(RUN).find(|run| run[RUN - 1].pair - run[0].pair < 4 * RUN as u64)?;
+    Some(format!("The files seem to be out of step at or before {}. {ALSO_WRONG}", run[0].place))
+}
+
+/// Whether the reverse links alone fit the other way round, as an aligner writes them when it is
+/// run on the swapped corpus.
+fn swapped_reverse(records: &Records<'_>) -> Option<String> {
+    let Part { links, reverse_links, options, .. } = records.part;
+    let fits = |links: &Links, swapped: bool| {
+        let reading = Reading { one_based: options.one_based, swapped, shifts: [0; 3] };
+        shapes(records, links).is_some_and(|shapes| reading.share(&shapes, 0) >= FITTING_SHARE)
+    };
+    let (reverse, is_swapped) = (reverse_links.as_ref()?, options.is_swapped(1));
+    let change = if options.swap_reverse_links { "leave out" } else { "give" };
+    (fits(links, options.swap_links) && !fits(reverse, is_swapped) && fits(reverse, !is_swapped))
+        .then(|| {
+            format!(
+                "The reverse links fit if they alone are swapped: {change} --swap-reverse-links."
+            )
+        })
 }
 
 fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
     let options = &records.part.options;
-    let shapes = shapes(records)?;
+    let shapes = shapes(records, &records.part.links)?;
     let given =
         Reading { one_based: options.one_based, swapped: options.swap_links, shifts: [0; 3] };
     let base = match given.one_based {
@@ -133,7 +171,7 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
             },
         );
         let advice = format!(
-            "The files are shifted: the pairs fit if {} has {lines} line(s) {how} at or before line {}. Look for {what}.",
+            "The files are shifted: the pairs fit if {} has {lines} line(s) {how} at or before line {}. Look for {what}. {ALSO_WRONG}",
             place.path.display(),
             place.line
         );
@@ -143,18 +181,18 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
         .into_iter()
         .map(|(reading, first, advice)| (reading.share(&shapes, first), advice));
     let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
-    (best.0 >= 0.95 && shapes.len() - first > 1).then_some(best.1)
+    (best.0 >= FITTING_SHARE && shapes.len() - first > 1).then_some(best.1)
 }
 
 /// `None` for formats whose base is fixed and whose links name their sentences.
-fn shapes(records: &Records<'_>) -> Option<Vec<Shape>> {
+fn shapes(records: &Records<'_>, links: &Links) -> Option<Vec<Shape>> {
     let mut reader = TextReader::default();
     let mut found = Vec::new();
     (0..records.batch.len)
         .map(|index| {
             let words = reader.read(records, index).unwrap_or_default();
             found.clear();
-            let is_readable = match &records.part.links {
+            let is_readable = match links {
                 Links::Field => {
                     links::parse(words.links_field.as_bytes(), &Options::default(), &mut found)
                         .is_ok()

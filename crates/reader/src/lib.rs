@@ -26,6 +26,7 @@ mod column;
 mod corpus;
 mod decode;
 mod diagnose;
+mod doubt;
 mod error;
 mod formats;
 mod parse;
@@ -40,16 +41,22 @@ pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};
 pub use corpus::{Corpus, Files, Options};
 pub use error::Error;
-
 pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
 pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
-pub use text_file::{for_each_line, for_each_sentence, read_text};
-pub use tree_file::{TreeEntry, for_each_tree};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use {
+    bytes::can_be_read_again,
+    problem::excerpt,
+    text_file::{for_each_line, for_each_sentence, read_text},
+    tree_file::{TreeEntry, for_each_tree},
+};
 
 /// The longest line, in bytes. The links of a million-word pair take about a fifth of it.
-pub const MAX_LINE_BYTES: usize = 64 << 20;
+const MAX_LINE_BYTES: usize = 64 << 20;
 
 /// The first word position that a link cannot have.
-pub const MAX_POSITION: u32 = 10_000_000;
+const MAX_POSITION: u32 = 10_000_000;

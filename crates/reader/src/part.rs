@@ -77,6 +77,9 @@ impl Part {
             ]);
             columns.extend([("source", source), ("target", target)]);
         } else if let Some(bitext) = next(&files.bitext)? {
+            if opens_with(&bitext, giza::is_header) {
+                return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as --align"));
+            }
             let separator = Separator::detect(bitext.sample());
             if files.align.is_none() && separator.lacks_links(bitext.sample()) {
                 return Err(mistake(

@@ -132,8 +132,12 @@ pub(crate) fn flaw<T>(cause: Cause, detail: impl Into<String>) -> Result<T, Flaw
 }
 
 /// The start of `bytes`, fit to stand in a message.
-pub(crate) fn quote(bytes: &[u8]) -> String {
-    const MOST: usize = 40;
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(MOST)]);
-    format!("{start:?}{}", if bytes.len() > MOST { "..." } else { "" })
+pub fn excerpt(bytes: impl AsRef<[u8]>) -> String {
+    const CHARACTERS: usize = 40;
+    let bytes = bytes.as_ref();
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * CHARACTERS + 1)]);
+    match start.char_indices().nth(CHARACTERS) {
+        Some((end, _)) => format!("{:?}...", &start[..end]),
+        None => format!("{start:?}"),
+    }
 }

@@ -76,12 +76,18 @@ pub(crate) fn fragment_label(text: &str) -> Cow<'_, str> {
 pub(crate) fn json(text: &str) -> Cow<'_, str> {
     replace(text, |character| match character {
         '"' | '\\' => Some(format!("\\{character}")),
-        // Some line readers also break at the last three.
-        '\0'..='\x1f' | '\u{85}' | '\u{2028}' | '\u{2029}' => {
-            Some(format!("\\u{:04x}", u32::from(character)))
-        }
-        _ => None,
+        _ => (character < ' ' || is_line_break(character)).then(|| numbered(character)),
     })
+}
+
+/// JSON allows these in a string, but some line readers break at them.
+pub(crate) fn is_line_break(character: char) -> bool {
+    matches!(character, '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+/// JSON's escape for a character below U+10000.
+pub(crate) fn numbered(character: char) -> String {
+    format!("\\u{:04x}", u32::from(character))
 }
 
 /// For a terminal, which would obey control characters.

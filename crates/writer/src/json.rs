@@ -5,6 +5,12 @@ use rulemill_bitext::{Link, Phrase};
 use crate::escape;
 use crate::number::put_integer;
 
+/// A value as one line, without its end.
+pub fn json_line(value: &serde_json::Value) -> String {
+    let escape = |character| escape::is_line_break(character).then(|| escape::numbered(character));
+    escape::replace(&value.to_string(), escape).into_owned()
+}
+
 pub(crate) fn put_string(text: &mut Vec<u8>, string: &str) {
     text.push(b'"');
     text.extend_from_slice(escape::json(string).as_bytes());

@@ -31,10 +31,17 @@ mod table;
 mod words;
 
 pub use compress::{Compression, Compressor};
-pub use list::{Labels, ListWriter};
 pub use output::{Error, Output};
-pub use partial::{PartialFile, remove_partial_files};
 pub use picture::Picture;
 pub use statistics::{Row, StatisticsFormat, render_statistics};
-pub use table::{Format, TableWriter};
-pub use words::{WORD_TABLE_SPELLING, write_translation};
+pub use table::Format;
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use {
+    json::json_line,
+    list::{Labels, ListWriter},
+    partial::{PartialFile, remove_partial_files},
+    table::TableWriter,
+    words::{WORD_TABLE_SPELLING, read_table_word, write_translation},
+};

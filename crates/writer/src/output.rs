@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use crate::{Compression, Compressor, PartialFile};
@@ -50,7 +51,10 @@ pub struct Output {
     sink: Sink,
     path: PathBuf,
     compression: Compression,
+    /// Not packed yet.
+    text: Vec<u8>,
     bytes: u64,
+    is_aside: bool,
 }
 
 impl Output {
@@ -60,7 +64,13 @@ impl Output {
         let path = path.filter(|path| *path != Path::new("-") && *path != Path::new("/dev/stdout"));
         let name = path.unwrap_or(Path::new("standard output"));
         let sink = open(path).map_err(|cause| Error { path: name.into(), cause })?;
-        Ok(Output { sink, path: name.into(), compression: Compression::of(path), bytes: 0 })
+        let (path, compression) = (name.into(), Compression::of(path));
+        Ok(Output { sink, path, compression, text: Vec::new(), bytes: 0, is_aside: false })
+    }
+
+    /// Opens an output beside the main one. If its pipe is closed, the run goes on without it.
+    pub fn create_aside(path: &Path) -> Result<Output, Error> {
+        Ok(Output { is_aside: true, ..Output::create(Some(path))? })
     }
 
     /// What the name asks for.
@@ -70,6 +80,9 @@ impl Output {
 
     /// Appends a block that a [`Compressor`] has packed.
     pub fn write(&mut self, block: &[u8]) -> Result<(), Error> {
+        if !self.text.is_empty() {
+            self.pack_text()?;
+        }
         let mut file = match &self.sink {
             Sink::Stream(file) => file,
             Sink::File(partial) => partial.file(),
@@ -79,28 +92,39 @@ impl Output {
         // Syncing now and then overlaps with the work, and leaves little to wait for at the end.
         let must_sync =
             matches!(self.sink, Sink::File(_)) && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
-        file.write_all(block)
-            .and_then(|()| if must_sync { file.sync_data() } else { Ok(()) })
-            .map_err(|cause| self.error(cause))
+        let outcome =
+            file.write_all(block).and_then(|()| if must_sync { file.sync_data() } else { Ok(()) });
+        match outcome.map_err(|cause| self.error(cause)) {
+            Err(error) if self.is_aside && error.is_closed_pipe() => Ok(()),
+            outcome => outcome,
+        }
     }
 
-    /// Packs `text` on this thread, and appends it.
+    /// Appends `text`, which is gathered into blocks and packed on this thread.
     pub fn write_text(&mut self, text: &[u8]) -> Result<(), Error> {
-        let block =
-            Compressor::new(self.compression).pack(text).map_err(|cause| self.error(cause))?;
-        self.write(&block)
+        self.text.extend_from_slice(text);
+        if self.text.len() < Compressor::BLOCK_BYTES { Ok(()) } else { self.pack_text() }
+    }
+
+    fn pack_text(&mut self) -> Result<(), Error> {
+        let block = Compressor::new(self.compression).pack(&self.text);
+        self.text.clear();
+        self.write(&block.map_err(|cause| self.error(cause))?)
     }
 
     /// Finishes the output, and gives its size in bytes.
     pub fn commit(mut self) -> Result<u64, Error> {
-        if self.bytes == 0 {
-            // A file of no bytes is not valid gzip.
-            self.write_text(b"")?;
+        // A file of no bytes is not valid gzip.
+        if self.bytes == 0 || !self.text.is_empty() {
+            self.pack_text()?;
         }
         if let Sink::File(partial) = self.sink {
             // Network file systems report a full disk only here.
             let outcome = partial.file().sync_data().and_then(|()| partial.commit());
+            // So that the name outlasts a power cut. Not every file system can.
+            let folder = self.path.with_file_name(".");
             outcome.map_err(|cause| Error { path: self.path, cause })?;
+            let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
         Ok(self.bytes)
     }
@@ -120,7 +144,13 @@ fn open(path: Option<&Path>) -> io::Result<Sink> {
             File::options().append(true).open(path).map(Sink::Stream)
         }
         // The file behind a symbolic link is replaced, not the link.
-        Ok(_) => PartialFile::create(&fs::canonicalize(path)?, false).map(Sink::File),
+        Ok(metadata) => {
+            let partial = PartialFile::create(&fs::canonicalize(path)?, false)?;
+            // A private file stays private. Its owner must be able to take over after a kill.
+            let mode = metadata.permissions().mode() & 0o777 | 0o600;
+            let _ = partial.file().set_permissions(fs::Permissions::from_mode(mode));
+            Ok(Sink::File(partial))
+        }
         Err(_) => PartialFile::create(path, false).map(Sink::File),
     }
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 use clap::Args;
 use rulemill_counter::{Profile, SideProfile};
 use rulemill_reader::Tally;
+use rulemill_writer::Output;
 
 use crate::flags::{CorpusFlags, RunFlags};
 use crate::report::{self, counted, grouped};
@@ -31,7 +32,7 @@ pub struct Flags {
 
 pub fn run(flags: &Flags) -> Result<ExitCode> {
     let input = flags.corpus.input()?;
-    let output = input.create_output(flags.output.as_deref())?;
+    let output = Output::create(flags.output.as_deref())?;
     let (profile, tally) = rulemill_pipeline::check(&input, &flags.run.runner())?;
     super::finish(output, describe(&profile, &tally).as_bytes())?;
     Ok(if tally.bad() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })

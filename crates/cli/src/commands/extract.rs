@@ -11,6 +11,7 @@ use rulemill_writer::Format;
 
 use super::stats::format_for;
 use crate::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::paths;
 use crate::report::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -57,9 +58,9 @@ pub struct Flags {
     /// The kind of rule
     #[arg(long, default_value = "minimal")]
     kind: RuleKind,
-    /// The table's format
-    #[arg(long, default_value = "moses")]
-    format: TableFormat,
+    /// The table's format [default: jsonl if --output ends in .jsonl, or else moses]
+    #[arg(long)]
+    format: Option<TableFormat>,
     /// Discount the counts behind the two probabilities
     #[arg(long, value_name = "METHOD")]
     smooth: Option<Smooth>,
@@ -78,7 +79,7 @@ pub struct Flags {
     /// Also write the decoder's glue grammar
     #[arg(long, value_name = "FILE")]
     glue: Option<PathBuf>,
-    /// Also write the tables of `stats`, in the format of the extension: .json, .tsv, .tex, .html or text
+    /// Also write the tables of `stats` (no pictures), in the format of the extension: .json, .tsv, .tex, .html or text
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
     #[command(flatten)]
@@ -87,7 +88,7 @@ pub struct Flags {
     limits: KindFlags,
     #[command(flatten)]
     run: RunFlags,
-    /// Where counts go when memory is full [default: $TMPDIR or /tmp]
+    /// Where counts go when memory is full [default: --work-dir, or else $TMPDIR or /tmp]
     #[arg(long, value_name = "DIR")]
     temp_dir: Option<PathBuf>,
     /// Keep finished pieces here, so that the same command resumes after a kill
@@ -114,7 +115,7 @@ fn parse_count(text: &str) -> Result<f64, &'static str> {
 pub fn run(flags: &Flags) -> Result<()> {
     let job = job(flags)?;
     let mut runner = flags.run.runner();
-    runner.temp_dir = flags.temp_dir.clone().unwrap_or(runner.temp_dir);
+    runner.temp_dir.clone_from(&flags.temp_dir);
     let step = match flags.step {
         None => return job.run(&runner).map(|made| summarize(flags, &made)).map_err(Into::into),
         Some(StepName::Pending) => {
@@ -152,7 +153,9 @@ pub fn run(flags: &Flags) -> Result<()> {
 fn job(flags: &Flags) -> Result<Extract> {
     let mut job = Extract::new(flags.corpus.input()?);
     job.kind = flags.limits.settings(flags.kind);
-    job.format = match flags.format {
+    let is_named_jsonl = paths::extension(flags.output.as_deref()) == "jsonl";
+    let by_name = if is_named_jsonl { TableFormat::Jsonl } else { TableFormat::Moses };
+    job.format = match flags.format.unwrap_or(by_name) {
         TableFormat::Moses => Format::Moses,
         TableFormat::Cdec => Format::Cdec,
         TableFormat::Joshua => Format::Joshua,
@@ -199,6 +202,9 @@ fn summarize(flags: &Flags, made: &Extracted) {
             "left out {} too large for this format's decoder",
             counted(made.oversized, "rule")
         ));
+    }
+    if made.is_cut_short {
+        return;
     }
     let of_all = if made.lines == made.rules {
         String::new()

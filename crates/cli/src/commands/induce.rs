@@ -1,18 +1,18 @@
 //! `rulemill induce`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 use rulemill_inducer::{
     BracketedText, Candidates, Error, Format, Lexicon, Rule, Settings, SideFile,
 };
-use rulemill_pipeline::{Runner, create_output};
-use rulemill_writer::{Compressor, Output};
+use rulemill_pipeline::Runner;
+use rulemill_writer::Output;
 
 use crate::flags::RunFlags;
 use crate::report::{self, counted, grouped};
-use crate::usage;
+use crate::{paths, usage};
 
 const EXAMPLES: &str = "\
 A line of FILE:
@@ -38,9 +38,9 @@ pub struct Flags {
     /// The grammar; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The grammar's format
-    #[arg(long, default_value = "table")]
-    format: GrammarFormat,
+    /// The grammar's format [default: jsonl if --output ends in .jsonl, or else table]
+    #[arg(long)]
+    format: Option<GrammarFormat>,
     /// Write every transfer rule and generalization, not the invertible grammar
     #[arg(long)]
     unfiltered: bool,
@@ -60,6 +60,9 @@ struct TextFlags {
     /// Lines of `source ||| target`, with brackets
     #[arg(value_name = "FILE", conflicts_with_all = ["source", "target", "source_trees", "target_trees"])]
     pairs: Vec<PathBuf>,
+    /// The same as FILE, for a config file
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["source", "target", "source_trees", "target_trees"])]
+    bitext: Vec<PathBuf>,
     /// Source sentences with brackets, one a line
     #[arg(long, value_name = "FILE", num_args = 1..)]
     source: Vec<PathBuf>,
@@ -110,11 +113,11 @@ struct ControlFlags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let settings = flags.controls.settings().map_err(classify)?;
+    let settings = flags.controls.settings()?;
     let sides = flags.text.sides()?;
-    let mut writer = GrammarWriter::new(flags)?;
+    let mut output = Output::create(flags.output.as_deref())?;
     let runner = flags.run.runner();
-    let text = flags.text.read(&sides, &runner).map_err(classify)?;
+    let text = flags.text.read(&sides, &runner)?;
     text.warnings().into_iter().for_each(report::warn);
     if text.is_empty() {
         bail!("the input has no usable pair; give lines such as `(a) b ||| b' (a')`");
@@ -122,17 +125,22 @@ pub fn run(flags: &Flags) -> Result<()> {
     let mut lexicon = Lexicon::default();
     for path in &flags.controls.lexicon {
         // `lex` writes UTF-8 whatever it read, so --encoding is not for its tables.
-        lexicon.read(path, None).map_err(classify)?;
+        lexicon.read(path, None)?;
     }
 
-    let candidates = Candidates::new(&text, &lexicon, &settings, &runner).map_err(classify)?;
+    let candidates = Candidates::new(&text, &lexicon, &settings, &runner)?;
     warn_of_doubts(flags, &candidates);
-    let mut outcome = String::new();
+    let (format, mut rules, mut outcome) = (flags.format(), 0, String::new());
+    output.write_text(format.header().as_bytes())?;
+    let mut write = |rule: &Rule<'_>| -> Result<()> {
+        rules += 1;
+        Ok(output.write_text(format.line(rule).as_bytes())?)
+    };
     if flags.unfiltered {
-        candidates.for_each(&runner, |rule| writer.write(&rule))?;
+        candidates.for_each(&runner, |rule| write(&rule))?;
     } else {
         let grammar = candidates.filter(&runner);
-        grammar.rules.iter().try_for_each(|rule| writer.write(rule))?;
+        grammar.rules.iter().try_for_each(write)?;
         let [regenerated, pairs] = [grammar.regenerated, text.len()].map(|count| count as u64);
         outcome = format!(
             "; the grammar regenerates {} of {}",
@@ -140,12 +148,12 @@ pub fn run(flags: &Flags) -> Result<()> {
             counted(pairs, "pair")
         );
     }
-    super::finish(writer.output, writer.text.as_bytes())?;
+    output.commit()?;
     flags.run.summarize(format_args!(
         "{}, {} skipped; {}{outcome}",
         counted(text.len() as u64, "pair"),
         grouped(text.skipped()),
-        counted(writer.rules, "rule")
+        counted(rules, "rule")
     ));
     Ok(())
 }
@@ -166,15 +174,6 @@ fn warn_of_doubts(flags: &Flags, candidates: &Candidates<'_>) {
     }
 }
 
-/// Gives an error the type that decides its exit code.
-fn classify(error: Error) -> anyhow::Error {
-    match error {
-        Error::Usage(message) => usage(message),
-        Error::Read(error) => error.into(),
-        error => error.into(),
-    }
-}
-
 impl ControlFlags {
     fn settings(&self) -> Result<Settings, Error> {
         let mut settings = Settings::default();
@@ -190,6 +189,10 @@ impl ControlFlags {
 }
 
 impl TextFlags {
+    fn pairs(&self) -> &[PathBuf] {
+        if self.pairs.is_empty() { &self.bitext } else { &self.pairs }
+    }
+
     /// Each source file with its target file.
     fn sides(&self) -> Result<Vec<(SideFile<'_>, SideFile<'_>)>> {
         let lists = [(&self.source, &self.source_trees), (&self.target, &self.target_trees)];
@@ -197,15 +200,11 @@ impl TextFlags {
             let plain = plain.iter().map(|path| SideFile::Brackets(path));
             plain.chain(trees.iter().map(|path| SideFile::Trees(path))).collect::<Vec<_>>()
         });
-        if sources.len() != targets.len() || sources.is_empty() && self.pairs.is_empty() {
+        if sources.len() != targets.len() || sources.is_empty() && self.pairs().is_empty() {
             return Err(usage(
                 "give a FILE of `source ||| target` lines, or as many files for --source or \
                  --source-trees as for --target or --target-trees",
             ));
-        }
-        let all = lists.into_iter().flat_map(|(plain, trees)| plain.iter().chain(trees));
-        if all.chain(&self.pairs).filter(|path| *path == Path::new("-")).count() > 1 {
-            return Err(usage("only one file can be standard input"));
         }
         Ok(sources.into_iter().zip(targets).collect())
     }
@@ -220,7 +219,7 @@ impl TextFlags {
             true => BracketedText::with_all_brackets(),
             false => BracketedText::default(),
         };
-        self.pairs.iter().try_for_each(|path| text.read(path, encoding, runner))?;
+        self.pairs().iter().try_for_each(|path| text.read(path, encoding, runner))?;
         sides
             .iter()
             .try_for_each(|&(source, target)| text.read_sides(source, target, encoding, runner))?;
@@ -228,37 +227,13 @@ impl TextFlags {
     }
 }
 
-struct GrammarWriter {
-    output: Output,
-    format: Format,
-    /// Not written yet.
-    text: String,
-    rules: u64,
-}
-
-impl GrammarWriter {
-    fn new(flags: &Flags) -> Result<GrammarWriter> {
-        let format = match flags.format {
-            GrammarFormat::Table => Format::Table,
-            GrammarFormat::Jsonl => Format::Jsonl,
-            GrammarFormat::Moses => Format::Moses,
-        };
-        let TextFlags { pairs, source, target, source_trees, target_trees, .. } = &flags.text;
-        let inputs = [pairs, source, target, source_trees, target_trees, &flags.controls.lexicon];
-        let output = create_output(
-            flags.output.as_deref(),
-            inputs.into_iter().flatten().map(PathBuf::as_path),
-        )?;
-        Ok(GrammarWriter { output, format, text: format.header().into(), rules: 0 })
-    }
-
-    fn write(&mut self, rule: &Rule<'_>) -> Result<()> {
-        if self.text.len() >= Compressor::BLOCK_BYTES {
-            self.output.write_text(self.text.as_bytes())?;
-            self.text.clear();
+impl Flags {
+    fn format(&self) -> Format {
+        match self.format {
+            Some(GrammarFormat::Jsonl) => Format::Jsonl,
+            Some(GrammarFormat::Moses) => Format::Moses,
+            None if paths::extension(self.output.as_deref()) == "jsonl" => Format::Jsonl,
+            Some(GrammarFormat::Table) | None => Format::Table,
         }
-        self.text += &self.format.line(rule);
-        self.rules += 1;
-        Ok(())
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, value_parser};
+use rulemill_pipeline::Lex;
 
 use crate::flags::{CorpusFlags, RunFlags};
 use crate::report;
@@ -28,12 +29,10 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let (tally, [f2e, e2f]) = rulemill_pipeline::lex(
-        &flags.corpus.input()?,
-        &flags.output,
-        flags.top,
-        &flags.run.runner(),
-    )?;
+    let mut job = Lex::new(flags.corpus.input()?, flags.output.clone());
+    job.top = flags.top;
+    let tally = job.run(&flags.run.runner())?;
+    let [f2e, e2f] = Lex::paths(&job.prefix);
     flags.run.summarize(format_args!(
         "{}; wrote {} and {}",
         report::corpus(&tally),

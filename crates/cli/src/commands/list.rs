@@ -62,13 +62,13 @@ pub fn run(flags: &Flags) -> Result<()> {
     let mut listing = Listing::default();
     listing.kind = kind.map(|kind| flags.limits.settings(kind));
     listing.unique_labels = flags.labels == Labels::Unique;
-    let (tally, capped) = rulemill_pipeline::list(
+    let listed = rulemill_pipeline::list(
         &flags.corpus.input()?,
         listing,
         flags.output.as_deref(),
         &flags.run.runner(),
     )?;
-    report::capped(capped);
-    flags.run.summarize(report::corpus(&tally));
+    report::capped(listed.capped);
+    flags.run.summarize(report::corpus(&listed.tally));
     Ok(())
 }

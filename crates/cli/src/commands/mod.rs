@@ -33,7 +33,6 @@ pub enum Command {
     Check(Box<check::Flags>),
     /// One pair as a picture
     Show(Box<show::Flags>),
-
     /// Alignment-guided synchronous parsing, with Viterbi and EM
     Parse(Box<parse::Flags>),
     /// An invertible translation grammar from bracketed text

@@ -9,7 +9,6 @@ use rulemill_parser::{Coverage, Error, Grammar, Options, Status};
 
 use crate::flags::{CorpusFlags, RunFlags};
 use crate::report::{self, counted, grouped};
-use crate::usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,16 +52,7 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let input = flags.corpus.input()?;
-    input.check_other_input(&flags.grammar, [flags.output.as_deref()])?;
-    let coverage = parse_or_train(flags, &input).map_err(|error| match error {
-        // These decide the exit code, so they must keep their own types.
-        Error::Run(error) => error.into(),
-        Error::Read(error) => error.into(),
-        Error::UnknownStart { .. } => usage(error.to_string()),
-        error => error.into(),
-    })?;
-
+    let coverage = parse_or_train(flags, &flags.corpus.input()?)?;
     let over_limit = coverage.pairs(Status::ChartLimit);
     if over_limit > 0 {
         report::warn(format_args!(

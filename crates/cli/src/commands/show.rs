@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum, value_parser};
 use rulemill_writer::{Output, Picture};
 
 use crate::flags::{CorpusFlags, RunFlags};
-use crate::usage;
+use crate::{paths, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,20 +46,16 @@ pub struct Flags {
 
 pub fn run(flags: &Flags) -> Result<()> {
     let path = flags.output.as_deref();
-    let (output, pair) = match &flags.pair {
+    let output = Output::create(path)?;
+    let pair = match &flags.pair {
         Some(_) if flags.corpus.is_given() => {
             return Err(usage("give a pair or a corpus, not both"));
         }
         Some(text) if text.matches("|||").count() < 2 && text.matches('\t').count() < 2 => {
             return Err(usage("write the pair as 'source ||| target ||| links', in quotes"));
         }
-        Some(text) => {
-            (Output::create(path)?, rulemill_reader::typed_pair(text, &flags.corpus.options())?)
-        }
-        None => {
-            let input = flags.corpus.input()?;
-            (input.create_output(path)?, input.corpus.pair(flags.line)?)
-        }
+        Some(text) => rulemill_reader::typed_pair(text, &flags.corpus.options())?,
+        None => flags.corpus.input()?.corpus.pair(flags.line)?,
     };
     let pair = pair.ok_or_else(|| {
         anyhow!("the corpus has no pair {}; `rulemill check` counts its pairs", flags.line)
@@ -71,10 +67,8 @@ pub fn run(flags: &Flags) -> Result<()> {
             Picture::MOST_WORDS
         )
     })?;
-    let has_svg_name = path
-        .and_then(|path| path.extension())
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    let is_svg = flags.format.map_or(has_svg_name, |format| format == Format::Svg);
+    let is_svg =
+        flags.format.map_or(paths::extension(path) == "svg", |format| format == Format::Svg);
     let terminal = Some(std::io::stdout()).filter(|stdout| path.is_none() && stdout.is_terminal());
     let columns = terminal
         .and_then(|stdout| rustix::termios::tcgetwinsize(stdout).ok())

@@ -9,7 +9,7 @@ use rulemill_writer::{Output, Row, StatisticsFormat, render_statistics};
 
 use crate::flags::{CorpusFlags, RunFlags};
 use crate::report::{self, counted};
-use crate::usage;
+use crate::{paths, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,12 +64,11 @@ pub struct Flags {
 
 /// The format that a file's extension names.
 pub fn format_for(path: &Path) -> StatisticsFormat {
-    let name = path.to_string_lossy().to_ascii_lowercase();
-    match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit('.').next() {
-        Some("json") => StatisticsFormat::Json,
-        Some("tsv") => StatisticsFormat::Tsv,
-        Some("html") => StatisticsFormat::Html,
-        Some("tex") => StatisticsFormat::Latex,
+    match paths::extension(Some(path)).as_str() {
+        "json" => StatisticsFormat::Json,
+        "tsv" => StatisticsFormat::Tsv,
+        "html" => StatisticsFormat::Html,
+        "tex" => StatisticsFormat::Latex,
         _ => StatisticsFormat::Table,
     }
 }
@@ -85,10 +84,7 @@ pub fn run(corpora: &[Flags]) -> Result<()> {
         Some(Format::Html) => StatisticsFormat::Html,
         Some(Format::Json) => StatisticsFormat::Json,
     };
-    let output = match first.merge.is_empty() {
-        true => first.corpus.input()?.create_output(first.output.as_deref())?,
-        false => Output::create(first.output.as_deref())?,
-    };
+    let output = Output::create(first.output.as_deref())?;
     let mut rows = Vec::new();
     for (flags, number) in corpora.iter().zip(1..) {
         let mut row = if flags.merge.is_empty() { count(flags, format)? } else { merge(flags)? };
@@ -121,6 +117,12 @@ fn merge(flags: &Flags) -> Result<Row> {
     let mut sum = Row::default();
     for path in &flags.merge {
         let text = rulemill_reader::read_text(path)?;
+        if text.trim_start().starts_with('[') {
+            bail!(
+                "{}: this holds several corpora; write a file for each, and merge those",
+                path.display()
+            );
+        }
         let row: Row = serde_json::from_str(&text).map_err(|error| {
             anyhow!(
                 "{}:{}: {error}; give what `stats --format json` wrote for one corpus",

@@ -79,6 +79,9 @@ pub struct CorpusFlags {
     /// Links name the target first
     #[arg(long)]
     swap_links: bool,
+    /// The links of --reverse-align name the sides in the opposite order from those of --align
+    #[arg(long)]
+    swap_reverse_links: bool,
     /// Exchange source and target, for the opposite translation direction
     #[arg(long)]
     swap_sides: bool,
@@ -154,6 +157,7 @@ impl CorpusFlags {
         options.one_based = self.one_based;
         options.sure_only = self.links == LinkSet::Sure;
         options.swap_links = self.swap_links;
+        options.swap_reverse_links = self.swap_reverse_links;
         options.swap_sides = self.swap_sides;
         options.symmetrize = self.symmetrize.map(|heuristic| match heuristic {
             Heuristic::Intersect => Symmetrization::Intersect,

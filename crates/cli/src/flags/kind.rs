@@ -1,12 +1,9 @@
 //! The flags that set the limits of each kind of rule.
 
-use anyhow::Result;
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
 use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned,
 };
-
-use crate::usage;
 
 /// The kinds that each flag applies to.
 const KINDS_OF_FLAGS: [(&[&str], &[&str]); 5] = [
@@ -28,8 +25,20 @@ const KINDS_OF_FLAGS: [(&[&str], &[&str]); 5] = [
     (&["minimal", "max-depth", "max-size", "max-nodes", "max-scope", "allow-unary"], &["ghkm"]),
 ];
 
-/// Refuses a typed flag that the chosen kind would ignore.
-pub fn check_kind_flags(matches: &ArgMatches, is_typed: impl Fn(&str) -> bool) -> Result<()> {
+/// Flags that cannot go together, each with those that it replaces in a config file.
+pub const GHKM_RIVALS: [(&str, &[&str]); 5] = [
+    ("minimal", &["max-depth", "max-size", "max-nodes", "max-scope"]),
+    ("max-depth", &["minimal"]),
+    ("max-size", &["minimal"]),
+    ("max-nodes", &["minimal"]),
+    ("max-scope", &["minimal"]),
+];
+
+/// Refuses a given flag that the chosen kind would ignore.
+pub fn check_kind_flags(
+    matches: &ArgMatches,
+    is_given: impl Fn(&str) -> bool,
+) -> Result<(), String> {
     let Some(kind) =
         matches.try_get_raw("kind").ok().flatten().and_then(|mut values| values.next())
     else {
@@ -38,12 +47,12 @@ pub fn check_kind_flags(matches: &ArgMatches, is_typed: impl Fn(&str) -> bool) -
     for (flags, kinds) in
         KINDS_OF_FLAGS.into_iter().filter(|(_, kinds)| kinds.iter().all(|other| kind != *other))
     {
-        if let Some(flag) = flags.iter().find(|flag| is_typed(flag)) {
-            return Err(usage(format!(
+        if let Some(flag) = flags.iter().find(|flag| is_given(flag)) {
+            return Err(format!(
                 "--{flag} is for --kind {}, not {}",
                 kinds.join(" and "),
                 kind.display()
-            )));
+            ));
         }
     }
     Ok(())

@@ -5,5 +5,5 @@ mod kind;
 mod run;
 
 pub use corpus::{CORPUS_FILES, CorpusFlags};
-pub use kind::{KindFlags, RuleKind, check_kind_flags};
+pub use kind::{GHKM_RIVALS, KindFlags, RuleKind, check_kind_flags};
 pub use run::RunFlags;

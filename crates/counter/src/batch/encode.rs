@@ -5,8 +5,8 @@ use rulemill_bitext::Pair;
 use super::interner::Interner;
 use super::packed::pack;
 use crate::SharedLexicon;
+use crate::hash::mix;
 use crate::lexicon::{EMPTY, LABELS, link_key, lock};
-use crate::varint::mix;
 
 /// Encodes batches on one thread. Every pair must have its words.
 #[derive(Debug)]

@@ -6,8 +6,8 @@ use std::sync::Mutex;
 
 use rulemill_bitext::{Sentence, Vocabulary};
 
+use crate::hash::mix;
 use crate::lexicon::lock;
-use crate::varint::mix;
 
 /// A slot holds a word of up to this many bytes, padded with spaces, and then its number.
 const KEY_BYTES: usize = 12;

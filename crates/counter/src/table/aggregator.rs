@@ -2,7 +2,7 @@
 //! whole [`Section`] when they are full.
 
 use super::record::Record;
-use crate::varint::mix;
+use crate::hash::mix;
 
 /// Larger buffers would fall out of the processor's cache, and save nothing.
 const MOST_BYTES: usize = 8 << 20;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::Code;
 use super::record::Record;
 use super::spell::Occurrences;
-use crate::varint::{hash, mix};
+use crate::hash::{hash, mix};
 
 /// A shard of this size is sorted within the processor's cache.
 const SHARD_BYTES: f64 = (1 << 20) as f64;

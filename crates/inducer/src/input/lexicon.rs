@@ -5,6 +5,7 @@ use std::path::Path;
 use hashbrown::HashMap;
 use rulemill_bitext::{Sentence, Vocabulary};
 use rulemill_reader::for_each_line;
+use rulemill_writer::read_table_word;
 
 use super::{mistake, syntax};
 use crate::Error;
@@ -54,8 +55,8 @@ impl Lexicon {
             .parse()
             .map_err(|_| format!("the line does not end in a probability; {LAYOUT}"))?;
         let [source, target] = match fields[..] {
-            [first, second, _] if has_target_first => [second, first].map(table_word),
-            [first, second, _] => [first, second].map(table_word),
+            [first, second, _] if has_target_first => [second, first].map(read_table_word),
+            [first, second, _] => [first, second].map(read_table_word),
             [_, _, .., "|||", _] => {
                 let sides = &line[..line.rfind("|||").unwrap_or_default()];
                 let sides = syntax::parse_pair(sides).map_err(|error| error.to_string())?;
@@ -76,17 +77,5 @@ impl Lexicon {
 
     pub(crate) fn prior(&self, source: Option<u32>, target: Option<u32>) -> Option<f64> {
         self.priors.get(&[source?, target?]).copied()
-    }
-}
-
-/// Undoes the spelling of `lex`. `None` is the empty word, which no bracket holds.
-fn table_word(word: &str) -> Option<String> {
-    match word {
-        "NULL" => None,
-        "&#78;ULL" => Some("NULL".into()),
-        _ if !word.contains("&#") => Some(word.into()),
-        _ => Some((0..0x20).chain([0x7f]).fold(word.into(), |word: String, code: u8| {
-            word.replace(&format!("&#{code};"), &char::from(code).to_string())
-        })),
     }
 }

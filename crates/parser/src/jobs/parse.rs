@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rulemill_bitext::{Pair, Side};
 use rulemill_pipeline::{Input, Runner, Worker};
-use rulemill_writer::Compressor;
+use rulemill_writer::{Compressor, Output, json_line};
 use serde_json::json;
 
 use super::{BATCH_PAIRS, Coverage, Pairs};
@@ -19,7 +19,7 @@ pub fn parse_corpus(
     runner: &Runner,
 ) -> Result<Coverage, Error> {
     let run = || {
-        let mut output = input.create_output(output)?;
+        let mut output = Output::create(output)?;
         let compression = output.compression();
         let new_worker = || Reporter {
             parser: Parser::new(grammar, options),
@@ -54,7 +54,7 @@ impl Worker for Reporter<'_> {
     fn add(&mut self, pair: &Pair<'_>) {
         let parse = self.parser.parse(pair);
         self.outcomes.push((parse.status, parse.inside));
-        self.text.extend([&json_line(pair.line, &parse), "\n"]);
+        self.text.extend([&describe(pair.line, &parse), "\n"]);
     }
 
     fn end_batch(&mut self) -> Result<Self::Made, rulemill_pipeline::Error> {
@@ -65,7 +65,7 @@ impl Worker for Reporter<'_> {
     }
 }
 
-fn json_line(line: u64, parse: &Parse<'_>) -> String {
+fn describe(line: u64, parse: &Parse<'_>) -> String {
     let (parsed, status) = match parse.status {
         Status::Parsed => (Some(true), "parsed"),
         Status::UnknownWords => (Some(false), "unknown-words"),
@@ -77,7 +77,7 @@ fn json_line(line: u64, parse: &Parse<'_>) -> String {
     // -0 into 0.
     let rounded = |number: f64| (number * 1e6).round() / 1e6 + 0.0;
     let best = parse.viterbi.as_ref();
-    let text = json!({
+    json_line(&json!({
         "line": line,
         "parsed": parsed,
         "status": status,
@@ -89,12 +89,5 @@ fn json_line(line: u64, parse: &Parse<'_>) -> String {
         "target_tree": best.map(|best| best.tree(Side::Target)),
         "unknown_source": parse.unknown_words[0],
         "unknown_target": parse.unknown_words[1],
-    });
-    // Some line readers also break at these.
-    ['\u{85}', '\u{2028}', '\u{2029}'].into_iter().fold(text.to_string(), |text, mark| {
-        match text.contains(mark) {
-            true => text.replace(mark, &format!("\\u{:04x}", u32::from(mark))),
-            false => text,
-        }
-    })
+    }))
 }

@@ -9,8 +9,7 @@ use std::path::Path;
 use hashbrown::HashMap;
 use rulemill_bitext::Pair;
 use rulemill_pipeline::{Input, Runner, Worker};
-use rulemill_reader::Reader;
-use rulemill_writer::{Compressor, Output};
+use rulemill_writer::Output;
 
 use super::{BATCH_PAIRS, Coverage, Pairs};
 use crate::{Error, Grammar, Options, Parser, Search, Status};
@@ -27,12 +26,12 @@ pub fn train(
     runner: &Runner,
     mut report: impl FnMut(u32, &Coverage),
 ) -> Result<Coverage, Error> {
-    if Reader::open(&input.corpus)?.bytes_in_all().is_none() {
+    if !input.corpus.can_be_read_again()? {
         let message = "--em reads the corpus once in each round, so it cannot be a pipe or \
                        standard input: save it to a file first";
         return Err(rulemill_pipeline::Error::Usage(message.into()).into());
     }
-    let output = input.create_output(output)?;
+    let output = Output::create(output).map_err(rulemill_pipeline::Error::from)?;
     let mut round = 0;
     let mut left_out = LeftOut::new();
     loop {
@@ -124,13 +123,6 @@ impl Worker for Expecter<'_> {
 }
 
 fn write(grammar: &Grammar, mut output: Output) -> Result<(), rulemill_writer::Error> {
-    let mut text = String::new();
-    for line in grammar.lines() {
-        if text.len() >= Compressor::BLOCK_BYTES {
-            output.write_text(std::mem::take(&mut text).as_bytes())?;
-        }
-        text.extend([&line, "\n"]);
-    }
-    output.write_text(text.as_bytes())?;
+    grammar.lines().try_for_each(|line| output.write_text((line + "\n").as_bytes()))?;
     output.commit().map(drop)
 }

@@ -1,14 +1,14 @@
 //! Tables of one JSON object a line. Only `lhs`, `source`, `target` and `count` matter.
 
 use rulemill_bitext::Side;
+use rulemill_writer::json_line;
 use serde_json::{Value, json};
 
 use super::rounded;
 use crate::Grammar;
 use crate::grammar::{Builder, Symbol};
 
-const REMEDY: &str =
-    "`parse` reads the tables of `rulemill extract --format jsonl` or `--format moses`";
+const REMEDY: &str = "`parse` reads the tables of `extract --format jsonl` or `--format moses`, and of `induce --format moses`";
 
 pub(super) fn read(line: &str, builder: &mut Builder) -> Result<(), String> {
     let rule: Value = serde_json::from_str(line)
@@ -72,6 +72,6 @@ pub(super) fn write(grammar: &Grammar, rule: u32) -> String {
         }))
     });
     let (head, count) = (grammar.rules.heads[rule as usize], grammar.rules.weights[rule as usize]);
-    json!({"lhs": label(head), "source": source, "target": target, "count": rounded(count)})
-        .to_string()
+    let count = rounded(count);
+    json_line(&json!({"lhs": label(head), "source": source, "target": target, "count": count}))
 }

@@ -6,8 +6,9 @@
 use std::fmt::Write;
 
 use rulemill_bitext::Side;
+use rulemill_reader::excerpt;
 
-use super::{excerpt, rounded};
+use super::rounded;
 use crate::Grammar;
 use crate::grammar::{Builder, Symbol};
 

@@ -7,9 +7,10 @@ use std::fmt::Write;
 
 use hashbrown::HashSet;
 use rulemill_bitext::{Side, Vocabulary};
+use rulemill_reader::excerpt;
 
 use super::tokens::{self, Token, quote};
-use super::{Mistake, excerpt, rounded};
+use super::{Mistake, rounded};
 use crate::Grammar;
 use crate::grammar::{Builder, Symbol};
 

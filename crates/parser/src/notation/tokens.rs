@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::excerpt;
+use rulemill_reader::excerpt;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token<'a> {

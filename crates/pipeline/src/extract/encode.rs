@@ -19,7 +19,9 @@ const MOST_TASKS: usize = 256;
 /// What every later task must agree on. Encoding the same corpus again gives the same plan.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Plan {
+    #[serde(with = "codec::growing")]
     pub tally: Tally,
+    #[serde(with = "codec::growing")]
     pub statistics: Option<Statistics>,
     pub shards: Shards,
     /// How many tasks count, how many score, and how many write.
@@ -125,7 +127,7 @@ pub(super) fn encode(
     let tasks = shards.count().min(if store.folder.is_some() {
         MOST_TASKS
     } else {
-        (16 * runner.threads).min(MOST_TASKS)
+        runner.threads.clamp(1, MOST_TASKS / 16) * 16
     });
     let plan = Plan { tally, statistics, shards, tasks, lexicon_footprint: lexicon.footprint() };
     let piece = writer.finish(&Summary { batch_starts: starts.clone(), plan: plan.clone() })?;

@@ -18,13 +18,11 @@ pub(super) struct Joiner {
 impl Joiner {
     /// Opens every output, so that a wrong path fails before the work.
     pub fn open(job: &Extract) -> Result<Joiner, Error> {
-        let open = |path: Option<&std::path::Path>| {
-            path.map(|path| job.input.create_output(Some(path))).transpose()
-        };
+        let statistics = job.statistics.as_ref().map(|(path, _)| path.as_path());
         Ok(Joiner {
-            table: job.input.create_output(job.output.as_deref())?,
-            glue: open(job.glue.as_deref())?,
-            statistics: open(job.statistics.as_ref().map(|(path, _)| path.as_path()))?,
+            table: Output::create(job.output.as_deref())?,
+            glue: job.glue.as_deref().map(Output::create_aside).transpose()?,
+            statistics: statistics.map(Output::create_aside).transpose()?,
             made: Extracted::default(),
         })
     }
@@ -37,7 +35,18 @@ impl Joiner {
         piece.read(0..piece.sections(), |block| Ok(self.table.write(block)?))
     }
 
-    pub fn finish(mut self, job: &Extract, encoded: &Encoded) -> Result<Extracted, Error> {
+    /// `appended` is how the appending went. The small files are written even if the table's reader
+    /// has gone.
+    pub fn finish(
+        mut self,
+        appended: Result<(), Error>,
+        job: &Extract,
+        encoded: &Encoded,
+    ) -> Result<Extracted, Error> {
+        match appended {
+            Err(error) if error.is_closed_pipe() => self.made.is_cut_short = true,
+            other => other?,
+        }
         if let Some(output) = &mut self.glue {
             output.write_text(
                 TableWriter::new(job.format, &encoded.lexicon, encoded.code.tree_side())
@@ -57,7 +66,7 @@ impl Joiner {
             output.commit()?;
         }
         Ok(Extracted {
-            bytes: self.table.commit()?,
+            bytes: if self.made.is_cut_short { 0 } else { self.table.commit()? },
             tally: encoded.plan.tally.clone(),
             ..self.made
         })

@@ -7,6 +7,7 @@
 mod encode;
 mod join;
 mod schedule;
+mod settings;
 mod tasks;
 
 use std::fmt;
@@ -75,9 +76,11 @@ pub struct Extracted {
     pub reused: u64,
     /// The pieces that were found damaged, and made again.
     pub repaired: Vec<PathBuf>,
+    /// Whether the table's pipe was closed before its end, which is no failure.
+    pub is_cut_short: bool,
 }
 
-/// A table to make.
+/// A table to make. A run keeps some 600 files open, and each thread a few dozen more.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Extract {
@@ -133,27 +136,26 @@ impl Extract {
 
     fn open_store(&self, access: Access, runner: &Runner) -> Result<Store, Error> {
         self.validate()?;
-        match &self.work_dir {
-            Some(path) => {
-                Ok(Store::lasting(Folder::open(path, access, self.settings(), &self.inputs())?))
-            }
-            None if access == Access::Whole => Ok(Store::temporary(&runner.temp_dir)),
-            None => Err(Error::Usage("--step needs --work-dir".into())),
+        // The filter is read late, and a night's work must not end at a mistake in it.
+        if let Some(filter) = self.filter.as_deref().filter(|_| access != Access::Later)
+            && rulemill_reader::can_be_read_again(filter)?
+        {
+            let options = &self.input.corpus.options;
+            rulemill_reader::for_each_sentence::<Error>(filter, options, |_| Ok(()))?;
         }
+        let folder = match &self.work_dir {
+            Some(path) => Some(Folder::open(path, access, settings::of(self), &self.inputs())?),
+            None if access == Access::Whole => None,
+            None => return Err(Error::Usage("--step needs --work-dir".into())),
+        };
+        // A look may come from another machine than the tasks will.
+        Store::new(folder, runner.temp_dir.as_deref().filter(|_| access != Access::Look))
     }
 
     fn validate(&self) -> Result<(), Error> {
         self.input.corpus.validate()?;
         if self.kind.is_labelled() {
             self.input.require_trees()?;
-        }
-        if let Some(filter) = &self.filter {
-            // It is read late, and a night's work must not end at a typing error.
-            let statistics = self.statistics.as_ref().map(|(path, _)| path.as_path());
-            self.input.check_other_input(
-                filter,
-                [self.output.as_deref(), self.glue.as_deref(), statistics],
-            )?;
         }
         let mistake = if self.format.keeps_fragments() && !self.kind.is_labelled() {
             "this --format shows tree fragments: it needs --kind ghkm"
@@ -169,35 +171,12 @@ impl Extract {
         Err(Error::Usage(mistake.into()))
     }
 
+    /// The filter is last.
     fn inputs(&self) -> Vec<&Path> {
         self.input.corpus.paths().chain(self.filter.as_deref()).collect()
     }
 
     fn compression(&self) -> Compression {
         Compression::of(self.output.as_deref())
-    }
-
-    /// All that a piece depends on, besides the bytes of the input.
-    fn settings(&self) -> Vec<(String, String)> {
-        use serde_json::json;
-        let corpus = &self.input.corpus;
-        let roles = corpus.parts.iter().map(|files| {
-            let given =
-                [&files.source, &files.target, &files.bitext, &files.align, &files.reverse_align]
-                    .map(Option::is_some);
-            json!([given, files.trees])
-        });
-        let settings = [
-            ("the kind of rule", json!(self.kind)),
-            ("the reading of the corpus", json!(corpus.options)),
-            ("the set of files", roles.collect()),
-            ("the format", json!(self.format)),
-            ("the compression", json!(self.compression())),
-            ("the smoothing", json!(self.smoothing)),
-            ("the pruning", json!(self.pruning)),
-            ("the use of --filter", json!(self.filter.is_some())),
-            ("the use of --stats", json!(self.statistics.is_some())),
-        ];
-        settings.map(|(name, value)| (name.into(), value.to_string())).into()
     }
 }

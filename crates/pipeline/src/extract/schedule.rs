@@ -54,8 +54,9 @@ impl<'a> Run<'a> {
         encoded.drop_pairs();
         let scores = self.make(&encoded, Step::Score, &all, &counts)?;
         drop(counts);
-        self.tasks(&encoded).run(Step::Write, &all, &scores, |piece| joiner.append(&piece))?;
-        joiner.finish(self.job, &encoded)
+        let appended =
+            self.tasks(&encoded).run(Step::Write, &all, &scores, |piece| joiner.append(&piece));
+        joiner.finish(appended, self.job, &encoded)
     }
 
     /// Does the work, starting over whenever a piece turns out damaged.
@@ -77,8 +78,8 @@ impl<'a> Run<'a> {
         };
         let mut extracted = Extracted { tally: encoded.plan.tally.clone(), ..Extracted::default() };
         if let Some(mut joiner) = joiner.take() {
-            written.iter().try_for_each(|piece| joiner.append(piece))?;
-            extracted = joiner.finish(self.job, &encoded)?;
+            let appended = written.iter().try_for_each(|piece| joiner.append(piece));
+            extracted = joiner.finish(appended, self.job, &encoded)?;
         }
         Ok(Extracted {
             reused: self.found.difference(&self.made).count() as u64,
@@ -93,7 +94,14 @@ impl<'a> Run<'a> {
             None if work.step != Step::Encode && !self.may_make(Step::Encode, 0) => {
                 return Err(self.missing(Step::Encode, 0));
             }
-            Some(piece) => encode::load(self.job, &self.budget, piece)?,
+            Some(piece) => {
+                // Skipped pairs are in no piece, and --rejects may be new.
+                if self.job.input.rejects.is_some() && (self.is_alone || work.step == Step::Encode)
+                {
+                    crate::check(&self.job.input, self.runner)?;
+                }
+                encode::load(self.job, &self.budget, piece)?
+            }
             None => self.encoded()?,
         };
         let mut written = Vec::new();
@@ -121,6 +129,10 @@ impl<'a> Run<'a> {
         }
         let encoded = encoded?;
         self.note_made(Step::Encode, 0);
+        // Now is the time to learn that the filter does not fit beside the lexicon.
+        if self.job.filter.as_deref().map_or(Ok(false), rulemill_reader::can_be_read_again)? {
+            self.tasks(&encoded).read_filter()?;
+        }
         Ok(encoded)
     }
 

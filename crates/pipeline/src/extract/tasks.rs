@@ -64,8 +64,9 @@ impl Tasks<'_> {
             _ => self.write(tasks, inputs, &so_far, take),
         };
         // The counter's only system calls are on its nameless files.
-        outcome.map_err(|error| {
-            if let Error::System(cause) = error { self.store.disk_error(cause) } else { error }
+        outcome.map_err(|error| match error {
+            Error::System(cause) if cause.raw_os_error().is_some() => self.store.disk_error(cause),
+            error => error,
         })
     }
 
@@ -172,7 +173,7 @@ impl Tasks<'_> {
         )
     }
 
-    fn read_filter(&self) -> Result<Option<Filter>, Error> {
+    pub fn read_filter(&self) -> Result<Option<Filter>, Error> {
         let Some(path) = &self.job.filter else { return Ok(None) };
         let mut filter = Filter::default();
         rulemill_reader::for_each_sentence(path, &self.job.input.corpus.options, |sentence| {
@@ -187,6 +188,10 @@ impl Tasks<'_> {
                 }),
             }
         })?;
+        // Later steps trust the corpus, which they do not read. This they do read.
+        if let Some(folder) = &self.store.folder {
+            folder.check_last_input(path)?;
+        }
         Ok(Some(filter))
     }
 
@@ -194,7 +199,7 @@ impl Tasks<'_> {
     fn shares(&self, extra: u64) -> (Shares, Workspace) {
         let shares = self.budget.for_working(self.encoded.lexicon.footprint() + extra);
         self.store.allow(shares.pieces);
-        (shares, Workspace { memory: shares.per_thread, folder: self.store.path.clone() })
+        (shares, Workspace { memory: shares.per_thread, folder: self.store.temp_dir.clone() })
     }
 
     fn share(&self, total: u64, task: usize) -> Range<u64> {

@@ -98,7 +98,7 @@ impl LexiconPass<'_> {
         });
         match outcome {
             Ok((tally, statistics)) => Ok((lexicon.finish(), tally, statistics)),
-            Err(Error::Memory { .. }) if self.input.can_be_read_again() => {
+            Err(Error::Memory { .. }) if self.input.corpus.can_be_read_again()? => {
                 drop(lexicon);
                 Err(self.measure(runner))
             }

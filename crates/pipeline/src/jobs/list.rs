@@ -6,7 +6,7 @@ use rulemill_bitext::Pair;
 use rulemill_extractor::{Extractor, Kind, Outcome};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
-use rulemill_writer::{Compressor, Labels, ListWriter};
+use rulemill_writer::{Compressor, Labels, ListWriter, Output};
 
 use crate::{Error, Input, Runner, Worker};
 
@@ -18,6 +18,16 @@ pub struct Listing {
     pub kind: Option<Kind>,
     /// Give each node of the decomposition tree its own label.
     pub unique_labels: bool,
+}
+
+/// What a list was made from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Listed {
+    /// What the corpus held.
+    pub tally: Tally,
+    /// The pairs that had too many attachments.
+    pub capped: u64,
 }
 
 struct Lister<const NEEDS_WORDS: bool> {
@@ -66,14 +76,13 @@ impl<const NEEDS_WORDS: bool> Worker for Lister<NEEDS_WORDS> {
     }
 }
 
-/// Writes the list to `output`, or to standard output. Gives the tally, and the number of pairs
-/// that had too many attachments.
+/// Writes the list to `output`, or to standard output.
 pub fn list(
     input: &Input,
     listing: Listing,
     output: Option<&Path>,
     runner: &Runner,
-) -> Result<(Tally, u64), Error> {
+) -> Result<Listed, Error> {
     if listing.unique_labels && !matches!(listing.kind, None | Some(Kind::Minimal(_))) {
         return Err(Error::Usage("--labels unique is for --kind tree and --kind minimal".into()));
     }
@@ -91,8 +100,8 @@ fn run<const NEEDS_WORDS: bool>(
     listing: Listing,
     output: Option<&Path>,
     runner: &Runner,
-) -> Result<(Tally, u64), Error> {
-    let mut output = input.create_output(output)?;
+) -> Result<Listed, Error> {
+    let mut output = Output::create(output)?;
     let compression = output.compression();
     let new_worker = || Lister::<NEEDS_WORDS> {
         listing,
@@ -104,9 +113,10 @@ fn run<const NEEDS_WORDS: bool>(
         capped: 0,
     };
     // One pair's Hiero rules can take a megabyte.
-    let (tally, workers) = input.scan(runner, 64, new_worker, |block| {
+    let batch_pairs = if matches!(listing.kind, Some(Kind::Hiero(_))) { 2 } else { 64 };
+    let (tally, workers) = input.scan(runner, batch_pairs, new_worker, |block| {
         Ok(block.map_or(Ok(()), |block| output.write(&block))?)
     })?;
     output.commit()?;
-    Ok((tally, workers.iter().map(|worker| worker.capped).sum()))
+    Ok(Listed { tally, capped: workers.iter().map(|worker| worker.capped).sum() })
 }

@@ -7,8 +7,8 @@ mod list;
 pub(crate) mod statistics;
 
 pub use check::check;
-pub use lex::lex;
-pub use list::{Listing, list};
+pub use lex::Lex;
+pub use list::{Listed, Listing, list};
 pub use statistics::{Survey, statistics};
 
 /// As many pairs as a reader puts in a batch.

@@ -1,5 +1,6 @@
 //! A work folder: its lock, and the manifest that ties it to one input and one set of settings.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -12,11 +13,13 @@ use crate::{Error, codec};
 /// Every file that rulemill makes in the folder has this extension. It touches no other.
 const EXTENSION: &str = "rulemill";
 
+/// The value of each setting that is not off, by name.
+pub(crate) type Settings = BTreeMap<String, String>;
+
 /// What a table is made from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Manifest {
-    /// Each group of settings by name, as JSON.
-    settings: Vec<(String, String)>,
+    settings: Settings,
     /// The size and CRC-32 of each input file. Names are left out, so files may move.
     inputs: Vec<(u64, u32)>,
 }
@@ -46,7 +49,7 @@ impl Folder {
     pub fn open(
         path: &Path,
         access: Access,
-        settings: Vec<(String, String)>,
+        settings: Settings,
         inputs: &[&Path],
     ) -> Result<Folder, Error> {
         let mut folder = Folder {
@@ -98,6 +101,12 @@ impl Folder {
         )
     }
 
+    /// As [`Folder::check_inputs`], for the last of them alone.
+    pub fn check_last_input(&self, path: &Path) -> Result<(), Error> {
+        let last = self.manifest.inputs.last().copied();
+        self.compare_inputs(&[summarize(path)?], last.as_slice(), &[path])
+    }
+
     /// Removes the manifest if there is no piece, so that a user who follows an error's advice and
     /// changes a flag or the input is not refused.
     pub fn release_if_unused(&self) {
@@ -138,12 +147,14 @@ impl Folder {
     }
 
     fn adopt(&mut self, stored: Manifest, access: Access, inputs: &[&Path]) -> Result<(), Error> {
-        if let Some(((name, then), (_, now))) =
-            stored.settings.iter().zip(&self.manifest.settings).find(|(then, now)| then != now)
-        {
-            return Err(
-                self.mismatch(&format!("other settings ({name} was {then}, and is now {now})"))
-            );
+        let both = [&stored.settings, &self.manifest.settings];
+        let names: BTreeSet<&String> = both.into_iter().flat_map(Settings::keys).collect();
+        let changes = names.into_iter().filter_map(|name| {
+            let [then, now] = both.map(|settings| settings.get(name).map_or("off", String::as_str));
+            (then != now).then(|| format!("{name} was {then}, and is now {now}"))
+        });
+        if let changes @ [_, ..] = &changes.collect::<Vec<_>>()[..] {
+            return Err(self.mismatch(&format!("other settings ({})", changes.join("; "))));
         }
         if access != Access::Later {
             self.compare_inputs(&self.manifest.inputs, &stored.inputs, inputs)?;

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub(crate) use folder::{Access, Folder};
+pub(crate) use folder::{Access, Folder, Settings};
 pub(crate) use piece::{Piece, PieceWriter};
 
 use crate::Error;
@@ -41,18 +41,19 @@ impl Drop for Lease {
 #[derive(Debug)]
 pub(crate) struct Store {
     pub folder: Option<Folder>,
-    /// Where files are made.
-    pub path: PathBuf,
+    /// Where files without names are made.
+    pub temp_dir: PathBuf,
     allowance: Arc<Allowance>,
 }
 
 impl Store {
-    pub fn temporary(temp_dir: &Path) -> Store {
-        Store { folder: None, path: temp_dir.into(), allowance: Arc::default() }
-    }
-
-    pub fn lasting(folder: Folder) -> Store {
-        Store { path: folder.path.clone(), folder: Some(folder), allowance: Arc::default() }
+    /// A `temp_dir` that is given must work now, not only when memory is full.
+    pub fn new(folder: Option<Folder>, temp_dir: Option<&Path>) -> Result<Store, Error> {
+        let chosen = temp_dir.or(folder.as_ref().map(|folder| folder.path.as_path()));
+        let chosen = chosen.map_or_else(std::env::temp_dir, PathBuf::from);
+        let store = Store { folder, temp_dir: chosen, allowance: Arc::default() };
+        temp_dir.map(tempfile::tempfile_in).transpose().map_err(|cause| store.disk_error(cause))?;
+        Ok(store)
     }
 
     /// Sets how many bytes of pieces may stay in memory.
@@ -63,7 +64,7 @@ impl Store {
     pub fn create(&self, name: &str) -> Result<PieceWriter, Error> {
         match &self.folder {
             Some(folder) => PieceWriter::lasting(folder.file(name), folder.fingerprint),
-            None => Ok(PieceWriter::temporary(self.path.clone(), self.allowance.clone())),
+            None => Ok(PieceWriter::temporary(self.temp_dir.clone(), self.allowance.clone())),
         }
     }
 
@@ -75,6 +76,6 @@ impl Store {
     }
 
     pub fn disk_error(&self, cause: std::io::Error) -> Error {
-        Error::Disk { folder: self.path.clone(), cause }
+        Error::Disk { folder: self.temp_dir.clone(), cause }
     }
 }

@@ -1,7 +1,7 @@
 //! `source ||| target [||| links]`, or the same with tabs.
 
 use crate::Cause;
-use crate::problem::{Flaw, flaw, quote};
+use crate::problem::{Flaw, excerpt, flaw};
 
 /// What separates the fields. One file has one separator, so the other may occur in its text.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,7 +64,7 @@ impl Separator {
             return Ok(fields);
         }
         match line.split([' ', '\t']).find(|word| word.contains("|||") && *word != "|||") {
-            Some(word) => flaw(Cause::StuckSeparator, quote(word.as_bytes())),
+            Some(word) => flaw(Cause::StuckSeparator, excerpt(word.as_bytes())),
             None if line.trim_ascii().is_empty() => flaw(Cause::EmptySide, "the line is blank"),
             None => flaw(Cause::MissingField, format!("{count} of {needed} fields")),
         }

@@ -6,7 +6,7 @@ use rulemill_bitext::{Link, Sentence};
 use super::links::checked_link;
 use super::number;
 use crate::Cause;
-use crate::problem::{Flaw, flaw, quote};
+use crate::problem::{Flaw, excerpt, flaw};
 
 pub(crate) const LINES: u32 = 3;
 
@@ -32,7 +32,7 @@ impl GizaRecord {
         if !is_header(header.as_bytes()) {
             return flaw(
                 Cause::Malformed,
-                format!("{} is no GIZA++ header", quote(header.as_bytes())),
+                format!("{} is no GIZA++ header", excerpt(header.as_bytes())),
             );
         }
         self.links.clear();
@@ -46,7 +46,7 @@ impl GizaRecord {
                     Cause::Malformed,
                     format!(
                         "expected `NULL ({{ }}) word ({{ 1 }}) ...` at {}",
-                        quote(word.as_bytes())
+                        excerpt(word.as_bytes())
                     ),
                 );
             }
@@ -58,7 +58,7 @@ impl GizaRecord {
                     Some(1..) if position == 0 => {}
                     Some(target @ 1..) => self.links.push(checked_link(position - 1, target - 1)?),
                     _ if token == "})" => break,
-                    _ => return flaw(Cause::UnreadableLink, quote(token.as_bytes())),
+                    _ => return flaw(Cause::UnreadableLink, excerpt(token.as_bytes())),
                 }
             }
             if position > 0 {

@@ -4,7 +4,7 @@
 use rulemill_bitext::Link;
 
 use super::{number, tokens};
-use crate::problem::{Flaw, flaw, quote};
+use crate::problem::{Flaw, excerpt, flaw};
 use crate::{Cause, MAX_POSITION, Options};
 
 /// Appends the links of `line`, counted from 0.
@@ -55,14 +55,14 @@ fn short_link(window: u64, base: u32) -> Option<(Link, usize)> {
 
 fn any_link(token: &[u8], options: &Options, links: &mut Vec<Link>) -> Result<(), Flaw> {
     let Some((source, target, is_sure)) = split_link(token) else {
-        return flaw(Cause::UnreadableLink, quote(token));
+        return flaw(Cause::UnreadableLink, excerpt(token));
     };
     let (Some(source), Some(target)) = (source, target) else { return Ok(()) };
     let base = u64::from(options.one_based);
     if source.min(target) < base {
         return flaw(
             Cause::OutOfRange,
-            format!("{} has position 0, but --one-based is given", quote(token)),
+            format!("{} has position 0, but --one-based is given", excerpt(token)),
         );
     }
     let link = checked_link(source - base, target - base)?;

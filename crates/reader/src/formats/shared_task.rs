@@ -10,7 +10,7 @@ use rulemill_bitext::Link;
 use super::links::{checked_link, is_score};
 use super::{number, tokens};
 use crate::column::Column;
-use crate::problem::{Flaw, flaw, quote};
+use crate::problem::{Flaw, excerpt, flaw};
 use crate::{Cause, Error, Place};
 
 pub(crate) fn is_sentence(line: &[u8]) -> bool {
@@ -33,7 +33,7 @@ pub(crate) fn sentence(line: &str) -> Result<(u64, &str), Flaw> {
         || {
             flaw(
                 Cause::Malformed,
-                format!("{} is not `<s snum=N> ... </s>`", quote(line.as_bytes())),
+                format!("{} is not `<s snum=N> ... </s>`", excerpt(line.as_bytes())),
             )
         },
         Ok,
@@ -65,7 +65,7 @@ impl NumberedLinks {
             let Some(first) = tokens(bytes).next() else { return Ok(()) };
             let snum = number(first).ok_or_else(|| Error::Format {
                 place: Place { path: path.clone(), line },
-                message: format!("{} is no sentence number; write each line as `snum i j [S|P]`, without a header", quote(first)),
+                message: format!("{} is no sentence number; write each line as `snum i j [S|P]`, without a header", excerpt(first)),
             })?;
             let sentence = sentences.entry(snum).or_insert_with(|| SentenceLinks { first_line: line, ..Default::default() });
             match link(bytes) {
@@ -141,7 +141,7 @@ fn link(line: &[u8]) -> Result<Option<(Link, bool)>, Flaw> {
         }
         _ => flaw(
             Cause::UnreadableLink,
-            format!("{} is not `snum i j [S|P] [confidence]`", quote(line)),
+            format!("{} is not `snum i j [S|P] [confidence]`", excerpt(line)),
         ),
     }
 }

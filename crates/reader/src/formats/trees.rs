@@ -3,7 +3,7 @@
 use rulemill_bitext::{Constituent, ParseTree, Span};
 
 use crate::Cause;
-use crate::problem::{Flaw, flaw, quote};
+use crate::problem::{Flaw, excerpt, flaw};
 
 const WRAPPER: &str = "ROOT";
 const TRACE: &str = "-NONE-";
@@ -42,6 +42,8 @@ impl TreeFraming {
             }
         }
         framing.blank_separated = followed > abutting;
+        // Trees of one line, each followed by a blank one: no parser fails at every other sentence.
+        framing.is_indented |= spread == 0 && abutting == 0 && followed >= 3;
         (spread > 0 || framing.is_indented).then_some(framing)
     }
 
@@ -67,6 +69,10 @@ pub(crate) struct TreeRecord {
     open: Vec<(u32, usize)>,
     /// How many nodes are open from the outermost trace down.
     trace_depth: usize,
+    /// Whether nothing has come since the last node opened.
+    is_just_opened: bool,
+    /// Whether a node had nothing in it, not even a trace.
+    has_hollow_node: bool,
 }
 
 impl TreeRecord {
@@ -75,7 +81,7 @@ impl TreeRecord {
         self.words.clear();
         self.labels.clear();
         self.open.clear();
-        (self.word_count, self.trace_depth) = (0, 0);
+        (self.word_count, self.trace_depth, self.has_hollow_node) = (0, 0, false);
         let is_xml = record.trim_ascii_start().starts_with('<');
         let mut rest = record.trim_ascii_start();
         while !rest.is_empty() {
@@ -86,10 +92,15 @@ impl TreeRecord {
                     let column = record[..record.len() - rest.len()].chars().count() + 1;
                     return flaw(
                         Cause::Malformed,
-                        format!("{what} at column {column}, {}", quote(rest.as_bytes())),
+                        format!("{what} at column {column}, {}", excerpt(rest.as_bytes())),
                     );
                 }
             };
+        }
+        // Dropping such a node would shift the later words against their links.
+        if self.has_hollow_node && self.word_count > 0 {
+            let detail = "a node has no word (the words ( and ) are written -LRB- and -RRB-)";
+            return flaw(Cause::Malformed, detail);
         }
         if !self.open.is_empty() {
             return flaw(
@@ -155,6 +166,7 @@ impl TreeRecord {
         if self.open.is_empty() && !self.tree.nodes.is_empty() {
             return Err("a second tree");
         }
+        self.is_just_opened = true;
         self.trace_depth += usize::from(self.trace_depth > 0 || label == TRACE);
         self.open.push((self.tree.nodes.len() as u32, self.labels.len()));
         self.tree
@@ -169,6 +181,7 @@ impl TreeRecord {
         if self.open.is_empty() {
             return Err("a word outside the tree");
         }
+        self.is_just_opened = false;
         if self.trace_depth == 0 {
             self.words.push_str(word);
             self.words.push(' ');
@@ -180,6 +193,7 @@ impl TreeRecord {
     /// Closes a node, and drops it if no word is below it.
     fn close(&mut self) -> Result<(), &'static str> {
         let (node, label_start) = self.open.pop().ok_or("the end of a node that is not open")?;
+        self.has_hollow_node |= std::mem::take(&mut self.is_just_opened) && self.trace_depth == 0;
         self.trace_depth = self.trace_depth.saturating_sub(1);
         let after = self.tree.nodes.len() as u32;
         let constituent = &mut self.tree.nodes[node as usize];

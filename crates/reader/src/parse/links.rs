@@ -1,6 +1,6 @@
 //! The links of one pair: read, turned to source-target order, checked and symmetrized.
 
-use rulemill_bitext::{Alignment, Link, OutOfRange, Sentence, Side};
+use rulemill_bitext::{Alignment, Link, Sentence, Side};
 
 use super::text::Words;
 use super::{Fault, Records};
@@ -46,7 +46,17 @@ impl LinkReader {
             self.directions[direction]
                 .assign(source_len, target_len, self.raw[direction].iter().copied())
                 .map_err(|error| {
-                    out_of_range(records, index, words.snum, links, error, [source_len, target_len])
+                    let link = error.0;
+                    let written =
+                        if part.options.is_swapped(direction) { link.swapped() } else { link };
+                    out_of_range(
+                        records,
+                        index,
+                        words.snum,
+                        links,
+                        written,
+                        [source_len, target_len],
+                    )
                 })?;
         }
         if part.options.symmetrize.is_none() && !part.options.swap_sides {
@@ -98,7 +108,7 @@ impl LinkReader {
                     .parse(records.text(column, index)?)
                     .map_err(records.blame(column, index))?;
                 // GIZA++ writes its other direction with the sentences exchanged.
-                if (direction == 1) != options.swap_links {
+                if (direction == 1) != options.is_swapped(direction) {
                     self.giza.swap();
                 }
                 raw.extend(&self.giza.links);
@@ -112,7 +122,7 @@ impl LinkReader {
         {
             self.uses_zero = Some(raw.iter().any(|link| link.source == 0 || link.target == 0));
         }
-        if options.swap_links {
+        if options.is_swapped(direction) {
             raw.iter_mut().for_each(|link| *link = link.swapped());
         }
         Ok(())
@@ -139,11 +149,10 @@ fn out_of_range(
     index: usize,
     snum: u64,
     links: &Links,
-    error: OutOfRange,
+    written: Link,
     lengths: [u32; 2],
 ) -> Fault {
     let options = &records.part.options;
-    let written = if options.swap_links { error.0.swapped() } else { error.0 };
     let (place, base) = match *links {
         Links::Field => (records.place(0, index), u32::from(options.one_based)),
         Links::Lines(column) => (records.place(column, index), u32::from(options.one_based)),

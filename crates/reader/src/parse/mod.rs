@@ -9,7 +9,7 @@ use self::links::LinkReader;
 use self::text::TextReader;
 use crate::part::Part;
 use crate::problem::Flaw;
-use crate::{Batch, Place, Problem, formats};
+use crate::{Batch, Place, Problem, doubt, formats};
 
 /// What a batch held, for the [`Audit`](crate::Audit).
 #[derive(Debug, Default)]
@@ -21,6 +21,8 @@ pub struct Report {
     pub(crate) uses_zero: Option<bool>,
     /// The first Unicode space that is part of a word.
     pub(crate) unicode_space: Option<(Place, char)>,
+    /// Why a file seems to belong to another flag.
+    pub(crate) wrong_flag: Option<String>,
     /// The batch, if it has bad pairs, to try other readings on.
     pub(crate) evidence: Option<Batch>,
 }
@@ -110,6 +112,7 @@ impl PairParser {
         }
         report.uses_zero = self.links.uses_zero;
         report.unicode_space = text::first_unicode_space(&records);
+        report.wrong_flag = doubt::wrong_flag(&records);
         if report.problems.iter().any(|problem| problem.cause.is_bad()) {
             report.evidence = Some(batch.clone());
         }

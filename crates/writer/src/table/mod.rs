@@ -35,6 +35,7 @@ pub enum Format {
 
 impl Format {
     /// How the format writes words and labels.
+    #[doc(hidden)]
     pub fn spelling(self) -> Spelling {
         match self {
             Format::Moses => Spelling { word: escape::moses, label: escape::moses },

@@ -1,0 +1,81 @@
+//! The files of a command line: what their names ask for, and that no output replaces another file
+//! of the run.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::ArgMatches;
+use rulemill_pipeline::Lex;
+use rulemill_writer::Compression;
+
+use crate::usage;
+
+/// Every other flag that takes a path names an input or a folder.
+const OUTPUTS: [&str; 4] = ["output", "glue", "stats", "rejects"];
+
+/// Extensions that promise what rulemill does not write.
+const NOT_WRITTEN: [(&[&str], &str); 2] = [
+    (&["xz", "bz2", "zip"], "end the name in .gz or .zst to compress it"),
+    (&["png", "jpg", "pdf"], "pictures are .svg or .html, which other programs can convert"),
+];
+
+/// The extension in lower case, before any `.gz` or `.zst`.
+pub fn extension(path: Option<&Path>) -> String {
+    let is_packed = Compression::of(path) != Compression::Plain;
+    let bare = path.map(|path| if is_packed { path.with_extension("") } else { path.into() });
+    bare.unwrap_or_default().extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Checks the flags of `command`, which has a set of them for each corpus.
+pub fn check(command: &str, corpora: &[ArgMatches]) -> Result<()> {
+    let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+    for (corpus, flags) in corpora.iter().enumerate() {
+        for id in flags.ids().map(clap::Id::as_str) {
+            let paths = flags.try_get_many::<PathBuf>(id).into_iter().flatten().flatten().cloned();
+            match id {
+                "output" if corpus > 0 => {}
+                "output" if command == "lex" => {
+                    outputs.extend(paths.flat_map(|path| Lex::paths(&path)))
+                }
+                _ if OUTPUTS.contains(&id) => outputs.extend(paths),
+                "work_dir" | "temp_dir" => {}
+                _ => inputs.extend(paths),
+            }
+        }
+    }
+    let is_stdin = |path: &&PathBuf| ["-", "/dev/stdin"].map(Path::new).contains(&path.as_path());
+    if inputs.iter().filter(is_stdin).count() > 1 {
+        return Err(usage("only one file can be `-` (standard input)"));
+    }
+    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|path| identity(path)).collect();
+    let mut earlier = Vec::new();
+    for (path, file) in outputs.iter().filter_map(|path| Some((path, identity(path)?))) {
+        let extension = extension(Some(path));
+        let mistake = match NOT_WRITTEN.iter().find(|(names, _)| names.contains(&&extension[..])) {
+            Some((_, remedy)) => format!("would not be what its name says: {remedy}"),
+            None if inputs.contains(&file) => {
+                "is both an input and an output: choose another name".into()
+            }
+            None if earlier.contains(&file) => {
+                "is named for two outputs: give each, and each [[corpus]]'s rejects, its own name"
+                    .into()
+            }
+            None => {
+                earlier.push(file);
+                continue;
+            }
+        };
+        return Err(usage(format!("{} {mistake}", path.display())));
+    }
+    Ok(())
+}
+
+/// The one name of a regular file, which need not exist yet. Streams and devices have none.
+fn identity(path: &Path) -> Option<PathBuf> {
+    match path.canonicalize() {
+        _ if path == Path::new("-") => None,
+        Ok(file) => Some(file).filter(|file| file.is_file()),
+        Err(_) if path.exists() => None,
+        Err(_) => Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?)),
+    }
+}
