@@ -96,6 +96,10 @@ impl SharedLexicon {
                 }
             }
         }
+        let unaligned_words = [1, 0].map(|other| totals[other][0].all.max(1.0));
+        for (totals, all) in totals.iter_mut().zip(unaligned_words) {
+            totals.iter_mut().for_each(|totals| totals.unaligned /= all);
+        }
         Lexicon { vocabularies, links, totals }
     }
 }
@@ -116,10 +120,11 @@ enum Block {
     Links(Vec<(u64, u64)>),
 }
 
-/// Whole numbers, which `f64` adds exactly.
 #[derive(Clone, Copy, Debug, Default)]
 struct Totals {
+    /// A whole number, which `f64` adds exactly.
     all: f64,
+    /// The word's share of its side's unaligned words.
     unaligned: f64,
 }
 
@@ -176,11 +181,11 @@ impl Lexicon {
         ]
     }
 
-    /// p(word | the empty word).
+    /// p(word | the empty word), by word.
     #[inline]
-    pub(crate) fn probability_unaligned(&self, side: Side, word: u32) -> f64 {
-        self.totals[side as usize][word as usize + 1].unaligned
-            / self.totals[side.other() as usize][0].all
+    pub(crate) fn probabilities_unaligned(&self, side: Side) -> impl Fn(u32) -> f64 {
+        let totals = &self.totals[side as usize][..];
+        move |word| totals[word.wrapping_add(1) as usize].unaligned
     }
 
     /// The `top` translations of each word of the `given` side: by that word, the empty one first,

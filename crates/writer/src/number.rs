@@ -6,6 +6,9 @@ use std::sync::LazyLock;
 const DIGITS: i32 = 6;
 const LOWEST_POWER: i32 = -300;
 
+/// Adding this rounds to the nearest whole number, ties to even, as C does.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+
 /// From 10^-300 to 10^300, correctly rounded, and so the same on every machine.
 static POWERS: LazyLock<Vec<f64>> = LazyLock::new(|| {
     (LOWEST_POWER..=-LOWEST_POWER)
@@ -31,6 +34,17 @@ pub(crate) fn put_integer(text: &mut Vec<u8>, mut value: u64) {
 /// A whole number in full; any other as C's `%g` writes it, with six significant digits.
 #[inline]
 pub(crate) fn put_number(text: &mut Vec<u8>, value: f64) {
+    // Most numbers of a table are whole, and below ten.
+    let rounded = value + ROUNDER;
+    let digit = rounded.to_bits().wrapping_sub(ROUNDER.to_bits());
+    if (digit < 10) & (rounded - ROUNDER == value) {
+        text.push(b'0' + digit as u8)
+    } else {
+        put_other(text, value)
+    }
+}
+
+fn put_other(text: &mut Vec<u8>, value: f64) {
     if value < 0.0 {
         text.push(b'-');
     }
@@ -42,6 +56,7 @@ pub(crate) fn put_number(text: &mut Vec<u8>, value: f64) {
     }
 }
 
+#[inline(always)]
 fn put_significant(text: &mut Vec<u8>, value: f64) {
     if !(1e-290..1e18).contains(&value) {
         // Writing to a vector cannot fail.
@@ -53,8 +68,7 @@ fn put_significant(text: &mut Vec<u8>, value: f64) {
     // log10(2) is about 78913 / 2^18, so this is the decimal exponent or one less.
     let mut exponent = (((value.to_bits() >> 52) as i32 - 1023) * 78913) >> 18;
     exponent += i32::from(value >= power(exponent + 1));
-    // Adding 2^52 rounds to the nearest whole number, ties to even, as C does.
-    let mut scaled = (value * power(DIGITS - 1 - exponent) + (1u64 << 52) as f64).to_bits() as u32;
+    let mut scaled = (value * power(DIGITS - 1 - exponent) + ROUNDER).to_bits() as u32;
     if scaled == 1_000_000 {
         (scaled, exponent) = (100_000, exponent + 1);
     }
@@ -100,7 +114,7 @@ fn six_digits(value: u32) -> u64 {
 
 /// A probability with seven decimals, as Moses writes it; one too small for that, in full.
 pub(crate) fn put_probability(text: &mut Vec<u8>, value: f64) {
-    let scaled = (value * 1e7 + (1u64 << 52) as f64).to_bits() as u32;
+    let scaled = (value * 1e7 + ROUNDER).to_bits() as u32;
     if scaled == 0 {
         return put_number(text, value);
     }

@@ -29,15 +29,16 @@ impl<'a> LexicalWeigher<'a> {
     #[inline]
     pub fn weigh(&mut self, entry: &Entry, links: &[Link]) -> [f64; 2] {
         for (leaves, side) in self.leaves.iter_mut().zip(Side::BOTH) {
-            // Every symbol is written, and only leaves move on, so that its kind is no branch.
+            let leaf = |symbol: Symbol| {
+                let word = if let Symbol::Word(word) = symbol { word } else { EMPTY };
+                Leaf { word, partners: 0, sum: 0.0 }
+            };
             leaves.clear();
-            leaves.resize(entry.side(side).len(), Leaf { word: EMPTY, partners: 0, sum: 0.0 });
-            let mut count = 0;
-            for &symbol in entry.side(side) {
-                leaves[count].word = if let Symbol::Word(word) = symbol { word } else { EMPTY };
-                count += usize::from(matches!(symbol, Symbol::Word(_) | Symbol::Gap(_)));
+            match entry.side(side) {
+                [Symbol::Open(_), ..] => leaves.extend(entry.leaves(side).map(leaf)),
+                [symbols @ .., _] => leaves.extend(symbols.iter().copied().map(leaf)),
+                [] => {}
             }
-            leaves.truncate(count);
         }
         let [sources, targets] = &mut self.leaves;
         for link in links {
@@ -53,9 +54,11 @@ impl<'a> LexicalWeigher<'a> {
             }
         }
         Side::BOTH.map(|side| {
-            let factor = |leaf: &Leaf| match leaf.partners {
-                0 => self.lexicon.probability_unaligned(side, leaf.word),
-                partners => leaf.sum / f64::from(partners),
+            let unaligned = self.lexicon.probabilities_unaligned(side);
+            // Both are computed, since a branch between them would often be mispredicted.
+            let factor = |leaf: &Leaf| {
+                let alone = unaligned(leaf.word) * f64::from(u8::from(leaf.partners == 0));
+                alone + leaf.sum / f64::from(leaf.partners.max(1))
             };
             self.leaves[side as usize].iter().map(factor).product()
         })

@@ -14,6 +14,16 @@ const LONG: u8 = 0xff;
 /// Most bodies are shorter than this.
 pub(super) const PADDING: usize = 64;
 
+/// By their number, the highest bytes of a `u128`.
+const FIRST_BYTES: [u128; 17] = {
+    let (mut masks, mut bytes) = ([0; 17], 1);
+    while bytes <= 16 {
+        masks[bytes] = u128::MAX << (128 - 8 * bytes);
+        bytes += 1;
+    }
+    masks
+};
+
 /// Appends the first `length` bytes of `source`. Copying `N` and cutting the rest off is several
 /// times faster than a copy whose length the processor cannot predict.
 #[inline(always)]
@@ -122,7 +132,7 @@ impl<'a> Record<'a> {
             .first_chunk()
             .copied()
             .unwrap_or_else(|| std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)));
-        u128::from_be_bytes(chunk) & !u128::MAX.checked_shr(8 * length.min(16) as u32).unwrap_or(0)
+        u128::from_be_bytes(chunk) & FIRST_BYTES[length.min(16)]
     }
 }
 
@@ -171,6 +181,11 @@ pub(super) fn put_link(bytes: &mut Vec<u8>, link: Link) {
 #[inline]
 pub(super) fn read_links(mut bytes: &[u8], links: &mut Vec<Link>) {
     links.clear();
+    if bytes.is_ascii() {
+        let link =
+            |&[source, target]: &[u8; 2]| Link { source: source.into(), target: target.into() };
+        return links.extend(bytes.as_chunks().0.iter().map(link));
+    }
     while !bytes.is_empty() {
         links.push(Link {
             source: varint::take(&mut bytes) as u32,

@@ -99,8 +99,12 @@ impl Speller<'_> {
             );
         }
         self.record.end_part(2);
-        self.layout
-            .links(rule, pair.structure.alignment, |link| put_link(&mut self.record.bytes, link));
+        self.layout.links(
+            rule,
+            pair.structure.alignment,
+            #[inline(always)]
+            |link| put_link(&mut self.record.bytes, link),
+        );
         self.record.end_part(3);
         let (one, shared_by) = (self.code.one, u64::from(rule.shared_by));
         self.record.count =

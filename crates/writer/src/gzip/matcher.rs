@@ -8,7 +8,7 @@ const HASH_BITS: u32 = 13;
 const STRIDE: usize = 32;
 
 pub(super) trait Sink {
-    /// The first `count` of eight bytes, the first lowest.
+    /// The first `count` of eight bytes, the first lowest. Only the first can be 0.
     fn literals(&mut self, bytes: u64, count: usize);
     fn repeat(&mut self, length: usize, distance: usize);
 }

@@ -63,6 +63,8 @@ impl Sink for Frequencies {
 
 pub(super) struct Codes {
     literals: [Code; LITERAL_SYMBOLS],
+    /// For the bytes after the first of a run, where 0 stands for no byte.
+    later_literals: [Code; 256],
     distances: [Code; DISTANCE_SYMBOLS],
     /// By length, with the extra bits.
     lengths: [Code; LONGEST + 1],
@@ -75,7 +77,14 @@ impl Codes {
             let (symbol, extra) = length_symbol(length.max(3));
             join(literals[symbol], extra)
         });
-        Codes { literals, distances: codes(&frequencies.distances, MOST_BITS), lengths }
+        let later_literals =
+            std::array::from_fn(|byte| if byte == 0 { Code::default() } else { literals[byte] });
+        Codes {
+            literals,
+            later_literals,
+            distances: codes(&frequencies.distances, MOST_BITS),
+            lengths,
+        }
     }
 
     /// Writes a block with these codes, around what `content` gives to the encoder.
@@ -117,31 +126,27 @@ pub(super) struct Encoder<'c, 'a> {
 }
 
 impl Sink for Encoder<'_, '_> {
-    /// Codes four bytes whatever the count, and cuts the bits to size: no branch to mispredict.
+    /// Codes eight bytes whatever the count, the surplus as nothing: no branch to mispredict.
     #[inline(always)]
     fn literals(&mut self, bytes: u64, count: usize) {
-        let mut put_four = |bytes: u32, count: usize| {
-            let (mut value, mut ends) = (0, [0; 5]);
-            for (index, byte) in bytes.to_le_bytes().into_iter().enumerate() {
-                let code = self.codes.literals[usize::from(byte)];
-                value |= u64::from(code.value) << ends[index];
-                ends[index + 1] = ends[index] + code.bits;
-            }
-            let bits = ends[count.min(4)];
-            self.bits.put(value & ((1 << bits) - 1), bits);
-        };
-        put_four(bytes as u32, count);
-        put_four((bytes >> 32) as u32, count.saturating_sub(4));
+        let [first, rest @ ..] = (bytes & u64::MAX >> (64 - 8 * count)).to_le_bytes();
+        let [b, c, d, e, f, g, h] = rest.map(|byte| self.codes.later_literals[usize::from(byte)]);
+        for [a, b, c, d] in [[self.codes.literals[usize::from(first)], b, c, d], [e, f, g, h]] {
+            self.put_both(join(a, b), join(c, d));
+        }
     }
 
     #[inline(always)]
     fn repeat(&mut self, length: usize, distance: usize) {
         let (symbol, extra) = distance_symbol(distance);
-        let (length, distance) =
-            (self.codes.lengths[length], join(self.codes.distances[symbol], extra));
-        self.bits.put(
-            u64::from(length.value) | u64::from(distance.value) << length.bits,
-            length.bits + distance.bits,
-        );
+        self.put_both(self.codes.lengths[length], join(self.codes.distances[symbol], extra));
+    }
+}
+
+impl Encoder<'_, '_> {
+    #[inline(always)]
+    fn put_both(&mut self, first: Code, second: Code) {
+        let value = u64::from(first.value) | u64::from(second.value) << first.bits;
+        self.bits.put(value, first.bits + second.bits);
     }
 }

@@ -22,19 +22,24 @@ pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<
 
 #[inline]
 fn put_side(writer: &TableWriter<'_>, entry: &Entry, side: Side, text: &mut Vec<u8>) {
-    for &symbol in entry.side(side) {
+    let words = writer.lexicon.words(side);
+    let Some((last, symbols)) = entry.side(side).split_last() else { return };
+    // One `match` over all symbols would be a jump that is often mispredicted.
+    for &symbol in symbols {
         match symbol {
-            Symbol::Word(word) => writer.lexicon.words(side).append_spaced(word, text),
+            Symbol::Word(word) => words.append_spaced(word, text),
             Symbol::Gap(0) => text.extend(b"[X][X] "),
-            Symbol::Head(0) => text.extend(b"[X]"),
             Symbol::Gap(label) => {
                 put_gap(writer.label(label), writer.tree_side, text);
                 text.push(b' ');
             }
-            Symbol::Head(label) => put_label(writer.label(label), text),
-            Symbol::End => drop(text.pop()),
-            Symbol::Open(_) | Symbol::Close => {}
+            _ => {}
         }
+    }
+    match *last {
+        Symbol::Head(0) => text.extend(b"[X]"),
+        Symbol::Head(label) => put_label(writer.label(label), text),
+        _ => drop(text.pop()),
     }
 }
 
