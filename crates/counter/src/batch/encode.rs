@@ -2,6 +2,7 @@
 
 use rulemill_bitext::Pair;
 
+use super::LOOKUPS_AT_ONCE;
 use super::interner::Interner;
 use super::packed::pack;
 use crate::SharedLexicon;
@@ -100,33 +101,23 @@ impl BatchEncoder {
         self.hand_over(lexicon);
     }
 
-    /// No branch depends on a slot, so that the processor waits for many slots at once.
     fn count_links(&mut self) {
         let BatchEncoder { lengths, interners, links, recent, evicted, keys, is_aligned, .. } =
             self;
-        let mask = recent.len() - 1;
         let mut words = [&interners[0].ids[..], &interners[1].ids[..]];
         let mut links = links.as_chunks::<2>().0;
+        let mut count = 0;
         for lengths in lengths.as_chunks::<4>().0 {
             let words = [0, 1]
                 .map(|side| words[side].split_off(..lengths[side] as usize).unwrap_or_default());
-            let count = gather_keys(
-                words,
-                links.split_off(..lengths[2] as usize).unwrap_or_default(),
-                is_aligned,
-                keys,
-            );
-            let mut length = evicted.len();
-            evicted.resize(length + count, (0, 0));
-            for &key in &keys[..count] {
-                let slot = &mut recent[mix(key, 0) as usize & mask];
-                let is_other = slot.0 != key;
-                evicted[length] = *slot;
-                length += usize::from(is_other);
-                *slot = (key, std::hint::select_unpredictable(is_other, 1, slot.1 + 1));
+            let links = links.split_off(..lengths[2] as usize).unwrap_or_default();
+            keys.resize(keys.len().max(count + links.len() + words[0].len() + words[1].len()), 0);
+            count += gather_keys(words, links, is_aligned, &mut keys[count..]);
+            if count >= LOOKUPS_AT_ONCE {
+                count_keys(&keys[..std::mem::take(&mut count)], recent, evicted);
             }
-            evicted.truncate(length);
         }
+        count_keys(&keys[..count], recent, evicted);
     }
 
     fn hand_over(&mut self, lexicon: &SharedLexicon) {
@@ -137,17 +128,29 @@ impl BatchEncoder {
     }
 }
 
+fn count_keys(keys: &[u64], recent: &mut [(u64, u64)], evicted: &mut Vec<(u64, u64)>) {
+    let (mask, mut length) = (recent.len() - 1, evicted.len());
+    evicted.resize(length + keys.len(), (0, 0));
+    for &key in keys {
+        let slot = &mut recent[mix(key, 0) as usize & mask];
+        let is_other = slot.0 != key;
+        evicted[length] = *slot;
+        length += usize::from(is_other);
+        *slot = (key, std::hint::select_unpredictable(is_other, 1, slot.1 + 1));
+    }
+    evicted.truncate(length);
+}
+
 /// Puts the keys of a pair's links and unaligned words at the start of `keys`, and gives their number.
 #[inline(always)]
 fn gather_keys(
     words: [&[u32]; 2],
     links: &[[u32; 2]],
     is_aligned: &mut Vec<bool>,
-    keys: &mut Vec<u64>,
+    keys: &mut [u64],
 ) -> usize {
     is_aligned.clear();
     is_aligned.resize(words[0].len() + words[1].len(), false);
-    keys.resize(keys.len().max(links.len() + is_aligned.len()), 0);
     let (sources, targets) = is_aligned.split_at_mut(words[0].len());
     for (key, &[source, target]) in keys.iter_mut().zip(links) {
         *key = link_key(words[0][source as usize], words[1][target as usize]);

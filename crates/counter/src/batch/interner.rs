@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use rulemill_bitext::{Sentence, Vocabulary};
 
+use super::LOOKUPS_AT_ONCE;
 use crate::hash::mix;
 use crate::lexicon::lock;
 
@@ -31,9 +32,12 @@ pub(super) struct Interner {
     pub ids: Vec<u32>,
     /// Keys are stored xor [`SPACES`], under numbers plus one, so that 0 is an empty slot.
     cache: Vec<u128>,
-    /// Where each missed word belongs in `ids`, its key, and its end in `missed_text`.
-    missed: Vec<(usize, u128, usize)>,
-    missed_text: String,
+    /// The keys of the words after those in `ids`.
+    keys: Vec<u128>,
+    /// Where each missed word belongs in `ids`, and its key.
+    missed: Vec<(usize, u128)>,
+    /// The words that have key 0, each followed by a space.
+    long_words: String,
     padded: Vec<u8>,
     edges: Vec<u32>,
 }
@@ -65,8 +69,8 @@ fn cached(cache: &[u128], key: u128) -> u32 {
 impl Interner {
     /// `slots` must be a power of two.
     pub fn new(slots: usize) -> Interner {
-        let (ids, missed, missed_text, padded, edges) = Default::default();
-        Interner { ids, cache: vec![0; slots], missed, missed_text, padded, edges }
+        let (ids, keys, missed, long_words, padded, edges) = Default::default();
+        Interner { ids, cache: vec![0; slots], keys, missed, long_words, padded, edges }
     }
 
     #[inline]
@@ -79,34 +83,43 @@ impl Interner {
         self.padded.clear();
         self.padded.extend_from_slice(sentence.text().as_bytes());
         self.padded.extend_from_slice(&[0; 16]);
-        let (words, first) = (self.edges.as_chunks().0, self.ids.len());
-        // No branch here, so that the processor waits for all the slots at once.
-        self.ids.extend(words.iter().map(|&word| cached(&self.cache, key_of(&self.padded, word))));
-        if !self.ids[first..].iter().fold(false, |has_miss, &id| has_miss | (id == MISSED)) {
-            return;
+        let (padded, long_words) = (&self.padded[..], &mut self.long_words);
+        self.keys.extend(self.edges.as_chunks().0.iter().map(|&[start, end]| {
+            if (end - start) as usize > KEY_BYTES {
+                long_words.extend([&sentence.text()[start as usize..end as usize], " "]);
+            }
+            key_of(padded, [start, end])
+        }));
+        if self.keys.len() >= LOOKUPS_AT_ONCE {
+            self.look_up();
         }
-        for (index, &word) in (first..).zip(words).filter(|(index, _)| self.ids[*index] == MISSED) {
-            self.missed_text.push_str(&sentence.text()[word[0] as usize..word[1] as usize]);
-            self.missed.push((index, key_of(&self.padded, word), self.missed_text.len()));
-        }
+    }
+
+    fn look_up(&mut self) {
+        let (first, cache) = (self.ids.len(), &self.cache[..]);
+        self.ids.extend(self.keys.iter().map(|&key| cached(cache, key)));
+        let all = (first..).zip(self.keys.drain(..)).zip(&self.ids[first..]);
+        self.missed.extend(all.filter(|(_, id)| **id == MISSED).map(|(missed, _)| missed));
     }
 
     /// Fills in the numbers of the missed words.
     pub fn resolve(&mut self, vocabulary: &Mutex<Vocabulary>, spell: fn(&str) -> Cow<'_, str>) {
+        self.look_up();
         let mut vocabulary = lock(vocabulary);
-        let mut start = 0;
-        for (index, key, end) in self.missed.drain(..) {
+        let mut long_words = self.long_words.split(' ');
+        for (index, key) in self.missed.drain(..) {
             let mut id = cached(&self.cache, key);
-            if id == MISSED {
-                id = vocabulary.intern(&spell(&self.missed_text[start..end]));
+            if key == 0 {
+                id = vocabulary.intern(&spell(long_words.next().unwrap_or_default()));
+            } else if id == MISSED {
+                let bytes = (key ^ SPACES).to_le_bytes();
+                let word = str::from_utf8(&bytes[..KEY_BYTES]).unwrap_or_default();
+                id = vocabulary.intern(&spell(word.trim_end_matches(' ')));
                 let slot = slot_of(&self.cache, key);
-                if key != 0 {
-                    self.cache[slot] = key | u128::from(id + 1) << (8 * KEY_BYTES);
-                }
+                self.cache[slot] = key | u128::from(id + 1) << (8 * KEY_BYTES);
             }
             self.ids[index] = id;
-            start = end;
         }
-        self.missed_text.clear();
+        self.long_words.clear();
     }
 }

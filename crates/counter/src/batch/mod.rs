@@ -10,3 +10,7 @@ mod packed;
 
 pub(crate) use decode::{BatchDecoder, CodedPair};
 pub use encode::BatchEncoder;
+
+/// Caches are searched for this many keys in a row, with no branch on a slot, so that the processor
+/// waits for many slots at once.
+const LOOKUPS_AT_ONCE: usize = 512;
