@@ -6,9 +6,14 @@ use rulemill_bitext::Pair;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
 use rulemill_writer::{Output, json_line};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Shares};
 use crate::ordered::ordered;
 use crate::{Error, Progress, Runner};
+
+/// Batches of up to this many pairs are the same under every budget.
+pub(crate) const FIXED_BATCH: usize = 2048;
+/// As many pairs as the budget allows.
+pub(crate) const FULL_BATCH: usize = usize::MAX;
 
 /// What one thread does with the pairs that it reads.
 pub trait Worker: Send {
@@ -52,8 +57,10 @@ impl Input {
         new_worker: impl Fn() -> W + Sync,
         mut take: impl FnMut(W::Made) -> Result<(), Error>,
     ) -> Result<(Tally, Vec<W>), Error> {
-        let threads = Budget::new(runner.memory, runner.threads)?.for_reading().threads;
-        let reader = Reader::open(&self.corpus)?.with_batch_pairs(batch_pairs);
+        let Shares { threads, per_thread, .. } =
+            Budget::new(runner.memory, runner.threads)?.for_reading();
+        let affordable = (per_thread / 4096).clamp(FIXED_BATCH, 4 * FIXED_BATCH);
+        let reader = Reader::open(&self.corpus)?.with_batch_pairs(batch_pairs.min(affordable));
         let mut rejects = self.rejects.as_deref().map(Output::create_aside).transpose()?;
         let mut audit = Audit::new(&self.corpus.options);
         let mut progress = Progress::start(runner, "reading", "pairs", reader.bytes_in_all());

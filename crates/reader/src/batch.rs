@@ -13,7 +13,8 @@ use crate::part::{Part, Text};
 use crate::{Corpus, Error, Place, bytes};
 
 const BATCH_RECORDS: usize = 2048;
-const BATCH_BYTES: usize = 256 << 10;
+/// A batch ends early if the lines of its first file are longer than this, on average.
+const RECORD_BYTES: usize = 128;
 
 /// Raw records of consecutive pairs. Reuse it: it keeps its buffers.
 #[derive(Clone, Debug, Default)]
@@ -86,9 +87,13 @@ impl Reader {
         }
     }
 
-    /// Makes batches smaller, for work that costs much for each pair.
+    /// Sets the most pairs of a batch: few for work that costs much for each, more to save locking.
     pub fn with_batch_pairs(self, most: usize) -> Reader {
-        Reader { batch_pairs: most.clamp(1, BATCH_RECORDS), ..self }
+        Reader { batch_pairs: most.clamp(1, 1 << 16), ..self }
+    }
+
+    fn batch_bytes(&self) -> usize {
+        self.batch_pairs.max(BATCH_RECORDS) * RECORD_BYTES
     }
 
     /// The bytes taken from the files so far, before decompression.
@@ -125,7 +130,7 @@ impl Reader {
         (batch.offset, batch.offset_in_part) = (head.pairs, head.pairs - open.first_pair);
 
         let mut column = lock(&open.columns[0]);
-        column.take(&mut batch.chunks[0], open.most_records, BATCH_BYTES)?;
+        column.take(&mut batch.chunks[0], open.most_records, self.batch_bytes())?;
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;
@@ -157,7 +162,8 @@ impl Reader {
             (self.open_file)(path, self.bytes_read.clone())
         })?;
         // Only the first file can end a batch by its bytes, and another may have far longer lines.
-        let fitting = columns.iter().map(|column| (2 * BATCH_BYTES / column.line_bytes()).max(1));
+        let fitting =
+            columns.iter().map(|column| (2 * self.batch_bytes() / column.line_bytes()).max(1));
         let most_records = fitting.fold(self.batch_pairs, usize::min);
         let columns = columns.into_iter().map(Mutex::new).collect();
         let open = Arc::new(OpenPart {

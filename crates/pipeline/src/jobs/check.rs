@@ -4,7 +4,7 @@ use rulemill_bitext::Pair;
 use rulemill_counter::Profile;
 use rulemill_reader::Tally;
 
-use super::FULL_BATCH;
+use crate::scan::FIXED_BATCH;
 use crate::{Error, Input, Runner, Worker};
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ impl Worker for Profiler {
 pub fn check(input: &Input, runner: &Runner) -> Result<(Profile, Tally), Error> {
     let mut input = input.clone();
     input.corpus.options.max_bad = 1.0;
-    let (tally, workers) = input.scan(runner, FULL_BATCH, Profiler::default, Ok)?;
+    let (tally, workers) = input.scan(runner, FIXED_BATCH, Profiler::default, Ok)?;
     let mut profile = Profile::default();
     workers.into_iter().for_each(|worker| profile.merge(worker.profile));
     Ok((profile, tally))

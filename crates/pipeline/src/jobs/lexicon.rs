@@ -4,9 +4,9 @@ use rulemill_bitext::Pair;
 use rulemill_counter::{BatchEncoder, Census, Lexicon, SharedLexicon, Spelling, Statistics};
 use rulemill_reader::Tally;
 
-use super::FULL_BATCH;
 use super::statistics::StatisticsWorker;
 use crate::budget::Budget;
+use crate::scan::FULL_BATCH;
 use crate::{Error, Input, Runner, Worker};
 
 pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";

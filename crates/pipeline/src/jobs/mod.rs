@@ -10,6 +10,3 @@ pub use check::check;
 pub use lex::Lex;
 pub use list::{Listed, Listing, list};
 pub use statistics::{Survey, statistics};
-
-/// As many pairs as a reader puts in a batch.
-pub(crate) const FULL_BATCH: usize = usize::MAX;

@@ -6,7 +6,7 @@ use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
 use rulemill_writer::Row;
 
-use super::FULL_BATCH;
+use crate::scan::FULL_BATCH;
 use crate::{Error, Input, Runner, Worker};
 
 #[derive(Debug)]
