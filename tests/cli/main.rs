@@ -17,4 +17,5 @@ mod parse;
 mod peer;
 mod pictures;
 mod reference;
+mod stored;
 mod tables;
