@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Makes a table with Moses' programs, from text to gzip, to compare and time rulemill against.
 #
-#   MOSES_BIN=DIR scripts/moses-table.sh KIND SOURCE TARGET ALIGN OUTPUT [SMOOTHING]
+#   MOSES_BIN=DIR scripts/moses-table.sh KIND SOURCE TARGET ALIGN OUTPUT [SMOOTHING [COUNTS]]
 #
 # MOSES_BIN holds extract, extract-rules, extract-ghkm, extract-lex, score and consolidate. KIND is
 # phrase, hiero or ghkm, for which TARGET holds trees in Moses' XML. SMOOTHING is GoodTuring or
-# KneserNey. Moses gets every advantage: all steps use two cores, files in between are not
-# compressed, and sorting is in memory.
+# KneserNey. COUNTS replaces Moses' counts of counts, which are then saved as COUNTS.moses. Moses gets
+# every advantage: all steps use two cores, files in between are not compressed, and sorting is in memory.
 set -euo pipefail
 export LC_ALL=C
 
@@ -14,7 +14,7 @@ if [ $# -lt 5 ] || [ ! -x "${MOSES_BIN:-}/score" ]; then
   sed -n '2,9s/^# \{0,1\}//p' "$0" >&2
   exit 2
 fi
-kind=$1 source=$2 target=$3 align=$4 output=$5 smoothing=${6:-}
+kind=$1 source=$2 target=$3 align=$4 output=$5 smoothing=${6:-} counts=${7:-}
 work=$(mktemp -d)
 trap '[ $? = 0 ] || tail -n 5 "$work/log" >&3; rm -rf "$work"' EXIT
 exec 3>&2 2>"$work/log"
@@ -65,7 +65,7 @@ shape=() scoring=() combining=()
 [ "$kind" = phrase ] || shape=(--Hierarchical)
 if [ -n "$smoothing" ]; then
   scoring=("--$smoothing")
-  combining=("--$smoothing" "$work/direct.coc")
+  combining=("--$smoothing" "${counts:-$work/direct.coc}")
 fi
 {
   sorted "$work"/extract.[12] >"$work/sorted"
@@ -78,6 +78,7 @@ jobs=($!)
   sorted -o "$work/inverse" "$work/inverse"
 } &
 finish "${jobs[@]}" $!
+[ -z "$counts" ] || cp "$work/direct.coc" "$counts.moses"
 
 "$MOSES_BIN/consolidate" "$work/direct" "$work/inverse" /dev/stdout "${shape[@]}" "${combining[@]}" |
   "$(command -v pigz || echo gzip)" -1 >"$output"
