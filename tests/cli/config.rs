@@ -79,3 +79,20 @@ fn no_key_of_the_commands_own_table_goes_unused() {
         run("kind = 'ghkm'\nmax-depth = 2", trees).ok()
     );
 }
+
+#[test]
+fn a_stronger_layer_replaces_the_kind_and_the_text_to_induce_from() {
+    let sandbox = Sandbox::new();
+    let config =
+        "[extract]\nmax-length = 1\n[[corpus]]\nkind = 'phrase'\nbitext = 'samples/paper.txt'";
+    assert_eq!(
+        sandbox.write("config", config).run("extract --config config").ok(),
+        sandbox.run("extract --kind phrase --max-length 1 --bitext samples/paper.txt").ok()
+    );
+    let induce = "induce samples/carl-figure-4.txt";
+    assert_eq!(
+        sandbox.run(&format!("{induce} --config configs/sample.toml")).ok(),
+        sandbox.run(induce).ok()
+    );
+    sandbox.run(&format!("{induce} --bitext samples/carl-figure-5.txt")).says(2, &["--bitext"]);
+}

@@ -79,6 +79,24 @@ fn a_shift_too_late_to_stop_the_run_is_placed_and_warned_of() {
 }
 
 #[test]
+fn a_passing_shift_and_a_change_of_base_are_told_apart_under_any_budget() {
+    let (sandbox, [_, _, links]) = corpus(9000, plain);
+    let one_based = &corpus(9000, |i, j| plain(i + 1, j + 1)).1[2];
+    let mut shifted: Vec<&str> = links.lines().collect();
+    shifted[1000..3500].rotate_left(1);
+    shifted[20] = "99-99";
+    let mixed = links.lines().take(5000).chain(one_based.lines().skip(5000)).collect();
+    for (lines, advice) in
+        [(shifted, "too few at or before line 100"), (mixed, "first index at about pair 5001")]
+    {
+        sandbox.write("align", lines.join("\n"));
+        for memory in ["16M", "4G"] {
+            sandbox.run(&format!("stats {CORPUS} --memory {memory}")).says(1, &[advice]);
+        }
+    }
+}
+
+#[test]
 fn reverse_links_from_the_swapped_corpus_are_named_and_read() {
     let (sandbox, _) = corpus(40, plain);
     sandbox.write("reverse", &corpus(40, |i, j| plain(j, i)).1[2]);

@@ -27,6 +27,9 @@ fn no_output_replaces_an_input_or_another_output() {
     }
     assert_eq!((sandbox.list("."), sandbox.read("x.f2e")), (before, "0-0\n".into()));
     sandbox.run(&format!("extract {SAMPLE} --stats /dev/null -o /dev/null")).ok();
+    sandbox
+        .shell("$RULEMILL stats --config - -o /dev/stdout --rejects /dev/stderr <config >log 2>&1")
+        .ok();
 }
 
 #[test]

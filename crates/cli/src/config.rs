@@ -96,7 +96,9 @@ impl<'a> Config<'a> {
             }
         }
         if let Some((offset, table)) = own_table {
-            self.check_own_table(offset, table, &shared, typed)?;
+            let is_replaced =
+                is_typed(typed, "kind") || corpora.iter().any(|corpus| corpus.contains_key("kind"));
+            self.check_own_table(offset, table, &shared, is_replaced)?;
         }
         if corpora.is_empty() || CORPUS_FILES.iter().any(|(flag, _)| is_typed(typed, flag)) {
             corpora = vec![Layer::new()];
@@ -104,14 +106,14 @@ impl<'a> Config<'a> {
         Ok(corpora.iter().map(|corpus| merge(typed, [corpus, &shared[0], &shared[1]])).collect())
     }
 
-    /// Keys in the command's own table are meant for it, so none may go unused, unless a typed
-    /// `--kind` has replaced the kind that they were for.
+    /// Keys in the command's own table are meant for it, so none may go unused, unless the kind
+    /// that they were for is replaced.
     fn check_own_table(
         &self,
         offset: usize,
         table: &DeTable<'_>,
         [own, top]: &[Layer; 2],
-        typed: &ArgMatches,
+        kind_is_replaced: bool,
     ) -> Result<()> {
         if let Some(key) =
             table.keys().find(|key| !own.contains_key(&key.get_ref().replace('_', "-")))
@@ -121,7 +123,7 @@ impl<'a> Config<'a> {
         }
         let kind = own.get("kind").or(top.get("kind")).cloned().unwrap_or_default();
         match self.alone(kind).as_ref().map(ArgMatches::subcommand) {
-            Ok(Some((_, flags))) if !is_typed(typed, "kind") => {
+            Ok(Some((_, flags))) if !kind_is_replaced => {
                 check_kind_flags(flags, |flag| own.get(flag).is_some_and(|set| !set.is_empty()))
                     .map_err(|message| self.mistake(offset, message))
             }

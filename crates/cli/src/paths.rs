@@ -33,7 +33,7 @@ pub fn check(command: &str, corpora: &[ArgMatches]) -> Result<()> {
         for id in flags.ids().map(clap::Id::as_str) {
             let paths = flags.try_get_many::<PathBuf>(id).into_iter().flatten().flatten().cloned();
             match id {
-                "output" if corpus > 0 => {}
+                "output" | "config" if corpus > 0 => {}
                 "output" if command == "lex" => {
                     outputs.extend(paths.flat_map(|path| Lex::paths(&path)))
                 }
@@ -73,7 +73,7 @@ pub fn check(command: &str, corpora: &[ArgMatches]) -> Result<()> {
 /// The one name of a regular file, which need not exist yet. Streams and devices have none.
 fn identity(path: &Path) -> Option<PathBuf> {
     match path.canonicalize() {
-        _ if path == Path::new("-") => None,
+        _ if ["-", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) => None,
         Ok(file) => Some(file).filter(|file| file.is_file()),
         Err(_) if path.exists() => None,
         Err(_) => Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?)),

@@ -8,13 +8,17 @@ use crate::formats::links;
 use crate::parse::Records;
 use crate::parse::text::TextReader;
 use crate::part::{Links, Part, Text};
-use crate::{Batch, Cause, Options, PairParser};
+use crate::{Batch, Cause, Options, PairParser, Problem};
 
 /// Files are tried this many lines out of step.
 const SHIFTS: [isize; 6] = [1, -1, 2, -2, 3, -3];
 
 /// A reading fits if this share of the pairs is good.
 const FITTING_SHARE: f64 = 0.95;
+
+/// A reading is judged on at most this many pairs from where the trouble starts, since the files
+/// may come back in step.
+const WINDOW: usize = 500;
 
 const ALSO_WRONG: &str = "The pairs that follow are wrong too, even those that are not skipped.";
 
@@ -90,21 +94,33 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
     {
         return Some(format!("{} seems to be a header line: remove it.", first.place));
     }
-    let first_index = (first.pair - batch.offset - 1) as usize;
-    // One stray link fits some other reading by chance.
-    if count(Cause::OutOfRange) * 20 <= batch.len - first_index {
+    // A stray link may come before the trouble, and fits some other reading by chance.
+    let start = dense_run(&problems).unwrap_or(first).pair;
+    let start_index = (start - batch.offset - 1) as usize;
+    let window = (batch.len - start_index).min(WINDOW);
+    let is_in_window = |problem: &&Problem| (start..start + window as u64).contains(&problem.pair);
+    if out_of_range(&problems).filter(is_in_window).count() * 20 <= window {
         return None;
     }
-    swapped_reverse(&records).or_else(|| other_reading(&records, first_index))
+    swapped_reverse(&records).or_else(|| other_reading(&records, start_index))
+}
+
+fn out_of_range(problems: &[Problem]) -> impl Iterator<Item = &Problem> {
+    problems.iter().filter(|problem| problem.cause == Cause::OutOfRange)
+}
+
+/// The first of many links out of range that are close together.
+fn dense_run(problems: &[Problem]) -> Option<&Problem> {
+    const RUN: usize = 30;
+    let mut ends = out_of_range(problems).zip(out_of_range(problems).skip(RUN - 1));
+    ends.find(|(first, last)| last.pair - first.pair < 4 * RUN as u64).map(|(first, _)| first)
 }
 
 /// For when no reading fits: a warning if the batch has a dense run of links out of range.
 pub(crate) fn out_of_step(batch: &Batch) -> Option<String> {
-    const RUN: usize = 30;
-    let mut problems = PairParser::default().parse(batch, |_| {}).problems;
-    problems.retain(|problem| problem.cause == Cause::OutOfRange);
-    let run = problems.windows(RUN).find(|run| run[RUN - 1].pair - run[0].pair < 4 * RUN as u64)?;
-    Some(format!("The files seem to be out of step at or before {}. {ALSO_WRONG}", run[0].place))
+    let problems = PairParser::default().parse(batch, |_| {}).problems;
+    let place = &dense_run(&problems)?.place;
+    Some(format!("The files seem to be out of step at or before {place}. {ALSO_WRONG}"))
 }
 
 /// Whether the reverse links alone fit the other way round, as an aligner writes them when it is
@@ -127,7 +143,8 @@ fn swapped_reverse(records: &Records<'_>) -> Option<String> {
 
 fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
     let options = &records.part.options;
-    let shapes = shapes(records, &records.part.links)?;
+    let mut shapes = shapes(records, &records.part.links)?;
+    shapes.truncate(first + WINDOW);
     let given =
         Reading { one_based: options.one_based, swapped: options.swap_links, shifts: [0; 3] };
     let base = match given.one_based {
@@ -150,6 +167,18 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
             format!("{base}\n{swap}\nBoth are needed."),
         ),
     ];
+    // Trouble that starts late is a change within the file, which no flag can follow.
+    let start = records.batch.offset_in_part + first as u64 + 1;
+    if start > WINDOW as u64 && (first == 0 || given.share(&shapes[..first], 0) >= FITTING_SHARE) {
+        for (reading, from, advice) in &mut readings {
+            *from = first;
+            let what =
+                if reading.swapped == given.swapped { "first index" } else { "order of sides" };
+            *advice = format!(
+                "The links change their {what} at about pair {start} of this file: write them all alike. {ALSO_WRONG}"
+            );
+        }
+    }
     let columns = match (&records.part.text, &records.part.links) {
         (Text::Sides(_), &Links::Lines(column)) => vec![(2, column), (0, 0), (1, 1)],
         (_, &Links::Lines(column)) => vec![(2, column)],

@@ -58,7 +58,7 @@ pub struct Flags {
 )]
 struct TextFlags {
     /// Lines of `source ||| target`, with brackets
-    #[arg(value_name = "FILE", conflicts_with_all = ["source", "target", "source_trees", "target_trees"])]
+    #[arg(value_name = "FILE", conflicts_with_all = ["bitext", "source", "target", "source_trees", "target_trees"])]
     pairs: Vec<PathBuf>,
     /// The same as FILE, for a config file
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["source", "target", "source_trees", "target_trees"])]

@@ -11,13 +11,15 @@ use rulemill_reader::{Corpus, Files, Symmetrization};
 use crate::usage;
 
 /// The flags that name files, each with those that it replaces in a config file.
-pub const CORPUS_FILES: [(&str, &[&str]); 6] = [
+pub const CORPUS_FILES: [(&str, &[&str]); 7] = [
     ("source", &["bitext", "source-trees"]),
     ("target", &["bitext", "target-trees"]),
     ("source-trees", &["bitext", "source"]),
     ("target-trees", &["bitext", "target"]),
     ("bitext", &["source", "target", "source-trees", "target-trees"]),
     ("align", &[]),
+    // The FILE of `induce`.
+    ("pairs", &["bitext", "source", "target", "source-trees", "target-trees"]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]

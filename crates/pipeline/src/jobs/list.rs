@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rulemill_bitext::Pair;
-use rulemill_extractor::{Extractor, Kind, Outcome};
+use rulemill_extractor::{Extractor, GhkmOptions, Kind, MinimalOptions, Outcome, Unaligned};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compressor, Labels, ListWriter, Output};
@@ -112,8 +112,15 @@ fn run<const NEEDS_WORDS: bool>(
         text: Vec::new(),
         capped: 0,
     };
-    // One pair's Hiero rules can take a megabyte.
-    let batch_pairs = if matches!(listing.kind, Some(Kind::Hiero(_))) { 2 } else { 64 };
+    // One pair's rules can take megabytes, with gaps or with every attachment.
+    let batch_pairs = match listing.kind {
+        Some(Kind::Hiero(_)) => 1,
+        Some(
+            Kind::Minimal(MinimalOptions { unaligned, .. })
+            | Kind::Ghkm(GhkmOptions { unaligned, .. }),
+        ) if unaligned != Unaligned::Highest => 1,
+        _ => 64,
+    };
     let (tally, workers) = input.scan(runner, batch_pairs, new_worker, |block| {
         Ok(block.map_or(Ok(()), |block| output.write(&block))?)
     })?;
