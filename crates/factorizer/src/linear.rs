@@ -14,6 +14,9 @@ use crate::builder::{AlignedWord, Builder, aligned_words};
 
 const NONE: u32 = u32::MAX;
 
+/// In a huge pair each lookup of u and l misses the cache. This many wait together.
+const WORDS_AHEAD: usize = 256;
+
 /// A member of X.
 #[derive(Clone, Copy, Debug)]
 struct Start {
@@ -41,6 +44,8 @@ pub(crate) struct Candidates {
     last: u32,
     /// f(last, y).
     last_f: i64,
+    /// The next words, each with its u and l.
+    ahead: Vec<(AlignedWord, [i64; 2])>,
 }
 
 impl Candidates {
@@ -48,20 +53,35 @@ impl Candidates {
         self.starts.clear();
         self.steps.iter_mut().for_each(Vec::clear);
         self.last = NONE;
-        for word in aligned_words(alignment) {
-            builder.shift(word.position, word.target);
-            let upper = i64::from(index.before(Side::Target, word.target.end));
-            let lower = i64::from(index.before(Side::Target, word.target.start));
-            self.advance(word, [upper, -lower]);
-            // Step 4. Only the leftmost start of a phrase stays, which makes chains branch left.
-            while self.last_f == 0 {
-                let start = self.starts[self.last as usize];
-                builder.reduce(start.position);
-                if start.drop != 0 {
-                    break;
-                }
-                self.remove(self.last);
+        let mut words = aligned_words(alignment).map(|word| {
+            let before = |position| i64::from(index.before(Side::Target, position));
+            (word, [before(word.target.end), -before(word.target.start)])
+        });
+        let mut ahead = std::mem::take(&mut self.ahead);
+        loop {
+            ahead.extend(words.by_ref().take(WORDS_AHEAD));
+            if ahead.is_empty() {
+                break;
             }
+            for (word, values) in ahead.drain(..) {
+                builder.shift(word.position, word.target);
+                self.advance(word, values);
+                self.reduce(builder);
+            }
+        }
+        self.ahead = ahead;
+    }
+
+    /// Step 4. Only the leftmost start of a phrase stays, which makes chains branch left.
+    #[inline]
+    fn reduce(&mut self, builder: &mut Builder) {
+        while self.last_f == 0 {
+            let start = self.starts[self.last as usize];
+            builder.reduce(start.position);
+            if start.drop != 0 {
+                break;
+            }
+            self.remove(self.last);
         }
     }
 
