@@ -68,6 +68,13 @@ impl<'a> Run<'a> {
             Joiner::open(self.job)?;
         }
         let mut joiner = (work.step == Step::Join).then(|| Joiner::open(self.job)).transpose()?;
+        // Skipped pairs are in no piece, and --rejects may be new since the corpus was encoded.
+        if self.job.input.rejects.is_some()
+            && (self.is_alone || work.step == Step::Encode)
+            && self.open(Step::Encode, 0)?.is_some()
+        {
+            crate::check(&self.job.input, self.runner)?;
+        }
         let (encoded, written) = loop {
             match self.attempt(work) {
                 Err(Error::Damaged(path)) if !self.repaired.contains(&path) => {
@@ -94,14 +101,7 @@ impl<'a> Run<'a> {
             None if work.step != Step::Encode && !self.may_make(Step::Encode, 0) => {
                 return Err(self.missing(Step::Encode, 0));
             }
-            Some(piece) => {
-                // Skipped pairs are in no piece, and --rejects may be new.
-                if self.job.input.rejects.is_some() && (self.is_alone || work.step == Step::Encode)
-                {
-                    crate::check(&self.job.input, self.runner)?;
-                }
-                encode::load(self.job, &self.budget, piece)?
-            }
+            Some(piece) => encode::load(self.job, &self.budget, piece)?,
             None => self.encoded()?,
         };
         let mut written = Vec::new();
