@@ -11,7 +11,7 @@ use crate::ordered::ordered;
 use crate::{Error, Progress, Runner};
 
 /// Batches of up to this many pairs are the same under every budget.
-pub(crate) const FIXED_BATCH: usize = 2048;
+pub(crate) const FIXED_BATCH: usize = Reader::BATCH_PAIRS;
 /// As many pairs as the budget allows.
 pub(crate) const FULL_BATCH: usize = usize::MAX;
 

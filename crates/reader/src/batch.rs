@@ -12,7 +12,6 @@ use crate::column::{Chunk, Column};
 use crate::part::{Part, Text};
 use crate::{Corpus, Error, Place, bytes};
 
-const BATCH_RECORDS: usize = 2048;
 /// A batch ends early if the lines of its first file are longer than this, on average.
 const RECORD_BYTES: usize = 128;
 
@@ -69,6 +68,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Reader {
+    /// The most pairs of a batch, by default.
+    #[doc(hidden)]
+    pub const BATCH_PAIRS: usize = 2048;
+
     /// Checks that every file exists. Parts are opened as their turn comes.
     pub fn open(corpus: &Corpus) -> Result<Reader, Error> {
         corpus.validate()?;
@@ -81,7 +84,7 @@ impl Reader {
             corpus,
             open_file,
             head: Mutex::default(),
-            batch_pairs: BATCH_RECORDS,
+            batch_pairs: Reader::BATCH_PAIRS,
             bytes_read: Arc::default(),
             bytes_in_all,
         }
@@ -93,7 +96,7 @@ impl Reader {
     }
 
     fn batch_bytes(&self) -> usize {
-        self.batch_pairs.max(BATCH_RECORDS) * RECORD_BYTES
+        self.batch_pairs.max(Reader::BATCH_PAIRS) * RECORD_BYTES
     }
 
     /// The bytes taken from the files so far, before decompression.
