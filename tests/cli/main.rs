@@ -5,11 +5,13 @@
 
 mod config;
 mod diagnosis;
+mod docs;
 mod formats;
 mod ghkm;
 mod harness;
 mod induce;
 mod input;
+mod library;
 mod main_job;
 mod outputs;
 mod overnight;

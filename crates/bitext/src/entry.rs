@@ -1,9 +1,11 @@
 //! One line of a table, before it has a format.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Link, Side, Symbol};
 
 /// How often a rule and its sides occur.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Counts {
     /// All rules with this target side.
     pub target: f64,
@@ -14,7 +16,7 @@ pub struct Counts {
 }
 
 /// The four scores of a rule, in Moses' order.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Scores {
     /// p(source | target).
     pub inverse: f64,

@@ -15,28 +15,37 @@
 //! ```
 
 mod alignment;
+mod cancel;
 mod entry;
 mod layout;
+mod message;
 mod pair;
 mod parse_tree;
 mod rule;
+mod section;
 mod sentence;
 mod span;
 mod symbols;
 mod vocabulary;
+mod worded;
 
 pub use alignment::{Alignment, Link, LinkIndex, OutOfRange};
+pub use cancel::Cancel;
+pub use entry::{Counts, Scores};
 pub use layout::{Item, Layout};
+pub use message::{Message, Setting};
 pub use pair::{OwnedPair, Pair, Structure, Syntax};
 pub use parse_tree::{Constituent, ParseTree};
 pub use rule::{Phrase, Rule};
 pub use sentence::Sentence;
 pub use span::{Side, Span};
+pub use worded::{ListedRule, TableEntry, Token};
 
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
-    entry::{Counts, Entry, Scores},
+    entry::Entry,
+    section::Section,
     symbols::{Symbol, Symbols},
     vocabulary::Vocabulary,
 };

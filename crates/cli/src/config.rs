@@ -13,9 +13,9 @@ use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueHint};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::commands::Command;
-use crate::flags::{CORPUS_FILES, GHKM_RIVALS, check_kind_flags};
-use crate::{Cli, paths, usage};
+use crate::cli::commands::Command;
+use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, check_kind_flags};
+use crate::cli::{Cli, paths, usage};
 
 /// The command once for each corpus that a config file names, or else just once.
 pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
@@ -61,7 +61,7 @@ struct Config<'a> {
 
 impl<'a> Config<'a> {
     fn read(path: &'a Path, cli: &'a clap::Command, command: &'a str) -> Result<Config<'a>> {
-        Ok(Config { path, text: rulemill_reader::read_text(path)?, cli, command })
+        Ok(Config { path, text: rulemill::reader::read_text(path)?, cli, command })
     }
 
     /// The flags to add to those that were typed, for each corpus.

@@ -1,76 +1,7 @@
-//! The `rulemill` command: flags and config files in, one call into a library out.
-
-mod commands;
-mod config;
-mod flags;
-mod paths;
-mod process;
-mod report;
+//! The `rulemill` command.
 
 use std::process::ExitCode;
 
-use clap::Parser;
-use rulemill_pipeline::Error;
-
-use crate::commands::Command;
-
-const EXAMPLE: &str = "\
-Example:
-  rulemill extract --source fr.gz --target en.gz --align align.gz -o rules.gz";
-
-/// Synchronous grammars, phrase tables and statistics from word-aligned parallel text
-#[derive(Debug, Parser)]
-#[command(name = "rulemill", version, after_help = EXAMPLE, max_term_width = 100, args_override_self = true)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-/// An error of the command line, as opposed to one of the data.
-fn usage(message: impl Into<String>) -> anyhow::Error {
-    Error::Usage(message.into()).into()
-}
-
 fn main() -> ExitCode {
-    process::prepare();
-    let error = match config::parse(std::env::args_os().collect()).and_then(commands::run) {
-        Ok(code) => return code,
-        Err(error) => error,
-    };
-    if let Some(error) = error.downcast_ref::<clap::Error>() {
-        error.exit();
-    }
-    let code = exit_code(&error);
-    if code != 0 {
-        report::say(format_args!("error: {error}"));
-    }
-    code.into()
-}
-
-/// 0 for a closed pipe, 2 for wrong usage, and otherwise 1.
-fn exit_code(error: &anyhow::Error) -> u8 {
-    use {rulemill_inducer as inducer, rulemill_parser as parser, rulemill_reader as reader};
-    let of_run =
-        |error: &Error| if error.is_closed_pipe() { 0 } else { 1 + u8::from(error.is_usage()) };
-    let of_read = |error: &reader::Error| 1 + u8::from(matches!(error, reader::Error::Usage(_)));
-    let of_write = |error: &rulemill_writer::Error| u8::from(!error.is_closed_pipe());
-    let of_parse = |error: &parser::Error| match error {
-        parser::Error::Run(error) => of_run(error),
-        parser::Error::Read(error) => of_read(error),
-        parser::Error::UnknownStart { .. } => 2,
-        _ => 1,
-    };
-    let of_induce = |error: &inducer::Error| match error {
-        inducer::Error::Read(error) => of_read(error),
-        inducer::Error::Usage(_) => 2,
-        _ => 1,
-    };
-    let codes = [
-        error.downcast_ref().map(of_run),
-        error.downcast_ref().map(of_read),
-        error.downcast_ref().map(of_write),
-        error.downcast_ref().map(of_parse),
-        error.downcast_ref().map(of_induce),
-    ];
-    codes.into_iter().flatten().next().unwrap_or(1)
+    rulemill::cli::run(std::env::args_os().collect()).into()
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::ArgMatches;
-use rulemill_pipeline::Lex;
-use rulemill_writer::Compression;
+use rulemill::Lex;
+use rulemill::writer::Compression;
 
-use crate::usage;
+use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
 const OUTPUTS: [&str; 4] = ["output", "glue", "stats", "rejects"];

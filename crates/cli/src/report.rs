@@ -3,11 +3,16 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use rulemill_reader::Tally;
+use rulemill::{Message, Setting, Tally};
 
 /// Prints a line. A closed standard error must not stop the work.
 pub fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let _ = writeln!(std::io::stderr(), "{}", worded(message));
+}
+
+/// A library's message, with its settings as flags.
+pub fn worded(message: impl Display) -> String {
+    Message::new(message).worded(Setting::flag)
 }
 
 pub fn warn(message: impl Display) {

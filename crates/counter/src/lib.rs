@@ -1,7 +1,7 @@
-//! Counting and scoring: histograms, word tables, and rule tables of any size.
+//! Counting and scoring: word tables, and rule tables of any size.
 //!
 //! A table takes four passes, each over blocks that can be stored anywhere and processed by any
-//! thread or machine. `rulemill_pipeline::Extract` is the way to run them:
+//! thread or machine. `rulemill::Extract` is the way to run them:
 //!
 //! 1. [`BatchEncoder`] turns pairs into batches of word numbers, and fills the [`Lexicon`].
 //! 2. [`RuleCounter`] turns those into rule counts, in shards by target side.
@@ -24,29 +24,27 @@
 
 mod batch;
 mod census;
-mod gallery;
 mod hash;
-mod histogram;
 mod lexicon;
-mod profile;
-mod statistics;
 mod table;
 mod varint;
 
-pub use gallery::Gallery;
-pub use histogram::Histogram;
-pub use profile::{Profile, SideProfile};
-pub use statistics::{Statistics, StatisticsCounter};
+pub use lexicon::Translation;
+// Released under this crate's name too.
+#[doc(no_inline)]
+pub use rulemill_survey::{
+    Gallery, Histogram, Profile, SideProfile, Statistics, StatisticsCounter,
+};
 pub use table::{Pruning, Smoothing};
 
 // For rulemill's own crates only. Those that take bytes trust them to come from the pass before.
 #[doc(hidden)]
 pub use {
-    batch::BatchEncoder,
+    batch::{BatchDecoder, BatchEncoder, CodedPair},
     census::Census,
-    lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling, Translation},
+    lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling},
     table::{
-        Code, CountOfCounts, Filter, RuleCounter, Sampler, Section, Shards, SourceScorer,
-        TargetScorer, Workspace,
+        Code, CountOfCounts, Filter, RuleCounter, Sampler, Shards, SourceScorer, TargetScorer,
+        Workspace,
     },
 };

@@ -10,20 +10,28 @@ use crate::builder::Builder;
 
 pub(crate) const MOST_TARGET_WORDS: u32 = u64::BITS;
 
+/// An aligned source word. Each mask has a bit for each target position.
 #[derive(Clone, Copy, Debug, Default)]
 struct Word {
     position: u32,
-    /// Its links; in a start, those of the words from it to at least the next start.
-    own: u64,
-    /// The links of the words after it; in a start, those of the words before it.
-    others: u64,
+    links: u64,
+    links_after: u64,
+}
+
+/// A source word at which a phrase may still start.
+#[derive(Clone, Copy, Debug)]
+struct Start {
+    position: u32,
+    /// The links of the words from here up to the next start, or further.
+    links_inside: u64,
+    links_before: u64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Masks {
     /// The aligned words, from the right.
     words: Vec<Word>,
-    starts: Vec<Word>,
+    starts: Vec<Start>,
 }
 
 #[inline]
@@ -44,26 +52,27 @@ impl Masks {
         starts.clear();
         let mut before = 0;
         for word in words[1..count + 1].iter().rev() {
-            let own = Word { others: before, ..*word };
-            before |= word.own;
-            let (mut inside, span) = (word.own, filled(word.own));
+            let own =
+                Start { position: word.position, links_inside: word.links, links_before: before };
+            before |= word.links;
+            let (mut inside, span) = (word.links, filled(word.links));
             let mut reduced = None;
-            if span & (own.others | word.others) == 0 {
-                builder.leaf(word.position, span_of(word.own));
+            if span & (own.links_before | word.links_after) == 0 {
+                builder.leaf(word.position, span_of(word.links));
                 reduced = Some(own);
             } else {
-                builder.shift(word.position, span_of(word.own));
-                if span & own.others == 0 {
+                builder.shift(word.position, span_of(word.links));
+                if span & own.links_before == 0 {
                     starts.push(own);
                     continue;
                 }
             }
             while let Some(start) = starts.last_mut() {
-                inside |= start.own;
-                start.own = inside;
+                inside |= start.links_inside;
+                start.links_inside = inside;
                 let span = filled(inside);
-                if span & start.others == 0 {
-                    if span & word.others != 0 {
+                if span & start.links_before == 0 {
+                    if span & word.links_after != 0 {
                         break;
                     }
                     builder.reduce(start.position);
@@ -82,15 +91,15 @@ impl Masks {
     fn gather(&mut self, alignment: &Alignment) -> usize {
         let links = alignment.links();
         self.words.resize(self.words.len().max(links.len() + 1), Word::default());
-        let (mut count, mut word) = (0, Word { position: u32::MAX, own: 0, others: 0 });
+        let (mut count, mut word) = (0, Word { position: u32::MAX, links: 0, links_after: 0 });
         for link in links.iter().rev() {
             let is_new = link.source != word.position;
             let kept = u64::from(is_new).wrapping_sub(1);
             count += usize::from(is_new);
             word = Word {
                 position: link.source,
-                own: word.own & kept | 1 << link.target,
-                others: word.others | word.own & !kept,
+                links: word.links & kept | 1 << link.target,
+                links_after: word.links_after | word.links & !kept,
             };
             self.words[count] = word;
         }

@@ -1,6 +1,6 @@
 //! The weighed rules of a text, before any filter.
 
-use rulemill_pipeline::{Progress, Runner};
+use rulemill_engine::{Progress, Runner};
 
 use crate::generalize::{Generalizations, Generalizer, Grid};
 use crate::pattern::Pattern;

@@ -1,6 +1,6 @@
 //! What can stop an induction.
 
-use rulemill_pipeline::Runner;
+use rulemill_engine::Runner;
 
 /// A failed induction. Each message names the cause and a remedy.
 #[derive(Debug, thiserror::Error)]
@@ -14,8 +14,8 @@ pub enum Error {
     Read(#[from] rulemill_reader::Error),
     /// The text and its candidates do not fit in the memory budget.
     #[error(
-        "the text and its candidate rules need more than the memory budget of {}M; raise --memory, \
-         give fewer pairs, or make fewer rules with --best, --max-rules or --max-length-difference",
+        "the text and its candidate rules need more than the memory budget of {}M; raise ‹memory›, \
+         give fewer pairs, or make fewer rules with ‹best›, ‹max-rules› or ‹max-length-difference›",
         budget.div_ceil(1 << 20)
     )]
     Memory {
@@ -23,7 +23,7 @@ pub enum Error {
         budget: u64,
     },
     /// The system refuses threads.
-    #[error("{0}; try fewer --threads")]
+    #[error("{0}; try fewer ‹threads›")]
     Threads(String),
 }
 

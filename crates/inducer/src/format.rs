@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use serde_json::{Value, json};
+use rulemill_bitext::{Link, Side};
+use rulemill_writer::{JsonRule, MosesLine};
+use serde_json::Value;
 
 use crate::text::NO_TAG;
 use crate::{Rule, Symbol};
@@ -81,19 +83,25 @@ impl fmt::Display for Escaped<'_> {
 }
 
 fn jsonl(rule: &Rule<'_>) -> String {
-    let symbol = |symbol: &Symbol<'_>| match *symbol {
-        Symbol::Word(word) => json!(word),
-        Symbol::Variable { label, index } => json!({ "label": label, "index": index }),
-    };
-    let object = json!({
-        "source": rule.source.iter().map(symbol).collect::<Value>(),
-        "target": rule.target.iter().map(symbol).collect::<Value>(),
-        "source_label": rule.labels[0],
-        "target_label": rule.labels[1],
-        "p": rounded(rule.p),
-        "w": rounded(rule.w),
-    });
-    rulemill_writer::json_line(&object) + "\n"
+    let mut text = Vec::new();
+    let mut object = JsonRule::new(&mut text);
+    for (side, symbols) in Side::BOTH.into_iter().zip([&rule.source, &rule.target]) {
+        object.side(side, |list| {
+            for symbol in symbols {
+                match *symbol {
+                    Symbol::Word(word) => list.word(word),
+                    Symbol::Variable { label, index } => list.nonterminal(label, index),
+                }
+            }
+        });
+    }
+    object.string("source_label", rule.labels[0]);
+    object.string("target_label", rule.labels[1]);
+    for (key, value) in [("p", rule.p), ("w", rule.w)] {
+        object.number(key, &Value::from(rounded(value)).to_string()[..]);
+    }
+    object.finish();
+    String::from_utf8_lossy(&text).into_owned() + "\n"
 }
 
 fn moses(rule: &Rule<'_>) -> String {
@@ -112,23 +120,28 @@ fn moses(rule: &Rule<'_>) -> String {
         });
         variables.collect::<std::collections::BTreeMap<_, _>>()
     });
-    let mut line = String::new();
-    for (symbols, head) in sides.into_iter().zip([NO_TAG.into(), label(rule.labels)]) {
-        for symbol in symbols {
+    let mut text = Vec::new();
+    let mut line = MosesLine::new(&mut text);
+    for (side, head) in Side::BOTH.into_iter().zip([NO_TAG.into(), label(rule.labels)]) {
+        if side == Side::Target {
+            line.start_target();
+        }
+        for symbol in sides[side as usize] {
             match symbol {
-                Symbol::Word(word) => line += &(spelling.word)(word),
+                Symbol::Word(word) => line.word(&(spelling.word)(word)),
                 Symbol::Variable { index, .. } => {
                     let tags =
                         [&source, &target].map(|side| side.get(index).map_or(NO_TAG, |at| at.1));
-                    line += &format!("[X][{}]", label(tags));
+                    line.gap(["X", &label(tags)]);
                 }
             }
-            line.push(' ');
         }
-        line += &format!("[{head}] ||| ");
+        line.head(&head);
     }
     let links = source.values().zip(target.values());
-    let links: String = links.map(|((from, _), (to, _))| format!(" {from}-{to}")).collect();
-    let (p, w) = (rounded(rule.p), rounded(rule.w));
-    line + &format!("{p} {p} {p} {p} |||{links} ||| {w} {w} {w} ||| |||\n")
+    let links: Vec<Link> =
+        links.map(|(from, to)| Link { source: from.0 as u32, target: to.0 as u32 }).collect();
+    let [p, w] = [rule.p, rule.w].map(|number| rounded(number).to_string());
+    line.finish([&p[..]; 4], &links, [&w[..]; 3]);
+    String::from_utf8_lossy(&text).into_owned() + "\n"
 }

@@ -7,7 +7,7 @@
 
 use hashbrown::HashMap;
 use rayon::prelude::*;
-use rulemill_pipeline::{Progress, Runner};
+use rulemill_engine::{Progress, Runner};
 
 use crate::error::check_memory;
 use crate::pattern::{Fingerprint, Pattern};

@@ -42,11 +42,11 @@ impl Settings {
     pub fn validate(&self) -> Result<(), Error> {
         let Settings { length_weight, best, threshold, .. } = *self;
         let message = if !(length_weight > 0.0 && length_weight <= 1.0) {
-            format!("--length-weight is {length_weight}; give a number above 0 and at most 1")
+            format!("‹length-weight› is {length_weight}; give a number above 0 and at most 1")
         } else if !(1..=MAX_BEST).contains(&best) {
-            format!("--best is {best}; give a number from 1 to {MAX_BEST}")
+            format!("‹best› is {best}; give a number from 1 to {MAX_BEST}")
         } else if !(0.0..=1.0).contains(&threshold) {
-            format!("--threshold is {threshold}; give a number from 0 to 1")
+            format!("‹threshold› is {threshold}; give a number from 0 to 1")
         } else {
             return Ok(());
         };

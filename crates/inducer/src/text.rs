@@ -121,7 +121,7 @@ impl BracketedText {
         });
         let penn = (self.written >= 4 && self.like_penn * 4 >= self.written * 3).then(|| {
             "most brackets open with a word in capitals, which was read as a word; give Penn trees \
-             with --source-trees and --target-trees"
+             with ‹source-trees› and ‹target-trees›"
                 .into()
         });
         skipped.chain(penn).collect()

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
-use rulemill_pipeline::{Progress, Runner};
+use rulemill_engine::{Progress, Runner};
 
 use crate::error::check_memory;
 use crate::text::{Bracket, Pair, Sentence};

@@ -28,7 +28,7 @@ pub enum Error {
         message: String,
     },
     /// The start category has no rule.
-    #[error("no rule has the left-hand side {name:?}; give --start one such as {example}")]
+    #[error("no rule has the left-hand side {name:?}; give ‹start› one such as {example}")]
     UnknownStart {
         /// What was asked for.
         name: String,
@@ -37,10 +37,10 @@ pub enum Error {
     },
     /// EM has no evidence.
     #[error(
-        "the grammar parses no pair, so there is nothing to estimate from; run without --em to see why"
+        "the grammar parses no pair, so there is nothing to estimate from; run without ‹em› to see why"
     )]
     NothingParsed,
     /// The corpus, the output or the machine fails.
     #[error(transparent)]
-    Run(#[from] rulemill_pipeline::Error),
+    Run(#[from] rulemill_jobs::Error),
 }

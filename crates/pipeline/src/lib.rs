@@ -1,5 +1,4 @@
-//! Runs rulemill's stages: on threads, with progress, within a memory budget, and over a work
-//! folder that lets a run resume or spread over a cluster. Each job here is one command.
+//! The name under which the jobs were first released. New programs use the crate `rulemill`.
 //!
 //! ```
 //! use rulemill_pipeline::{Extract, Runner};
@@ -21,24 +20,4 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod budget;
-mod codec;
-mod error;
-mod extract;
-mod jobs;
-mod machine;
-mod ordered;
-mod progress;
-mod runner;
-mod scan;
-mod store;
-
-pub use error::Error;
-pub use extract::{Extract, Extracted, Step, Work};
-pub use jobs::{Lex, Listed, Listing, Survey, check, list, statistics};
-pub use runner::Runner;
-pub use scan::{Input, Worker};
-
-// For rulemill's own crates only.
-#[doc(hidden)]
-pub use progress::Progress;
+pub use rulemill_jobs::*;

@@ -97,7 +97,7 @@ impl Audit {
         self.tally.unlinked += report.unlinked;
         self.uses_zero = self.uses_zero.max(report.uses_zero);
         self.unicode_space = self.unicode_space.take().or(report.unicode_space);
-        self.tally.warnings.extend(report.wrong_flag);
+        self.tally.warnings.extend(report.misplaced_file);
         let end = self.read + report.records;
         for problem in report.problems {
             if self.strict && problem.cause.is_bad() {
@@ -156,18 +156,18 @@ impl Audit {
         }
         if self.tally.pairs > FEW_PAIRS && 2 * self.tally.unlinked > self.tally.pairs {
             warnings.push(
-                "most pairs have no links; check that the links file is whole, and see --links"
+                "most pairs have no links; check that the links file is whole, and see ‹links›"
                     .into(),
             );
         }
         if self.uses_zero == Some(false) {
             warnings
-                .push("no link uses index 0; if the links count from 1, give --one-based".into());
+                .push("no link uses index 0; if the links count from 1, give ‹one-based›".into());
         }
         if let Some((place, space)) = self.unicode_space {
             warnings.push(format!(
                 "{place}: the Unicode space U+{:04X} is read as part of a word, as in Moses and fast_align; \
-                 if the links come from eflomal or awesome-align, which split there, give --split unicode",
+                 if the links come from eflomal or awesome-align, which split there, give ‹split unicode›",
                 u32::from(space)
             ));
         }

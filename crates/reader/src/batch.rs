@@ -4,13 +4,16 @@
 //! frees the last. So batches cannot overtake each other, the files inflate in parallel, and the
 //! bytes are still in that thread's cache when it parses them.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rulemill_bitext::Cancel;
+
 use crate::column::{Chunk, Column};
-use crate::part::{Part, Text};
-use crate::{Corpus, Error, Place, bytes};
+use crate::part::{Links, Part, Text};
+use crate::{Corpus, Error, Files, Place, bytes};
 
 /// A batch ends early if the lines of its first file are longer than this, on average.
 const RECORD_BYTES: usize = 128;
@@ -31,6 +34,16 @@ impl Batch {
     /// Whether the pairs come with their words.
     pub fn has_text(&self) -> bool {
         self.part.as_ref().is_some_and(|part| !matches!(part.text, Text::Absent))
+    }
+
+    /// Whether links were read for the pairs; see [`LinkUse`](crate::LinkUse).
+    pub fn has_links(&self) -> bool {
+        self.part.as_ref().is_some_and(|part| !matches!(part.links, Links::Absent { .. }))
+    }
+
+    /// The numbers of its pairs in the corpus, from 1, whether they are good or not.
+    pub fn lines(&self) -> Range<u64> {
+        self.offset + 1..self.offset + 1 + self.len as u64
     }
 }
 
@@ -56,6 +69,8 @@ type Opener = Box<dyn Fn(&Path, Arc<AtomicU64>) -> Result<bytes::Stream, Error> 
 /// A corpus that is being read. Threads share it.
 pub struct Reader {
     corpus: Corpus,
+    /// The corpus' own, or the one that stands for its pairs in memory.
+    parts: Vec<Files>,
     open_file: Opener,
     head: Mutex<Head>,
     batch_pairs: usize,
@@ -74,13 +89,28 @@ impl Reader {
 
     /// Checks that every file exists. Parts are opened as their turn comes.
     pub fn open(corpus: &Corpus) -> Result<Reader, Error> {
+        Reader::open_cancellable(corpus, Cancel::default())
+    }
+
+    /// As [`Reader::open`]. After `cancel`, a wait for a pipe ends with an error.
+    #[doc(hidden)]
+    pub fn open_cancellable(corpus: &Corpus, cancel: Cancel) -> Result<Reader, Error> {
         corpus.validate()?;
+        if let Some(pairs) = corpus.pairs.clone() {
+            let size = pairs.texts().map(|text| text.len() as u64).sum();
+            let open = move |name: &Path, progress| Ok(bytes::counted(pairs.open(name), progress));
+            return Ok(Reader::new(corpus.clone(), Some(size), Box::new(open)));
+        }
         let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
-        Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(bytes::open)))
+        let open = move |path: &Path, progress| {
+            Ok(bytes::counted(bytes::open_cancellable(path, &cancel)?, progress))
+        };
+        Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(open)))
     }
 
     pub(crate) fn new(corpus: Corpus, bytes_in_all: Option<u64>, open_file: Opener) -> Reader {
         Reader {
+            parts: corpus.files(),
             corpus,
             open_file,
             head: Mutex::default(),
@@ -113,7 +143,7 @@ impl Reader {
     /// that failed mean nothing.
     pub fn next_batch(&self, batch: &mut Batch) -> Option<(u64, Result<(), Error>)> {
         let mut head = lock(&self.head);
-        if head.has_failed || head.open.is_none() && head.parts.len() == self.corpus.parts.len() {
+        if head.has_failed || head.open.is_none() && head.parts.len() == self.parts.len() {
             return None;
         }
         let number = head.batches;
@@ -153,15 +183,19 @@ impl Reader {
         take_others(batch, None)?;
         head.pairs += batch.len as u64;
         head.has_failed = false;
-        if batch.chunks.iter().all(|chunk| !chunk.has_more) {
+        let is_blank_tail =
+            |chunk: &Chunk| chunk.has_lines_left && chunk.records.len() == batch.len;
+        if !(batch.chunks.iter().any(|chunk| chunk.has_more)
+            || open.part.keeps_blank_tail && batch.chunks.iter().all(is_blank_tail))
+        {
             head.open = None;
         }
         Ok(())
     }
 
     fn open_next_part(&self, head: &mut Head) -> Result<Arc<OpenPart>, Error> {
-        let files = &self.corpus.parts[head.parts.len()];
-        let (part, columns) = Part::open(files, &self.corpus.options, |path| {
+        let files = &self.parts[head.parts.len()];
+        let (part, columns) = Part::open(files, &self.corpus, |path| {
             (self.open_file)(path, self.bytes_read.clone())
         })?;
         // Only the first file can end a batch by its bytes, and another may have far longer lines.
@@ -193,6 +227,10 @@ fn settle_length(part: &Part, batch: &mut Batch) -> Result<(), Error> {
         |chunk: &Chunk| if chunk.has_more { chunks[0].records.len().max(1) } else { chunk.used() };
     let longest = (0..chunks.len()).max_by_key(|&column| needed(&chunks[column])).unwrap_or(0);
     batch.len = needed(&chunks[longest]);
+    if part.keeps_blank_tail {
+        batch.len =
+            batch.len.max(chunks.iter().map(|chunk| chunk.records.len()).min().unwrap_or(0));
+    }
     let Some(short) = (0..chunks.len())
         .find(|&column| chunks[column].records.len() < batch.len && !chunks[column].has_more)
     else {

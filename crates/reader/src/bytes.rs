@@ -5,8 +5,10 @@ use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+use rulemill_bitext::Cancel;
 
 use crate::Error;
 
@@ -16,6 +18,9 @@ pub(crate) const BLOCK: usize = 64 << 10;
 
 /// Enough for a pipe to run several batches ahead of the others.
 const PUMPED_BLOCKS: usize = 48;
+
+/// How long a wait for a silent pipe lasts before it looks for a request to stop.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -39,14 +44,22 @@ pub fn can_be_read_again(path: &Path) -> Result<bool, Error> {
     size(path).map(|size| size.is_some())
 }
 
-/// Opens `path` without blocking. `progress` counts the bytes taken from it.
-pub(crate) fn open(path: &Path, progress: Arc<AtomicU64>) -> Result<Stream, Error> {
+/// Opens `path` without blocking.
+pub(crate) fn open(path: &Path) -> Result<Stream, Error> {
+    open_cancellable(path, &Cancel::default())
+}
+
+pub(crate) fn open_cancellable(path: &Path, cancel: &Cancel) -> Result<Stream, Error> {
     let failed = |cause| Error::Open { path: path.into(), cause };
-    let inner: Stream = match size(path)? {
+    Ok(match size(path)? {
         Some(_) => Box::new(File::open(path).map_err(failed)?),
-        None => Box::new(Pump::start(path).map_err(failed)?),
-    };
-    Ok(Box::new(Counted { inner, progress }))
+        None => Box::new(Pump::start(path, cancel.clone()).map_err(failed)?),
+    })
+}
+
+/// `inner`, with the bytes taken from it added to `progress`.
+pub(crate) fn counted(inner: Stream, progress: Arc<AtomicU64>) -> Stream {
+    Box::new(Counted { inner, progress })
 }
 
 /// Up to `count` bytes from the start, and a stream that still has them.
@@ -97,10 +110,11 @@ impl Read for Counted {
 struct Pump {
     blocks: Receiver<io::Result<Vec<u8>>>,
     current: Cursor<Vec<u8>>,
+    cancel: Cancel,
 }
 
 impl Pump {
-    fn start(path: &Path) -> io::Result<Pump> {
+    fn start(path: &Path, cancel: Cancel) -> io::Result<Pump> {
         let (sender, blocks) = crossbeam_channel::bounded(PUMPED_BLOCKS);
         let path = path.to_owned();
         std::thread::Builder::new().name("pipe".into()).spawn(move || {
@@ -124,7 +138,7 @@ impl Pump {
                 let _ = sender.send(Err(error));
             }
         })?;
-        Ok(Pump { blocks, current: Cursor::default() })
+        Ok(Pump { blocks, current: Cursor::default(), cancel })
     }
 }
 
@@ -135,9 +149,13 @@ impl Read for Pump {
             if count > 0 || buffer.is_empty() {
                 return Ok(count);
             }
-            match self.blocks.recv() {
+            match self.blocks.recv_timeout(PATIENCE) {
                 Ok(block) => self.current = Cursor::new(block?),
-                Err(_) => return Ok(0),
+                Err(RecvTimeoutError::Disconnected) => return Ok(0),
+                Err(RecvTimeoutError::Timeout) if self.cancel.is_cancelled() => {
+                    return Err(io::Error::other("cancelled"));
+                }
+                Err(RecvTimeoutError::Timeout) => {}
             }
         }
     }

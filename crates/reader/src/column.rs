@@ -35,6 +35,8 @@ pub(crate) struct Chunk {
     pub records: Vec<Record>,
     /// Whether anything but white space follows in the file.
     pub has_more: bool,
+    /// Whether anything at all follows.
+    pub has_lines_left: bool,
     /// The lines of the file up to the chunk's end.
     pub last_line: u64,
 }
@@ -140,6 +142,7 @@ impl Column {
         }
         chunk.last_line = self.lines;
         chunk.has_more = self.has_content(chunk, position)?;
+        chunk.has_lines_left = position < chunk.filled;
         self.ahead.clear();
         self.ahead.extend_from_slice(&chunk.buffer[position..chunk.filled]);
         Ok(())

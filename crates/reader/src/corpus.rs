@@ -1,11 +1,12 @@
-//! Which files make a corpus, and how to read them.
+//! Which files or pairs make a corpus, and how to read them.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rulemill_bitext::{Pair, Side};
 use serde::{Deserialize, Serialize};
 
-use crate::{Audit, Batch, Error, PairParser, Reader, Symmetrization, Tally};
+use crate::{Audit, Batch, Error, PairParser, Pairs, Reader, Symmetrization, Tally};
 
 /// Files whose records belong together. `-` is standard input.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,22 +34,26 @@ impl Files {
             .filter_map(|path| path.as_deref())
     }
 
-    fn mistake(&self, options: &Options) -> Option<&'static str> {
+    fn mistake(&self, options: &Options, link_use: LinkUse) -> Option<&'static str> {
         let has_side = self.source.is_some() || self.target.is_some();
-        if self.paths().next().is_none() {
-            Some("no corpus is given: use --source, --target and --align, or --bitext")
+        let needs_links = link_use == LinkUse::Required;
+        if self.paths().next().is_none() && !needs_links {
+            Some("no corpus is given: use ‹source› and ‹target›, or ‹bitext›")
+        } else if self.paths().next().is_none() {
+            Some("no corpus is given: use ‹source›, ‹target› and ‹align›, or ‹bitext›")
         } else if self.bitext.is_some() && has_side {
-            Some("--bitext holds both sides: give it without --source and --target")
+            Some("‹bitext› holds both sides: give it without ‹source› and ‹target›")
         } else if self.source.is_some() != self.target.is_some() {
-            Some("one side is missing: give both --source and --target")
+            Some("one side is missing: give both ‹source› and ‹target›")
         } else if self.trees.is_some() && !has_side {
-            Some("parse trees come in a file of their own: give --source-trees or --target-trees")
-        } else if self.align.is_none() && (has_side || self.reverse_align.is_some()) {
-            Some("the links are missing: give --align")
+            Some("parse trees come in a file of their own: give ‹source-trees› or ‹target-trees›")
+        } else if self.align.is_none() && (has_side && needs_links || self.reverse_align.is_some())
+        {
+            Some("the links are missing: give ‹align›, or make them with `rulemill align`")
         } else if self.reverse_align.is_some() != options.symmetrize.is_some() {
-            Some("--reverse-align and --symmetrize go together: give both or neither")
+            Some("‹reverse-align› and ‹symmetrize› go together: give both or neither")
         } else if self.reverse_align.is_none() && options.swap_reverse_links {
-            Some("--swap-reverse-links needs --reverse-align")
+            Some("‹swap-reverse-links› needs ‹reverse-align›")
         } else {
             None
         }
@@ -106,7 +111,20 @@ impl Options {
     }
 }
 
-/// One or more sets of files, read one after the other.
+/// What a job wants of a corpus' links.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkUse {
+    /// A corpus without links is refused.
+    #[default]
+    Required,
+    /// They are read if there are any; [`Batch::has_links`] tells.
+    IfGiven,
+    /// Only the text is read. Blank lines at the end count as pairs, as they do anywhere else.
+    Ignored,
+}
+
+/// One or more sets of files, read one after the other, or pairs in memory.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Corpus {
@@ -114,11 +132,30 @@ pub struct Corpus {
     pub parts: Vec<Files>,
     /// How to read them.
     pub options: Options,
+    /// Pairs in memory, in place of `parts`.
+    pub pairs: Option<Arc<Pairs>>,
+    /// Whether there must be links.
+    pub link_use: LinkUse,
+}
+
+impl From<Pairs> for Corpus {
+    fn from(pairs: Pairs) -> Corpus {
+        Corpus { pairs: Some(Arc::new(pairs)), ..Corpus::default() }
+    }
+}
+
+impl<P> From<Vec<P>> for Corpus
+where
+    Pairs: FromIterator<P>,
+{
+    fn from(pairs: Vec<P>) -> Corpus {
+        Pairs::from_iter(pairs).into()
+    }
 }
 
 impl From<Files> for Corpus {
     fn from(files: Files) -> Corpus {
-        Corpus { parts: vec![files], options: Options::default() }
+        Corpus { parts: vec![files], ..Corpus::default() }
     }
 }
 
@@ -128,17 +165,64 @@ impl Corpus {
         self.parts.iter().flat_map(Files::paths)
     }
 
+    /// The same corpus, read for its text alone.
+    pub fn without_links(&self) -> Corpus {
+        let mut corpus = Corpus { link_use: LinkUse::Ignored, ..self.clone() };
+        corpus.parts.iter_mut().for_each(|files| (files.align, files.reverse_align) = (None, None));
+        (corpus.options.symmetrize, corpus.options.swap_reverse_links) = (None, false);
+        corpus
+    }
+
+    /// The parts, or one that stands for the pairs in memory.
+    pub(crate) fn files(&self) -> Vec<Files> {
+        match &self.pairs {
+            Some(pairs) => vec![pairs.files(self.link_use)],
+            None => self.parts.clone(),
+        }
+    }
+
+    /// All that decides which pairs the corpus has, besides its bytes. No pattern here has `..`, so
+    /// a new field does not compile until it is given a place.
+    #[doc(hidden)]
+    pub fn settings(&self) -> serde_json::Value {
+        let Corpus { parts: _, pairs: _, options, link_use } = self;
+        let (mut roles, mut tree_side) = (Vec::new(), None);
+        for Files { source, target, trees, bitext, align, reverse_align } in self.files() {
+            let files = [
+                ("source", source),
+                ("target", target),
+                ("bitext", bitext),
+                ("align", align),
+                ("reverse-align", reverse_align),
+            ];
+            let given = files.into_iter().filter_map(|(role, path)| path.and(Some(role)));
+            roles.push(given.collect::<Vec<_>>().join("+"));
+            tree_side = trees;
+        }
+        serde_json::json!({
+            "reading": options,
+            "files": roles.join(" "),
+            "trees": tree_side,
+            "text_only": *link_use == LinkUse::Ignored,
+        })
+    }
+
     /// The side of each pair that has a parse tree, after any swap.
     pub fn tree_side(&self) -> Option<Side> {
-        let side = self.parts.first()?.trees?;
+        let side = self.files().first()?.trees?;
         Some(if self.options.swap_sides { side.other() } else { side })
     }
 
     /// Checks that the files and options fit together, without reading anything.
     pub fn validate(&self) -> Result<(), Error> {
-        let none = [Files::default()];
-        let parts = if self.parts.is_empty() { &none[..] } else { &self.parts };
-        if let Some(mistake) = parts.iter().find_map(|files| files.mistake(&self.options)) {
+        if self.pairs.is_some() && !self.parts.is_empty() {
+            return Err(Error::Usage("give pairs in memory or files, not both".into()));
+        }
+        let mut parts = self.files();
+        parts.resize(parts.len().max(1), Files::default());
+        if let Some(mistake) =
+            parts.iter().find_map(|files| files.mistake(&self.options, self.link_use))
+        {
             return Err(Error::Usage(mistake.into()));
         }
         if parts.iter().any(|files| files.trees != parts[0].trees) {

@@ -19,7 +19,7 @@ pub(crate) fn named(label: Option<&str>) -> Result<Option<&'static Encoding>, Er
         .map(Some)
         .ok_or_else(|| {
             Error::Usage(format!(
-                "--encoding {label:?} is unknown: use a name such as latin1, windows-1251, shift_jis or gbk"
+                "‹encoding {label:?}› is unknown: use a name such as latin1, windows-1251, shift_jis or gbk"
             ))
         })
 }

@@ -5,9 +5,9 @@
 use rulemill_bitext::Side;
 
 use crate::formats::links;
-use crate::parse::Records;
 use crate::parse::text::TextReader;
 use crate::part::{Links, Part, Text};
+use crate::records::Records;
 use crate::{Batch, Cause, Options, PairParser, Problem};
 
 /// Files are tried this many lines out of step.
@@ -74,7 +74,7 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
     {
         let path = problem.place.path.display();
         return Some(format!(
-            "{path} seems to be in another encoding: name it with --encoding, such as --encoding latin1."
+            "{path} seems to be in another encoding: name it with ‹encoding›, such as ‹encoding latin1›."
         ));
     }
     let has_a_link = |(flag, record): &(&str, String)| {
@@ -136,7 +136,7 @@ fn swapped_reverse(records: &Records<'_>) -> Option<String> {
     (fits(links, options.swap_links) && !fits(reverse, is_swapped) && fits(reverse, !is_swapped))
         .then(|| {
             format!(
-                "The reverse links fit if they alone are swapped: {change} --swap-reverse-links."
+                "The reverse links fit if they alone are swapped: {change} ‹swap-reverse-links›."
             )
         })
 }
@@ -148,14 +148,14 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
     let given =
         Reading { one_based: options.one_based, swapped: options.swap_links, shifts: [0; 3] };
     let base = match given.one_based {
-        false => "The links fit if they are 1-based: give --one-based.",
-        true => "The links fit if they are 0-based: leave out --one-based.",
+        false => "The links fit if they are 1-based: give ‹one-based›.",
+        true => "The links fit if they are 0-based: leave out ‹one-based›.",
     };
     let swap = match given.swapped {
         false => {
-            "The links fit if they are swapped (target-source): give --swap-links, or exchange the --source and --target files if those are swapped."
+            "The links fit if they are swapped (target-source): give ‹swap-links›, or exchange the ‹source› and ‹target› files if those are swapped."
         }
-        true => "The links fit if they are source-target: leave out --swap-links.",
+        true => "The links fit if they are source-target: leave out ‹swap-links›.",
     };
     // These readings must fit every pair; a shift need only fit from where the trouble starts.
     let mut readings = vec![
@@ -238,7 +238,7 @@ fn shapes(records: &Records<'_>, links: &Links) -> Option<Vec<Shape>> {
                     });
                     is_readable
                 }
-                Links::Giza(_) => return None,
+                Links::Giza(_) | Links::Absent { .. } => return None,
             };
             let highest = |side: Side| found.iter().map(|link| link.on(side)).max();
             Some(Shape {

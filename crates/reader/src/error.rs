@@ -51,12 +51,12 @@ pub enum Error {
         longer: PathBuf,
     },
     /// A bad pair, under [`Options::strict`](crate::Options::strict).
-    #[error("{0} (--strict stops at the first bad pair)")]
+    #[error("{0} (‹strict› stops at the first bad pair)")]
     BadPair(Box<Problem>),
     /// More bad pairs than [`Options::max_bad`](crate::Options::max_bad) allows.
     #[error(
         "{bad} of the first {read} pairs are bad, such as\n  {example}\n{}\
-         To skip the bad pairs and go on, raise --max-bad (1 allows any share).",
+         To skip the bad pairs and go on, raise ‹max-bad› (1 allows any share).",
         diagnosis.as_ref().map_or(String::new(), |diagnosis| format!("{diagnosis}\n"))
     )]
     TooManyBad {

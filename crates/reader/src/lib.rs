@@ -26,31 +26,37 @@ mod column;
 mod corpus;
 mod decode;
 mod diagnose;
-mod doubt;
 mod error;
 mod formats;
+mod misplaced;
+mod pairs;
 mod parse;
 mod part;
 mod problem;
+mod records;
 mod single;
 mod symmetrize;
+mod table;
 mod text_file;
 mod tree_file;
 
 pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};
-pub use corpus::{Corpus, Files, Options};
+pub use corpus::{Corpus, Files, LinkUse, Options};
 pub use error::Error;
+pub use pairs::Pairs;
 pub use parse::{PairParser, Report};
 pub use problem::{Cause, Place, Problem};
 pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
+pub use table::TableReader;
 
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
     bytes::can_be_read_again,
     problem::excerpt,
+    table::{TableFormat, TableLine, TableSymbol},
     text_file::{for_each_line, for_each_sentence, read_text},
     tree_file::{TreeEntry, for_each_tree},
 };

@@ -10,7 +10,7 @@ use crate::formats::bitext::Separator;
 use crate::formats::giza;
 use crate::formats::shared_task::{self, NumberedLinks};
 use crate::formats::trees::TreeFraming;
-use crate::{Error, Files, Options, Place, bytes, decode};
+use crate::{Corpus, Error, Files, LinkUse, Options, Place, bytes, decode};
 
 /// Where a pair's words are. Numbers index [`Part::columns`].
 #[derive(Debug)]
@@ -41,6 +41,17 @@ pub(crate) enum Links {
     Lines(usize),
     Giza(usize),
     Numbered(NumberedLinks),
+    /// None are read, though a bitext may have a field for them.
+    Absent {
+        has_field: bool,
+    },
+}
+
+impl Links {
+    /// Whether a line of the bitext has three fields.
+    pub fn takes_a_field(&self) -> bool {
+        matches!(self, Links::Field | Links::Absent { has_field: true })
+    }
 }
 
 /// What the records of one set of files mean.
@@ -52,14 +63,17 @@ pub(crate) struct Part {
     pub links: Links,
     pub reverse_links: Option<Links>,
     pub options: Options,
+    /// Whether blank lines at the end of every file are (empty) pairs.
+    pub keeps_blank_tail: bool,
 }
 
 impl Part {
     pub fn open(
         files: &Files,
-        options: &Options,
+        corpus: &Corpus,
         open_file: impl Fn(&Path) -> Result<bytes::Stream, Error>,
     ) -> Result<(Part, Vec<Column>), Error> {
+        let Corpus { options, link_use, .. } = corpus;
         let encoding = decode::named(options.encoding.as_deref())?;
         // Every pipe is opened before any is read: their writer may open them in another order.
         let streams: Vec<_> = files.paths().map(open_file).collect::<Result<_, _>>()?;
@@ -69,7 +83,7 @@ impl Part {
             |path: &Option<PathBuf>| path.as_ref().and_then(|_| opened.next()).transpose();
 
         let mut columns: Vec<(&'static str, Column)> = Vec::new();
-        let mut text = Text::Absent;
+        let (mut text, mut has_field) = (Text::Absent, false);
         if let (Some(mut source), Some(mut target)) = (next(&files.source)?, next(&files.target)?) {
             text = Text::Sides([
                 side_format(&mut source, files.trees == Some(Side::Source)),
@@ -78,13 +92,14 @@ impl Part {
             columns.extend([("source", source), ("target", target)]);
         } else if let Some(bitext) = next(&files.bitext)? {
             if opens_with(&bitext, giza::is_header) {
-                return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as --align"));
+                return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as ‹align›"));
             }
             let separator = Separator::detect(bitext.sample());
-            if files.align.is_none() && separator.lacks_links(bitext.sample()) {
+            has_field = !separator.lacks_links(bitext.sample());
+            if *link_use == LinkUse::Required && files.align.is_none() && !has_field {
                 return Err(mistake(
                     &bitext.path,
-                    "the lines have no third field with links; give the links with --align",
+                    "the lines have no third field with links; give the links with ‹align›, or make them with `rulemill align`",
                 ));
             }
             text = Text::Bitext(separator);
@@ -93,7 +108,10 @@ impl Part {
         let mut links_in = |flag, column: Option<Column>| {
             column.map(|column| link_format(flag, column, &mut columns)).transpose()
         };
-        let links = links_in("align", next(&files.align)?)?.unwrap_or(Links::Field);
+        let links = links_in("align", next(&files.align)?)?.unwrap_or(match link_use {
+            LinkUse::Required | LinkUse::IfGiven if has_field => Links::Field,
+            _ => Links::Absent { has_field },
+        });
         let reverse_links = links_in("reverse-align", next(&files.reverse_align)?)?;
         match (&text, &links) {
             (Text::Absent, Links::Giza(_)) => text = Text::Giza,
@@ -102,7 +120,7 @@ impl Part {
                 if !columns.is_empty() {
                     return Err(mistake(
                         &numbered.path,
-                        "without the text, both directions must be in the same format; give --source and --target",
+                        "without the text, both directions must be in the same format; give ‹source› and ‹target›",
                     ));
                 }
                 columns.push(("align", Column::new(&numbered.path, numbers, None)?));
@@ -110,7 +128,10 @@ impl Part {
             _ => {}
         }
         let names = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
-        let part = Part { columns: names, text, links, reverse_links, options: options.clone() };
+        // Whoever makes links owes a line for each line, and pairs in memory have no stray ends.
+        let keeps_blank_tail = matches!(links, Links::Absent { .. }) || corpus.pairs.is_some();
+        let options = options.clone();
+        let part = Part { columns: names, text, links, reverse_links, options, keeps_blank_tail };
         Ok((part, columns.into_iter().map(|(_, column)| column).collect()))
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use rulemill_bitext::Message;
 use serde::{Deserialize, Serialize};
 
 /// A line of a file.
@@ -67,17 +68,17 @@ impl Cause {
     pub fn remedy(self) -> &'static str {
         match self {
             Cause::OutOfRange => {
-                "check that this text was aligned, and see --one-based and --swap-links"
+                "check that this text was aligned, and see ‹one-based› and ‹swap-links›"
             }
             Cause::UnreadableLink => "write links as i-j, separated by spaces",
-            Cause::NotUtf8 => "name the file's encoding with --encoding, such as --encoding latin1",
+            Cause::NotUtf8 => "name the file's encoding with ‹encoding›, such as ‹encoding latin1›",
             Cause::EmptySide => "remove the pair from every file, or fill it in",
             Cause::StuckSeparator => "put a space on each side of |||",
             Cause::MissingField => {
-                "write `source ||| target ||| links`, or give the links with --align"
+                "write `source ||| target ||| links`, or give the links with ‹align›"
             }
             Cause::ExtraField => {
-                "escape a separator in the text, and give links in the bitext or with --align, not both"
+                "escape a separator in the text, and give links in the bitext or with ‹align›, not both"
             }
             Cause::Mismatch => "check that the files come from the same corpus, in the same order",
             Cause::Malformed => "mend it, or write the file again",
@@ -85,7 +86,8 @@ impl Cause {
         }
     }
 
-    /// Whether it counts for `--strict` and `--max-bad`.
+    /// Whether it counts for [`Options::strict`](crate::Options::strict) and
+    /// [`Options::max_bad`](crate::Options::max_bad).
     pub fn is_bad(self) -> bool {
         self != Cause::FailedParse
     }
@@ -137,7 +139,7 @@ pub fn excerpt(bytes: impl AsRef<[u8]>) -> String {
     let bytes = bytes.as_ref();
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * CHARACTERS + 1)]);
     match start.char_indices().nth(CHARACTERS) {
-        Some((end, _)) => format!("{:?}...", &start[..end]),
-        None => format!("{start:?}"),
+        Some((end, _)) => Message::quote(&start[..end]) + "...",
+        None => Message::quote(&start),
     }
 }

@@ -17,7 +17,7 @@ impl Corpus {
 /// The pair in one bitext line with links, or `None` if `text` is blank.
 pub fn typed_pair(text: &str, options: &Options) -> Result<Option<OwnedPair>, Error> {
     let files = Files { bitext: Some("the command line".into()), ..Files::default() };
-    let corpus = Corpus { parts: vec![files], options: options.clone() };
+    let corpus = Corpus { options: options.clone(), ..files.into() };
     corpus.validate()?;
     let text = format!("{text}\n");
     find(

@@ -14,13 +14,12 @@ pub fn for_each_line<E: From<Error>>(
     encoding: Option<&str>,
     mut visit: impl FnMut(u64, &str) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut column =
-        Column::new(path, bytes::open(path, Default::default())?, decode::named(encoding)?)?;
+    let mut column = Column::new(path, bytes::open(path)?, decode::named(encoding)?)?;
     column.for_each_line(|line, bytes| {
         let text = formats::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
             place: Place { path: path.into(), line },
             message: format!(
-                "{}: {detail}; save the file as UTF-8, or name a corpus' encoding with --encoding",
+                "{}: {detail}; save the file as UTF-8, or name a corpus' encoding with ‹encoding›",
                 cause.name()
             ),
         })?;
@@ -44,15 +43,13 @@ pub fn for_each_sentence<E: From<Error>>(
 /// comment in a legacy code page does no harm.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let mut text = String::new();
-    Column::new(path, bytes::open(path, Default::default())?, None)?.for_each_line(
-        |line, bytes| {
-            text.extend([&String::from_utf8_lossy(bytes), "\n"]);
-            if text.len() <= MAX_LINE_BYTES {
-                return Ok(());
-            }
-            let message = "this file is far too large for its flag; check the name".into();
-            Err(Error::Format { place: Place { path: path.into(), line }, message })
-        },
-    )?;
+    Column::new(path, bytes::open(path)?, None)?.for_each_line(|line, bytes| {
+        text.extend([&String::from_utf8_lossy(bytes), "\n"]);
+        if text.len() <= MAX_LINE_BYTES {
+            return Ok(());
+        }
+        let message = "this file is far too large for its flag; check the name".into();
+        Err(Error::Format { place: Place { path: path.into(), line }, message })
+    })?;
     Ok(text)
 }

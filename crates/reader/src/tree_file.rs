@@ -29,8 +29,7 @@ pub fn for_each_tree<E: From<Error>>(
     encoding: Option<&str>,
     mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut column =
-        Column::new(path, bytes::open(path, Default::default())?, decode::named(encoding)?)?;
+    let mut column = Column::new(path, bytes::open(path)?, decode::named(encoding)?)?;
     column.framing = TreeFraming::detect(column.sample()).map_or(Framing::Lines(1), Framing::Trees);
     let mut record = TreeRecord::default();
     column.for_each_line(|line, bytes| match formats::utf8(bytes).and_then(|t| record.parse(t)) {

@@ -1,6 +1,6 @@
 //! The pieces of JSON that tables and lists share.
 
-use rulemill_bitext::{Link, Phrase};
+use rulemill_bitext::{Link, Phrase, Span};
 
 use crate::escape;
 use crate::number::put_integer;
@@ -17,15 +17,6 @@ pub(crate) fn put_string(text: &mut Vec<u8>, string: &str) {
     text.push(b'"');
 }
 
-/// A nonterminal is an object, so that no word can pass for one. `index` counts from 0.
-pub(crate) fn put_nonterminal(text: &mut Vec<u8>, label: &str, index: u32) {
-    text.extend(b"{\"label\":");
-    put_string(text, label);
-    text.extend(b",\"index\":");
-    put_integer(text, u64::from(index) + 1);
-    text.push(b'}');
-}
-
 fn put_pair(text: &mut Vec<u8>, first: u32, second: u32) {
     text.push(b'[');
     put_integer(text, first.into());
@@ -38,11 +29,15 @@ pub(crate) fn put_link(text: &mut Vec<u8>, link: Link) {
     put_pair(text, link.source, link.target);
 }
 
+pub(crate) fn put_span(text: &mut Vec<u8>, span: Span) {
+    put_pair(text, span.start, span.end);
+}
+
 pub(crate) fn put_spans(text: &mut Vec<u8>, phrase: Phrase) {
     text.extend(b"\"source_span\":");
-    put_pair(text, phrase.source.start, phrase.source.end);
+    put_span(text, phrase.source);
     text.extend(b",\"target_span\":");
-    put_pair(text, phrase.target.start, phrase.target.end);
+    put_span(text, phrase.target);
 }
 
 /// Call before each element of an array.

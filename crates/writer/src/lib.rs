@@ -26,6 +26,8 @@ mod number;
 mod output;
 mod partial;
 mod picture;
+mod rule;
+mod sink;
 mod statistics;
 mod table;
 mod words;
@@ -42,6 +44,8 @@ pub use {
     json::json_line,
     list::{Labels, ListWriter},
     partial::{PartialFile, remove_partial_files},
+    rule::{JsonRule, JsonSide, MosesLine, Number},
+    sink::Sink,
     table::TableWriter,
     words::{WORD_TABLE_SPELLING, read_table_word, write_translation},
 };

@@ -1,11 +1,14 @@
 //! One JSON line for each pair: its decomposition tree, or its rules.
 
-use rulemill_bitext::{Item, Layout, Pair, Rule, Side, Span, Syntax};
+use std::borrow::Cow;
+
+use rulemill_bitext::{Item, Layout, Link, ListedRule, Pair, Rule, Side, Span, Syntax, Token};
 use rulemill_factorizer::Tree;
 
 use crate::escape;
-use crate::json::{put_link, put_nonterminal, put_spans, put_string, separate};
-use crate::number::{put_integer, put_number};
+use crate::json::{put_span, put_spans, put_string, separate};
+use crate::number::put_integer;
+use crate::rule::JsonRule;
 use crate::table::{FragmentText, Notation};
 
 /// What the nonterminals of listed rules are called.
@@ -57,6 +60,7 @@ pub struct ListWriter {
     labels: Texts,
     is_syntactic: bool,
     numbers: Vec<u32>,
+    links: Vec<Link>,
     fragment: Vec<u8>,
 }
 
@@ -96,7 +100,8 @@ impl ListWriter {
         text.extend(b",\"rules\":[");
     }
 
-    fn start_pair(&mut self, pair: &Pair<'_>, labels: Labels<'_>) {
+    /// Gets ready for [`ListWriter::worded`].
+    pub fn start_pair(&mut self, pair: &Pair<'_>, labels: Labels<'_>) {
         self.layout.start_pair(pair.structure.alignment);
         Side::BOTH
             .into_iter()
@@ -106,47 +111,81 @@ impl ListWriter {
 
     /// Appends a rule of the pair.
     pub fn rule(&mut self, pair: &Pair<'_>, rule: &Rule<'_>, text: &mut Vec<u8>) {
-        self.layout.start_rule(rule);
+        self.start_rule(pair, rule);
         separate(text);
-        text.extend(b"{\"lhs\":");
-        put_string(text, self.labels.label(rule.whole.node));
-        for (side, key) in Side::BOTH.into_iter().zip([b",\"source\":[", b",\"target\":["]) {
-            text.extend(key);
-            self.layout.walk(rule, side, |item| match item {
-                Item::Words(span) => self.words[side as usize].within(span).for_each(|word| {
-                    separate(text);
-                    put_string(text, word);
-                }),
-                Item::Gap(index) => {
-                    separate(text);
-                    put_nonterminal(text, self.labels.label(rule.gaps[index as usize].node), index);
-                }
-                Item::Open(_) | Item::Close => {}
+        let mut object = JsonRule::new(text);
+        object.string("lhs", self.labels.label(rule.whole.node));
+        for side in Side::BOTH {
+            object.side(side, |symbols| {
+                self.walk(rule, side, |text, index| match index {
+                    None => symbols.word(text),
+                    Some(index) => symbols.nonterminal(text, index),
+                })
             });
-            text.push(b']');
         }
-        text.extend(b",\"links\":[");
-        self.layout.links(rule, pair.structure.alignment, |link| {
-            separate(text);
-            put_link(text, link);
-        });
-        text.extend(b"],");
-        put_spans(text, rule.whole);
-        text.extend(b",\"gaps\":[");
+        object.links(&self.links);
+        put_span(object.field("source_span"), rule.whole.source);
+        put_span(object.field("target_span"), rule.whole.target);
+        let gaps = object.field("gaps");
+        gaps.push(b'[');
         for &gap in rule.gaps {
-            separate(text);
-            text.push(b'{');
-            put_spans(text, gap);
-            text.push(b'}');
+            separate(gaps);
+            gaps.push(b'{');
+            put_spans(gaps, gap);
+            gaps.push(b'}');
         }
-        text.extend(b"],\"count\":");
-        put_number(text, 1.0 / f64::from(rule.shared_by));
-        if let Some(syntax) = pair.structure.syntax.filter(|_| self.is_syntactic) {
-            self.spell_fragment(rule, syntax);
-            text.extend(b",\"fragment\":");
-            put_string(text, &String::from_utf8_lossy(&self.fragment));
+        gaps.push(b']');
+        object.number("count", 1.0 / f64::from(rule.shared_by));
+        if let Some(fragment) = self.fragment(pair, rule) {
+            object.string("fragment", &fragment);
         }
-        text.push(b'}');
+        object.finish();
+    }
+
+    /// A rule of the pair that was started last, for a caller.
+    pub fn worded(&mut self, pair: &Pair<'_>, rule: &Rule<'_>) -> ListedRule {
+        self.start_rule(pair, rule);
+        let mut listed = ListedRule::default();
+        listed.lhs = self.labels.label(rule.whole.node).into();
+        [listed.source, listed.target] = Side::BOTH.map(|side| {
+            let mut tokens = Vec::new();
+            self.walk(rule, side, |text, index| {
+                tokens.push(match index {
+                    None => Token::Word(text.into()),
+                    Some(index) => Token::Nonterminal { label: text.into(), index },
+                })
+            });
+            tokens
+        });
+        (listed.links, listed.whole, listed.gaps) =
+            (self.links.clone(), rule.whole, rule.gaps.into());
+        listed.count = 1.0 / f64::from(rule.shared_by);
+        listed.fragment = self.fragment(pair, rule).map(Cow::into_owned);
+        listed
+    }
+
+    fn start_rule(&mut self, pair: &Pair<'_>, rule: &Rule<'_>) {
+        self.layout.start_rule(rule);
+        self.links.clear();
+        self.layout.links(rule, pair.structure.alignment, |link| self.links.push(link));
+    }
+
+    /// Visits each word of a side, and each nonterminal's label with its index from 1.
+    fn walk(&self, rule: &Rule<'_>, side: Side, mut visit: impl FnMut(&str, Option<u32>)) {
+        self.layout.walk(rule, side, |item| match item {
+            Item::Words(span) => {
+                self.words[side as usize].within(span).for_each(|word| visit(word, None))
+            }
+            Item::Gap(index) => {
+                visit(self.labels.label(rule.gaps[index as usize].node), Some(index + 1))
+            }
+            Item::Open(_) | Item::Close => {}
+        });
+    }
+
+    fn fragment(&mut self, pair: &Pair<'_>, rule: &Rule<'_>) -> Option<Cow<'_, str>> {
+        self.spell_fragment(rule, pair.structure.syntax.filter(|_| self.is_syntactic)?);
+        Some(String::from_utf8_lossy(&self.fragment))
     }
 
     /// Ends the line. `is_capped` says that the pair had too many attachments to list.

@@ -40,7 +40,7 @@ impl Error {
 }
 
 #[derive(Debug)]
-enum Sink {
+enum Target {
     Stream(File),
     File(PartialFile),
 }
@@ -48,7 +48,7 @@ enum Sink {
 /// An open output. Dropping it without [`Output::commit`] leaves no file.
 #[derive(Debug)]
 pub struct Output {
-    sink: Sink,
+    target: Target,
     path: PathBuf,
     compression: Compression,
     /// Not packed yet.
@@ -63,9 +63,9 @@ impl Output {
     pub fn create(path: Option<&Path>) -> Result<Output, Error> {
         let path = path.filter(|path| *path != Path::new("-") && *path != Path::new("/dev/stdout"));
         let name = path.unwrap_or(Path::new("standard output"));
-        let sink = open(path).map_err(|cause| Error { path: name.into(), cause })?;
+        let target = open(path).map_err(|cause| Error { path: name.into(), cause })?;
         let (path, compression) = (name.into(), Compression::of(path));
-        Ok(Output { sink, path, compression, text: Vec::new(), bytes: 0, is_aside: false })
+        Ok(Output { target, path, compression, text: Vec::new(), bytes: 0, is_aside: false })
     }
 
     /// Opens an output beside the main one. If its pipe is closed, the run goes on without it.
@@ -83,15 +83,15 @@ impl Output {
         if !self.text.is_empty() {
             self.pack_text()?;
         }
-        let mut file = match &self.sink {
-            Sink::Stream(file) => file,
-            Sink::File(partial) => partial.file(),
+        let mut file = match &self.target {
+            Target::Stream(file) => file,
+            Target::File(partial) => partial.file(),
         };
         let before = self.bytes;
         self.bytes += block.len() as u64;
         // Syncing now and then overlaps with the work, and leaves little to wait for at the end.
         let must_sync =
-            matches!(self.sink, Sink::File(_)) && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
+            matches!(self.target, Target::File(_)) && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
         let outcome =
             file.write_all(block).and_then(|()| if must_sync { file.sync_data() } else { Ok(()) });
         match outcome.map_err(|cause| self.error(cause)) {
@@ -118,7 +118,7 @@ impl Output {
         if self.bytes == 0 || !self.text.is_empty() {
             self.pack_text()?;
         }
-        if let Sink::File(partial) = self.sink {
+        if let Target::File(partial) = self.target {
             // Network file systems report a full disk only here.
             let outcome = partial.file().sync_data().and_then(|()| partial.commit());
             // So that the name outlasts a power cut. Not every file system can.
@@ -134,14 +134,14 @@ impl Output {
     }
 }
 
-fn open(path: Option<&Path>) -> io::Result<Sink> {
+fn open(path: Option<&Path>) -> io::Result<Target> {
     let Some(path) = path else {
-        return Ok(Sink::Stream(io::stdout().as_fd().try_clone_to_owned()?.into()));
+        return Ok(Target::Stream(io::stdout().as_fd().try_clone_to_owned()?.into()));
     };
     let is_descriptor = path.starts_with("/dev/fd") || path == Path::new("/dev/stderr");
     match fs::metadata(path) {
         Ok(metadata) if is_descriptor || !metadata.is_file() => {
-            File::options().append(true).open(path).map(Sink::Stream)
+            File::options().append(true).open(path).map(Target::Stream)
         }
         // The file behind a symbolic link is replaced, not the link.
         Ok(metadata) => {
@@ -149,8 +149,8 @@ fn open(path: Option<&Path>) -> io::Result<Sink> {
             // A private file stays private. Its owner must be able to take over after a kill.
             let mode = metadata.permissions().mode() & 0o777 | 0o600;
             let _ = partial.file().set_permissions(fs::Permissions::from_mode(mode));
-            Ok(Sink::File(partial))
+            Ok(Target::File(partial))
         }
-        Err(_) => PartialFile::create(path, false).map(Sink::File),
+        Err(_) => PartialFile::create(path, false).map(Target::File),
     }
 }

@@ -1,16 +1,15 @@
 //! `rulemill check`
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Args;
-use rulemill_counter::{Profile, SideProfile};
-use rulemill_reader::Tally;
-use rulemill_writer::Output;
+use rulemill::reader::Tally;
+use rulemill::survey::{Profile, SideProfile};
+use rulemill::writer::Output;
 
-use crate::flags::{CorpusFlags, RunFlags};
-use crate::report::{self, counted, grouped};
+use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
 Example:
@@ -30,12 +29,12 @@ pub struct Flags {
     run: RunFlags,
 }
 
-pub fn run(flags: &Flags) -> Result<ExitCode> {
+pub fn run(flags: &Flags) -> Result<u8> {
     let input = flags.corpus.input()?;
     let output = Output::create(flags.output.as_deref())?;
-    let (profile, tally) = rulemill_pipeline::check(&input, &flags.run.runner())?;
+    let (profile, tally) = rulemill::check(&input, &flags.run.runner())?;
     super::finish(output, describe(&profile, &tally).as_bytes())?;
-    Ok(if tally.bad() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(u8::from(tally.bad() > 0))
 }
 
 fn describe(profile: &Profile, tally: &Tally) -> String {
@@ -60,7 +59,7 @@ fn describe(profile: &Profile, tally: &Tally) -> String {
     let problems = report::problems(tally);
     lines.push(String::new());
     lines.extend(problems.is_empty().then(|| "no problems".into()));
-    lines.extend(problems);
+    lines.extend(problems.iter().map(report::worded));
     lines.join("\n") + "\n"
 }
 

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
-use rulemill_bitext::Side;
-use rulemill_counter::Smoothing;
-use rulemill_pipeline::{Extract, Extracted, Step, Work};
-use rulemill_writer::Format;
+use rulemill::Side;
+use rulemill::Smoothing;
+use rulemill::writer::Format;
+use rulemill::{Extract, Extracted, Step, Work};
 
 use super::stats::format_for;
-use crate::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
-use crate::paths;
-use crate::report::{self, counted};
+use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::cli::paths;
+use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
 Examples:

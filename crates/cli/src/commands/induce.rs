@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
-use rulemill_inducer::{
+use rulemill::Runner;
+use rulemill::inducer::{
     BracketedText, Candidates, Error, Format, Lexicon, Rule, Settings, SideFile,
 };
-use rulemill_pipeline::Runner;
-use rulemill_writer::Output;
+use rulemill::writer::Output;
 
-use crate::flags::RunFlags;
-use crate::report::{self, counted, grouped};
-use crate::{paths, usage};
+use crate::cli::flags::RunFlags;
+use crate::cli::report::{self, counted, grouped};
+use crate::cli::{paths, usage};
 
 const EXAMPLES: &str = "\
 A line of FILE:

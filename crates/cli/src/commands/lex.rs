@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, value_parser};
-use rulemill_pipeline::Lex;
+use rulemill::Lex;
 
-use crate::flags::{CorpusFlags, RunFlags};
-use crate::report;
+use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::report;
 
 const EXAMPLES: &str = "\
 Example:

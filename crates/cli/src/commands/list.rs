@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill_pipeline::Listing;
+use rulemill::Listing;
 
-use crate::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
-use crate::report;
+use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::cli::report;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,7 +62,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     let mut listing = Listing::default();
     listing.kind = kind.map(|kind| flags.limits.settings(kind));
     listing.unique_labels = flags.labels == Labels::Unique;
-    let listed = rulemill_pipeline::list(
+    let listed = rulemill::list(
         &flags.corpus.input()?,
         listing,
         flags.output.as_deref(),

@@ -5,7 +5,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::Cli;
+use crate::cli::Cli;
 
 #[derive(Debug, Args)]
 #[command(

@@ -11,13 +11,12 @@ mod show;
 mod stats;
 
 use std::path::Path;
-use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Subcommand;
-use rulemill_writer::Output;
+use rulemill::writer::Output;
 
-use crate::usage;
+use crate::cli::usage;
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -43,8 +42,8 @@ pub enum Command {
     Man(manual::ManFlags),
 }
 
-/// Runs a command, which is given once for each corpus.
-pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
+/// Runs a command, which is given once for each corpus. Gives the exit code.
+pub fn run(commands: Vec<Command>) -> Result<u8> {
     let has_many = commands.len() > 1;
     let mut rows = Vec::new();
     for command in commands {
@@ -66,7 +65,7 @@ pub fn run(commands: Vec<Command>) -> Result<ExitCode> {
             Command::Check(flags) => return check::run(&flags),
         }
     }
-    stats::run(&rows).map(|()| ExitCode::SUCCESS)
+    stats::run(&rows).map(|()| 0)
 }
 
 /// Writes a whole small result to a file, or to standard output.

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
-use rulemill_bitext::Side;
-use rulemill_parser::{Coverage, Error, Grammar, Options, Status};
+use rulemill::Side;
+use rulemill::parser::{Coverage, Error, Grammar, Options, Status};
 
-use crate::flags::{CorpusFlags, RunFlags};
-use crate::report::{self, counted, grouped};
+use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,7 +65,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     Ok(())
 }
 
-fn parse_or_train(flags: &Flags, input: &rulemill_pipeline::Input) -> Result<Coverage, Error> {
+fn parse_or_train(flags: &Flags, input: &rulemill::Input) -> Result<Coverage, Error> {
     let mut grammar = Grammar::read(&flags.grammar, input.corpus.options.encoding.as_deref())?;
     if let Some(start) = &flags.start {
         grammar.set_start(start)?;
@@ -79,9 +79,9 @@ fn parse_or_train(flags: &Flags, input: &rulemill_pipeline::Input) -> Result<Cov
     };
     let (output, runner) = (flags.output.as_deref(), flags.run.runner());
     let Some(rounds) = flags.em else {
-        return rulemill_parser::parse_corpus(&grammar, input, options, output, &runner);
+        return rulemill::parser::parse_corpus(&grammar, input, options, output, &runner);
     };
-    rulemill_parser::train(grammar, input, options, rounds, output, &runner, |round, coverage| {
+    rulemill::parser::train(grammar, input, options, rounds, output, &runner, |round, coverage| {
         report::say(format_args!(
             "round {round}: log-likelihood {:.6} of {}",
             coverage.log_likelihood,

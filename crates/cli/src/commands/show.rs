@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum, value_parser};
-use rulemill_writer::{Output, Picture};
+use rulemill::writer::{Output, Picture};
 
-use crate::flags::{CorpusFlags, RunFlags};
-use crate::{paths, usage};
+use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::{paths, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +54,7 @@ pub fn run(flags: &Flags) -> Result<()> {
         Some(text) if text.matches("|||").count() < 2 && text.matches('\t').count() < 2 => {
             return Err(usage("write the pair as 'source ||| target ||| links', in quotes"));
         }
-        Some(text) => rulemill_reader::typed_pair(text, &flags.corpus.options())?,
+        Some(text) => rulemill::reader::typed_pair(text, &flags.corpus.options())?,
         None => flags.corpus.input()?.corpus.pair(flags.line)?,
     };
     let pair = pair.ok_or_else(|| {

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill_pipeline::Survey;
-use rulemill_writer::{Output, Row, StatisticsFormat, render_statistics};
+use rulemill::Survey;
+use rulemill::writer::{Output, Row, StatisticsFormat, render_statistics};
 
-use crate::flags::{CorpusFlags, RunFlags};
-use crate::report::{self, counted};
-use crate::{paths, usage};
+use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::report::{self, counted};
+use crate::cli::{paths, usage};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -100,8 +100,7 @@ fn count(flags: &Flags, format: StatisticsFormat) -> Result<Row> {
     let mut survey = Survey::default();
     survey.ghkm = flags.kind == Kind::Ghkm;
     survey.gallery = format == StatisticsFormat::Html;
-    let (row, tally) =
-        rulemill_pipeline::statistics(&flags.corpus.input()?, survey, &flags.run.runner())?;
+    let (row, tally) = rulemill::statistics(&flags.corpus.input()?, survey, &flags.run.runner())?;
     flags.run.summarize(format_args!(
         "{}; {}",
         report::corpus(&tally),
@@ -114,33 +113,5 @@ fn merge(flags: &Flags) -> Result<Row> {
     if flags.corpus.is_given() {
         return Err(usage("--merge adds up earlier results: give it without a corpus"));
     }
-    let mut sum = Row::default();
-    for path in &flags.merge {
-        let text = rulemill_reader::read_text(path)?;
-        if text.trim_start().starts_with('[') {
-            bail!(
-                "{}: this holds several corpora; write a file for each, and merge those",
-                path.display()
-            );
-        }
-        let row: Row = serde_json::from_str(&text).map_err(|error| {
-            anyhow!(
-                "{}:{}: {error}; give what `stats --format json` wrote for one corpus",
-                path.display(),
-                error.line()
-            )
-        })?;
-        let [so_far, more] = [&sum.statistics, &row.statistics];
-        if so_far.rules > 0
-            && more.rules > 0
-            && so_far.expansions.is_empty() != more.expansions.is_empty()
-        {
-            bail!(
-                "{}: this counts another kind of rule than the files before it; merge results of one --kind",
-                path.display()
-            );
-        }
-        sum.statistics.merge(&row.statistics);
-    }
-    Ok(sum)
+    Ok(rulemill::merge_statistics(&flags.merge)?)
 }

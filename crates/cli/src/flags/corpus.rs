@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill_bitext::Side;
-use rulemill_pipeline::Input;
-use rulemill_reader::{Corpus, Files, Symmetrization};
+use rulemill::Input;
+use rulemill::Side;
+use rulemill::reader::{Corpus, Files, Symmetrization};
 
-use crate::usage;
+use crate::cli::usage;
 
 /// The flags that name files, each with those that it replaces in a config file.
 pub const CORPUS_FILES: [(&str, &[&str]); 7] = [
@@ -154,8 +154,8 @@ impl CorpusFlags {
         Ok(input)
     }
 
-    pub fn options(&self) -> rulemill_reader::Options {
-        let mut options = rulemill_reader::Options::default();
+    pub fn options(&self) -> rulemill::reader::Options {
+        let mut options = rulemill::reader::Options::default();
         options.one_based = self.one_based;
         options.sure_only = self.links == LinkSet::Sure;
         options.swap_links = self.swap_links;

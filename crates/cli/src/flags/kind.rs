@@ -1,9 +1,7 @@
 //! The flags that set the limits of each kind of rule.
 
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
-use rulemill_extractor::{
-    GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned,
-};
+use rulemill::{GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned};
 
 /// The kinds that each flag applies to.
 const KINDS_OF_FLAGS: [(&[&str], &[&str]); 5] = [

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, value_parser};
-use rulemill_pipeline::Runner;
+use rulemill::Runner;
 
-use crate::report;
+use crate::cli::report;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Run")]

@@ -6,14 +6,19 @@ use rulemill_bitext::{Alignment, Constituent, Link, ParseTree, Side, Span, Struc
 
 use super::packed::Packed;
 
-pub(crate) struct CodedPair<'a> {
+/// A pair whose words are numbers.
+pub struct CodedPair<'a> {
+    /// The pair's number in the corpus, from 1, or 0 if its batch does not tell.
+    pub line: u64,
     /// Source words, target words and labels, by their numbers in the lexicon.
     pub ids: &'a [Vec<u32>; 3],
+    /// The links and the parse tree.
     pub structure: Structure<'a>,
 }
 
+/// Decodes batches on one thread.
 #[derive(Debug, Default)]
-pub(crate) struct BatchDecoder {
+pub struct BatchDecoder {
     numbers: Vec<u32>,
     ids: [Vec<u32>; 3],
     alignment: Alignment,
@@ -32,6 +37,7 @@ impl BatchDecoder {
     ) -> Result<(), E> {
         let [mut lengths, source, target, labels, links, nodes] =
             [(); 6].map(|()| Packed::take(&mut batch));
+        let mut lines = (!batch.is_empty()).then(|| Packed::take(&mut batch));
         let mut arrays = [source, target, labels, links, nodes];
         for index in 0..wanted.end {
             if lengths.is_empty() {
@@ -41,6 +47,10 @@ impl BatchDecoder {
             let [source_len, target_len, link_count, node_count] =
                 [0, 1, 2, 3].map(|field| self.numbers[field]);
             let counts = [source_len, target_len, node_count, 2 * link_count, 3 * node_count];
+            let line = lines.as_mut().map_or(0, |lines| {
+                lines.read(2, &mut self.numbers);
+                u64::from(self.numbers[0]) << 32 | u64::from(self.numbers[1])
+            });
             if index < wanted.start {
                 arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
                 continue;
@@ -64,6 +74,7 @@ impl BatchDecoder {
             );
             let syntax = tree_side.map(|side| Syntax { side, tree: &self.tree });
             visit(CodedPair {
+                line,
                 ids: &self.ids,
                 structure: Structure { alignment: &self.alignment, syntax },
             })?;

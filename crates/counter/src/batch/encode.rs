@@ -16,6 +16,7 @@ pub struct BatchEncoder {
     interners: [Interner; 3],
     links: Vec<u32>,
     nodes: Vec<u32>,
+    lines: Vec<u32>,
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
@@ -32,6 +33,7 @@ impl BatchEncoder {
             interners: [slots, slots, slots.min(1024)].map(Interner::new),
             links: Vec::new(),
             nodes: Vec::new(),
+            lines: Vec::new(),
             recent: vec![(0, 0); slots],
             evicted: Vec::new(),
             keys: Vec::new(),
@@ -54,6 +56,7 @@ impl BatchEncoder {
         {
             interner.add(sentence);
         }
+        self.lines.extend([(pair.line >> 32) as u32, pair.line as u32]);
         self.links.extend(links.iter().flat_map(|link| [link.source, link.target]));
         if let Some(syntax) = pair.structure.syntax {
             self.nodes.extend(
@@ -87,6 +90,7 @@ impl BatchEncoder {
             &mut labels.ids,
             &mut self.links,
             &mut self.nodes,
+            &mut self.lines,
         ];
         if let Some(bytes) = bytes {
             arrays.iter().for_each(|values| pack(values, bytes));

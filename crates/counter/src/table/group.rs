@@ -39,7 +39,7 @@ impl Group {
         // A count that saturated earlier fails here too.
         let total = self.totals.count.checked_add(record.count).filter(|&total| total < u64::MAX);
         self.totals.count = total.ok_or_else(|| {
-            io::Error::other("a fractional count is too large; give --whole-counts")
+            io::Error::other("a fractional count is too large; give ‹whole-counts›")
         })?;
         self.totals.rules += 1;
         if self.records.len() <= self.memory {

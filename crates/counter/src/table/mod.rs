@@ -17,7 +17,8 @@ mod spell;
 
 use std::path::PathBuf;
 
-pub use aggregator::Section;
+use rulemill_bitext::Section;
+
 pub use by_source::{Pruning, SourceScorer};
 pub use by_target::TargetScorer;
 pub use code::Code;

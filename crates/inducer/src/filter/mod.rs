@@ -10,7 +10,7 @@ mod rulebook;
 use std::cmp::Reverse;
 
 use hashbrown::HashSet;
-use rulemill_pipeline::{Progress, Runner};
+use rulemill_engine::{Progress, Runner};
 
 use self::rulebook::{Fit, Rulebook};
 use crate::generalize::{Generalizer, Grid};

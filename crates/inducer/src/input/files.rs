@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rulemill_pipeline::{Progress, Runner};
+use rulemill_engine::{Progress, Runner};
 use rulemill_reader::{Place, TreeEntry, for_each_line, for_each_tree};
 
 use super::mistake;

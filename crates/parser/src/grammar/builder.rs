@@ -5,8 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rulemill_bitext::{Side, Vocabulary};
 
-use super::{Categories, Cycles, Grammar, Rules, Symbol};
-use crate::notation::Notation;
+use super::{Categories, Cycles, Grammar, Notation, Rules, Symbol};
 
 /// Indexing a rule takes time quadratic in its length.
 const MAX_SIDE_SYMBOLS: usize = 100_000;

@@ -6,17 +6,35 @@ mod components;
 mod cycles;
 mod trie;
 
-use std::path::Path;
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rulemill_bitext::{Side, Vocabulary};
+use rulemill_reader::TableFormat;
+use rulemill_writer::Format;
 
 pub(crate) use self::builder::Builder;
 pub(crate) use self::categories::Categories;
 pub(crate) use self::cycles::Cycles;
 pub(crate) use self::trie::{Step, Trie};
 use crate::Error;
-use crate::notation::{self, Notation};
+
+/// The notation that a grammar was read in, and is written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Table(TableFormat),
+    Paper,
+}
+
+impl Notation {
+    /// A word of the corpus, as a grammar in this notation holds it.
+    pub fn spell(self, word: &str) -> Cow<'_, str> {
+        match self {
+            Notation::Table(TableFormat::Moses) => (Format::Moses.spelling().word)(word),
+            _ => Cow::Borrowed(word),
+        }
+    }
+}
 
 /// What stands in one side of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,21 +102,6 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    /// Reads a Moses or JSON table, or the notation of Kuhn (2005), in any compression. The content
-    /// tells which. `encoding` is as in [`rulemill_reader::Options`].
-    pub fn read(path: &Path, encoding: Option<&str>) -> Result<Grammar, Error> {
-        let mut reading = notation::Reading::new(path);
-        rulemill_reader::for_each_line(path, encoding, |line, text| reading.add(line, text))?;
-        reading.finish()
-    }
-
-    /// Like [`Grammar::read`], from text in memory.
-    pub fn from_text(text: &str) -> Result<Grammar, Error> {
-        let mut reading = notation::Reading::new(Path::new("grammar"));
-        text.lines().zip(1..).try_for_each(|(text, line)| reading.add(line, text))?;
-        reading.finish()
-    }
-
     /// The number of distinct rules.
     pub fn rule_count(&self) -> usize {
         self.rules.heads.len()

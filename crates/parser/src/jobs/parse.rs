@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rulemill_bitext::{Pair, Side};
-use rulemill_pipeline::{Input, Runner, Worker};
+use rulemill_jobs::{Input, Runner, Worker};
 use rulemill_writer::{Compressor, Output, json_line};
 use serde_json::json;
 
@@ -57,7 +57,7 @@ impl Worker for Reporter<'_> {
         self.text.extend([&describe(pair.line, &parse), "\n"]);
     }
 
-    fn end_batch(&mut self) -> Result<Self::Made, rulemill_pipeline::Error> {
+    fn end_batch(&mut self) -> Result<Self::Made, rulemill_jobs::Error> {
         let text = self.text.as_bytes();
         let block = (!text.is_empty()).then(|| self.compressor.pack(text)).transpose()?;
         self.text.clear();

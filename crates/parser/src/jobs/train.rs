@@ -8,7 +8,7 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 use rulemill_bitext::Pair;
-use rulemill_pipeline::{Input, Runner, Worker};
+use rulemill_jobs::{Input, Runner, Worker};
 use rulemill_writer::Output;
 
 use super::{BATCH_PAIRS, Coverage, Pairs};
@@ -27,11 +27,11 @@ pub fn train(
     mut report: impl FnMut(u32, &Coverage),
 ) -> Result<Coverage, Error> {
     if !input.corpus.can_be_read_again()? {
-        let message = "--em reads the corpus once in each round, so it cannot be a pipe or \
+        let message = "‹em› reads the corpus once in each round, so it cannot be a pipe or \
                        standard input: save it to a file first";
-        return Err(rulemill_pipeline::Error::Usage(message.into()).into());
+        return Err(rulemill_jobs::Error::Usage(message.into()).into());
     }
-    let output = Output::create(output).map_err(rulemill_pipeline::Error::from)?;
+    let output = Output::create(output).map_err(rulemill_jobs::Error::from)?;
     let mut round = 0;
     let mut left_out = LeftOut::new();
     loop {
@@ -41,7 +41,7 @@ pub fn train(
         }
         report(round, &coverage);
         if round == rounds {
-            write(&grammar, output).map_err(rulemill_pipeline::Error::from)?;
+            write(&grammar, output).map_err(rulemill_jobs::Error::from)?;
             return Ok(coverage);
         }
         grammar = grammar.reweighted(counts).ok_or(Error::NothingParsed)?;
@@ -117,7 +117,7 @@ impl Worker for Expecter<'_> {
         self.batch.outcomes.push((pair.line, status, inside));
     }
 
-    fn end_batch(&mut self) -> Result<Batch, rulemill_pipeline::Error> {
+    fn end_batch(&mut self) -> Result<Batch, rulemill_jobs::Error> {
         Ok(std::mem::take(&mut self.batch))
     }
 }

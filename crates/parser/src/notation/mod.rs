@@ -1,53 +1,22 @@
 //! The notations of grammars. Each is a module that reads and writes it.
 
-mod jsonl;
-mod moses;
 mod paper;
+mod table;
 mod tokens;
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use rulemill_reader::Place;
-use rulemill_writer::Format;
+use rulemill_reader::{Place, TableFormat};
 
 pub(crate) use self::tokens::quote_if_needed;
-use crate::grammar::Builder;
+use crate::grammar::{Builder, Notation};
 use crate::{Error, Grammar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Notation {
-    Moses,
-    Jsonl,
-    Paper,
-}
-
-impl Notation {
-    /// By a file's first line that is not blank.
-    fn of(line: &str) -> Notation {
-        if line.contains(" ||| ") {
-            Notation::Moses
-        } else if line.starts_with('{') {
-            Notation::Jsonl
-        } else {
-            Notation::Paper
-        }
-    }
-
-    /// A word of the corpus, as a grammar in this notation holds it.
-    pub fn spell(self, word: &str) -> Cow<'_, str> {
-        match self {
-            Notation::Moses => (Format::Moses.spelling().word)(word),
-            Notation::Jsonl | Notation::Paper => Cow::Borrowed(word),
-        }
-    }
-}
 
 /// A line, and what is wrong with it.
 type Mistake = (u64, String);
 
 /// A grammar that is being read, line by line.
-pub(crate) struct Reading<'a> {
+struct Reading<'a> {
     path: &'a Path,
     notation: Option<Notation>,
     builder: Builder,
@@ -65,9 +34,13 @@ impl Reading<'_> {
             return Ok(());
         }
         let on_this_line = |message| (line, message);
-        match self.notation.get_or_insert_with(|| Notation::of(text)) {
-            Notation::Moses => moses::read(text, &mut self.builder).map_err(on_this_line),
-            Notation::Jsonl => jsonl::read(text, &mut self.builder).map_err(on_this_line),
+        match self
+            .notation
+            .get_or_insert_with(|| TableFormat::of(text).map_or(Notation::Paper, Notation::Table))
+        {
+            Notation::Table(format) => {
+                table::read(*format, text, &mut self.builder).map_err(on_this_line)
+            }
             Notation::Paper => self.paper.add(line, text),
         }
         .map_err(|mistake| placed(self.path, mistake))
@@ -92,6 +65,21 @@ fn placed(path: &Path, (line, message): Mistake) -> Error {
 }
 
 impl Grammar {
+    /// Reads a Moses or JSON table, or the notation of Kuhn (2005), in any compression. The content
+    /// tells which. `encoding` is as in [`rulemill_reader::Options`].
+    pub fn read(path: &Path, encoding: Option<&str>) -> Result<Grammar, Error> {
+        let mut reading = Reading::new(path);
+        rulemill_reader::for_each_line(path, encoding, |line, text| reading.add(line, text))?;
+        reading.finish()
+    }
+
+    /// Like [`Grammar::read`], from text in memory.
+    pub fn from_text(text: &str) -> Result<Grammar, Error> {
+        let mut reading = Reading::new(Path::new("grammar"));
+        text.lines().zip(1..).try_for_each(|(text, line)| reading.add(line, text))?;
+        reading.finish()
+    }
+
     /// Each rule as a line, without its end, in the notation that the grammar was read in.
     pub fn lines(&self) -> impl Iterator<Item = String> {
         // In the paper's notation, the first rule names the start category.
@@ -100,8 +88,8 @@ impl Grammar {
             (0..self.rules.len()).find(is_start).filter(|_| self.notation == Notation::Paper);
         let others = (0..self.rules.len()).filter(move |&rule| Some(rule) != first);
         first.into_iter().chain(others).map(|rule| match self.notation {
-            Notation::Moses => moses::write(self, rule),
-            Notation::Jsonl => jsonl::write(self, rule),
+            Notation::Table(TableFormat::Moses) => table::write_moses(self, rule),
+            Notation::Table(TableFormat::Jsonl) => table::write_jsonl(self, rule),
             Notation::Paper => paper::write(self, rule),
         })
     }

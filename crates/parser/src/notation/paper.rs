@@ -56,7 +56,7 @@ pub(super) struct Draft {
 }
 
 const FORM: &str = "write rules as `NP/NP -> N:1/N:2 bleue:2/\"blue\":1 [0.5]`, with quotes around words \
-                    that hold / : \" or ->; or give a table of `rulemill extract --format moses`";
+                    that hold / : \" or ->; or give a table of `rulemill extract` with ‹format moses›";
 
 impl Draft {
     pub fn add(&mut self, line: u64, mut text: &str) -> Result<(), Mistake> {

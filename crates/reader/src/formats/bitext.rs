@@ -1,6 +1,7 @@
 //! `source ||| target [||| links]`, or the same with tabs.
 
 use crate::Cause;
+use crate::bytes::BLOCK;
 use crate::problem::{Flaw, excerpt, flaw};
 
 /// What separates the fields. One file has one separator, so the other may occur in its text.
@@ -22,7 +23,7 @@ impl Separator {
     pub fn lacks_links<'a>(self, lines: impl Iterator<Item = &'a [u8]>) -> bool {
         let lines: Vec<_> = lines.map(String::from_utf8_lossy).collect();
         // A line as long as the sample may have its links further on.
-        let is_whole = lines.len() > 1;
+        let is_whole = lines.len() > 1 || lines.iter().all(|line| line.len() < BLOCK / 2);
         is_whole && lines.iter().map(|line| self.fields(line).count()).max() == Some(2)
     }
 

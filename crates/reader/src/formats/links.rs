@@ -62,7 +62,7 @@ fn any_link(token: &[u8], options: &Options, links: &mut Vec<Link>) -> Result<()
     if source.min(target) < base {
         return flaw(
             Cause::OutOfRange,
-            format!("{} has position 0, but --one-based is given", excerpt(token)),
+            format!("{} has position 0, but ‹one-based› is given", excerpt(token)),
         );
     }
     let link = checked_link(source - base, target - base)?;

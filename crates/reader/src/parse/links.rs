@@ -3,11 +3,11 @@
 use rulemill_bitext::{Alignment, Link, Sentence, Side};
 
 use super::text::Words;
-use super::{Fault, Records};
 use crate::formats::giza::GizaRecord;
 use crate::formats::links;
 use crate::part::Links;
 use crate::problem::{Flaw, flaw};
+use crate::records::{Fault, Records};
 use crate::symmetrize::Symmetrizer;
 use crate::{Cause, Place};
 
@@ -92,6 +92,7 @@ impl LinkReader {
         let raw = &mut self.raw[direction];
         raw.clear();
         match *links {
+            Links::Absent { .. } => {}
             Links::Field => links::parse(words.links_field.as_bytes(), options, raw)
                 .map_err(records.blame(0, index))?,
             Links::Lines(column) => {
@@ -135,7 +136,7 @@ fn check_lengths(giza: &GizaRecord, words: &Words<'_>) -> Result<(), Flaw> {
         Some([source, target]) if [source, target] != own => flaw(
             Cause::Mismatch,
             format!(
-                "GIZA++ aligned {} and {} words, but the pair has {source} and {target} (if it is the other direction, see --swap-links)",
+                "GIZA++ aligned {} and {} words, but the pair has {source} and {target} (if it is the other direction, see ‹swap-links›)",
                 own[0], own[1]
             ),
         ),
@@ -154,7 +155,9 @@ fn out_of_range(
 ) -> Fault {
     let options = &records.part.options;
     let (place, base) = match *links {
-        Links::Field => (records.place(0, index), u32::from(options.one_based)),
+        Links::Field | Links::Absent { .. } => {
+            (records.place(0, index), u32::from(options.one_based))
+        }
         Links::Lines(column) => (records.place(column, index), u32::from(options.one_based)),
         Links::Giza(column) => (records.place(column, index), 1),
         Links::Numbered(ref numbered) => (

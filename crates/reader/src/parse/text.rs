@@ -2,12 +2,12 @@
 
 use rulemill_bitext::{Sentence, Side, Syntax};
 
-use super::{Fault, Records};
 use crate::formats::giza::GizaRecord;
 use crate::formats::trees::TreeRecord;
 use crate::formats::{number, shared_task};
 use crate::part::{Links, SideFormat, Text};
 use crate::problem::flaw;
+use crate::records::{Fault, Records};
 use crate::{Cause, Place};
 
 #[derive(Debug, Default)]
@@ -39,8 +39,7 @@ impl TextReader {
         let texts: [&str; 2] = match part.text {
             Text::Absent => return Ok(words),
             Text::Bitext(separator) => {
-                let fields =
-                    separator.split(records.text(0, index)?, matches!(part.links, Links::Field));
+                let fields = separator.split(records.text(0, index)?, part.links.takes_a_field());
                 let [source, target, links] = fields.map_err(records.blame(0, index))?;
                 words.links_field = links;
                 [source, target]

@@ -1,6 +1,6 @@
 //! Statistics as one self-contained page: no script, and nothing to fetch.
 
-use rulemill_counter::{Gallery, Histogram};
+use rulemill_survey::{Gallery, Histogram};
 
 use super::Row;
 use super::tables::{self, LUMPED, Table};

@@ -4,7 +4,7 @@ mod html;
 mod tables;
 mod text;
 
-use rulemill_counter::{Gallery, Statistics};
+use rulemill_survey::{Gallery, Statistics};
 use serde::{Deserialize, Serialize};
 
 /// How to write statistics.

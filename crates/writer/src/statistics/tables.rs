@@ -1,6 +1,6 @@
 //! The cells of the statistics tables, whatever their format.
 
-use rulemill_counter::{Histogram, Statistics};
+use rulemill_survey::{Histogram, Statistics};
 
 use super::Row;
 

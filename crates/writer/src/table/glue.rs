@@ -1,8 +1,37 @@
 //! Glue grammars: rules that let a decoder string together constituents of any label.
 
-use rulemill_bitext::Side;
+use rulemill_bitext::{Link, Side};
 
-use super::{Format, TableWriter, moses};
+use super::{Format, TableWriter};
+use crate::rule::MosesLine;
+
+enum Glued<'a> {
+    Word(&'a str),
+    /// With its target label.
+    Gap(&'a str),
+}
+
+/// A rule for `top` that has `body` on both sides.
+fn moses_rule(top: &str, body: &[Glued<'_>], score: &str) -> String {
+    let mut text = Vec::new();
+    let mut line = MosesLine::new(&mut text);
+    for (side, head) in Side::BOTH.into_iter().zip(["X", top]) {
+        if side == Side::Target {
+            line.start_target();
+        }
+        for symbol in body {
+            match symbol {
+                Glued::Word(word) => line.word(word),
+                Glued::Gap(label) => line.gap(["X", label]),
+            }
+        }
+        line.head(head);
+    }
+    let links: Vec<Link> =
+        (0..body.len() as u32).map(|at| Link { source: at, target: at }).collect();
+    line.finish([score], &links, ["0"]);
+    String::from_utf8_lossy(&text).into_owned()
+}
 
 pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
     let known = writer.lexicon.labels();
@@ -17,24 +46,14 @@ pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
             while labels.contains(&top.as_str()) {
                 top.push('Q');
             }
-            let gap = |label: &str, side| {
-                let mut text = Vec::new();
-                moses::put_gap(label, side, &mut text);
-                String::from_utf8_lossy(&text).into_owned()
-            };
-            let so_far = gap(&top, Some(Side::Target));
-            let mut rule = |body: &str, score: &str, links: &str| {
-                lines.push(format!(
-                    "{body} [X] ||| {body} [{top}] ||| {score} ||| {links} ||| 0 ||| |||"
-                ));
-            };
-            rule("<s>", "1", "0-0");
-            rule(&format!("{so_far} </s>"), "1", "0-0 1-1");
+            let mut rule = |body: &[Glued<'_>], score| lines.push(moses_rule(&top, body, score));
+            rule(&[Glued::Word("<s>")], "1");
+            rule(&[Glued::Gap(&top), Glued::Word("</s>")], "1");
             // Source labels only constrain matching: what such rules build is X.
             for label in
                 if writer.tree_side == Some(Side::Source) { vec!["X"] } else { labels.clone() }
             {
-                rule(&format!("{so_far} {}", gap(label, Some(Side::Target))), "2.718", "0-0 1-1");
+                rule(&[Glued::Gap(&top), Glued::Gap(label)], "2.718");
             }
         }
         Format::Joshua => {

@@ -8,8 +8,9 @@ use std::f64::consts::LN_10;
 
 use rulemill_bitext::{Entry, Side, Symbol};
 
-use super::{Format, TableWriter, logarithm, put_link, source_index};
+use super::{Format, TableWriter, logarithm, source_index};
 use crate::number::{put_integer, put_number};
+use crate::rule::put_link;
 
 const CDEC_FEATURES: [&[u8]; 4] = [b" FgivenE=", b" LexFgivenE=", b" EgivenF=", b" LexEgivenF="];
 

@@ -6,13 +6,12 @@ mod indexed;
 mod jsonl;
 mod moses;
 
-use rulemill_bitext::{Entry, Link, Side, Symbol};
+use rulemill_bitext::{Entry, Link, Side, Symbol, TableEntry, Token};
 use rulemill_counter::{Lexicon, Spelling};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::fragment::{FragmentText, Notation};
 use crate::escape;
-use crate::number::{put_integer, put_number};
 
 /// A format of rule tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,6 +88,29 @@ impl<'a> TableWriter<'a> {
         true
     }
 
+    /// The entry with its words, for a caller.
+    pub fn worded(&self, entry: &Entry) -> TableEntry {
+        let tokens = |side: Side| {
+            let mut gaps = 0;
+            let tokens = entry.side(side).iter().filter_map(|&symbol| match symbol {
+                Symbol::Word(word) => Some(Token::Word(self.word(side, word).into())),
+                Symbol::Gap(label) => {
+                    gaps += 1;
+                    let index = source_index(entry, side, gaps - 1) + 1;
+                    Some(Token::Nonterminal { label: self.label(label).into(), index })
+                }
+                _ => None,
+            });
+            tokens.collect()
+        };
+        let mut worded = TableEntry::default();
+        worded.lhs = self.head(entry).into();
+        [worded.source, worded.target] = Side::BOTH.map(tokens);
+        (worded.links, worded.scores, worded.counts) =
+            (entry.links.clone(), entry.scores, entry.counts);
+        worded
+    }
+
     /// The rules with which the decoder joins the table's rules from left to right.
     pub fn glue(&self) -> String {
         glue::grammar(self)
@@ -119,32 +141,10 @@ fn source_index(entry: &Entry, side: Side, nth: usize) -> u32 {
     if side == Side::Source { nth as u32 } else { entry.wiring[nth] }
 }
 
+/// The counts in Moses' order.
 #[inline]
-fn put_link(text: &mut Vec<u8>, link: Link) {
-    if link.source.max(link.target) < 10 {
-        return text.extend([b' ', b'0' + link.source as u8, b'-', b'0' + link.target as u8]);
-    }
-    text.push(b' ');
-    put_integer(text, link.source.into());
-    text.push(b'-');
-    put_integer(text, link.target.into());
-}
-
-/// ` ||| scores ||| links ||| counts`, as in Moses.
-#[inline]
-fn put_moses_fields(text: &mut Vec<u8>, entry: &Entry, links: &[Link]) {
-    text.extend(b" |||");
-    for score in entry.scores.to_array() {
-        text.push(b' ');
-        put_number(text, score);
-    }
-    text.extend(b" |||");
-    links.iter().for_each(|&link| put_link(text, link));
-    text.extend(b" |||");
-    for count in [entry.counts.target, entry.counts.source, entry.counts.rule] {
-        text.push(b' ');
-        put_number(text, count);
-    }
+fn moses_counts(entry: &Entry) -> [f64; 3] {
+    [entry.counts.target, entry.counts.source, entry.counts.rule]
 }
 
 /// The natural logarithm, finite even where a product of thousands of probabilities reached 0.

@@ -1,59 +1,50 @@
-//! Moses: `source ||| target ||| scores ||| links ||| counts ||| |||`.
+//! An entry as a line of Moses' phrase table or rule table.
 
 use rulemill_bitext::{Entry, Side, Symbol};
 
-use super::{TableWriter, put_moses_fields};
+use super::{TableWriter, moses_counts};
+use crate::rule::MosesLine;
+
+/// Up to this many symbols, and the end of the side, every position has one digit.
+const ONE_DIGIT_SYMBOLS: usize = 10;
 
 #[inline]
 pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<u8>) {
-    put_side(writer, entry, Side::Source, text);
-    text.extend(b" ||| ");
-    put_side(writer, entry, Side::Target, text);
+    let mut line = MosesLine::new(text);
+    put_side(writer, entry, Side::Source, &mut line);
+    line.start_target();
+    put_side(writer, entry, Side::Target, &mut line);
     // Moses orders a phrase pair's links by target, and a rule's as text.
     writer.links.clone_from(&entry.links);
     if entry.source.last() == Some(&Symbol::End) {
         writer.links.sort_by_key(|link| link.target);
-    } else if entry.source.len().max(entry.target.len()) > 11 {
+    } else if entry.source.len().max(entry.target.len()) > ONE_DIGIT_SYMBOLS + 1 {
         writer.links.sort_by_key(|link| (text_order(link.source), text_order(link.target)));
     }
-    put_moses_fields(text, entry, &writer.links);
-    text.extend(b" ||| |||");
+    line.finish(entry.scores.to_array(), &writer.links, moses_counts(entry));
 }
 
 #[inline]
-fn put_side(writer: &TableWriter<'_>, entry: &Entry, side: Side, text: &mut Vec<u8>) {
+fn put_side(writer: &TableWriter<'_>, entry: &Entry, side: Side, line: &mut MosesLine<'_>) {
     let words = writer.lexicon.words(side);
     let Some((last, symbols)) = entry.side(side).split_last() else { return };
-    // One `match` over all symbols would be a jump that is often mispredicted.
+    // One `match` over all symbols would be a jump that is often mispredicted. Label 0 is X.
     for &symbol in symbols {
         match symbol {
-            Symbol::Word(word) => words.append_spaced(word, text),
-            Symbol::Gap(0) => text.extend(b"[X][X] "),
-            Symbol::Gap(label) => {
-                put_gap(writer.label(label), writer.tree_side, text);
-                text.push(b' ');
+            Symbol::Word(word) => line.known_word(words, word),
+            Symbol::Gap(0) => line.gap(["X", "X"]),
+            Symbol::Gap(label) if writer.tree_side == Some(Side::Source) => {
+                line.gap([writer.label(label), "X"])
             }
+            Symbol::Gap(label) => line.gap(["X", writer.label(label)]),
             _ => {}
         }
     }
     match *last {
-        Symbol::Head(0) => text.extend(b"[X]"),
-        Symbol::Head(label) => put_label(writer.label(label), text),
-        _ => drop(text.pop()),
+        Symbol::Head(0) => line.head("X"),
+        Symbol::Head(label) => line.head(writer.label(label)),
+        _ => {}
     }
-}
-
-/// A nonterminal has its source label, then its target label.
-pub(super) fn put_gap(label: &str, tree_side: Option<Side>, text: &mut Vec<u8>) {
-    for side in Side::BOTH {
-        put_label(if side == tree_side.unwrap_or(Side::Target) { label } else { "X" }, text);
-    }
-}
-
-fn put_label(label: &str, text: &mut Vec<u8>) {
-    text.push(b'[');
-    text.extend_from_slice(label.as_bytes());
-    text.push(b']');
 }
 
 /// Sorts as the number's digits do: 1, 10, 2.

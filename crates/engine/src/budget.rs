@@ -1,0 +1,82 @@
+//! How one memory budget is shared out.
+//!
+//! The program itself takes a fixed amount. While the corpus is read, what must stay in memory may have 5/8 of
+//! the rest, the threads 2/8 and finished pieces 1/8. Afterwards, what that leaves goes half
+//! to the threads and half to finished pieces. Pieces beyond their share go to disk.
+
+use crate::Error;
+
+const PROGRAM: u64 = 6 << 20;
+/// What a thread needs for its input and output blocks, whatever else it gets.
+const THREAD_BUFFERS: u64 = 2 << 20;
+const LEAST: u64 = 16 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    usable: u64,
+    threads: usize,
+}
+
+/// The shares of one step.
+#[derive(Clone, Copy, Debug)]
+pub struct Shares {
+    /// Fewer than were asked for, if memory is short.
+    pub threads: usize,
+    pub per_thread: usize,
+    pub pieces: u64,
+}
+
+impl Budget {
+    pub fn new(memory: u64, threads: usize) -> Result<Budget, Error> {
+        if memory < LEAST {
+            return Err(Error::Memory {
+                what: "the program's buffers",
+                needed: LEAST,
+                is_lower_bound: false,
+            });
+        }
+        Ok(Budget { usable: memory - PROGRAM, threads: threads.max(1) })
+    }
+
+    /// Whether what stays in memory fits.
+    pub fn holds(&self, resident: u64) -> bool {
+        resident <= self.usable / 8 * 5
+    }
+
+    /// Fails unless `what`, whose whole size is `resident`, fits.
+    pub fn require(&self, resident: u64, what: &'static str) -> Result<(), Error> {
+        match self.holds(resident) {
+            true => Ok(()),
+            false => Err(Error::Memory {
+                what,
+                needed: Budget::needed_for(resident),
+                is_lower_bound: false,
+            }),
+        }
+    }
+
+    /// The least budget that [`Budget::holds`] `resident`.
+    pub fn needed_for(resident: u64) -> u64 {
+        LEAST.max(PROGRAM + (resident / 5 + 1) * 8)
+    }
+
+    pub fn for_reading(&self) -> Shares {
+        self.shares(self.usable / 4, self.usable / 8)
+    }
+
+    pub fn for_working(&self, resident: u64) -> Shares {
+        let free = self.usable.saturating_sub(resident);
+        self.shares(free / 2, free / 2)
+    }
+
+    fn shares(&self, for_threads: u64, pieces: u64) -> Shares {
+        let threads = (for_threads / (2 * THREAD_BUFFERS)).clamp(1, self.threads as u64);
+        let per_thread =
+            (for_threads / threads).saturating_sub(THREAD_BUFFERS).max(THREAD_BUFFERS / 4);
+        Shares {
+            threads: threads as usize,
+            per_thread: per_thread.try_into().unwrap_or(usize::MAX),
+            pieces,
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! `extract`: a counted, scored table.
+//!
+//! A run is five [`Step`]s. Each is a set of independent tasks, and each task makes one immutable
+//! piece. Bounded memory is then small tasks, resuming is skipping finished pieces, and a cluster
+//! runs the same tasks in several processes.
+
+mod encode;
+mod entries;
+mod join;
+mod schedule;
+mod settings;
+mod tasks;
+
+use std::fmt;
+use std::io::Write;
+use std::path::PathBuf;
+
+use rulemill_bitext::{Side, TableEntry};
+use rulemill_counter::{Pruning, Smoothing};
+use rulemill_extractor::Kind;
+use rulemill_reader::Tally;
+use rulemill_writer::{Compression, Format, Sink, StatisticsFormat};
+
+pub use self::entries::Entries;
+use self::join::Destination;
+use self::schedule::Run;
+use crate::{Error, Input, Runner};
+use rulemill_engine::store::{Access, Folder, Source, Store};
+
+/// The steps of a run, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Step {
+    /// Read and check the corpus, number its words, count their links, plan the shards. One task.
+    Encode,
+    /// Extract and count rules, into shards by target side.
+    Count,
+    /// Add target totals, and deal the rules into shards by source side.
+    Score,
+    /// Add source totals and scores, format and compress.
+    Write,
+    /// Put the written parts in a row. One task.
+    Join,
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(["encode", "count", "score", "write", "join"][*self as usize])
+    }
+}
+
+/// One process' part of a run over a work folder: part `task` of `tasks` parts of a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Work {
+    /// The step. Those before it must be done.
+    pub step: Step,
+    /// From 0.
+    pub task: u32,
+    /// Into how many parts the step is split. It may differ from one attempt to the next.
+    pub tasks: u32,
+}
+
+/// What a run made.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Extracted {
+    /// What the corpus held.
+    pub tally: Tally,
+    /// The distinct rules, before pruning.
+    pub rules: u64,
+    /// The lines of the table.
+    pub lines: u64,
+    /// The size of the table as written.
+    pub bytes: u64,
+    /// The rules left out because the format's reader could not hold them.
+    pub oversized: u64,
+    /// The pairs that had too many attachments.
+    pub capped: u64,
+    /// The pieces that were found finished.
+    pub reused: u64,
+    /// The pieces that were found damaged, and made again.
+    pub repaired: Vec<PathBuf>,
+    /// Whether the table's pipe was closed before its end, which is no failure.
+    pub is_cut_short: bool,
+}
+
+/// A table to make. A run keeps some 600 files open, and each thread a few dozen more.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Extract {
+    /// The corpus.
+    pub input: Input,
+    /// The kind of rule.
+    pub kind: Kind,
+    /// The table's format.
+    pub format: Format,
+    /// How to discount counts.
+    pub smoothing: Option<Smoothing>,
+    /// Which rules to leave out.
+    pub pruning: Pruning,
+    /// A source text: rules that cannot match it are left out.
+    pub filter: Option<PathBuf>,
+    /// The table's file, or `None` for standard output.
+    pub output: Option<PathBuf>,
+    /// Where to write the decoder's glue grammar.
+    pub glue: Option<PathBuf>,
+    /// Where and how to write the corpus' statistics.
+    pub statistics: Option<(PathBuf, StatisticsFormat)>,
+    /// A folder that keeps finished pieces, so that a run can resume.
+    pub work_dir: Option<PathBuf>,
+    /// Whether the written pieces hold entries for the caller, in place of text.
+    gives_entries: bool,
+}
+
+impl Extract {
+    /// Minimal rules in Moses' format, to standard output.
+    pub fn new(input: Input) -> Extract {
+        Extract { input, ..Extract::default() }
+    }
+
+    /// Makes the table, doing whatever the work folder lacks.
+    pub fn run(&self, runner: &Runner) -> Result<Extracted, Error> {
+        self.start(runner)?.all(Destination::file(self)?)
+    }
+
+    /// Like [`Extract::run`], but the table's text goes to `writer`, not to `output`.
+    pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Extracted, Error> {
+        let job = Extract { output: None, ..self.clone() };
+        job.start(runner)?.all(Destination::Text(Sink::writer(&mut writer)))
+    }
+
+    /// Like [`Extract::run`], but gives `visit` each entry in turn, with its words as they were
+    /// read. `format` and `output` play no part.
+    pub fn for_each(
+        &self,
+        runner: &Runner,
+        mut visit: impl FnMut(TableEntry),
+    ) -> Result<Extracted, Error> {
+        let job =
+            Extract { output: None, format: Format::Jsonl, gives_entries: true, ..self.clone() };
+        job.start(runner)?.all(Destination::Caller(&mut visit))
+    }
+
+    /// The entries of [`Extract::for_each`] as an iterator. The first comes when all is counted.
+    pub fn entries(&self, runner: &Runner) -> Result<Entries, Error> {
+        self.validate()?;
+        Entries::start(self, runner)
+    }
+
+    fn start<'a>(&'a self, runner: &'a Runner) -> Result<Run<'a>, Error> {
+        Run::new(self, runner, self.open_store(Access::Whole, runner)?)
+    }
+
+    /// Does one part of one step. Only [`Step::Join`] fills in all of the result.
+    pub fn run_part(&self, work: Work, runner: &Runner) -> Result<Extracted, Error> {
+        if work.task >= work.tasks {
+            return Err(Error::Usage(format!(
+                "‹task› counts from 0, so it must be below ‹tasks›, which is {}",
+                work.tasks
+            )));
+        }
+        let access = if work.step == Step::Encode { Access::First } else { Access::Later };
+        Run::new(self, runner, self.open_store(access, runner)?)?.part(work)
+    }
+
+    /// The parts that are still needed, in order, if each step is split into `tasks` parts.
+    pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work>, Error> {
+        Run::new(self, runner, self.open_store(Access::Look, runner)?)?.pending(tasks.max(1))
+    }
+
+    fn open_store(&self, access: Access, runner: &Runner) -> Result<Store, Error> {
+        self.validate()?;
+        // The filter is read late, and a night's work must not end at a mistake in it.
+        if let Some(filter) = self.filter.as_deref().filter(|_| access != Access::Later)
+            && rulemill_reader::can_be_read_again(filter)?
+        {
+            let options = &self.input.corpus.options;
+            rulemill_reader::for_each_sentence::<Error>(filter, options, |_| {
+                runner.check_cancelled()
+            })?;
+        }
+        let folder = match &self.work_dir {
+            Some(path) => Some(Folder::open(
+                path,
+                access,
+                settings::of(self),
+                &self.inputs(),
+                &runner.cancel,
+            )?),
+            None if access == Access::Whole => None,
+            None => return Err(Error::Usage("‹step› needs ‹work-dir›".into())),
+        };
+        // A look may come from another machine than the tasks will.
+        Store::new(folder, runner.temp_dir.as_deref().filter(|_| access != Access::Look))
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        self.input.corpus.validate()?;
+        if self.kind.is_labelled() {
+            self.input.require_trees()?;
+        }
+        let mistake = if self.format.keeps_fragments() && !self.kind.is_labelled() {
+            "this ‹format› shows tree fragments: it needs ‹kind ghkm›"
+        } else if self.format == Format::Travatar
+            && self.input.corpus.tree_side() != Some(Side::Source)
+        {
+            "Travatar translates from trees: give ‹source-trees›, or add ‹swap-sides›"
+        } else if self.glue.is_some() && !self.format.has_glue() {
+            "‹glue› is for ‹format moses›, cdec and joshua"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(mistake.into()))
+    }
+
+    /// The filter is last.
+    fn inputs(&self) -> Vec<Source<'_>> {
+        self.input.sources().into_iter().chain(self.filter.as_deref().map(Source::File)).collect()
+    }
+
+    fn compression(&self) -> Compression {
+        Compression::of(self.output.as_deref())
+    }
+}

@@ -1,0 +1,135 @@
+//! `lex`: the two word translation tables.
+
+use std::ffi::OsString;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use rulemill_bitext::Side;
+use rulemill_counter::{Lexicon, Spelling, Translation};
+use rulemill_reader::Tally;
+use rulemill_writer::{Compression, Format, Output, Sink, WORD_TABLE_SPELLING, write_translation};
+
+use crate::lexicon::LexiconPass;
+use crate::{Error, Input, Runner};
+use rulemill_engine::ordered::ordered_tasks;
+
+/// Two word tables to make.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lex {
+    /// The corpus.
+    pub input: Input,
+    /// What the names of the tables start with; see [`Lex::paths`].
+    pub prefix: PathBuf,
+    /// How many translations of each word to keep.
+    pub top: Option<u32>,
+}
+
+impl Lex {
+    /// Both tables in full.
+    pub fn new(input: Input, prefix: PathBuf) -> Lex {
+        Lex { input, prefix, top: None }
+    }
+
+    /// `PREFIX.f2e`, for p(target | source), and `PREFIX.e2f`, for p(source | target). `lex.gz`
+    /// gives `lex.f2e.gz` and `lex.e2f.gz`.
+    pub fn paths(prefix: &Path) -> [PathBuf; 2] {
+        ["f2e", "e2f"].map(|direction| match prefix.extension() {
+            Some(packing) if Compression::of(Some(prefix)) != Compression::Plain => {
+                prefix.with_extension(format!("{direction}.{}", packing.to_string_lossy()))
+            }
+            _ => OsString::from_iter([prefix.as_os_str(), ".".as_ref(), direction.as_ref()]).into(),
+        })
+    }
+
+    /// Writes the tables.
+    pub fn run(&self, runner: &Runner) -> Result<Tally, Error> {
+        if self.prefix == Path::new("-") || self.prefix.to_string_lossy().ends_with('/') {
+            return Err(Error::Usage(
+                "`lex` writes two files: give ‹output› the start of their names, such as model/lex"
+                    .into(),
+            ));
+        }
+        let [f2e, e2f] = Lex::paths(&self.prefix).map(|path| Output::create(Some(&path)));
+        let outputs = [Mutex::new(f2e?), Mutex::new(e2f?)];
+        let (lexicon, tally) = self.count(WORD_TABLE_SPELLING, runner)?;
+        let write = |line: &mut Vec<u8>, &given: &Side| {
+            let mut output = outputs[given as usize].lock().unwrap_or_else(PoisonError::into_inner);
+            self.translations(&lexicon, given).try_for_each(|translation| {
+                runner.check_cancelled()?;
+                line.clear();
+                write_translation(&translation, line);
+                Ok(output.write_text(line)?)
+            })
+        };
+        ordered_tasks(runner.threads, 2, &Side::BOTH, Vec::new, write, Ok)?;
+        for output in outputs {
+            output.into_inner().unwrap_or_else(PoisonError::into_inner).commit()?;
+        }
+        Ok(tally)
+    }
+
+    /// Writes one table to `writer`: that of p(word | a word of the `given` side).
+    pub fn write_to(
+        &self,
+        given: Side,
+        writer: impl Write,
+        runner: &Runner,
+    ) -> Result<Tally, Error> {
+        let (lexicon, tally) = self.count(WORD_TABLE_SPELLING, runner)?;
+        let (mut writer, mut line) = (BufWriter::new(writer), Vec::new());
+        let mut sink = Sink::writer(&mut writer);
+        for translation in self.translations(&lexicon, given) {
+            runner.check_cancelled()?;
+            line.clear();
+            write_translation(&translation, &mut line);
+            sink.write_text(&line)?;
+        }
+        sink.commit()?;
+        Ok(tally)
+    }
+
+    /// Gives `visit` each line of both tables, with the side of its given word: first the source.
+    pub fn for_each(
+        &self,
+        runner: &Runner,
+        mut visit: impl FnMut(Side, Translation<'_>),
+    ) -> Result<Tally, Error> {
+        let (lexicon, tally) = self.count(Format::Jsonl.spelling(), runner)?;
+        for given in Side::BOTH {
+            for translation in self.translations(&lexicon, given) {
+                runner.check_cancelled()?;
+                visit(given, translation);
+            }
+        }
+        Ok(tally)
+    }
+
+    fn count(&self, spelling: Spelling, runner: &Runner) -> Result<(Lexicon, Tally), Error> {
+        // Both tables are sorted at once, which takes about as much again as the lexicon.
+        let pass = LexiconPass {
+            input: &self.input,
+            spelling,
+            keeps_batches: false,
+            statistics: None,
+            growth: 2,
+        };
+        pass.run(runner, |_| Ok(())).map(|(lexicon, tally, _)| (lexicon, tally))
+    }
+
+    fn translations<'a>(
+        &self,
+        lexicon: &'a Lexicon,
+        given: Side,
+    ) -> impl Iterator<Item = Translation<'a>> {
+        lexicon.translations(given, self.top.map_or(usize::MAX, |top| top as usize))
+    }
+}
+
+/// For [`Lex::write_to`] and [`Lex::for_each`], which need no prefix.
+impl From<Input> for Lex {
+    fn from(input: Input) -> Lex {
+        Lex::new(input, "lex".into())
+    }
+}

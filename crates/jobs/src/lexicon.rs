@@ -1,0 +1,125 @@
+//! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
+
+use rulemill_bitext::Pair;
+use rulemill_counter::{BatchEncoder, Census, Lexicon, SharedLexicon, Spelling};
+use rulemill_reader::Tally;
+use rulemill_survey::Statistics;
+
+use crate::scan::FULL_BATCH;
+use crate::statistics::StatisticsWorker;
+use crate::{Error, Input, Runner, Worker};
+use rulemill_engine::budget::Budget;
+
+pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";
+
+/// A batch of numbers and how many pairs it has.
+pub(crate) type CodedBatch = (Vec<u8>, u32);
+
+pub(crate) struct LexiconPass<'a> {
+    pub input: &'a Input,
+    pub spelling: Spelling,
+    pub keeps_batches: bool,
+    /// Whether to gather statistics, and then whether those of GHKM.
+    pub statistics: Option<bool>,
+    /// How many times its own size the lexicon will take.
+    pub growth: u64,
+}
+
+struct Encoder<'a> {
+    encoder: BatchEncoder,
+    statistics: Option<StatisticsWorker>,
+    lexicon: &'a SharedLexicon,
+    keeps_batches: bool,
+}
+
+impl Worker for Encoder<'_> {
+    type Made = CodedBatch;
+
+    #[inline]
+    fn add(&mut self, pair: &Pair<'_>) {
+        self.encoder.add(pair);
+        if let Some(statistics) = &mut self.statistics {
+            statistics.add(pair);
+        }
+    }
+
+    fn end_batch(&mut self) -> Result<CodedBatch, Error> {
+        let mut bytes = Vec::new();
+        let pairs = self.encoder.end_batch(self.lexicon, self.keeps_batches.then_some(&mut bytes));
+        Ok((bytes, pairs))
+    }
+}
+
+impl Worker for Census {
+    type Made = ();
+
+    fn add(&mut self, pair: &Pair<'_>) {
+        Census::add(self, pair);
+    }
+
+    fn end_batch(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl LexiconPass<'_> {
+    pub fn run(
+        &self,
+        runner: &Runner,
+        mut take: impl FnMut(CodedBatch) -> Result<(), Error>,
+    ) -> Result<(Lexicon, Tally, Option<Statistics>), Error> {
+        let budget = Budget::new(runner.memory, runner.threads)?;
+        let shares = budget.for_reading();
+        let lexicon = SharedLexicon::new(self.spelling);
+        let check_size = || match lexicon.footprint() * self.growth {
+            resident if budget.holds(resident) => Ok(()),
+            resident => Err(Error::Memory {
+                what: RESIDENT,
+                needed: Budget::needed_for(resident),
+                is_lower_bound: true,
+            }),
+        };
+        let new_worker = || Encoder {
+            encoder: BatchEncoder::new(shares.per_thread),
+            statistics: self.statistics.map(StatisticsWorker::new),
+            lexicon: &lexicon,
+            keeps_batches: self.keeps_batches,
+        };
+        let outcome = self
+            .input
+            .scan(runner, FULL_BATCH, new_worker, |batch| check_size().and_then(|()| take(batch)));
+        let outcome = outcome.and_then(|(tally, workers)| {
+            let mut counters = Vec::new();
+            for worker in workers {
+                worker.encoder.finish(&lexicon);
+                counters.extend(worker.statistics);
+            }
+            let statistics = self.statistics.map(|_| StatisticsWorker::sum(counters, &tally));
+            check_size().map(|()| (tally, statistics))
+        });
+        match outcome {
+            Ok((tally, statistics)) => Ok((lexicon.finish(), tally, statistics)),
+            Err(Error::Memory { .. }) if self.input.corpus.can_be_read_again()? => {
+                drop(lexicon);
+                Err(self.measure(runner))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Reads the whole corpus in constant memory, to say what budget would do.
+    fn measure(&self, runner: &Runner) -> Error {
+        match Input::from(self.input.corpus.clone()).scan(runner, FULL_BATCH, Census::default, Ok) {
+            Ok((_, workers)) => {
+                let mut census = Census::default();
+                workers.into_iter().for_each(|worker| census.merge(worker));
+                Error::Memory {
+                    what: RESIDENT,
+                    needed: Budget::needed_for(census.footprint() * self.growth),
+                    is_lower_bound: false,
+                }
+            }
+            Err(error) => error,
+        }
+    }
+}

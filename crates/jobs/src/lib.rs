@@ -1,0 +1,36 @@
+//! One module for each command. A job takes its pairs from files or from memory, runs the stages
+//! on the engine, and gives its results to a file, a writer or the caller.
+//!
+//! ```
+//! use rulemill_jobs::{Extract, Runner};
+//!
+//! let job = Extract::new(vec![("maison", "house", [(0, 0)])].into());
+//! let mut table = Vec::new();
+//! job.write_to(&mut table, &Runner::default())?;
+//! assert_eq!(table, b"maison [X] ||| house [X] ||| 1 1 1 1 ||| 0-0 ||| 1 1 1 ||| |||\n");
+//! # Ok::<(), rulemill_jobs::Error>(())
+//! ```
+
+mod check;
+mod encoded;
+mod extract;
+mod lex;
+mod lexicon;
+mod list;
+mod rules;
+mod scan;
+mod statistics;
+
+pub use check::check;
+pub use encoded::EncodedCorpus;
+pub use extract::{Entries, Extract, Extracted, Step, Work};
+pub use lex::Lex;
+pub use list::{Listed, Listing, list, list_to};
+pub use rulemill_engine::{Error, ProgressReport, Runner};
+pub use rules::{RuleFinder, list_rules};
+pub use scan::{Input, Worker};
+pub use statistics::{Survey, merge_statistics, statistics};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use rulemill_engine::Progress;

@@ -1,0 +1,120 @@
+//! `stats`: histograms of minimal rules.
+
+use std::path::Path;
+
+use rulemill_bitext::Pair;
+use rulemill_factorizer::Factorizer;
+use rulemill_reader::{Place, Tally};
+use rulemill_survey::{Gallery, Statistics, StatisticsCounter};
+use rulemill_writer::Row;
+
+use crate::scan::FULL_BATCH;
+use crate::{Error, Input, Runner, Worker};
+
+#[derive(Debug)]
+pub(crate) struct StatisticsWorker {
+    counter: StatisticsCounter,
+    is_ghkm: bool,
+}
+
+impl StatisticsWorker {
+    pub fn new(is_ghkm: bool) -> StatisticsWorker {
+        StatisticsWorker { counter: StatisticsCounter::default(), is_ghkm }
+    }
+
+    #[inline]
+    pub fn add(&mut self, pair: &Pair<'_>) {
+        match pair.structure.syntax.filter(|_| self.is_ghkm) {
+            Some(syntax) => self.counter.add_ghkm(pair.structure.alignment, syntax),
+            None => self.counter.add_minimal(pair.structure.alignment),
+        }
+    }
+
+    pub fn sum(workers: impl IntoIterator<Item = StatisticsWorker>, tally: &Tally) -> Statistics {
+        let mut statistics = Statistics::default();
+        workers.into_iter().for_each(|worker| statistics.merge(&worker.counter.finish()));
+        statistics.skipped = tally.skipped_in_all();
+        statistics
+    }
+}
+
+/// What `stats` gathers.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// Count the minimal rules of the parse trees, not those of the decomposition trees.
+    pub ghkm: bool,
+    /// Also gather a [`Gallery`].
+    pub gallery: bool,
+}
+
+struct Surveyor {
+    statistics: StatisticsWorker,
+    gallery: Option<(Gallery, Factorizer)>,
+}
+
+impl Worker for Surveyor {
+    type Made = ();
+    const NEEDS_WORDS: bool = false;
+
+    #[inline]
+    fn add(&mut self, pair: &Pair<'_>) {
+        self.statistics.add(pair);
+        if let Some((gallery, factorizer)) = &mut self.gallery {
+            gallery.add(pair, factorizer.factorize(pair.structure.alignment));
+        }
+    }
+
+    fn end_batch(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The statistics of the corpus' minimal rules, as a row without a name.
+pub fn statistics(input: &Input, survey: Survey, runner: &Runner) -> Result<(Row, Tally), Error> {
+    if survey.ghkm {
+        input.require_trees()?;
+    }
+    let new_worker = || Surveyor {
+        statistics: StatisticsWorker::new(survey.ghkm),
+        gallery: survey.gallery.then(Default::default),
+    };
+    let (tally, mut workers) = input.scan(runner, FULL_BATCH, new_worker, Ok)?;
+    let mut row = Row::default();
+    for (gallery, _) in workers.iter_mut().filter_map(|worker| worker.gallery.take()) {
+        row.gallery.get_or_insert_default().merge(gallery);
+    }
+    row.statistics =
+        StatisticsWorker::sum(workers.into_iter().map(|worker| worker.statistics), &tally);
+    Ok((row, tally))
+}
+
+/// The sum of results that were saved as JSON, each for one corpus, as a row without a name.
+pub fn merge_statistics(paths: &[impl AsRef<Path>]) -> Result<Row, Error> {
+    let mut sum = Row::default();
+    for path in paths.iter().map(AsRef::as_ref) {
+        let mistake = |line: usize, message: String| {
+            let place = Place { path: path.into(), line: line as u64 };
+            Error::Read(rulemill_reader::Error::Format { place, message })
+        };
+        let text = rulemill_reader::read_text(path)?;
+        if text.trim_start().starts_with('[') {
+            let message = "this holds several corpora; write a file for each, and merge those";
+            return Err(mistake(1, message.into()));
+        }
+        let row: Row = serde_json::from_str(&text).map_err(|error| {
+            let remedy = "give what `stats` wrote for one corpus with ‹format json›";
+            mistake(error.line(), format!("{error}; {remedy}"))
+        })?;
+        let [so_far, more] = [&sum.statistics, &row.statistics];
+        if so_far.rules > 0
+            && more.rules > 0
+            && so_far.expansions.is_empty() != more.expansions.is_empty()
+        {
+            let message = "this counts another kind of rule than the files before it; merge results of one ‹kind›";
+            return Err(mistake(1, message.into()));
+        }
+        sum.statistics.merge(&row.statistics);
+    }
+    Ok(sum)
+}

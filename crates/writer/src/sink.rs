@@ -1,0 +1,65 @@
+//! Where a job's text goes: to an [`Output`], or to a caller's writer.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::{Compression, Error, Output};
+
+/// Takes text as an [`Output`] does. A caller's writer gets it without compression.
+pub struct Sink<'a>(Target<'a>);
+
+enum Target<'a> {
+    Output(Output),
+    Writer { writer: &'a mut dyn Write, bytes: u64 },
+}
+
+fn failed(cause: io::Error) -> Error {
+    Error { path: "the given writer".into(), cause }
+}
+
+impl<'a> Sink<'a> {
+    /// As [`Output::create`].
+    pub fn create(path: Option<&Path>) -> Result<Sink<'a>, Error> {
+        Ok(Sink(Target::Output(Output::create(path)?)))
+    }
+
+    /// A sink that passes everything to `writer`.
+    pub fn writer(writer: &'a mut dyn Write) -> Sink<'a> {
+        Sink(Target::Writer { writer, bytes: 0 })
+    }
+
+    /// How the blocks of [`Sink::write`] must be packed.
+    pub fn compression(&self) -> Compression {
+        match &self.0 {
+            Target::Output(output) => output.compression(),
+            Target::Writer { .. } => Compression::Plain,
+        }
+    }
+
+    /// As [`Output::write`].
+    pub fn write(&mut self, block: &[u8]) -> Result<(), Error> {
+        match &mut self.0 {
+            Target::Output(output) => output.write(block),
+            Target::Writer { writer, bytes } => {
+                *bytes += block.len() as u64;
+                writer.write_all(block).map_err(failed)
+            }
+        }
+    }
+
+    /// As [`Output::write_text`].
+    pub fn write_text(&mut self, text: &[u8]) -> Result<(), Error> {
+        match &mut self.0 {
+            Target::Output(output) => output.write_text(text),
+            Target::Writer { .. } => self.write(text),
+        }
+    }
+
+    /// As [`Output::commit`].
+    pub fn commit(self) -> Result<u64, Error> {
+        match self.0 {
+            Target::Output(output) => output.commit(),
+            Target::Writer { writer, bytes } => writer.flush().map(|()| bytes).map_err(failed),
+        }
+    }
+}
