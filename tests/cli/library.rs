@@ -125,7 +125,7 @@ fn a_job_that_is_cancelled_in_any_phase_leaves_nothing() {
 
     let phases = Arc::new(Mutex::new(BTreeSet::new()));
     let (mut watched, seen) = (Runner::default(), phases.clone());
-    watched.watch(move |report| drop(seen.lock().unwrap().insert(report.phase.to_owned())));
+    watched.watch(move |report| _ = seen.lock().unwrap().insert(report.phase.to_owned()));
     job.write_to(std::io::sink(), &watched).unwrap();
     std::fs::remove_file(sandbox.path("out/glue")).unwrap();
     let phases = phases.lock().unwrap().clone();
