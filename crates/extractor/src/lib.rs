@@ -21,6 +21,7 @@ mod ghkm;
 mod hiero;
 mod minimal;
 mod phrase;
+mod reordering;
 
 pub use attach::Unaligned;
 pub use extractor::{Extractor, Kind, Outcome};
@@ -29,3 +30,8 @@ pub use ghkm::GhkmOptions;
 pub use hiero::HieroOptions;
 pub use minimal::MinimalOptions;
 pub use phrase::PhraseOptions;
+pub use reordering::{DEFAULT_REORDERING_SMOOTHING, ReorderingModel, UnknownModel};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use reordering::{OrientationCounts, Orienter};

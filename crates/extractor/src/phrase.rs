@@ -1,7 +1,7 @@
 //! All phrase pairs, read off the decomposition tree (Zhang, Gildea and Chiang, section 4.6).
 
 use rulemill_bitext::{LinkIndex, Phrase, Side, Span};
-use rulemill_factorizer::Tree;
+use rulemill_factorizer::{Node, Tree};
 use serde::{Deserialize, Serialize};
 
 /// Settings of phrase pairs.
@@ -50,17 +50,29 @@ fn for_each_extension(tight: Span, wide: Span, most: u32, mut visit: impl FnMut(
     }
 }
 
-/// Visits each node, and each run of a chain's children that ends with the node's right child.
-#[inline]
-fn for_each_tight(tree: &Tree, most: u32, mut visit: impl FnMut(Span, Span)) {
-    let nodes = tree.nodes();
-    // The left child, the right child, and whether they keep their order in the target.
-    let as_join = |node: u32| {
+/// A node that only joins two children.
+pub(crate) struct Join {
+    pub left: u32,
+    pub right: Node,
+    /// Whether the children keep their order in the target.
+    pub is_straight: bool,
+}
+
+impl Join {
+    #[inline]
+    pub fn of(tree: &Tree, node: u32) -> Option<Join> {
+        let nodes = tree.nodes();
         let mut children =
             tree.children_from_right(node).filter(|_| nodes[node as usize].is_join());
         let (right, left) = (nodes[children.next()? as usize], children.next()?);
-        Some((left, right, nodes[left as usize].target.start < right.target.start))
-    };
+        let is_straight = nodes[left as usize].target.start < right.target.start;
+        Some(Join { left, right, is_straight })
+    }
+}
+
+/// Visits each node, and each run of a chain's children that ends with the node's right child.
+#[inline]
+pub(crate) fn for_each_tight(tree: &Tree, most: u32, mut visit: impl FnMut(Span, Span)) {
     let mut visit_if_short = |source: Span, target: Span| {
         let is_short = source.len().max(target.len()) <= most;
         if is_short {
@@ -68,13 +80,16 @@ fn for_each_tight(tree: &Tree, most: u32, mut visit: impl FnMut(Span, Span)) {
         }
         is_short
     };
-    for (node, id) in nodes.iter().zip(0..) {
+    for (node, id) in tree.nodes().iter().zip(0..) {
         visit_if_short(node.source, node.target);
         if !node.is_join() {
             continue;
         }
-        let Some((mut below, last, is_straight)) = as_join(id) else { continue };
-        while let Some((left, first, keeps_order)) = as_join(below)
+        let Some(Join { left: mut below, right: last, is_straight }) = Join::of(tree, id) else {
+            continue;
+        };
+        while let Some(Join { left, right: first, is_straight: keeps_order }) =
+            Join::of(tree, below)
             && keeps_order == is_straight
             && visit_if_short(first.source.hull(last.source), first.target.hull(last.target))
         {

@@ -26,6 +26,7 @@ mod number;
 mod output;
 mod partial;
 mod picture;
+mod reordering;
 mod rule;
 mod sink;
 mod statistics;
@@ -44,6 +45,7 @@ pub use {
     json::json_line,
     list::{Labels, ListWriter},
     partial::{PartialFile, remove_partial_files},
+    reordering::put_reordering_scores,
     rule::{JsonRule, JsonSide, MosesLine, Number},
     sink::Sink,
     table::TableWriter,

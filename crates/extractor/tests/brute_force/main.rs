@@ -3,6 +3,7 @@
 mod ghkm;
 mod hiero;
 mod minimal;
+mod reordering;
 
 use rulemill_bitext::{Alignment, Link, Phrase, Side, Span, Structure};
 use rulemill_extractor::{Extractor, Kind, Outcome, PhraseOptions};
