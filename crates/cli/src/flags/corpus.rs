@@ -41,6 +41,12 @@ enum Heuristic {
     GrowDiag,
     GrowDiagFinal,
     GrowDiagFinalAnd,
+    MosesGrow,
+    MosesGrowFinal,
+    MosesGrowFinalAnd,
+    MosesGrowDiag,
+    MosesGrowDiagFinal,
+    MosesGrowDiagFinalAnd,
 }
 
 #[derive(Debug, Args)]
@@ -167,6 +173,12 @@ impl CorpusFlags {
             Heuristic::GrowDiag => Symmetrization::GrowDiag,
             Heuristic::GrowDiagFinal => Symmetrization::GrowDiagFinal,
             Heuristic::GrowDiagFinalAnd => Symmetrization::GrowDiagFinalAnd,
+            Heuristic::MosesGrow => Symmetrization::MosesGrow,
+            Heuristic::MosesGrowFinal => Symmetrization::MosesGrowFinal,
+            Heuristic::MosesGrowFinalAnd => Symmetrization::MosesGrowFinalAnd,
+            Heuristic::MosesGrowDiag => Symmetrization::MosesGrowDiag,
+            Heuristic::MosesGrowDiagFinal => Symmetrization::MosesGrowDiagFinal,
+            Heuristic::MosesGrowDiagFinalAnd => Symmetrization::MosesGrowDiagFinalAnd,
         });
         options.encoding.clone_from(&self.encoding);
         options.split_unicode = self.split == Split::Unicode;
