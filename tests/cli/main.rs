@@ -18,6 +18,7 @@ mod overnight;
 mod parse;
 mod peer;
 mod pictures;
+mod prepare;
 mod reference;
 mod stored;
 mod tables;

@@ -14,7 +14,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::cli::commands::Command;
-use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, check_kind_flags};
+use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, RAW_FILES, check_kind_flags};
 use crate::cli::{Cli, paths, usage};
 
 /// The command once for each corpus that a config file names, or else just once.
@@ -235,7 +235,7 @@ impl<'a> Config<'a> {
 
 /// The flags of `layers`, strongest first, that nothing stronger replaces.
 fn merge(typed: &ArgMatches, layers: [&Layer; 3]) -> Vec<OsString> {
-    let rivalries = || CORPUS_FILES.iter().chain(&GHKM_RIVALS);
+    let rivalries = || CORPUS_FILES.iter().chain(&GHKM_RIVALS).chain(&RAW_FILES);
     let mut stronger: HashSet<&str> =
         rivalries().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
     let mut flags = Vec::new();

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use rulemill::{Message, Setting, Tally};
+use rulemill::{Message, Prepare, Prepared, Setting, Tally};
 
 /// Prints a line. A closed standard error must not stop the work.
 pub fn say(message: impl Display) {
@@ -62,5 +62,28 @@ pub fn capped(pairs: u64) {
             "{} hit the cap of --max-attachments, and got the highest attachment only",
             counted(pairs, "pair")
         ));
+    }
+}
+
+/// Warns of the raw pairs that could not be read, and gives a summary of all that were left out.
+pub fn prepared(job: &Prepare, prepared: &Prepared) -> String {
+    let (noun, fate) = match job.corpus.single_side() {
+        Some(_) => ("line", "emptied"),
+        None => ("pair", "skipped"),
+    };
+    for (cause, examples) in &prepared.examples {
+        let count = counted(prepared.dropped[cause], noun);
+        warn(format_args!("{fate} {count} ({})\n  {}", cause.name(), examples.join("\n  ")));
+    }
+    prepared.warnings.iter().for_each(warn);
+    let causes = prepared
+        .dropped
+        .iter()
+        .map(|(cause, &count)| format!("{}: {}", cause.name(), grouped(count)));
+    let causes = causes.collect::<Vec<_>>().join(", ");
+    let (kept, dropped) = (counted(prepared.pairs, noun), grouped(prepared.dropped_in_all()));
+    match causes.is_empty() {
+        true => format!("{kept} kept, 0 dropped"),
+        false => format!("{kept} kept, {dropped} dropped ({causes})"),
     }
 }

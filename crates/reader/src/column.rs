@@ -116,6 +116,11 @@ impl Column {
             .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
     }
 
+    /// The decoded bytes, for a format that is not cut into lines. Only before the first chunk.
+    pub fn into_stream(self) -> Stream {
+        Box::new(io::Cursor::new(self.ahead).chain(self.stream))
+    }
+
     /// The mean length of the lines of [`Column::sample`], with their ends.
     pub fn line_bytes(&self) -> usize {
         self.ahead.len() / self.sample().count() + 1

@@ -33,6 +33,7 @@ mod pairs;
 mod parse;
 mod part;
 mod problem;
+pub mod raw;
 mod records;
 mod single;
 mod symmetrize;

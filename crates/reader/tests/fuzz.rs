@@ -1,6 +1,9 @@
 //! Mutates small corpora of every format. Whatever comes of it, the reader must not panic, and every
 //! pair that it gives must be sound. `FUZZ_ROUNDS` makes the search longer.
 
+#[path = "fuzz/raw.rs"]
+mod raw;
+
 use rulemill_bitext::{Pair, Side};
 use rulemill_reader::{Corpus, Files, Symmetrization};
 
@@ -50,7 +53,7 @@ const MARKS: [&[u8]; 24] = [
     b"(ROOT ",
 ];
 
-fn mutate(rng: &mut fastrand::Rng, seeds: &[&str]) -> Vec<u8> {
+fn mutate(rng: &mut fastrand::Rng, seeds: &[&str], marks: &[&[u8]]) -> Vec<u8> {
     let mut bytes = seeds[rng.usize(..seeds.len())].as_bytes().to_vec();
     for _ in 0..[0, 0, 1, 2, 6][rng.usize(..5)] {
         let start = rng.usize(..=bytes.len());
@@ -58,7 +61,7 @@ fn mutate(rng: &mut fastrand::Rng, seeds: &[&str]) -> Vec<u8> {
         let replacement = match rng.u8(..4) {
             0 => Vec::new(),
             1 => bytes[rng.usize(..=start)..end].to_vec(),
-            _ => MARKS[rng.usize(..MARKS.len())].to_vec(),
+            _ => marks[rng.usize(..marks.len())].to_vec(),
         };
         bytes.splice(start..end, replacement);
     }
@@ -103,7 +106,7 @@ fn mutated_corpora_give_sound_pairs_or_errors() {
         let mut file = |name: &str, seeds: &[&str]| {
             let path = folder.path().join(name);
             let _ = std::fs::remove_file(&path);
-            std::fs::write(&path, mutate(&mut rng, seeds)).unwrap();
+            std::fs::write(&path, mutate(&mut rng, seeds, &MARKS)).unwrap();
             Some(path)
         };
         let mut files = Files::default();

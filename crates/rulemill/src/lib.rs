@@ -44,6 +44,7 @@ pub use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned,
 };
 pub use rulemill_jobs::*;
+pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};
 pub use rulemill_reader::{Corpus, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally};
 pub use rulemill_writer::{Format, StatisticsFormat};
 pub use {

@@ -7,6 +7,7 @@ mod lex;
 mod list;
 mod manual;
 mod parse;
+mod prepare;
 mod show;
 mod stats;
 
@@ -20,6 +21,8 @@ use crate::cli::usage;
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Raw text, TMX, CSV or JSON lines as clean pairs of words
+    Prepare(Box<prepare::Flags>),
     /// A counted, scored table of rules
     Extract(Box<extract::Flags>),
     /// Tables of rule ranks and lengths
@@ -54,6 +57,7 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
                     "only `stats` takes several [[corpus]] tables; for one corpus of many files, give lists of files",
                 ));
             }
+            Command::Prepare(flags) => prepare::run(&flags)?,
             Command::Extract(flags) => extract::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,

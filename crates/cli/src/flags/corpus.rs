@@ -110,7 +110,7 @@ pub struct CorpusFlags {
     rejects: Option<PathBuf>,
 }
 
-fn parse_share(text: &str) -> Result<f64, &'static str> {
+pub(super) fn parse_share(text: &str) -> Result<f64, &'static str> {
     let share = text.strip_suffix('%').map_or_else(
         || text.parse(),
         |percent| percent.parse().map(|percent: f64| percent / 100.0),

@@ -2,8 +2,10 @@
 
 mod corpus;
 mod kind;
+mod raw;
 mod run;
 
 pub use corpus::{CORPUS_FILES, CorpusFlags};
 pub use kind::{GHKM_RIVALS, KindFlags, RuleKind, check_kind_flags};
+pub use raw::{RAW_FILES, RawFlags, TextFlags};
 pub use run::RunFlags;

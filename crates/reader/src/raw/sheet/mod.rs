@@ -1,0 +1,140 @@
+//! CSV and TSV, as spreadsheets and scripts write them.
+
+mod row;
+mod shape;
+
+use std::collections::VecDeque;
+
+use self::row::{Ending, Row};
+use self::shape::{Dialect, Shape};
+use super::batch::Defect;
+use super::lines::Lines;
+use super::{DropCause, RawBatch, RawOptions};
+use crate::column::Column;
+use crate::{Error, Place};
+
+/// So many lines, or bytes, show how a file is written.
+const SAMPLE_LINES: usize = 500;
+const SAMPLE_BYTES: usize = 1 << 20;
+
+/// A quote that is still open after so many lines, or bytes, is a stray one.
+const MOST_CELL_LINES: usize = 2000;
+const MOST_CELL_BYTES: usize = 4 << 20;
+
+/// The lines that are read but not used yet, each with its number.
+struct Lookahead {
+    lines: Lines,
+    ahead: VecDeque<(u64, Vec<u8>)>,
+}
+
+impl Lookahead {
+    fn get(&mut self, index: usize) -> Result<Option<&[u8]>, Error> {
+        if index == self.ahead.len() {
+            self.ahead.extend(self.lines.next()?.map(|(number, line)| (number, line.to_vec())));
+        }
+        Ok(self.ahead.get(index).map(|(_, line)| &line[..]))
+    }
+}
+
+pub(super) struct Sheet {
+    input: Lookahead,
+    dialect: Dialect,
+    shape: Shape,
+    row: Row,
+}
+
+impl Sheet {
+    pub fn open(
+        column: Column,
+        options: &RawOptions,
+        warnings: &mut Vec<String>,
+    ) -> Result<Sheet, Error> {
+        let path = column.path.clone();
+        let mut input = Lookahead { lines: Lines::new(column), ahead: VecDeque::new() };
+        let mut bytes = 0;
+        while input.ahead.len() < SAMPLE_LINES
+            && bytes < SAMPLE_BYTES
+            && let Some(line) = input.get(input.ahead.len())?
+        {
+            bytes += line.len();
+        }
+        let sample: Vec<&[u8]> = input.ahead.iter().map(|(_, line)| &line[..]).collect();
+        let dialect = Dialect::detect(&sample);
+        let shape = Shape::find(&sample, dialect, options)
+            .map_err(|message| Error::Usage(format!("{}: {message}", path.display())))?;
+        if let Some(header) = &shape.guessed_header {
+            let place = Place { path, line: shape.skipped_lines as u64 };
+            warnings.push(format!(
+                "{place}: the row {header} is left out as a header; to confirm that, give its names as ‹columns›"
+            ));
+        }
+        input.ahead.drain(..shape.skipped_lines);
+        Ok(Sheet { input, dialect, shape, row: Row::default() })
+    }
+
+    /// Adds a record for each row that is not blank. Gives whether there may be more.
+    pub fn fill(&mut self, batch: &mut RawBatch) -> Result<bool, Error> {
+        while !batch.is_full() {
+            if self.input.get(0)?.is_none() {
+                return Ok(false);
+            }
+            let lines = self.read_row()?;
+            let (number, line) = &self.input.ahead[0];
+            match lines.map_or_else(|| Some(stray_quote(line)), |_| self.misfit()) {
+                None if self.row.used() == 0 => {}
+                None => batch.push(*number, self.shape.columns.map(|at| self.row.cell(at)), None),
+                defect => batch.push(*number, [line, &[]], defect),
+            }
+            self.input.ahead.drain(..lines.unwrap_or(1));
+        }
+        Ok(true)
+    }
+
+    /// Reads the next row, and gives its number of lines, or `None` if its quoting is broken.
+    fn read_row(&mut self) -> Result<Option<usize>, Error> {
+        let Dialect { delimiter, has_quoting } = self.dialect;
+        let is_tabbed = delimiter == b'\t';
+        if has_quoting {
+            let mut ending = self.row.read_quoted(&self.input.ahead[0].1, delimiter);
+            let (mut lines, mut bytes) = (1, 0);
+            while ending == Ending::InQuotes
+                && lines < MOST_CELL_LINES
+                && bytes < MOST_CELL_BYTES
+                && let Some(line) = self.input.get(lines)?
+            {
+                ending = self.row.read_on(line, delimiter);
+                (lines, bytes) = (lines + 1, bytes + line.len());
+            }
+            // Quotes that open in one sentence and close in a later one enclose the tabs between.
+            let is_swallowing = is_tabbed
+                && (lines > 1 || self.row.len() < self.shape.width)
+                && self.row.holds(delimiter);
+            if ending == Ending::Whole && !is_swallowing {
+                return Ok(Some(lines));
+            }
+        }
+        self.row.read_plain(&self.input.ahead[0].1, delimiter);
+        Ok(is_tabbed.then_some(1))
+    }
+
+    /// What is wrong with the number of the row's cells.
+    fn misfit(&self) -> Option<Defect> {
+        let (cells, width) = (self.row.len(), self.shape.width);
+        let (cause, remedy) = if self.row.used() > width {
+            (DropCause::ExtraField, "put quotes around a cell that holds the delimiter")
+        } else if self.row.used() > 0 && self.shape.columns.iter().any(|&column| column >= cells) {
+            (DropCause::MissingField, "put quotes around a cell that holds a line break")
+        } else {
+            return None;
+        };
+        Some((cause, format!("the file has {width} columns, but this row has {cells}; {remedy}")))
+    }
+}
+
+fn stray_quote(line: &[u8]) -> Defect {
+    let detail = format!(
+        "{} has a stray quote; put quotes around the whole cell, and double those inside it",
+        crate::excerpt(line)
+    );
+    (DropCause::Malformed, detail)
+}

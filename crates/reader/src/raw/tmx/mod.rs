@@ -1,0 +1,218 @@
+//! Translation memories in TMX 1.1 to 1.4, read as a stream of XML events.
+
+mod entities;
+mod languages;
+mod source;
+mod unit;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8};
+use quick_xml::errors::IllFormedError;
+use quick_xml::events::{BytesStart, Event};
+
+use self::entities::Entities;
+pub(super) use self::languages::LanguageCounts;
+use self::source::{MOST_BYTES, Source};
+use self::unit::Unit;
+use super::reader::mistake;
+use super::{RawBatch, RawOptions};
+use crate::column::Column;
+use crate::{Error, Place, decode, excerpt};
+
+/// TMX needs a handful of levels. The parser keeps the name of each open element.
+const MOST_DEPTH: usize = 200;
+const LONGEST_NAME: usize = 1000;
+
+/// A batch ends after so many events even if it has few units, so that a run can be cancelled.
+const BATCH_EVENTS: usize = 1 << 18;
+
+fn first_line(column: &Column) -> &[u8] {
+    column.sample().map(<[u8]>::trim_ascii).find(|line| !line.is_empty()).unwrap_or_default()
+}
+
+/// Whether a file starts as a translation memory does.
+pub(super) fn is_tmx(column: &Column) -> bool {
+    [&b"<?xml"[..], b"<!DOCTYPE", b"<tmx"].iter().any(|start| first_line(column).starts_with(start))
+        && column.sample().any(|line| memchr::memmem::find(line, b"<tmx").is_some())
+}
+
+/// The encoding in `<?xml version="1.0" encoding="…"?>`, unless the bytes show it by themselves.
+fn declared_encoding(column: &Column) -> Result<Option<&'static Encoding>, Error> {
+    let head: Vec<u8> = column.sample().take(8).collect::<Vec<_>>().join(&b' ');
+    let mut parser = quick_xml::Reader::from_reader(head.trim_ascii());
+    let Ok(Event::Decl(declaration)) = parser.read_event() else { return Ok(None) };
+    let Some(Ok(label)) = declaration.encoding() else { return Ok(None) };
+    let encoding = decode::named(Some(&label)).map_err(|_| {
+        let label = excerpt(label.as_bytes());
+        mistake(&column.path, &format!("the encoding {label} is unknown; name it with ‹encoding›"))
+    })?;
+    // UTF-16 is decoded by now, or the declaration outlived a conversion to UTF-8.
+    Ok(encoding.filter(|encoding| encoding.output_encoding() != UTF_8))
+}
+
+pub(super) struct Tmx {
+    path: PathBuf,
+    parser: quick_xml::Reader<Source>,
+    buffer: Vec<u8>,
+    document: Document,
+}
+
+/// What the events so far have told.
+#[derive(Default)]
+struct Document {
+    wanted: Option<[String; 2]>,
+    entities: Entities,
+    unit: Unit,
+    depth: usize,
+    has_root: bool,
+}
+
+impl Tmx {
+    pub fn open(column: Column, options: &RawOptions) -> Result<Tmx, Error> {
+        let declared = if options.encoding.is_none() { declared_encoding(&column)? } else { None };
+        let path = column.path.clone();
+        let mut parser = quick_xml::Reader::from_reader(Source::new(decode::to_utf8(
+            column.into_stream(),
+            &[],
+            declared,
+        )));
+        let config = parser.config_mut();
+        (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
+        let document = Document { wanted: options.languages(), ..Document::default() };
+        Ok(Tmx { path, parser, buffer: Vec::new(), document })
+    }
+
+    /// Adds a record for each translation unit. Gives whether there may be more.
+    pub fn fill(
+        &mut self,
+        batch: &mut RawBatch,
+        counts: &mut LanguageCounts,
+    ) -> Result<bool, Error> {
+        for _ in 0..BATCH_EVENTS {
+            let Tmx { parser, buffer, document, .. } = self;
+            buffer.clear();
+            parser.get_mut().taken = 0;
+            let event = match parser.read_event_into(buffer) {
+                Ok(event) => event,
+                Err(error) => return Err(self.parser_error(error)),
+            };
+            let mut problem = None;
+            match event {
+                Event::Start(tag) => problem = document.start(&tag, parser.get_mut(), counts).err(),
+                Event::End(tag) => document.end(tag.local_name().as_ref(), batch, counts),
+                Event::Text(text) if document.has_root => document.unit.add_text(&text),
+                Event::Text(text) if !text.trim().is_empty() => {
+                    problem = Some(format!(
+                        "this is not TMX: it starts with {}; {OTHER_FORMATS}",
+                        excerpt(text.trim())
+                    ));
+                }
+                Event::CData(text) => document.unit.add_text(&text),
+                Event::GeneralRef(name) => {
+                    document.unit.add_reference(&name, &mut document.entities)
+                }
+                Event::DocType(doctype) => document.entities.declare(&doctype),
+                Event::Eof if document.depth == 0 && document.has_root => return Ok(false),
+                Event::Eof => problem = Some(TRUNCATED.into()),
+                _ => {}
+            }
+            if let Some(message) = problem {
+                return Err(Error::Format { place: self.place(), message });
+            }
+            if batch.is_full() {
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    fn place(&mut self) -> Place {
+        Place { path: self.path.clone(), line: self.parser.get_mut().line() }
+    }
+
+    fn parser_error(&mut self, error: quick_xml::Error) -> Error {
+        let place = self.place();
+        let problem = match error {
+            quick_xml::Error::Io(cause) if cause.kind() == io::ErrorKind::FileTooLarge => {
+                format!("a tag, a comment or a text is longer than {} MiB", MOST_BYTES >> 20)
+            }
+            quick_xml::Error::Io(cause) => {
+                let cause = Arc::try_unwrap(cause).unwrap_or_else(io::Error::other);
+                return Error::Read { place, cause };
+            }
+            quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
+                format!(
+                    "the element {} is open, but {} ends here",
+                    excerpt(expected),
+                    excerpt(found)
+                )
+            }
+            quick_xml::Error::IllFormed(IllFormedError::UnmatchedEndTag(name)) => {
+                format!("the element {} ends here, but never started", excerpt(name))
+            }
+            other => other.to_string(),
+        };
+        let message = format!(
+            "this is not well-formed XML: {problem}; mend it (a `<` in text is written &lt;), or export the memory again"
+        );
+        Error::Format { place, message }
+    }
+}
+
+const TRUNCATED: &str = "the file ends before </tmx>; it is truncated, so copy or export it again";
+const OTHER_FORMATS: &str =
+    "export the memory as TMX, or give another format as ‹csv›, ‹tsv›, ‹jsonl› or ‹bitext›";
+
+impl Document {
+    fn start(
+        &mut self,
+        tag: &BytesStart<'_>,
+        source: &mut Source,
+        counts: &mut LanguageCounts,
+    ) -> Result<(), String> {
+        let name = tag.local_name();
+        let name = lowered(name.as_ref());
+        self.depth += 1;
+        if self.depth > MOST_DEPTH || tag.name().as_ref().len() > LONGEST_NAME {
+            return Err(
+                "the elements are far too deep or long for TMX; export the memory again".into()
+            );
+        }
+        match &*name {
+            "tmx" if self.depth == 1 => self.has_root = true,
+            _ if self.depth == 1 => {
+                let name = excerpt(&*name);
+                return Err(format!(
+                    "this is not TMX: its root element is {name}; {OTHER_FORMATS}"
+                ));
+            }
+            name if self.unit.is_in_segment() => self.unit.start_inline(name, self.depth),
+            "tu" => self.unit.line = source.line(),
+            "tuv" => self.unit.start_variant(tag, self.wanted.as_ref(), counts),
+            "seg" => self.unit.start_segment(self.depth),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, name: &str, batch: &mut RawBatch, counts: &mut LanguageCounts) {
+        match &*lowered(name) {
+            _ if self.unit.is_in_segment() => self.unit.end_inline(self.depth),
+            "tuv" => self.unit.end_variant(),
+            "tu" => self.unit.finish(batch, counts),
+            _ => {}
+        }
+        self.depth -= 1;
+    }
+}
+
+/// The earliest tools wrote their elements in capitals.
+fn lowered(name: &str) -> std::borrow::Cow<'_, str> {
+    match name.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        true => name.to_ascii_lowercase().into(),
+        false => name.into(),
+    }
+}
