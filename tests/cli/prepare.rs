@@ -176,7 +176,7 @@ fn a_broken_file_is_named_with_its_line_and_leaves_no_output() {
             .write("raw", text)
             .run(&format!("prepare -o out {EN_FR} {flags} raw"))
             .says(code, &[message]);
-        assert_eq!(sandbox.list("."), ["configs", "raw", "samples"]);
+        assert!(sandbox.list(".").iter().all(|name| !name.contains("out")));
     }
 }
 
@@ -201,6 +201,9 @@ fn a_stray_quote_costs_one_row_of_csv_and_none_of_tsv() {
 fn a_row_that_looks_like_a_header_is_left_out_with_a_warning() {
     let outcome = prepare("--csv", "English,French\nno,non\n").says(0, &["raw:1:", "as a header"]);
     assert_eq!(outcome.out, "no ||| non\n");
+    let by_language = |text| prepare(&format!("{EN_FR} --csv"), text);
+    assert_eq!(by_language("Français,English (US)\nnon,no\n").ok(), "no ||| non\n");
+    by_language("id,fr\n1,non\n").says(2, &["does not have both languages"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! CSV and TSV, as spreadsheets and scripts write them.
 
+mod heading;
 mod row;
 mod shape;
 
@@ -106,10 +107,11 @@ impl Sheet {
                 (lines, bytes) = (lines + 1, bytes + line.len());
             }
             // Quotes that open in one sentence and close in a later one enclose the tabs between.
-            let is_swallowing = is_tabbed
-                && (lines > 1 || self.row.len() < self.shape.width)
-                && self.row.holds(delimiter);
-            if ending == Ending::Whole && !is_swallowing {
+            let is_swallowing = || match lines {
+                1 => self.row.len() < self.shape.width && self.row.holds(delimiter),
+                _ => self.row.used() > self.shape.width || self.row.holds(delimiter),
+            };
+            if ending == Ending::Whole && !(is_tabbed && is_swallowing()) {
                 return Ok(Some(lines));
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::heading;
 use super::row::{Ending, Row};
 use crate::raw::language::{self, SIDE_NAMES};
 use crate::raw::{RawOptions, listed};
@@ -11,12 +12,6 @@ const DELIMITERS: [u8; 4] = *b"\t;,|";
 
 /// A header may stand below a title, but no lower than this.
 const HEADER_ROWS: usize = 10;
-
-/// Words that show a row to be a header, when the columns are not chosen by name.
-const HEADINGS: &str = "source target src tgt trg text sentence segment term translation original \
-    english french german spanish italian portuguese dutch russian arabic chinese japanese korean \
-    anglais français francais deutsch englisch español inglés \
-    en fr de es it pt nl ru ar zh ja ko hi tr pl cs sv fi el he th vi uk ro hu bg";
 
 /// How the cells of a file are written.
 #[derive(Clone, Copy, Debug)]
@@ -133,22 +128,24 @@ impl Shape {
         };
         shape.width = commonest_of(Row::len);
         let first_row = listed((0..first.used()).map(|index| crate::excerpt(first.cell(index))));
-        shape.columns = match numbers {
-            Some(numbers) if numbers.iter().all(|&number| number < shape.width) => numbers,
-            None if options.columns.is_none() && commonest_of(Row::used) == 2 => [0, 1],
-            _ => {
-                let problem = match options.columns {
-                    Some(_) => "the chosen columns are not there",
-                    None => "there are more than two columns",
-                };
-                return Err(format!(
-                    "{problem}: the first row has {first_row}; choose the source and the target by \
-                     their names in the header or by their numbers from 1, as in ‹columns 1,2›"
-                ));
-            }
+        let refuse = |problem: &str| {
+            Err(format!(
+                "{problem}: the first row has {first_row}; choose the source and the target by \
+                 their names in the header or by their numbers from 1, as in ‹columns 1,2›"
+            ))
         };
-        let [source, target] = shape.columns.map(|column| name(first, column).to_lowercase());
-        if source != target && is_heading(&source) && is_heading(&target) {
+        shape.columns = match (numbers, &options.columns) {
+            (Some(numbers), _) if numbers.iter().all(|&number| number < shape.width) => numbers,
+            (_, Some(_)) => return refuse("the chosen columns are not there"),
+            _ if commonest_of(Row::used) > 2 => return refuse("there are more than two columns"),
+            _ => [0, 1],
+        };
+        let names = shape.columns.map(|column| name(first, column));
+        if names[0] != names[1] && names.into_iter().all(heading::is_heading) {
+            let is_by_language = numbers.is_none() && options.languages().is_some();
+            if is_by_language && names.into_iter().any(heading::names_a_language) {
+                return refuse("the header does not have both languages");
+            }
             shape.width = shape.width.max(first.len());
             (shape.skipped_lines, shape.guessed_header) = (first_index + 1, Some(first_row));
         }
@@ -181,14 +178,8 @@ fn named_columns(row: &Row, options: &RawOptions) -> Option<[usize; 2]> {
         return both(names.each_ref().map(|name| numbered(name).or_else(|| by_name(name))));
     }
     // From the right, since `id` on the left is a number, not Indonesian.
-    let names = (0..row.len()).rev().map(|column| (name(row, column), column));
+    let codes: Vec<_> = (0..row.len()).map(|column| heading::as_code(name(row, column))).collect();
+    let names = codes.iter().enumerate().rev().map(|(column, code)| (code.as_str(), column));
     let by_language = options.languages().and_then(|wanted| both(language::choose(names, &wanted)));
     by_language.or_else(|| SIDE_NAMES.into_iter().find_map(|names| both(names.map(by_name))))
-}
-
-/// Whether every word of a cell, such as `source text` or `fr-CA`, is a heading or a region.
-fn is_heading(cell: &str) -> bool {
-    let is_known = |word: &str| HEADINGS.split(' ').any(|heading| heading == word);
-    let mut words = cell.split([' ', '_', '-', '(', ')']).filter(|word| !word.is_empty());
-    words.next().is_some_and(is_known) && words.all(|word| is_known(word) || word.len() == 2)
 }
