@@ -1,0 +1,179 @@
+//! What a pass of training saw. Counts are integers, so the order of adding them changes nothing.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::moves::MoveCounts;
+use crate::words::{VIEWS, Word};
+
+/// The count of a certain event.
+pub(crate) const ONE: f32 = (1 << 20) as f32;
+const SHARDS: usize = 128;
+
+/// A probability in units of [`ONE`].
+#[inline(always)]
+pub(crate) fn fixed(probability: f32) -> u64 {
+    u64::from((probability * ONE) as u32)
+}
+
+/// The sum of the weights of some links, and the sum of their squares.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Evidence {
+    pub sum: u64,
+    pub squares: u64,
+}
+
+impl Evidence {
+    #[inline(always)]
+    pub fn add(&mut self, other: Evidence) {
+        self.sum += other.sum;
+        self.squares += other.squares;
+    }
+}
+
+/// The evidence for each source and target id.
+pub(crate) type Shard = HashMap<u64, Evidence>;
+
+#[inline(always)]
+pub(crate) fn key_of([source, target]: [u32; 2]) -> u64 {
+    u64::from(source) << u32::BITS | u64::from(target)
+}
+
+#[inline(always)]
+pub(crate) fn ids_of(key: u64) -> [u32; 2] {
+    [(key >> u32::BITS) as u32, key as u32]
+}
+
+/// The counts of one pass. Any number of threads may add to them at once.
+#[derive(Debug)]
+pub struct Counts {
+    /// Source words that share a stem are in one shard.
+    shards: Vec<Mutex<Shard>>,
+    moves: Mutex<[MoveCounts; 2]>,
+    word_pairs: AtomicU64,
+}
+
+impl Default for Counts {
+    fn default() -> Counts {
+        let shards = (0..SHARDS).map(|_| Mutex::default()).collect();
+        Counts { shards, moves: Mutex::default(), word_pairs: AtomicU64::new(0) }
+    }
+}
+
+/// Part of some [`Counts`], to be stored.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct CountBlock(Block);
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Block {
+    Links { shard: usize, links: Vec<(u64, Evidence)> },
+    Moves([MoveCounts; 2]),
+}
+
+/// A panic on another thread ends the run anyway.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Counts {
+    /// The most memory that a pair of words takes: here, in a hash table that has just doubled, and
+    /// then in the tables of the model that is estimated from it.
+    pub const BYTES_PER_WORD_PAIR: u64 = 144;
+
+    /// More pairs of words than any pass over natural text gives a count, if the text has this many
+    /// `distinct` and `running` words on its two sides together.
+    pub fn usual_word_pairs(distinct: u64, running: u64) -> u64 {
+        // The first pass counts most pairs of words that meet in its sample.
+        const FIRST_PER_WORD: u64 = 6;
+        const FIRST_MOST: u64 = 600_000;
+        // Later ones count a few translations of each word, and now and then a stray link.
+        const PER_DISTINCT_WORD: u64 = 3;
+        const WORDS_PER_STRAY: u64 = 64;
+        let later = PER_DISTINCT_WORD * distinct + running / WORDS_PER_STRAY;
+        later.max(FIRST_MOST.min(FIRST_PER_WORD * running))
+    }
+
+    /// How many distinct pairs of words have a count.
+    pub fn word_pairs(&self) -> u64 {
+        self.word_pairs.load(Ordering::Relaxed)
+    }
+
+    /// The counts in small blocks, for [`Counts::add_block`].
+    pub fn into_blocks(self) -> impl Iterator<Item = CountBlock> {
+        let (shards, moves) = self.into_parts();
+        let links = shards.into_iter().enumerate();
+        let links =
+            links.map(|(shard, links)| Block::Links { shard, links: Vec::from_iter(links) });
+        links.chain([Block::Moves(moves)]).map(CountBlock)
+    }
+
+    /// Adds a block of other counts over the same words.
+    pub fn add_block(&self, block: CountBlock) {
+        match block.0 {
+            Block::Links { shard, links } => self.add_links(shard % SHARDS, links.into_iter()),
+            Block::Moves(moves) => self.add_moves(&moves),
+        }
+    }
+
+    fn add_links(&self, shard: usize, links: impl Iterator<Item = (u64, Evidence)>) {
+        let mut shard = locked(&self.shards[shard]);
+        let before = shard.len();
+        links.for_each(|(key, evidence)| shard.entry(key).or_default().add(evidence));
+        self.word_pairs.fetch_add((shard.len() - before) as u64, Ordering::Relaxed);
+    }
+
+    fn add_moves(&self, moves: &[MoveCounts; 2]) {
+        locked(&self.moves).iter_mut().zip(moves).for_each(|(sums, counts)| sums.add(counts));
+    }
+
+    pub(crate) fn into_parts(self) -> (Vec<Shard>, [MoveCounts; 2]) {
+        let shards = self.shards.iter().map(|shard| std::mem::take(&mut *locked(shard))).collect();
+        (shards, self.moves.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+/// One thread's counts that are not in the shared ones yet.
+#[derive(Debug)]
+pub(crate) struct Pending {
+    /// For each shard, pairs of ids with the product of their link's two probabilities.
+    links: Vec<Vec<([u32; 2], f32)>>,
+    pub moves: [MoveCounts; 2],
+}
+
+impl Default for Pending {
+    fn default() -> Pending {
+        Pending { links: vec![Vec::new(); SHARDS], moves: Default::default() }
+    }
+}
+
+impl Pending {
+    const LINKS_PER_SHARD: usize = 512;
+
+    #[inline(always)]
+    pub fn add_link(&mut self, [source, target]: [&Word; 2], agreement: f32, counts: &Counts) {
+        let shard = source.ids[VIEWS - 1] as usize % SHARDS;
+        self.links[shard].push(([source.ids[0], target.ids[0]], agreement));
+        if self.links[shard].len() == Pending::LINKS_PER_SHARD {
+            self.flush_shard(shard, counts);
+        }
+    }
+
+    fn flush_shard(&mut self, shard: usize, counts: &Counts) {
+        // The power 7/8 keeps uncertain links alive a little longer than the bare product would.
+        for (_, agreement) in &mut self.links[shard] {
+            *agreement /= agreement.sqrt().sqrt().sqrt();
+        }
+        let evidence = |(ids, weight): ([u32; 2], f32)| {
+            (key_of(ids), Evidence { sum: fixed(weight), squares: fixed(weight * weight) })
+        };
+        counts.add_links(shard, self.links[shard].drain(..).map(evidence));
+    }
+
+    pub fn flush(&mut self, counts: &Counts) {
+        (0..SHARDS).for_each(|shard| self.flush_shard(shard, counts));
+        counts.add_moves(&std::mem::take(&mut self.moves));
+    }
+}

@@ -1,0 +1,141 @@
+//! How well each word of a pair fits each word of the other side. Both directions use these numbers.
+//!
+//! A fit is how many times likelier two words are as translations than by chance. What the table of
+//! whole words leaves unexplained goes to their longest stems, and so on down to their sounds.
+
+use crate::lanes::Lanes;
+use crate::model::Model;
+use crate::spelling::Sound;
+use crate::table::Key;
+use crate::words::{VIEWS, Word};
+
+/// Keeps every path possible.
+const LEAST_FIT: f32 = 0.01;
+/// What sounding the same adds to the fit of two words of which nothing else is known.
+const SOUND_FIT: f32 = 50.0;
+/// Words that are less alike than this, from 0 to 1, are taken to be so by chance.
+const LEAST_LIKENESS: f32 = 0.3;
+/// Short words are alike more often by chance, so all count as this much longer.
+const EXTRA_SOUNDS: f32 = 2.0;
+
+/// The trust in a word in each view.
+#[derive(Clone, Copy, Debug)]
+struct Trust {
+    by_view: [f32; VIEWS],
+    /// The first view in which it is full, as it is in all after that; or else [`VIEWS`].
+    depth: usize,
+}
+
+impl Trust {
+    #[inline(always)]
+    fn of(word: &Word, side: usize, model: &Model) -> Trust {
+        let mut trust = Trust { by_view: [1.0; VIEWS], depth: 0 };
+        for (lexicon, id) in model.lexicons.iter().zip(word.ids) {
+            match lexicon.trust[side][id as usize] {
+                1.0 => break,
+                partial => trust.by_view[trust.depth] = partial,
+            }
+            trust.depth += 1;
+        }
+        trust
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    position: usize,
+    keys: [Key; VIEWS],
+    trust: [f32; VIEWS],
+    sound: Sound,
+    sound_size: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Fitter {
+    trusts: Vec<Trust>,
+    /// The target words, the deepest first. So those that need a view are a prefix.
+    columns: Vec<Column>,
+    /// One for each column.
+    fits: Vec<f32>,
+}
+
+impl Fitter {
+    /// Writes one lane of `cells`, which has a row of `width` for each source position. Positions
+    /// count from 1, and the two positions after the last words fit each other.
+    #[inline(always)]
+    pub fn fill<const N: usize>(
+        &mut self,
+        model: &Model,
+        [source, target]: [&[Word]; 2],
+        cells: &mut [Lanes<N>],
+        width: usize,
+        lane: usize,
+    ) {
+        let needing = self.arrange(model, target);
+        let (columns, fits) = (&self.columns[..], &mut self.fits[..]);
+        for (word, cells) in source.iter().zip(cells[width..].chunks_exact_mut(width)) {
+            let trust = Trust::of(word, 0, model);
+            let wanted = |depth| if trust.depth >= depth { columns.len() } else { needing[depth] };
+            let sound_size = word.sound.size();
+            for (fit, column) in fits.iter_mut().zip(&columns[..wanted(VIEWS)]) {
+                *fit =
+                    by_sound(word.sound.shared_with(column.sound), sound_size + column.sound_size);
+            }
+            // A fit that is left over from another word meets full trust, and so counts for nothing.
+            for view in (1..VIEWS).rev() {
+                let row = model.lexicons[view].table.row(word.ids[view]);
+                for (fit, column) in fits.iter_mut().zip(&columns[..wanted(view)]) {
+                    let unexplained = 1.0 - trust.by_view[view] * column.trust[view];
+                    *fit = row.get(column.keys[view]) + unexplained * *fit;
+                }
+            }
+            let row = model.lexicons[0].table.row(word.ids[0]);
+            for (fit, column) in fits.iter().zip(columns) {
+                let unexplained = 1.0 - trust.by_view[0] * column.trust[0];
+                cells[column.position].0[lane] =
+                    LEAST_FIT + row.get(column.keys[0]) + unexplained * fit;
+            }
+        }
+        cells[(source.len() + 1) * width + target.len() + 1].0[lane] = 1.0;
+    }
+
+    /// Makes the columns, and gives how many have at least each depth.
+    #[inline(always)]
+    fn arrange(&mut self, model: &Model, target: &[Word]) -> [usize; VIEWS + 2] {
+        self.trusts.clear();
+        self.trusts.extend(target.iter().map(|word| Trust::of(word, 1, model)));
+        let mut needing = [0; VIEWS + 2];
+        self.trusts.iter().for_each(|trust| needing[trust.depth] += 1);
+        (0..=VIEWS).rev().for_each(|depth| needing[depth] += needing[depth + 1]);
+        let blank = Column {
+            position: 0,
+            keys: [Key::default(); VIEWS],
+            trust: [0.0; VIEWS],
+            sound: Sound::default(),
+            sound_size: 0,
+        };
+        self.columns.resize(target.len(), blank);
+        self.fits.resize(target.len(), 0.0);
+        let mut places = needing;
+        for ((word, trust), position) in target.iter().zip(&self.trusts).zip(1..) {
+            let place = &mut places[trust.depth + 1];
+            self.columns[*place] = Column {
+                position,
+                keys: word.ids.map(Key::new),
+                trust: trust.by_view,
+                sound: word.sound,
+                sound_size: word.sound.size(),
+            };
+            *place += 1;
+        }
+        needing
+    }
+}
+
+/// From Dice's coefficient of two words' sounds.
+#[inline(always)]
+fn by_sound(shared: u32, sizes: u32) -> f32 {
+    let likeness = (2 * shared) as f32 / (sizes as f32 + EXTRA_SOUNDS);
+    let excess = (likeness - LEAST_LIKENESS).max(0.0) * (1.0 / (1.0 - LEAST_LIKENESS));
+    1.0 + SOUND_FIT * excess * excess
+}

@@ -1,0 +1,123 @@
+//! Runs both directions on a few pairs at once, one in each lane.
+
+use crate::chain::{Chain, Fits};
+use crate::counts::fixed;
+use crate::fit::Fitter;
+use crate::lanes::Lanes;
+use crate::model::Model;
+use crate::moves::{ANYWHERE, MOVES, MoveCounts, UNLINKED};
+use crate::words::{BOUNDARY, Word};
+
+pub(crate) type Pair<'a> = [&'a [Word]; 2];
+
+#[derive(Debug, Default)]
+pub(crate) struct Group<const N: usize> {
+    fitter: Fitter,
+    fits: Vec<Lanes<N>>,
+    /// By the side whose words take the steps.
+    chains: [Chain<N>; 2],
+    longest: [usize; 2],
+}
+
+/// For each step of a sentence, from 1, the classes of the word before and of its own word.
+fn step_classes(sentence: &[Word]) -> impl Iterator<Item = [usize; 2]> {
+    let classes = sentence.iter().map(|word| word.class).chain([BOUNDARY]);
+    classes.scan(BOUNDARY, |last, class| {
+        Some([std::mem::replace(last, class), class].map(usize::from))
+    })
+}
+
+impl<const N: usize> Group<N> {
+    /// Finds the probabilities of all links, and perhaps of all moves, in each direction.
+    #[inline(always)]
+    pub fn run(&mut self, model: &Model, pairs: &[Pair<'_>], counts_moves: bool) {
+        self.longest =
+            [0, 1].map(|side| pairs.iter().map(|pair| pair[side].len()).max().unwrap_or(0));
+        let sizes = self.longest.map(|words| words + 2);
+        crate::grow_to(&mut self.fits, sizes[0] * sizes[1], Lanes::ZERO);
+        let cells = &mut self.fits[..sizes[0] * sizes[1]];
+        cells.fill(Lanes::ZERO);
+        for (lane, &pair) in pairs.iter().enumerate() {
+            self.fitter.fill(model, pair, cells, sizes[1], lane);
+        }
+        let strides = [sizes[1], 1];
+        for (side, chain) in self.chains.iter_mut().enumerate() {
+            let other = 1 - side;
+            chain.reset(sizes[side], sizes[other]);
+            let mut ends = [[0; 2]; N];
+            for (lane, pair) in pairs.iter().enumerate() {
+                ends[lane] = [pair[side].len() + 1, pair[other].len() + 1];
+                let (moves, steps) = (&model.moves[side], &mut chain.moves[1..]);
+                for (step, [before, own]) in steps.iter_mut().zip(step_classes(pair[side])) {
+                    let (own, next) = (&moves.own[own], &moves.next[before]);
+                    for kind in 0..MOVES {
+                        step[kind].0[lane] = own[kind] * next[kind];
+                    }
+                    step[ANYWHERE].0[lane] /= ends[lane][1] as f32;
+                }
+                steps[pair[side].len()][UNLINKED].0[lane] = 0.0;
+            }
+            let fits = Fits { cells, step_stride: strides[side], position_stride: strides[other] };
+            chain.forward(fits);
+            chain.backward(fits, &ends, counts_moves);
+        }
+    }
+
+    /// Visits the lane, the two positions and the probability of each link that exceeds `least`,
+    /// where `combine` makes one probability of the two directions'. A lane's links come in order.
+    #[inline(always)]
+    pub fn for_each_link(
+        &self,
+        pairs: &[Pair<'_>],
+        least: f32,
+        combine: impl Fn(f32, f32) -> f32 + Copy,
+        mut visit: impl FnMut(usize, [usize; 2], f32),
+    ) {
+        for source in 0..self.longest[0] {
+            let row = &self.chains[0].links(source + 1)[1..=self.longest[1]];
+            for (target, one_way) in row.iter().enumerate() {
+                let both = one_way.zip(self.chains[1].links(target + 1)[source + 1], combine);
+                let mut lanes = both.above(least);
+                while lanes != 0 {
+                    let lane = lanes.trailing_zeros() as usize;
+                    lanes &= lanes - 1;
+                    // A shorter pair's end is inside the group's cells.
+                    if pairs
+                        .get(lane)
+                        .is_some_and(|pair| source < pair[0].len() && target < pair[1].len())
+                    {
+                        visit(lane, [source, target], both.0[lane]);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn count_moves(&self, pairs: &[Pair<'_>], counts: &mut [MoveCounts; 2]) {
+        for (side, (chain, counts)) in self.chains.iter().zip(counts).enumerate() {
+            for (lane, pair) in pairs.iter().enumerate() {
+                for (step, [before, own]) in chain.moves[1..].iter().zip(step_classes(pair[side])) {
+                    let (own, next) = (&mut counts.own[own], &mut counts.next[before]);
+                    for kind in 0..MOVES {
+                        let count = fixed(step[kind].0[lane]);
+                        own[kind] += count;
+                        next[kind] += count;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The logarithm of how much likelier a lane's words are as a translation than by chance, as a
+    /// mean over the steps of both directions.
+    pub fn score(&self, lane: usize, pair: Pair<'_>) -> f32 {
+        // A logarithm costs more than a product, and an f64 holds the product of a few steps.
+        const STEPS_PER_LOGARITHM: usize = 16;
+        let steps = [0, 1].map(|side| &self.chains[side].growth[1..=pair[side].len() + 1]);
+        let products = steps.iter().flat_map(|steps| steps.chunks(STEPS_PER_LOGARITHM));
+        let products =
+            products.map(|steps| steps.iter().map(|growth| f64::from(growth.0[lane])).product());
+        (products.map(libm::log).sum::<f64>() / (steps[0].len() + steps[1].len()) as f64) as f32
+    }
+}

@@ -1,0 +1,124 @@
+//! A sparse table of numbers by source and target id, read without a branch.
+//!
+//! Each source id has a small cuckoo hash table of its own, so a rare word's lookups stay in one or
+//! two cache lines. Ids are ranks, so the first of a target's two slots keeps frequent ones together.
+
+use std::hint::select_unpredictable;
+
+use crate::GOLDEN_RATIO;
+
+const EMPTY: u32 = u32::MAX;
+const MOST_EVICTIONS: usize = 64;
+
+/// A value's bits above its target id.
+#[derive(Clone, Copy, Debug)]
+struct Slot(u64);
+
+const VACANT: Slot = Slot::new(EMPTY, 0.0);
+
+impl Slot {
+    const fn new(target: u32, value: f32) -> Slot {
+        Slot((value.to_bits() as u64) << u32::BITS | target as u64)
+    }
+
+    #[inline(always)]
+    fn target(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    fn value(self) -> f32 {
+        f32::from_bits((self.0 >> u32::BITS) as u32)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    slots: Vec<Slot>,
+    /// For each source id, its first slot and one less than its number of slots, a power of two.
+    rows: Vec<[u32; 2]>,
+}
+
+/// A target id, ready to be looked up in many rows.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Key([u32; 2]);
+
+impl Key {
+    #[inline(always)]
+    pub fn new(target: u32) -> Key {
+        Key([target, (u64::from(target).wrapping_mul(GOLDEN_RATIO) >> 32) as u32])
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row<'a>(&'a [Slot]);
+
+impl Row<'_> {
+    /// The value, or 0.
+    #[inline(always)]
+    pub fn get(self, key: Key) -> f32 {
+        let mask = self.0.len() - 1;
+        let [first, second] = key.0.map(|hash| self.0[hash as usize & mask]);
+        // Whole slots are chosen, since a choice between floats would be compiled to a branch.
+        let likelier = select_unpredictable(first.target() == key.0[0], first, second);
+        select_unpredictable(likelier.target() == key.0[0], likelier, VACANT).value()
+    }
+}
+
+impl Table {
+    pub fn new(sources: usize) -> Table {
+        Table { slots: vec![VACANT], rows: vec![[0, 0]; sources] }
+    }
+
+    /// Sets the values of one source id. The target ids must be distinct, and rise.
+    pub fn set_row(&mut self, source: u32, entries: &[(u32, f32)]) {
+        let start = self.slots.len();
+        let mut size = (2 * entries.len()).next_power_of_two();
+        loop {
+            self.slots.resize(start + size, VACANT);
+            let slots = &mut self.slots[start..];
+            // The frequent ids come last, and take their first slots from the others.
+            if entries.iter().rev().all(|&(target, value)| insert(slots, Slot::new(target, value)))
+            {
+                break;
+            }
+            self.slots.truncate(start);
+            size *= 2;
+        }
+        self.rows[source as usize] = [start as u32, size as u32 - 1];
+    }
+
+    #[inline(always)]
+    pub fn row(&self, source: u32) -> Row<'_> {
+        let [start, mask] = self.rows[source as usize];
+        Row(&self.slots[start as usize..][..mask as usize + 1])
+    }
+
+    /// Each row's target ids and values, by id.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<(u32, f32)>> {
+        (0..self.rows.len() as u32).map(|source| {
+            let slots = self.row(source).0.iter().filter(|slot| slot.target() != EMPTY);
+            let mut entries: Vec<_> = slots.map(|slot| (slot.target(), slot.value())).collect();
+            entries.sort_unstable_by_key(|&(target, _)| target);
+            entries
+        })
+    }
+
+    pub fn footprint(&self) -> u64 {
+        size_of_val(&self.slots[..]) as u64
+    }
+}
+
+fn insert(slots: &mut [Slot], mut homeless: Slot) -> bool {
+    let mask = slots.len() - 1;
+    let mut place = homeless.target() as usize & mask;
+    for _ in 0..MOST_EVICTIONS {
+        std::mem::swap(&mut slots[place], &mut homeless);
+        if homeless.target() == EMPTY {
+            return true;
+        }
+        let [first, second] = Key::new(homeless.target()).0.map(|hash| hash as usize & mask);
+        place = if place == first { second } else { first };
+    }
+    false
+}
