@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the scheduler scripts for real: under GNU parallel, and on a single-node Slurm that lives in
 # its own network namespace. It needs root, and Debian's slurmctld, slurmd, slurm-client, munge,
-# parallel and iproute2. With RULEMILL_DATA it also makes the phrase table of hansards-500k.
+# parallel and iproute2. With RULEMILL_DATA it also makes the links and phrase table of hansards-500k.
 set -euo pipefail
 
 scripts=$(cd "$(dirname "$0")/../scripts" && pwd)
@@ -92,8 +92,18 @@ prepare() {
   printf '%s\n' "work-dir = 'the work'" "output = 'table.gz'" >>corpus.toml
 }
 
+# Writes a config that aligns the text in folder $1, and makes its links and model directly.
+prepare_links() {
+  rm -rf "the work" links.gz model
+  printf '%s\n' "source = '$1/fr.gz'" "target = '$1/en.gz'" >text.toml
+  "$RULEMILL" align --config text.toml -o direct.gz --save-model direct.model
+  printf '%s\n' "work-dir = 'the work'" "output = 'links.gz'" "save-model = 'model'" >>text.toml
+}
+
+# Users link the script into a folder on their PATH.
+ln -s "$scripts/slurm/submit.sh" linked-submit
 submit() {
-  "$scripts/slurm/submit.sh" --tasks 3 --cpus 1 --memory 400M --partition second --account lab --time 20 --logs logs "$@"
+  ./linked-submit --tasks 3 --cpus 1 --memory 400M --partition second --account lab --time 20 --logs logs "$@"
 }
 
 passed=0
@@ -106,6 +116,12 @@ prepare "$scripts/../data-samples"
 PARALLEL="--will-cite --jobs 2" "$scripts/parallel.sh" 3 corpus.toml --quiet
 cmp direct.gz table.gz
 pass "GNU parallel gives the same table"
+
+prepare_links "$scripts/../data-samples"
+PARALLEL="--will-cite --jobs 2" "$scripts/parallel.sh" --command align 3 text.toml --quiet
+cmp direct.gz links.gz
+cmp direct.model model
+pass "GNU parallel gives the same links and model"
 
 start_slurm
 prepare "$scripts/../data-samples"
@@ -134,10 +150,20 @@ printf '%s\n' "score (tasks 1)" "write (tasks 0,1,2)" "join (tasks 0)" | diff - 
 cmp direct.gz table.gz
 pass "submitting again runs only what is missing, and gives the same table"
 
+prepare_links "$scripts/../data-samples"
+submit --command align --sbatch --job-name=named --wait text.toml
+cmp direct.gz links.gz
+cmp direct.model model
+pass "Slurm gives the same links and model, also under another job name"
+
 if [ -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
   prepare "$RULEMILL_DATA/hansards-500k"
   submit --wait corpus.toml
   cmp direct.gz table.gz
   pass "Slurm gives the same phrase table of hansards-500k"
+  prepare_links "$RULEMILL_DATA/hansards-500k"
+  submit --command align --wait text.toml
+  cmp direct.gz links.gz
+  pass "Slurm gives the same links of hansards-500k"
 fi
 echo "$passed passed, 0 failed"
