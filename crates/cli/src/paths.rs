@@ -11,7 +11,8 @@ use rulemill::writer::Compression;
 use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
-const OUTPUTS: [&str; 6] = ["output", "source_output", "target_output", "glue", "stats", "rejects"];
+const OUTPUTS: [&str; 7] =
+    ["output", "source_output", "target_output", "glue", "stats", "rejects", "save_model"];
 
 /// Extensions that promise what rulemill does not write.
 const NOT_WRITTEN: [(&[&str], &str); 2] = [

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::PathBuf;
 
 use rulemill::{Message, Prepare, Prepared, Setting, Tally};
 
@@ -85,5 +86,20 @@ pub fn prepared(job: &Prepare, prepared: &Prepared) -> String {
     match causes.is_empty() {
         true => format!("{kept} kept, 0 dropped"),
         false => format!("{kept} kept, {dropped} dropped ({causes})"),
+    }
+}
+
+pub fn repaired(pieces: &[PathBuf]) {
+    for path in pieces {
+        warn(format_args!("{} was damaged, and was made again where needed", path.display()));
+    }
+}
+
+/// The end of a summary, if a run found finished pieces.
+pub fn reused(pieces: u64) -> String {
+    if pieces == 0 {
+        String::new()
+    } else {
+        format!("; reused {}", counted(pieces, "finished piece"))
     }
 }

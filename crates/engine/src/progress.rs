@@ -95,6 +95,14 @@ impl Progress {
         Progress { display, watcher: runner.watcher.clone(), phase, unit, total, start }
     }
 
+    /// Goes on toward the same total under another name.
+    pub fn rename(&mut self, phase: String) {
+        if let Display::Bar(bar) = &self.display {
+            bar.set_prefix(phase.clone());
+        }
+        self.phase = phase;
+    }
+
     /// Says that `done` of the total is done, which makes `items` of the unit.
     pub fn update(&mut self, done: u64, items: u64) {
         if let Some(Watcher(watch)) = &self.watcher {

@@ -108,21 +108,30 @@ impl EncodedCorpus {
 
     /// Visits the good pairs in order, on this thread.
     pub fn for_each(&self, mut visit: impl FnMut(&Pair<'_>)) -> Result<(), Error> {
-        let lexicon = &self.lexicon;
-        let vocabularies =
-            [lexicon.words(Side::Source), lexicon.words(Side::Target), lexicon.labels()];
         let (mut decoder, mut texts) = (BatchDecoder::default(), <[String; 3]>::default());
         self.batches().read(0..self.tally.pairs, |batch, pairs| {
             decoder.for_each(batch, pairs, self.tree_side, |pair| {
-                for ((text, ids), vocabulary) in texts.iter_mut().zip(pair.ids).zip(vocabularies) {
-                    text.clear();
-                    text.extend(ids.iter().flat_map(|&id| [" ", vocabulary.word(id)]).skip(1));
-                }
-                let [source, target, labels] = texts.each_ref().map(|text| Sentence::new(text));
+                let [source, target, labels] = self.spell(pair.ids, &mut texts);
                 visit(&Pair { line: pair.line, source, target, labels, structure: pair.structure });
                 Ok(())
             })
         })
+    }
+
+    /// A pair's source, target and labels, whose text is put in `texts`.
+    pub(crate) fn spell<'a>(
+        &self,
+        ids: &[Vec<u32>; 3],
+        texts: &'a mut [String; 3],
+    ) -> [Sentence<'a>; 3] {
+        let lexicon = &self.lexicon;
+        let vocabularies =
+            [lexicon.words(Side::Source), lexicon.words(Side::Target), lexicon.labels()];
+        for ((text, ids), vocabulary) in texts.iter_mut().zip(ids).zip(vocabularies) {
+            text.clear();
+            text.extend(ids.iter().flat_map(|&id| [" ", vocabulary.word(id)]).skip(1));
+        }
+        texts.each_ref().map(|text| Sentence::new(text))
     }
 
     /// Runs `pass` into the piece `name`, and stores with it what `make_plan` gives.

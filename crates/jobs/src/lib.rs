@@ -11,21 +11,25 @@
 //! # Ok::<(), rulemill_jobs::Error>(())
 //! ```
 
+mod align;
 mod check;
 mod encoded;
 mod extract;
 mod lex;
 mod lexicon;
+mod links;
 mod list;
 mod prepare;
 mod rules;
 mod scan;
 mod statistics;
 
+pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
 pub use check::check;
 pub use encoded::EncodedCorpus;
 pub use extract::{Entries, Extract, Extracted, Step, Work};
 pub use lex::Lex;
+pub use links::{Accuracy, Links};
 pub use list::{Listed, Listing, list, list_to};
 pub use prepare::{Cleaning, Prepare, Prepared, PreparedPair};
 pub use rulemill_engine::{Error, ProgressReport, Runner};

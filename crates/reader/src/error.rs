@@ -38,6 +38,14 @@ pub enum Error {
         /// The cause and the remedy.
         message: String,
     },
+    /// A file as a whole, such as a model, is not what its flag needs.
+    #[error("{}: {message}", path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// The cause and the remedy.
+        message: String,
+    },
     /// One file ends before another.
     #[error(
         "files of unequal length: {} ends after line {}, but {} goes on; each file needs one entry \

@@ -21,6 +21,7 @@
 
 mod audit;
 mod batch;
+mod binary_file;
 mod bytes;
 mod column;
 mod corpus;
@@ -28,6 +29,7 @@ mod decode;
 mod diagnose;
 mod error;
 mod formats;
+mod gold;
 mod misplaced;
 mod pairs;
 mod parse;
@@ -55,7 +57,9 @@ pub use table::TableReader;
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
+    binary_file::read_binary,
     bytes::can_be_read_again,
+    gold::{Gold, GoldPair},
     problem::excerpt,
     table::{TableFormat, TableLine, TableSymbol},
     text_file::{for_each_line, for_each_sentence, read_text},

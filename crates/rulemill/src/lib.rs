@@ -46,7 +46,7 @@ pub use rulemill_extractor::{
 pub use rulemill_jobs::*;
 pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};
 pub use rulemill_reader::{Corpus, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally};
-pub use rulemill_writer::{Format, StatisticsFormat};
+pub use rulemill_writer::{Format, LinkFormat, StatisticsFormat};
 pub use {
     rulemill_bitext as bitext, rulemill_extractor as extractor, rulemill_factorizer as factorizer,
     rulemill_inducer as inducer, rulemill_parser as parser, rulemill_reader as reader,

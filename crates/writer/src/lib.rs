@@ -21,6 +21,7 @@ mod compress;
 mod escape;
 mod gzip;
 mod json;
+mod links;
 mod list;
 mod number;
 mod output;
@@ -34,6 +35,7 @@ mod table;
 mod words;
 
 pub use compress::{Compression, Compressor};
+pub use links::LinkFormat;
 pub use output::{Error, Output};
 pub use picture::Picture;
 pub use statistics::{Row, StatisticsFormat, render_statistics};
@@ -43,6 +45,7 @@ pub use table::Format;
 #[doc(hidden)]
 pub use {
     json::json_line,
+    links::LinkLine,
     list::{Labels, ListWriter},
     partial::{PartialFile, remove_partial_files},
     reordering::put_reordering_scores,

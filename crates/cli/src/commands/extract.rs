@@ -135,7 +135,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     match step {
         Step::Join => summarize(flags, &made),
         _ => {
-            warn_of_repairs(&made);
+            report::repaired(&made.repaired);
             let corpus = if step == Step::Encode {
                 format!(", {}", report::corpus(&made.tally))
             } else {
@@ -184,19 +184,10 @@ fn job(flags: &Flags) -> Result<Extract> {
     Ok(job)
 }
 
-fn warn_of_repairs(made: &Extracted) {
-    for path in &made.repaired {
-        report::warn(format_args!(
-            "{} was damaged, and was made again where needed",
-            path.display()
-        ));
-    }
-}
-
 fn summarize(flags: &Flags, made: &Extracted) {
     let corpus = report::corpus(&made.tally);
     report::capped(made.capped);
-    warn_of_repairs(made);
+    report::repaired(&made.repaired);
     if made.oversized > 0 {
         report::warn(format_args!(
             "left out {} too large for this format's decoder",
@@ -211,11 +202,7 @@ fn summarize(flags: &Flags, made: &Extracted) {
     } else {
         format!(" of {}", report::grouped(made.rules))
     };
-    let reused = if made.reused == 0 {
-        String::new()
-    } else {
-        format!("; reused {}", counted(made.reused, "finished piece"))
-    };
+    let reused = report::reused(made.reused);
     let megabytes = made.bytes as f64 / 1e6;
     flags.run.summarize(format_args!(
         "{corpus}; wrote {}{of_all} ({megabytes:.1} MB){reused}",

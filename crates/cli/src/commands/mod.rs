@@ -1,9 +1,11 @@
 //! One module for each command: its flags, and the call that they become.
 
+mod align;
 mod check;
 mod extract;
 mod induce;
 mod lex;
+mod links;
 mod list;
 mod manual;
 mod parse;
@@ -23,6 +25,10 @@ use crate::cli::usage;
 pub enum Command {
     /// Raw text, TMX, CSV or JSON lines as clean pairs of words
     Prepare(Box<prepare::Flags>),
+    /// Word links, learned from the text alone
+    Align(Box<align::Flags>),
+    /// Links of any format as `i-j` lines, or their accuracy against gold links
+    Links(Box<links::Flags>),
     /// A counted, scored table of rules
     Extract(Box<extract::Flags>),
     /// Tables of rule ranks and lengths
@@ -58,6 +64,8 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
                 ));
             }
             Command::Prepare(flags) => prepare::run(&flags)?,
+            Command::Align(flags) => align::run(&flags)?,
+            Command::Links(flags) => links::run(&flags)?,
             Command::Extract(flags) => extract::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,

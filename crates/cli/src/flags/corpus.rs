@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use rulemill::Input;
 use rulemill::Side;
-use rulemill::reader::{Corpus, Files, Symmetrization};
+use rulemill::reader::{Corpus, Files, LinkUse, Symmetrization};
 
 use crate::cli::usage;
 
@@ -136,6 +136,10 @@ impl CorpusFlags {
     }
 
     pub fn input(&self) -> Result<Input> {
+        self.input_for(LinkUse::Required)
+    }
+
+    pub fn input_for(&self, link_use: LinkUse) -> Result<Input> {
         let lists = self.files();
         let parts = lists.iter().map(|files| files.len()).max().unwrap_or(0);
         if lists.iter().any(|files| !files.is_empty() && files.len() != parts) {
@@ -153,7 +157,7 @@ impl CorpusFlags {
             files.trees = trees.map(|side| Side::BOTH[side]);
             corpus.parts.push(files);
         }
-        corpus.options = self.options();
+        (corpus.options, corpus.link_use) = (self.options(), link_use);
         corpus.validate()?;
         let mut input = Input::from(corpus);
         input.rejects.clone_from(&self.rejects);

@@ -51,13 +51,25 @@ impl fmt::Display for Step {
 
 /// One process' part of a run over a work folder: part `task` of `tasks` parts of a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Work {
+pub struct Work<S = Step> {
     /// The step. Those before it must be done.
-    pub step: Step,
+    pub step: S,
     /// From 0.
     pub task: u32,
     /// Into how many parts the step is split. It may differ from one attempt to the next.
     pub tasks: u32,
+}
+
+impl<S> Work<S> {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        if self.task >= self.tasks {
+            return Err(Error::Usage(format!(
+                "‹task› counts from 0, so it must be below ‹tasks›, which is {}",
+                self.tasks
+            )));
+        }
+        Ok(())
+    }
 }
 
 /// What a run made.
@@ -153,12 +165,7 @@ impl Extract {
 
     /// Does one part of one step. Only [`Step::Join`] fills in all of the result.
     pub fn run_part(&self, work: Work, runner: &Runner) -> Result<Extracted, Error> {
-        if work.task >= work.tasks {
-            return Err(Error::Usage(format!(
-                "‹task› counts from 0, so it must be below ‹tasks›, which is {}",
-                work.tasks
-            )));
-        }
+        work.validate()?;
         let access = if work.step == Step::Encode { Access::First } else { Access::Later };
         Run::new(self, runner, self.open_store(access, runner)?)?.part(work)
     }

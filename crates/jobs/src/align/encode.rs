@@ -1,0 +1,181 @@
+//! The first step: encodes the text, counts its words, and cuts it into units of like cost.
+
+use std::ops::Range;
+
+use rulemill_aligner::{Aligner, LONGEST_SENTENCE, Sample};
+use rulemill_bitext::Side;
+use rulemill_counter::{BatchDecoder, CodedPair, Spelling};
+use rulemill_engine::store::{Piece, Store};
+use rulemill_reader::Tally;
+use rulemill_writer::Format;
+use serde::{Deserialize, Serialize};
+
+use crate::encoded::Draft;
+use crate::lexicon::LexiconPass;
+use crate::{EncodedCorpus, Error, Input, Runner};
+
+/// A unit ends at this cost, after some milliseconds of work.
+const UNIT_COST: u64 = 1 << 19;
+/// A pair costs one for each source word with each target word, and this for each word.
+const WORD_COST: u64 = 4;
+const MOST_PARTS: usize = 256;
+const EXAMPLES: usize = 3;
+
+/// Consecutive good pairs: the work of one thread at a time, and one block of the output.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Unit {
+    /// Among the good pairs, from 0.
+    pub pairs: Range<u64>,
+    /// Their lines, and those of the bad pairs before each.
+    pub lines: Range<u64>,
+    pub cost: u64,
+}
+
+/// What every later task must agree on. Encoding the same corpus again gives the same plan, but for
+/// the words' numbers.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Plan {
+    pub units: Vec<Unit>,
+    /// How often each word of each side occurs in the pairs that training reads.
+    pub occurrences: [Vec<u64>; 2],
+    /// The largest product of a pair's two lengths.
+    pub most_cells: u64,
+    too_long: u64,
+    first_too_long: Vec<u64>,
+}
+
+impl Plan {
+    /// Into how many pieces a step is cut, over a work folder.
+    pub fn parts(&self) -> usize {
+        self.units.len().min(MOST_PARTS)
+    }
+
+    pub fn units_of(&self, part: usize) -> Range<usize> {
+        let start = |part| part * self.units.len() / self.parts();
+        start(part)..start(part + 1)
+    }
+
+    /// The part that has a unit.
+    pub fn part_of(&self, unit: usize) -> usize {
+        ((unit + 1) * self.parts() - 1) / self.units.len()
+    }
+
+    pub fn cost(&self, units: Range<usize>) -> u64 {
+        self.units[units].iter().map(|unit| unit.cost).sum()
+    }
+
+    fn of(draft: &Draft<'_>, runner: &Runner) -> Result<Plan, Error> {
+        let occurrences = Side::BOTH.map(|side| vec![0; draft.lexicon.words(side).len()]);
+        let mut plan = Plan { occurrences, ..Plan::default() };
+        let (sample, mut decoder) = (Sample::largest(draft.tally.pairs), BatchDecoder::default());
+        let mut unit = Unit { pairs: 0..0, lines: 1..1, cost: 0 };
+        draft.batches.read(0..draft.tally.pairs, |batch, pairs| {
+            runner.check_cancelled()?;
+            decoder.for_each(batch, pairs, None, |pair| {
+                unit.cost += plan.add(&pair, sample.has(unit.pairs.end));
+                (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, pair.line + 1);
+                if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
+                    plan.units.push(unit.clone());
+                    (unit.pairs.start, unit.lines.start, unit.cost) =
+                        (unit.pairs.end, unit.lines.end, 0);
+                }
+                Ok(())
+            })
+        })?;
+        Ok(plan)
+    }
+
+    /// Gives the pair's cost.
+    fn add(&mut self, pair: &CodedPair<'_>, is_trained_on: bool) -> u64 {
+        let lengths = [pair.ids[0].len(), pair.ids[1].len()];
+        let cost_of_words = WORD_COST * (lengths[0] + lengths[1]) as u64;
+        if !Aligner::takes(lengths) {
+            self.too_long += 1;
+            self.first_too_long.extend((self.first_too_long.len() < EXAMPLES).then_some(pair.line));
+            return cost_of_words;
+        }
+        if is_trained_on {
+            for (occurrences, ids) in self.occurrences.iter_mut().zip(pair.ids) {
+                ids.iter().for_each(|&id| occurrences[id as usize] += 1);
+            }
+        }
+        let cells = (lengths[0] * lengths[1]) as u64;
+        self.most_cells = self.most_cells.max(cells);
+        cells + cost_of_words
+    }
+}
+
+/// The text as numbers.
+#[derive(Debug)]
+pub(super) struct Encoded {
+    pub corpus: EncodedCorpus,
+    pub plan: Plan,
+    tree_side: Option<Side>,
+}
+
+/// Words must be as they were read: a format's escapes would change their stems.
+fn as_read() -> Spelling {
+    Format::Jsonl.spelling()
+}
+
+impl Encoded {
+    pub fn new(text: &Input, runner: &Runner, store: &Store, name: &str) -> Result<Encoded, Error> {
+        let pass = LexiconPass {
+            input: text,
+            spelling: as_read(),
+            keeps_batches: true,
+            statistics: None,
+            growth: 1,
+        };
+        let (corpus, plan) =
+            EncodedCorpus::encode(&pass, runner, store, name, |draft| Plan::of(&draft, runner))?;
+        Ok(Encoded { corpus, plan, tree_side: text.corpus.tree_side() })
+    }
+
+    pub fn load(text: &Input, runner: &Runner, piece: Piece) -> Result<Encoded, Error> {
+        let (corpus, plan) = EncodedCorpus::load(piece, text, as_read(), runner)?;
+        Ok(Encoded { corpus, plan, tree_side: text.corpus.tree_side() })
+    }
+
+    /// Visits these good pairs, each with its index among them all.
+    pub fn read(
+        &self,
+        pairs: Range<u64>,
+        decoder: &mut BatchDecoder,
+        mut visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut next = pairs.start;
+        self.corpus.batches().read(pairs, |batch, pairs| {
+            decoder.for_each(batch, pairs, self.tree_side, |pair| {
+                next += 1;
+                visit(next - 1, pair)
+            })
+        })
+    }
+
+    /// The lines after the last good pair.
+    pub fn last_lines(&self) -> Range<u64> {
+        let tally = &self.corpus.tally;
+        self.plan.units.last().map_or(1, |unit| unit.lines.end)
+            ..tally.pairs + tally.skipped_in_all() + 1
+    }
+
+    /// The corpus' tally, with a warning of the pairs that are too long.
+    pub fn tally(&self) -> Tally {
+        let (mut tally, Plan { too_long, first_too_long, .. }) =
+            (self.corpus.tally.clone(), &self.plan);
+        let lines = first_too_long.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        let which = match too_long {
+            0 => return tally,
+            1 => format!("the pair on line {lines} is too long, and has"),
+            _ if *too_long > EXAMPLES as u64 => {
+                format!("{too_long} pairs (lines {lines}, ...) are too long, and have")
+            }
+            _ => format!("{too_long} pairs (lines {lines}) are too long, and have"),
+        };
+        tally.warnings.push(format!(
+            "{which} no links: a sentence may have at most {LONGEST_SENTENCE} words, so split longer ones"
+        ));
+        tally
+    }
+}

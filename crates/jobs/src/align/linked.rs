@@ -1,0 +1,239 @@
+//! The encoded text with its links, and the ways to read it: as lines, as values, or as pairs.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use rulemill_aligner::Linked;
+use rulemill_bitext::{Alignment, Pair, Sentence, Side, Structure};
+use rulemill_counter::BatchDecoder;
+use rulemill_engine::budget::Budget;
+use rulemill_engine::ordered::ordered;
+use rulemill_engine::store::Piece;
+use rulemill_reader::Tally;
+use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
+
+use super::encode::{Encoded, Unit};
+use super::passes::{Meter, Passes, Scratch};
+use super::{Aligned, AlignedPair, AlignmentModel};
+use crate::{Error, Runner, Worker};
+
+pub(super) enum LinkSource {
+    Model {
+        passes: Passes,
+        model: AlignmentModel,
+        min_probability: f32,
+    },
+    /// A piece for each part, with a section for each of its units.
+    Stored(Vec<Piece>),
+}
+
+pub(crate) struct LinkedCorpus {
+    outcome: Aligned,
+    text: Encoded,
+    source: LinkSource,
+    /// That of training, for the first reading to go on with.
+    meter: Mutex<Meter>,
+}
+
+/// What one thread needs to turn numbers back into pairs.
+#[derive(Default)]
+struct PairDecoder {
+    decoder: BatchDecoder,
+    texts: [String; 3],
+    alignment: Alignment,
+}
+
+impl LinkedCorpus {
+    pub(super) fn new(
+        outcome: Aligned,
+        text: Encoded,
+        source: LinkSource,
+        meter: Meter,
+    ) -> LinkedCorpus {
+        LinkedCorpus { outcome, text, source, meter: Mutex::new(meter) }
+    }
+
+    pub(super) fn write(
+        &self,
+        format: LinkFormat,
+        mut sink: Sink<'_>,
+        runner: &Runner,
+    ) -> Result<Aligned, Error> {
+        let compression = sink.compression();
+        let new_state = || (PairDecoder::default(), Compressor::new(compression), Vec::new());
+        let make = |(decoder, compressor, text): &mut (_, Compressor, Vec<u8>),
+                    unit: &Unit,
+                    linked: Vec<Linked>| {
+            let mut next = unit.lines.start;
+            text.clear();
+            self.decode(unit, &linked, format.has_words(), decoder, |pair, linked| {
+                (next..pair.line).for_each(|line| LinkLine::bad(line).put(format, text));
+                next = pair.line + 1;
+                let Linked { probabilities, score, .. } = linked;
+                LinkLine { probabilities, score: *score, ..LinkLine::of(pair) }.put(format, text);
+            })?;
+            Ok(compressor.pack(text)?)
+        };
+        let written = self.read(runner, new_state, make, |block| Ok(sink.write(&block)?)).and_then(
+            |(outcome, _)| {
+                let mut text = Vec::new();
+                for line in self.text.last_lines() {
+                    text.clear();
+                    LinkLine::bad(line).put(format, &mut text);
+                    sink.write_text(&text)?;
+                }
+                sink.commit()?;
+                Ok(outcome)
+            },
+        );
+        match written {
+            Err(error) if error.is_closed_pipe() => {
+                Ok(Aligned { is_cut_short: true, ..self.outcome.clone() })
+            }
+            other => other,
+        }
+    }
+
+    pub(super) fn for_each(
+        &self,
+        runner: &Runner,
+        mut visit: impl FnMut(AlignedPair),
+    ) -> Result<Aligned, Error> {
+        let bad = |line| AlignedPair { line, ..AlignedPair::default() };
+        let make = |decoder: &mut BatchDecoder, unit: &Unit, linked: Vec<Linked>| {
+            let (mut pairs, mut linked) =
+                (Vec::from_iter(unit.lines.clone().map(bad)), linked.into_iter());
+            self.text.read(unit.pairs.clone(), decoder, |_, pair| {
+                let (line, Linked { links, probabilities, score }) =
+                    (pair.line, linked.next().unwrap_or_default());
+                pairs[(line - unit.lines.start) as usize] =
+                    AlignedPair { line, links, probabilities, score };
+                Ok(())
+            })?;
+            Ok(pairs)
+        };
+        let (outcome, _) = self.read(runner, BatchDecoder::default, make, |pairs| {
+            pairs.into_iter().for_each(&mut visit);
+            Ok(())
+        })?;
+        self.text.last_lines().map(bad).for_each(visit);
+        Ok(outcome)
+    }
+
+    /// As [`Input::scan`](crate::Input::scan), but no worker's `start_batch` is called.
+    #[allow(dead_code)]
+    pub fn scan<W: Worker>(
+        &self,
+        runner: &Runner,
+        new_worker: impl Fn() -> W + Sync,
+        take: impl FnMut(W::Made) -> Result<(), Error>,
+    ) -> Result<(Tally, Vec<W>), Error> {
+        let make = |(decoder, worker): &mut (PairDecoder, W), unit: &Unit, linked: Vec<Linked>| {
+            self.decode(unit, &linked, true, decoder, |pair, _| worker.add(pair))?;
+            worker.end_batch()
+        };
+        let (outcome, states) =
+            self.read(runner, || (PairDecoder::default(), new_worker()), make, take)?;
+        Ok((outcome.tally, states.into_iter().map(|(_, worker)| worker).collect()))
+    }
+
+    /// Gives each unit with its links to `make`, on all threads, and the results to `take`, in order.
+    fn read<S: Send, T: Send>(
+        &self,
+        runner: &Runner,
+        new_state: impl Fn() -> S + Sync,
+        make: impl Fn(&mut S, &Unit, Vec<Linked>) -> Result<T, Error> + Sync,
+        mut take: impl FnMut(T) -> Result<(), Error>,
+    ) -> Result<(Aligned, Vec<S>), Error> {
+        let (plan, mut outcome) = (&self.text.plan, self.outcome.clone());
+        let (phase, threads) = match &self.source {
+            LinkSource::Model { passes, .. } => ("linking", passes.threads),
+            LinkSource::Stored(_) => {
+                ("joining", Budget::new(runner.memory, runner.threads)?.for_reading().threads)
+            }
+        };
+        let mut meter =
+            std::mem::take(&mut *self.meter.lock().unwrap_or_else(PoisonError::into_inner));
+        meter.start(phase.into(), plan.cost(0..plan.units.len()), runner);
+        let next = AtomicUsize::new(0);
+        let make = |(scratch, state): &mut (Scratch, S)| {
+            let number = next.fetch_add(1, Ordering::Relaxed);
+            let unit = plan.units.get(number)?;
+            let made = self.links_of(number, scratch, runner).and_then(|linked| {
+                let links = linked.iter().map(|pair| pair.links.len() as u64).sum::<u64>();
+                let unlinked = linked.iter().filter(|pair| pair.links.is_empty()).count() as u64;
+                Ok((number, links, unlinked, make(state, unit, linked)?))
+            });
+            Some((number as u64, made))
+        };
+        let threads = threads.min(plan.units.len());
+        let states = ordered(
+            threads,
+            threads,
+            || (Scratch::default(), new_state()),
+            make,
+            |(number, links, unlinked, made)| {
+                outcome.links += links;
+                outcome.tally.unlinked += unlinked;
+                meter.add(&plan.units[number..=number], 1.0);
+                take(made)
+            },
+        )?;
+        runner.check_cancelled()?;
+        Ok((outcome, states.into_iter().map(|(_, state)| state).collect()))
+    }
+
+    fn links_of(
+        &self,
+        unit: usize,
+        scratch: &mut Scratch,
+        runner: &Runner,
+    ) -> Result<Vec<Linked>, Error> {
+        runner.check_cancelled()?;
+        let plan = &self.text.plan;
+        match &self.source {
+            LinkSource::Model { passes, model, min_probability } => passes.link(
+                &self.text,
+                &model.model,
+                *min_probability,
+                &plan.units[unit],
+                scratch,
+                runner,
+            ),
+            LinkSource::Stored(pieces) => {
+                let part = plan.part_of(unit);
+                let (piece, section) = (&pieces[part], unit - plan.units_of(part).start);
+                let mut linked = Vec::new();
+                piece.read(section..section + 1, |bytes| {
+                    piece.decode(bytes).map(|stored| linked = stored)
+                })?;
+                Ok(linked)
+            }
+        }
+    }
+
+    /// Visits the pairs of a unit. Their sentences are empty unless `has_words`.
+    fn decode(
+        &self,
+        unit: &Unit,
+        linked: &[Linked],
+        has_words: bool,
+        PairDecoder { decoder, texts, alignment }: &mut PairDecoder,
+        mut visit: impl FnMut(&Pair<'_>, &Linked),
+    ) -> Result<(), Error> {
+        self.text.read(unit.pairs.clone(), decoder, |index, coded| {
+            let linked = &linked[(index - unit.pairs.start) as usize];
+            let [source_len, target_len] =
+                Side::BOTH.map(|side| coded.structure.alignment.words(side));
+            let outcome = alignment.assign(source_len, target_len, linked.links.iter().copied());
+            debug_assert!(outcome.is_ok(), "the aligner links only words");
+            let [source, target, labels] = match has_words {
+                true => self.text.corpus.spell(coded.ids, texts),
+                false => [Sentence::default(); 3],
+            };
+            let structure = Structure { alignment, syntax: coded.structure.syntax };
+            visit(&Pair { line: coded.line, source, target, labels, structure }, linked);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,215 @@
+//! `align`: word links, learned from the text alone.
+//!
+//! A run encodes the corpus, trains a model in a few passes, links every pair and writes the links.
+//! Over a work folder these are [`AlignStep`]s, whose tasks each make one immutable piece.
+
+mod encode;
+mod linked;
+mod model_file;
+mod passes;
+mod run;
+mod step;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use rulemill_bitext::Link;
+use rulemill_engine::store::{Access, Folder, Settings, Store, settings_of};
+use rulemill_reader::Tally;
+use rulemill_writer::{LinkFormat, Output, Sink};
+use serde_json::json;
+
+pub(crate) use self::linked::LinkedCorpus;
+pub use self::model_file::AlignmentModel;
+use self::run::Run;
+pub use self::step::AlignStep;
+use crate::{Error, Input, Runner, Work};
+
+/// A corpus to align.
+///
+/// ```
+/// use rulemill_jobs::{Align, Runner};
+///
+/// let pairs = vec![("le chat dort", "the cat sleeps"), ("", "bad"), ("le chat", "the cat")];
+/// let mut job = Align::new(pairs.into());
+/// job.input.corpus.options.max_bad = 1.0;
+/// let mut links = Vec::new();
+/// job.write_to(&mut links, &Runner::default())?;
+/// assert_eq!(links, b"0-0 1-1 2-2\n\n0-0 1-1\n");
+/// # Ok::<(), rulemill_jobs::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Align {
+    /// The text. Any links that it has are ignored.
+    pub input: Input,
+    /// A model to use, in place of training one.
+    pub model: Option<AlignmentModel>,
+    /// Where to keep the model.
+    pub save_model: Option<PathBuf>,
+    /// The least probability of a link: above 0, and at most 1.
+    pub min_probability: f32,
+    /// What a line holds.
+    pub format: LinkFormat,
+    /// The file of links, or `None` for standard output.
+    pub output: Option<PathBuf>,
+    /// A folder that keeps finished pieces, so that a run can resume.
+    pub work_dir: Option<PathBuf>,
+}
+
+/// What a run did.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Aligned {
+    /// What the corpus held. Its warnings tell of pairs that were too long.
+    pub tally: Tally,
+    /// The links of all pairs.
+    pub links: u64,
+    /// The pieces that were found finished.
+    pub reused: u64,
+    /// The pieces that were found damaged, and made again.
+    pub repaired: Vec<PathBuf>,
+    /// Whether the output's pipe was closed before its end, which is no failure.
+    pub is_cut_short: bool,
+}
+
+/// The links of one line of the corpus.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct AlignedPair {
+    /// From 1.
+    pub line: u64,
+    /// Sorted by source, then target.
+    pub links: Vec<Link>,
+    /// One for each link.
+    pub probabilities: Vec<f32>,
+    /// Higher for a likelier translation, and about 0 or less for unrelated sentences. `None` if
+    /// the pair is bad or too long.
+    pub score: Option<f32>,
+}
+
+impl Align {
+    /// The default of `min_probability`.
+    pub const MIN_PROBABILITY: f32 = 0.5;
+    /// A pair with a sentence of more words is reported, and gets no links.
+    pub const LONGEST_SENTENCE: usize = rulemill_aligner::LONGEST_SENTENCE;
+
+    /// Trains on `input`, and writes `i-j` lines to standard output.
+    pub fn new(input: Input) -> Align {
+        Align {
+            input,
+            model: None,
+            save_model: None,
+            min_probability: Align::MIN_PROBABILITY,
+            format: LinkFormat::default(),
+            output: None,
+            work_dir: None,
+        }
+    }
+
+    /// Writes a line for each line of the corpus, doing whatever the work folder lacks.
+    pub fn run(&self, runner: &Runner) -> Result<Aligned, Error> {
+        let run = self.start(Access::Whole, runner)?;
+        self.write(run, Sink::create(self.output.as_deref())?)
+    }
+
+    /// Like [`Align::run`], but the lines go to `writer`, not to `output`.
+    pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Aligned, Error> {
+        self.write(self.start(Access::Whole, runner)?, Sink::writer(&mut writer))
+    }
+
+    /// Like [`Align::run`], but gives `visit` each line's links in turn, also those of a bad pair.
+    pub fn for_each(
+        &self,
+        runner: &Runner,
+        visit: impl FnMut(AlignedPair),
+    ) -> Result<Aligned, Error> {
+        let corpus = self.start(Access::Whole, runner)?.link_lazily(self.open_model_file()?)?;
+        corpus.for_each(runner, visit)
+    }
+
+    /// Trains a model, and links nothing. It is also saved, if `save_model` asks for that.
+    pub fn train(&self, runner: &Runner) -> Result<(AlignmentModel, Tally), Error> {
+        self.start(Access::Whole, runner)?.train(self.open_model_file()?)
+    }
+
+    /// Does one part of one step. Only [`AlignStep::Join`] fills in all of the result.
+    pub fn run_part(&self, work: Work<AlignStep>, runner: &Runner) -> Result<Aligned, Error> {
+        work.validate()?;
+        let is_first = work.step == AlignStep::Encode;
+        let run = self.start(if is_first { Access::First } else { Access::Later }, runner)?;
+        if work.step == AlignStep::Join {
+            return self.write(run, Sink::create(self.output.as_deref())?);
+        }
+        if is_first {
+            // A wrong path should fail now, not when a cluster has done all the other steps.
+            let outputs = [&self.output, &self.save_model].into_iter().flatten();
+            for path in outputs.filter(|path| !path.exists()) {
+                Output::create(Some(path))?;
+            }
+        }
+        run.part(work)
+    }
+
+    /// The parts that are still needed, in order, if each step is split into `tasks` parts.
+    pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work<AlignStep>>, Error> {
+        self.start(Access::Look, runner)?.pending(tasks.max(1))
+    }
+
+    /// The corpus with its links, to be read many times. Unless the caller `is_alone` in the work
+    /// folder, other processes must have done every step before [`AlignStep::Join`].
+    #[allow(dead_code)]
+    pub(crate) fn linked(&self, runner: &Runner, is_alone: bool) -> Result<LinkedCorpus, Error> {
+        let access = if is_alone { Access::Whole } else { Access::Later };
+        self.start(access, runner)?.link(self.open_model_file()?)
+    }
+
+    fn write(&self, run: Run<'_>, sink: Sink<'_>) -> Result<Aligned, Error> {
+        let runner = run.runner;
+        run.link_lazily(self.open_model_file()?)?.write(self.format, sink, runner)
+    }
+
+    fn open_model_file(&self) -> Result<Option<Output>, Error> {
+        Ok(self.save_model.as_deref().map(Output::create_aside).transpose()?)
+    }
+
+    fn start<'a>(&'a self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
+        if !(self.min_probability > 0.0 && self.min_probability <= 1.0) {
+            return Err(Error::Usage("‹min-probability› must be above 0, and at most 1".into()));
+        }
+        let mut text = self.input.clone();
+        text.corpus = text.corpus.without_links();
+        text.corpus.validate()?;
+        let folder = match &self.work_dir {
+            Some(path) => {
+                let settings = self.settings()?;
+                Some(Folder::open(path, access, settings, &text.sources(), &runner.cancel)?)
+            }
+            None if access == Access::Whole => None,
+            None => return Err(Error::Usage("‹step› needs ‹work-dir›".into())),
+        };
+        // A look may come from another machine than the tasks will.
+        let temp_dir = runner.temp_dir.as_deref().filter(|_| access != Access::Look);
+        Ok(Run::new(self, text, runner, Store::new(folder, temp_dir)?, access == Access::Whole))
+    }
+
+    /// All that a piece depends on, besides the bytes of the input. The pattern has no `..`, so a
+    /// new field does not compile until it is given a place.
+    fn settings(&self) -> Result<Settings, Error> {
+        let Align {
+            input,
+            model,
+            min_probability,
+            save_model: _,
+            format: _,
+            output: _,
+            work_dir: _,
+        } = self;
+        Ok(settings_of(&json!({
+            "aligner": model_file::VERSION,
+            "corpus": input.corpus.without_links().settings(),
+            "model": model.as_ref().map(AlignmentModel::checksum).transpose()?,
+            "min_probability": min_probability.to_string(),
+        })))
+    }
+}

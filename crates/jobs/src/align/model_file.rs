@@ -1,0 +1,104 @@
+//! A trained model, and its file. Numbers are little-endian.
+//!
+//! ```text
+//! | magic: 16 bytes | version: 4 | the model, in the engine's codec | CRC-32 of all before it: 4 |
+//! ```
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use rulemill_aligner::Model;
+use rulemill_engine::codec;
+use rulemill_writer::Output;
+
+use crate::Error;
+
+const MAGIC: &[u8; 16] = b"rulemill aligner";
+/// Rises with any change to the layout, or to the links that a stored model gives.
+pub(super) const VERSION: u32 = 1;
+
+/// What [`Align`](crate::Align) has learned. It gives a pair the same links in any corpus. Clones
+/// share their memory.
+#[derive(Clone)]
+pub struct AlignmentModel {
+    pub(super) model: Arc<Model>,
+    checksum: OnceLock<u32>,
+}
+
+impl fmt::Debug for AlignmentModel {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("AlignmentModel").finish_non_exhaustive()
+    }
+}
+
+impl AlignmentModel {
+    pub(super) fn new(model: Model) -> AlignmentModel {
+        AlignmentModel { model: Arc::new(model), checksum: OnceLock::new() }
+    }
+
+    /// Reads a file that [`AlignmentModel::save`] wrote. It may be compressed.
+    pub fn load(path: impl AsRef<Path>) -> Result<AlignmentModel, Error> {
+        let path = path.as_ref();
+        AlignmentModel::decode(&rulemill_reader::read_binary(path, MAGIC)?, path)
+    }
+
+    /// Writes the model. A name that ends in `.gz` or `.zst` asks for compression.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.write(Output::create(Some(path.as_ref()))?)
+    }
+
+    /// The bytes of its file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+        codec::append(&self.model.to_stored(), &mut bytes)?;
+        bytes.extend(self.checksum.get_or_init(|| crc32fast::hash(&bytes)).to_le_bytes());
+        Ok(bytes)
+    }
+
+    /// The model whose file has these bytes.
+    pub fn from_bytes(bytes: &[u8]) -> Result<AlignmentModel, Error> {
+        AlignmentModel::decode(bytes, Path::new("the given bytes"))
+    }
+
+    pub(super) fn write(&self, mut output: Output) -> Result<(), Error> {
+        output.write_text(&self.to_bytes()?)?;
+        output.commit()?;
+        Ok(())
+    }
+
+    pub(super) fn checksum(&self) -> Result<u32, Error> {
+        if self.checksum.get().is_none() {
+            self.to_bytes()?;
+        }
+        Ok(self.checksum.get().copied().unwrap_or_default())
+    }
+
+    fn decode(bytes: &[u8], path: &Path) -> Result<AlignmentModel, Error> {
+        let refusal = |message: &str| {
+            Error::from(rulemill_reader::Error::File { path: path.into(), message: message.into() })
+        };
+        let damaged = || {
+            refusal(
+                "this model is truncated or damaged; copy it again, or train again with ‹save-model›",
+            )
+        };
+        let after_magic = bytes.strip_prefix(MAGIC).ok_or_else(|| {
+            refusal("this is no alignment model; ‹model› takes a file that ‹save-model› wrote")
+        })?;
+        let (version, rest) = after_magic.split_first_chunk().ok_or_else(damaged)?;
+        let version = u32::from_le_bytes(*version);
+        if version != VERSION {
+            return Err(refusal(&format!(
+                "this model has format version {version}, and this rulemill reads version {VERSION}; use a newer rulemill, or train again"
+            )));
+        }
+        let (stored, checksum) = rest.split_last_chunk().ok_or_else(damaged)?;
+        let checksum = u32::from_le_bytes(*checksum);
+        if crc32fast::hash(&bytes[..bytes.len() - size_of::<u32>()]) != checksum {
+            return Err(damaged());
+        }
+        let model = codec::decode(stored).and_then(Model::from_stored).ok_or_else(damaged)?;
+        Ok(AlignmentModel { model: Arc::new(model), checksum: checksum.into() })
+    }
+}
