@@ -15,10 +15,11 @@ use toml::de::{DeTable, DeValue};
 
 use crate::cli::commands::Command;
 use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, RAW_FILES, check_kind_flags};
-use crate::cli::{Cli, paths, usage};
+use crate::cli::{Cli, ownership, paths, switches, usage};
 
 /// The command once for each corpus that a config file names, or else just once.
-pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
+pub fn parse(mut arguments: Vec<OsString>) -> Result<Vec<Command>> {
+    let turned_off = switches::take_turned_off(&Cli::command(), &mut arguments);
     // A required flag may be in the config file, which is not known yet.
     let mut cli =
         Cli::command().mut_subcommands(|command| command.mut_args(|flag| flag.required(false)));
@@ -27,9 +28,10 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
         return Ok(vec![Cli::try_parse_from(&arguments)?.command]);
     };
     cli.build();
-    let additions = match typed.try_get_one::<PathBuf>("config") {
-        Ok(Some(path)) => Config::read(path, &cli, name)?.flags(typed)?,
-        _ => vec![Vec::new()],
+    let config = typed.try_get_one::<PathBuf>("config").ok().flatten();
+    let additions = match config {
+        Some(path) => Config::read(path, &cli, name)?.flags(typed, &turned_off)?,
+        None => vec![Vec::new()],
     };
     let (mut commands, mut corpora) = (Vec::new(), Vec::new());
     for added in additions {
@@ -41,7 +43,13 @@ pub fn parse(arguments: Vec<OsString>) -> Result<Vec<Command>> {
         }
         commands.push(Cli::from_arg_matches(&matches)?.command);
     }
-    paths::check(name, &corpora).map(|()| commands)
+    paths::check(name, &corpora)?;
+    if let Some(config) = config {
+        corpora
+            .iter()
+            .try_for_each(|all| ownership::check(config, name, all, |key| is_typed(typed, key)))?;
+    }
+    Ok(commands)
 }
 
 fn is_typed(typed: &ArgMatches, flag: &str) -> bool {
@@ -65,7 +73,7 @@ impl<'a> Config<'a> {
     }
 
     /// The flags to add to those that were typed, for each corpus.
-    fn flags(&self, typed: &ArgMatches) -> Result<Vec<Vec<OsString>>> {
+    fn flags(&self, typed: &ArgMatches, turned_off: &[String]) -> Result<Vec<Vec<OsString>>> {
         let top = DeTable::parse(&self.text).map_err(|error| {
             self.mistake(
                 error.span().map_or(0, |span| span.start),
@@ -103,7 +111,12 @@ impl<'a> Config<'a> {
         if corpora.is_empty() || CORPUS_FILES.iter().any(|(flag, _)| is_typed(typed, flag)) {
             corpora = vec![Layer::new()];
         }
-        Ok(corpora.iter().map(|corpus| merge(typed, [corpus, &shared[0], &shared[1]])).collect())
+        let turned_off: Layer =
+            turned_off.iter().map(|switch| (switch.clone(), Vec::new())).collect();
+        Ok(corpora
+            .iter()
+            .map(|corpus| merge(typed, [&turned_off, corpus, &shared[0], &shared[1]]))
+            .collect())
     }
 
     /// Keys in the command's own table are meant for it, so none may go unused, unless the kind
@@ -234,21 +247,25 @@ impl<'a> Config<'a> {
 }
 
 /// The flags of `layers`, strongest first, that nothing stronger replaces.
-fn merge(typed: &ArgMatches, layers: [&Layer; 3]) -> Vec<OsString> {
+fn merge(typed: &ArgMatches, layers: [&Layer; 4]) -> Vec<OsString> {
     let rivalries = || CORPUS_FILES.iter().chain(&GHKM_RIVALS).chain(&RAW_FILES);
     let mut stronger: HashSet<&str> =
         rivalries().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
+    // A switch that is off replaces its own key, but none of its rivals.
+    let mut off: HashSet<&str> = HashSet::new();
     let mut flags = Vec::new();
     for layer in layers {
         let is_replaced = |key: &str| {
             let by_rival =
                 rivalries().any(|(flag, rivals)| stronger.contains(flag) && rivals.contains(&key));
-            by_rival || stronger.contains(key) || is_typed(typed, key)
+            by_rival || stronger.contains(key) || off.contains(key) || is_typed(typed, key)
         };
         flags.extend(
             layer.iter().filter(|(key, _)| !is_replaced(key)).flat_map(|(_, flags)| flags.clone()),
         );
-        stronger.extend(layer.keys().map(String::as_str));
+        for (key, flags) in layer {
+            if flags.is_empty() { &mut off } else { &mut stronger }.insert(key);
+        }
     }
     flags
 }

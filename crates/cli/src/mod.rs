@@ -3,9 +3,11 @@
 mod commands;
 mod config;
 mod flags;
+mod ownership;
 mod paths;
 mod process;
 mod report;
+mod switches;
 
 use std::ffi::OsString;
 

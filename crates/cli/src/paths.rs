@@ -6,13 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::ArgMatches;
 use rulemill::Lex;
-use rulemill::writer::Compression;
+use rulemill::writer::{Compression, destination};
 
 use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
 const OUTPUTS: [&str; 7] =
     ["output", "source_output", "target_output", "glue", "stats", "rejects", "save_model"];
+
+/// Whether the flag with this id names a file to write.
+pub fn is_output(id: &str) -> bool {
+    OUTPUTS.contains(&id)
+}
 
 /// Extensions that promise what rulemill does not write.
 const NOT_WRITTEN: [(&[&str], &str); 2] = [
@@ -38,7 +43,7 @@ pub fn check(command: &str, corpora: &[ArgMatches]) -> Result<()> {
                 "output" if command == "lex" => {
                     outputs.extend(paths.flat_map(|path| Lex::paths(&path)))
                 }
-                _ if OUTPUTS.contains(&id) => outputs.extend(paths),
+                _ if is_output(id) => outputs.extend(paths),
                 "work_dir" | "temp_dir" => {}
                 _ => inputs.extend(paths),
             }
@@ -77,6 +82,9 @@ fn identity(path: &Path) -> Option<PathBuf> {
         _ if ["-", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) => None,
         Ok(file) => Some(file).filter(|file| file.is_file()),
         Err(_) if path.exists() => None,
-        Err(_) => Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?)),
+        Err(_) => {
+            let path = destination(path).ok()?;
+            Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?))
+        }
     }
 }

@@ -24,12 +24,15 @@ pub struct Lex {
     pub prefix: PathBuf,
     /// How many translations of each word to keep.
     pub top: Option<u32>,
+    /// Leave out the lines of the empty word, so that `top` counts real words. The probabilities
+    /// stay as they are.
+    pub no_null: bool,
 }
 
 impl Lex {
     /// Both tables in full.
     pub fn new(input: Input, prefix: PathBuf) -> Lex {
-        Lex { input, prefix, top: None }
+        Lex { input, prefix, top: None, no_null: false }
     }
 
     /// `PREFIX.f2e`, for p(target | source), and `PREFIX.e2f`, for p(source | target). `lex.gz`
@@ -123,7 +126,20 @@ impl Lex {
         lexicon: &'a Lexicon,
         given: Side,
     ) -> impl Iterator<Item = Translation<'a>> {
-        lexicon.translations(given, self.top.map_or(usize::MAX, |top| top as usize))
+        let (top, no_null) = (self.top.map_or(usize::MAX, |top| top as usize), self.no_null);
+        let (mut current, mut kept) = (None, 0);
+        // The empty word takes at most one place among a word's translations.
+        lexicon.translations(given, top.saturating_add(no_null.into())).filter(move |line| {
+            if !no_null {
+                return true;
+            }
+            if line.given != current {
+                (current, kept) = (line.given, 0);
+            }
+            let is_real = line.given.is_some() && line.word.is_some();
+            kept += usize::from(is_real);
+            is_real && kept <= top
+        })
     }
 }
 

@@ -67,6 +67,7 @@ impl Input {
             Budget::new(runner.memory, runner.threads)?.for_reading();
         let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, 4 * FIXED_BATCH);
         let reader = Reader::open_cancellable(&self.corpus, runner.cancel.clone())?
+            .with_memory(runner.memory)
             .with_batch_pairs(batch_pairs.min(affordable));
         let mut rejects = self.rejects.as_deref().map(Output::create_aside).transpose()?;
         let mut audit = Audit::new(&self.corpus.options);

@@ -74,6 +74,7 @@ pub struct Reader {
     open_file: Opener,
     head: Mutex<Head>,
     batch_pairs: usize,
+    memory: u64,
     bytes_read: Arc<AtomicU64>,
     bytes_in_all: Option<u64>,
 }
@@ -102,9 +103,8 @@ impl Reader {
             return Ok(Reader::new(corpus.clone(), Some(size), Box::new(open)));
         }
         let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
-        let open = move |path: &Path, progress| {
-            Ok(bytes::counted(bytes::open_cancellable(path, &cancel)?, progress))
-        };
+        let open = bytes::opener(&corpus.paths().collect::<Vec<_>>(), cancel)?;
+        let open = move |path: &Path, progress| Ok(bytes::counted(open(path)?, progress));
         Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(open)))
     }
 
@@ -115,6 +115,7 @@ impl Reader {
             open_file,
             head: Mutex::default(),
             batch_pairs: Reader::BATCH_PAIRS,
+            memory: u64::MAX,
             bytes_read: Arc::default(),
             bytes_in_all,
         }
@@ -123,6 +124,12 @@ impl Reader {
     /// Sets the most pairs of a batch: few for work that costs much for each, more to save locking.
     pub fn with_batch_pairs(self, most: usize) -> Reader {
         Reader { batch_pairs: most.clamp(1, 1 << 16), ..self }
+    }
+
+    /// Sets the most bytes that unpacking a file may take.
+    #[doc(hidden)]
+    pub fn with_memory(self, memory: u64) -> Reader {
+        Reader { memory, ..self }
     }
 
     fn batch_bytes(&self) -> usize {
@@ -195,7 +202,7 @@ impl Reader {
 
     fn open_next_part(&self, head: &mut Head) -> Result<Arc<OpenPart>, Error> {
         let files = &self.parts[head.parts.len()];
-        let (part, columns) = Part::open(files, &self.corpus, |path| {
+        let (part, columns) = Part::open(files, &self.corpus, self.memory, |path| {
             (self.open_file)(path, self.bytes_read.clone())
         })?;
         // Only the first file can end a batch by its bytes, and another may have far longer lines.

@@ -1,26 +1,36 @@
-//! Opens a file or a pipe, and takes off its compression, which is known by content.
+//! Opens a file or a pipe as a stream of bytes.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError};
 use rulemill_bitext::Cancel;
 
-use crate::Error;
+use crate::pipe::Pipe;
+use crate::{Error, Place};
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
 pub(crate) const BLOCK: usize = 64 << 10;
 
-/// Enough for a pipe to run several batches ahead of the others.
-const PUMPED_BLOCKS: usize = 48;
+/// Why a stream cannot go on although it is not damaged, with the remedy.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Refusal(String);
 
-/// How long a wait for a silent pipe lasts before it looks for a request to stop.
-const PATIENCE: Duration = Duration::from_millis(100);
+pub(crate) fn refusal(message: String) -> io::Error {
+    io::Error::other(Refusal(message))
+}
+
+/// The error for a stream that failed at `place`.
+pub(crate) fn failure(place: Place, cause: io::Error) -> Error {
+    match cause.downcast() {
+        Ok(Refusal(message)) => Error::Format { place, message },
+        Err(cause) => Error::Read { place, cause },
+    }
+}
 
 pub(crate) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -53,7 +63,34 @@ pub(crate) fn open_cancellable(path: &Path, cancel: &Cancel) -> Result<Stream, E
     let failed = |cause| Error::Open { path: path.into(), cause };
     Ok(match size(path)? {
         Some(_) => Box::new(File::open(path).map_err(failed)?),
-        None => Box::new(Pump::start(path, cancel.clone()).map_err(failed)?),
+        None => Pipe::reserve(path, cancel.clone()).map_err(failed)?.begin(),
+    })
+}
+
+/// Opens each of `paths` when its turn comes. The pipes among them are reserved at once, since one
+/// program may feed them all.
+pub(crate) fn opener(
+    paths: &[&Path],
+    cancel: Cancel,
+) -> Result<impl Fn(&Path) -> Result<Stream, Error> + use<>, Error> {
+    let mut pipes = Vec::new();
+    for &path in paths {
+        // A pipe that is named twice gets its second writer only after the first.
+        if size(path)?.is_none() && pipes.iter().all(|(known, _)| known != path) {
+            let pipe = Pipe::reserve(path, cancel.clone());
+            pipes.push((
+                path.to_owned(),
+                pipe.map_err(|cause| Error::Open { path: path.into(), cause })?,
+            ));
+        }
+    }
+    let pipes = Mutex::new(pipes);
+    Ok(move |path: &Path| {
+        let mut pipes = pipes.lock().unwrap_or_else(PoisonError::into_inner);
+        match pipes.iter().position(|(known, _)| known == path) {
+            Some(index) => Ok(pipes.swap_remove(index).1.begin()),
+            None => open_cancellable(path, &cancel),
+        }
     })
 }
 
@@ -69,29 +106,6 @@ pub(crate) fn peek(mut stream: Stream, count: usize) -> io::Result<(Vec<u8>, Str
     Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
 }
 
-pub(crate) fn decompress(mut stream: Stream) -> io::Result<Stream> {
-    // A file that was compressed again for download has two layers.
-    for _ in 0..2 {
-        let (head, whole) = peek(stream, 6)?;
-        let buffered = |stream| BufReader::with_capacity(BLOCK, stream);
-        stream = match head[..] {
-            [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(buffered(whole))),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                Box::new(zstd::Decoder::with_buffer(buffered(whole))?)
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A']
-            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72] => {
-                Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(whole)))
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
-                Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(buffered(whole)))
-            }
-            _ => return Ok(whole),
-        };
-    }
-    Ok(stream)
-}
-
 struct Counted {
     inner: Stream,
     progress: Arc<AtomicU64>,
@@ -102,61 +116,5 @@ impl Read for Counted {
         let count = self.inner.read(buffer)?;
         self.progress.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
-    }
-}
-
-/// Drains a pipe on its own thread. One program may feed several pipes line by line, and would
-/// stall on a full one while a batch is being read from another.
-struct Pump {
-    blocks: Receiver<io::Result<Vec<u8>>>,
-    current: Cursor<Vec<u8>>,
-    cancel: Cancel,
-}
-
-impl Pump {
-    fn start(path: &Path, cancel: Cancel) -> io::Result<Pump> {
-        let (sender, blocks) = crossbeam_channel::bounded(PUMPED_BLOCKS);
-        let path = path.to_owned();
-        std::thread::Builder::new().name("pipe".into()).spawn(move || {
-            let pump = || -> io::Result<()> {
-                let mut pipe: Stream = if is_stdin(&path) {
-                    Box::new(io::stdin())
-                } else {
-                    Box::new(File::open(&path)?)
-                };
-                loop {
-                    let mut block = Vec::with_capacity(BLOCK);
-                    pipe.by_ref().take(BLOCK as u64).read_to_end(&mut block)?;
-                    let is_last = block.len() < BLOCK;
-                    if sender.send(Ok(block)).is_err() || is_last {
-                        return Ok(());
-                    }
-                }
-            };
-            if let Err(error) = pump() {
-                // Nobody is left to tell if the reader has gone.
-                let _ = sender.send(Err(error));
-            }
-        })?;
-        Ok(Pump { blocks, current: Cursor::default(), cancel })
-    }
-}
-
-impl Read for Pump {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.current.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            match self.blocks.recv_timeout(PATIENCE) {
-                Ok(block) => self.current = Cursor::new(block?),
-                Err(RecvTimeoutError::Disconnected) => return Ok(0),
-                Err(RecvTimeoutError::Timeout) if self.cancel.is_cancelled() => {
-                    return Err(io::Error::other("cancelled"));
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-            }
-        }
     }
 }

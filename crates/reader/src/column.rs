@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 
 use crate::bytes::{self, BLOCK, Stream};
 use crate::formats::trees::TreeFraming;
-use crate::{Error, MAX_LINE_BYTES, Place, decode};
+use crate::{Error, MAX_LINE_BYTES, Place, decode, not_text, unpack};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -82,12 +82,25 @@ impl Column {
         raw: Stream,
         encoding: Option<&'static Encoding>,
     ) -> Result<Column, Error> {
+        Column::within(u64::MAX, path, raw, encoding)
+    }
+
+    /// As [`Column::new`], with at most `memory` bytes for unpacking.
+    pub fn within(
+        memory: u64,
+        path: &Path,
+        raw: Stream,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Column, Error> {
         let place = || Place { path: path.into(), line: 1 };
-        let failed = |cause| Error::Read { place: place(), cause };
-        let (head, stream) =
-            bytes::decompress(raw).and_then(|stream| bytes::peek(stream, BLOCK)).map_err(failed)?;
-        if let Some(message) = decode::refusal(&head) {
-            return Err(Error::Format { place: place(), message: message.into() });
+        let failed = |cause| bytes::failure(place(), cause);
+        let (head, stream) = unpack::unpack(raw, memory)
+            .and_then(|stream| bytes::peek(stream, BLOCK))
+            .map_err(failed)?;
+        let is_decoded = encoding.is_some_and(|encoding| !encoding.is_ascii_compatible())
+            || decode::evident_encoding(&head).is_some();
+        if let Some(message) = not_text::reason(path, &head, is_decoded) {
+            return Err(Error::Format { place: place(), message });
         }
         let mut stream = decode::to_utf8(stream, &head, encoding);
         let mut ahead = Vec::new();
@@ -263,7 +276,7 @@ impl Column {
                     break;
                 }
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(Error::Read { place: self.next_place(), cause }),
+                Err(cause) => return Err(bytes::failure(self.next_place(), cause)),
             }
         }
         Ok(!self.has_ended)

@@ -24,22 +24,6 @@ pub(crate) fn named(label: Option<&str>) -> Result<Option<&'static Encoding>, Er
         })
 }
 
-/// Why a file that starts with `head` cannot be read as text, if it is plain to see.
-pub(crate) fn refusal(head: &[u8]) -> Option<&'static str> {
-    if head.starts_with(b"PK\x03\x04")
-        || head.get(257..263).is_some_and(|magic| magic == b"ustar\0" || magic == b"ustar ")
-            && head.contains(&0)
-    {
-        Some(
-            "this is an archive or an office document, not text; unpack it, or save it as plain text",
-        )
-    } else if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
-        Some("this is UTF-32; convert it with `iconv -f UTF-32 -t UTF-8`")
-    } else {
-        None
-    }
-}
-
 /// `stream`, which starts with `head`, as UTF-8. A byte-order mark may remain.
 pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Encoding>) -> Stream {
     match (evident_encoding(head), declared) {
@@ -57,7 +41,7 @@ pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Enc
     }
 }
 
-fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return Some(encoding);
     }

@@ -71,14 +71,17 @@ impl Part {
     pub fn open(
         files: &Files,
         corpus: &Corpus,
+        memory: u64,
         open_file: impl Fn(&Path) -> Result<bytes::Stream, Error>,
     ) -> Result<(Part, Vec<Column>), Error> {
         let Corpus { options, link_use, .. } = corpus;
         let encoding = decode::named(options.encoding.as_deref())?;
         // Every pipe is opened before any is read: their writer may open them in another order.
         let streams: Vec<_> = files.paths().map(open_file).collect::<Result<_, _>>()?;
-        let mut opened =
-            files.paths().zip(streams).map(|(path, stream)| Column::new(path, stream, encoding));
+        let mut opened = files
+            .paths()
+            .zip(streams)
+            .map(|(path, stream)| Column::within(memory, path, stream, encoding));
         let mut next =
             |path: &Option<PathBuf>| path.as_ref().and_then(|_| opened.next()).transpose();
 

@@ -36,6 +36,8 @@ mod words;
 
 pub use compress::{Compression, Compressor};
 pub use links::LinkFormat;
+#[doc(hidden)]
+pub use output::destination;
 pub use output::{Error, Output};
 pub use picture::Picture;
 pub use statistics::{Row, StatisticsFormat, render_statistics};

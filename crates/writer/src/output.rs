@@ -10,6 +10,9 @@ use crate::{Compression, Compressor, PartialFile};
 
 const SYNC_BYTES: u64 = 16 << 20;
 
+/// As many symbolic links in a row as Linux follows.
+const MOST_LINKS: usize = 40;
+
 /// An output that cannot be written.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: cannot write it: {cause}; {}", path.display(), self.remedy())]
@@ -122,7 +125,7 @@ impl Output {
             // Network file systems report a full disk only here.
             let outcome = partial.file().sync_data().and_then(|()| partial.commit());
             // So that the name outlasts a power cut. Not every file system can.
-            let folder = self.path.with_file_name(".");
+            let folder = destination(&self.path).unwrap_or_default().with_file_name(".");
             outcome.map_err(|cause| Error { path: self.path, cause })?;
             let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
@@ -151,6 +154,18 @@ fn open(path: Option<&Path>) -> io::Result<Target> {
             let _ = partial.file().set_permissions(fs::Permissions::from_mode(mode));
             Ok(Target::File(partial))
         }
-        Err(_) => PartialFile::create(path, false).map(Target::File),
+        Err(_) => PartialFile::create(&destination(path)?, false).map(Target::File),
     }
+}
+
+/// Where the symbolic links from `path` lead, whether or not a file is there yet.
+pub fn destination(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.with_file_name("").join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }

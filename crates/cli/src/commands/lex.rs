@@ -11,7 +11,9 @@ use crate::cli::report;
 
 const EXAMPLES: &str = "\
 Example:
-  rulemill lex --source fr.gz --target en.gz --align align.gz --top 100 -o lex";
+  rulemill lex --source fr.gz --target en.gz --align align.gz --top 100 --no-null -o lex
+
+Marian's --shortlist wants lex.f2e.";
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -22,6 +24,9 @@ pub struct Flags {
     /// Keep the N most probable translations of each word
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     top: Option<u32>,
+    /// Leave out the lines with NULL, which Marian drops, so that --top gives N real words
+    #[arg(long)]
+    no_null: bool,
     #[command(flatten)]
     corpus: CorpusFlags,
     #[command(flatten)]
@@ -30,7 +35,7 @@ pub struct Flags {
 
 pub fn run(flags: &Flags) -> Result<()> {
     let mut job = Lex::new(flags.corpus.input()?, flags.output.clone());
-    job.top = flags.top;
+    (job.top, job.no_null) = (flags.top, flags.no_null);
     let tally = job.run(&flags.run.runner())?;
     let [f2e, e2f] = Lex::paths(&job.prefix);
     flags.run.summarize(format_args!(

@@ -12,7 +12,7 @@ use crate::cli::report;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Run")]
 pub struct RunFlags {
-    /// A TOML file whose keys are these flags; flags win
+    /// A TOML file whose keys are these flags; flags win, and --no-NAME turns off its switch NAME
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Working threads [default: the cores of the machine, the cgroup or the Slurm job]

@@ -2,11 +2,11 @@
 //! `[X,1]`, numbered in source order.
 //!
 //! cdec names its features, and its own extractor gives them as -log10. Joshua numbers them, and
-//! negates them as it reads, so they are -ln. Both take links between terminals only.
+//! negates them as it reads, so they are -ln. Both use the links between terminals only.
 
 use std::f64::consts::LN_10;
 
-use rulemill_bitext::{Entry, Side, Symbol};
+use rulemill_bitext::{Entry, Link, Side, Symbol};
 
 use super::{Format, TableWriter, logarithm, source_index};
 use crate::number::{put_integer, put_number};
@@ -54,11 +54,11 @@ pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<
         text.extend_from_slice(name);
         put_number(text, -logarithm(score) / base);
     }
-    let mut links = entry
-        .links
-        .iter()
-        .filter(|link| matches!(entry.source[link.source as usize], Symbol::Word(_)))
-        .peekable();
+    let joins_words = |link: &Link| matches!(entry.source[link.source as usize], Symbol::Word(_));
+    // Joshua's packer needs the field on every line, and its reader drops an empty one. So a rule
+    // without links between words has those between its nonterminals, which the decoder ignores.
+    let takes_all = writer.format == Format::Joshua && !entry.links.iter().any(joins_words);
+    let mut links = entry.links.iter().filter(|link| takes_all || joins_words(link)).peekable();
     if links.peek().is_some() {
         text.extend(b" |||");
         links.for_each(|&link| put_link(text, link));
