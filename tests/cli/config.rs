@@ -96,3 +96,59 @@ fn a_stronger_layer_replaces_the_kind_and_the_text_to_induce_from() {
     );
     sandbox.run(&format!("{induce} --bitext samples/carl-figure-5.txt")).says(2, &["--bitext"]);
 }
+
+#[test]
+fn a_switch_of_the_config_can_be_turned_off() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bitext", "a ||| b c ||| 0-0\n");
+    sandbox.write(
+        "config",
+        "bitext = 'bitext'\nswap-sides = true\nquiet = true\n[lex]\nno-null = true",
+    );
+    let first_word =
+        |flags: &str| sandbox.run(&format!("extract --config config {flags}")).ok().remove(0);
+    for off in ["--no-swap-sides", "--swap-sides=false", "--swap-sides --no-swap-sides"] {
+        assert_eq!(first_word(off), 'a');
+    }
+    assert_eq!([first_word(""), first_word("--no-swap-sides --swap-sides")], ['b'; 2]);
+    sandbox.run("lex --config config -q --no-quiet --null -o lex").says(0, &["1 pair"]);
+    assert!(sandbox.read("lex.f2e").contains("NULL"));
+    sandbox.run("stats --config config --no-threads").says(2, &["--no-threads"]);
+}
+
+#[test]
+fn no_command_overwrites_anothers_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("config", "output = 'result'");
+    let commands = [
+        "extract --bitext samples/paper.txt",
+        "extract --bitext samples/paper.txt --format jsonl",
+        "stats --bitext samples/paper.txt",
+        "stats --bitext samples/paper.txt --format json",
+        "stats --bitext samples/paper.txt --format html",
+        "list --bitext samples/paper.txt",
+        "check --bitext samples/paper.txt",
+        "show --bitext samples/paper.txt",
+        "parse --bitext samples/kuhn-pair.txt --grammar samples/kuhn-grammar.txt",
+        "parse --bitext samples/kuhn-pair.txt --grammar samples/kuhn-grammar.txt --em 1",
+        "induce samples/carl-figure-4.txt",
+        "induce samples/carl-figure-4.txt --format jsonl",
+        "prepare --source samples/fr.gz --target samples/en.gz",
+    ];
+    let name = |command: &'static str| command.split(' ').next().unwrap();
+    for first in commands {
+        sandbox.run(&format!("{first} -o result")).ok();
+        sandbox.run(&format!("{first} --config config")).ok();
+        let result = sandbox.bytes("result");
+        // A grammar from EM has the format of the table that it came from.
+        for second in commands
+            .into_iter()
+            .filter(|second| name(second) != name(first) && !second.contains("--em"))
+        {
+            sandbox
+                .run(&format!("{second} --config config"))
+                .says(2, &[&format!("output of `{}`", name(first))]);
+        }
+        assert_eq!(sandbox.bytes("result"), result);
+    }
+}

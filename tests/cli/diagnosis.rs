@@ -200,3 +200,41 @@ fn what_is_no_corpus_is_refused() {
         .says(0, &["the corpus is empty"]);
     assert_eq!(sandbox.read("rules.gz"), "");
 }
+
+#[test]
+fn any_stop_shows_the_bad_lines_before_it() {
+    let (sandbox, [_, _, links]) = corpus(70, plain);
+    let mut lines: Vec<&str> = links.lines().collect();
+    lines.remove(50);
+    sandbox.write("align", lines.join("\n"));
+    for command in ["check", "extract --rejects rejects"] {
+        let parts = ["ends after line 69", "align:5", "out of range", "1 line(s) too few"];
+        sandbox.run(&format!("{command} {CORPUS}")).says(1, &parts);
+    }
+    assert!(sandbox.read("rejects").contains("out of range"));
+
+    let packed = crate::harness::gzip("x-1\n".to_owned() + &"0-0 1-1\n".repeat(20_000));
+    sandbox.write("cut", &packed[..packed.len() - 4]);
+    sandbox.run("stats --align cut").says(1, &["truncated", "cut:1: unreadable link"]);
+    sandbox.write("whole", packed);
+    sandbox
+        .run("list --kind tree --align whole -o /dev/full")
+        .says(1, &["is full", "whole:1: unreadable link"]);
+}
+
+#[test]
+fn a_hint_needs_evidence() {
+    let says_only = |sandbox: &Sandbox, hint: &str| {
+        let said = sandbox.run(&format!("stats {CORPUS}")).says(1, &[hint]).err;
+        for other in ["raise --max-bad", "--one-based", "--swap-links", "out of step", "shifted"] {
+            assert!(other == hint || !said.contains(other), "{said}");
+        }
+    };
+    let past_the_end = |i, j| if (i, j) == (0, 0) { plain(i, j) } else { plain(i + 1, j + 1) };
+    says_only(&corpus(200, past_the_end).0, "one past the last word");
+    says_only(&corpus(200, |i, j| plain(i + 9, j + 30)).0, "another text");
+    let (sandbox, [source, ..]) = corpus(200, plain);
+    let emptied =
+        source.lines().zip(0..).map(|(line, index)| if index % 5 == 1 { "" } else { line });
+    says_only(sandbox.write("fr", emptied.collect::<Vec<_>>().join("\n")), "raise --max-bad");
+}

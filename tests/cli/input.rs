@@ -268,3 +268,22 @@ fn unicode_spaces_are_part_of_words_unless_asked() {
     let split = rule("--split unicode --quiet", &[]);
     assert!(split.out.starts_with("000 ||| B") && split.err.is_empty());
 }
+
+#[test]
+fn pipes_never_deadlock_however_unequal_their_lines() {
+    let sandbox = Sandbox::new();
+    let text = format!("{}\n", "word-of-some-length ".repeat(20)).repeat(20_000);
+    sandbox.corpus(&text, &text, "0-0\n".repeat(20_000));
+    for (writer, files) in [
+        (
+            "paste fr en align | awk -F '\t' '{ print $1 >\"a\"; print $2 >\"b\"; print $3 >\"c\" }'",
+            "--source a --target b --align c",
+        ),
+        ("cat en >b; cat fr >a; cat align >c", "--source a --target b --align c"),
+        ("cat fr >b; cat align >c; : >a", "--source a b --target /dev/null en --align /dev/null c"),
+    ] {
+        let script =
+            format!("rm -f a b c; mkfifo a b c; ({writer}) & timeout 60 $RULEMILL stats {files}");
+        sandbox.shell(&script).says(0, &["20,000 pairs"]);
+    }
+}

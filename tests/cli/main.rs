@@ -13,6 +13,8 @@ mod induce;
 mod input;
 mod library;
 mod main_job;
+mod misreads;
+mod other_programs;
 mod outputs;
 mod overnight;
 mod parse;

@@ -72,3 +72,15 @@ fn one_closed_pipe_does_not_cost_the_other_outputs() {
         assert!(sandbox.read("glue").contains("<s>"));
     }
 }
+
+#[test]
+fn a_dangling_link_gets_its_target() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .shell("mkdir in out; ln -s ../out/table in/second; ln -s in/second first; ln -s loop loop")
+        .ok();
+    sandbox.run(&format!("extract {SAMPLE} -o first --stats out/table")).says(2, &["two outputs"]);
+    sandbox.run(&format!("extract {SAMPLE} -o first")).ok();
+    assert!(sandbox.path("first").is_symlink() && sandbox.read("out/table").contains("|||"));
+    sandbox.run(&format!("extract {SAMPLE} -o loop")).says(1, &["form a loop"]);
+}

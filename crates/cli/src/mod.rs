@@ -45,7 +45,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     }
     let code = exit_code(&error);
     if code != 0 {
-        report::say(format_args!("error: {error}"));
+        report::failure(error);
     }
     code
 }

@@ -3,8 +3,20 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use rulemill::{Message, Prepare, Prepared, Setting, Tally};
+
+/// What the command has seen of its corpus and not yet told.
+pub static LAST_TALLY: LazyLock<rulemill::LastTally> = LazyLock::new(Default::default);
+
+/// Ends a run that failed: first what was wrong with the corpus up to there, then the error.
+pub fn failure(error: impl Display) {
+    let error = error.to_string();
+    let seen = LAST_TALLY.replace(None).unwrap_or_default();
+    problems(&seen).into_iter().filter(|problem| !error.contains(problem)).for_each(warn);
+    say(format_args!("error: {error}"));
+}
 
 /// Prints a line. A closed standard error must not stop the work.
 pub fn say(message: impl Display) {
@@ -48,6 +60,7 @@ pub fn problems(tally: &Tally) -> Vec<String> {
 
 /// Warns of all that was wrong with a corpus, and gives the start of a summary.
 pub fn corpus(tally: &Tally) -> String {
+    LAST_TALLY.replace(None);
     problems(tally).into_iter().for_each(warn);
     format!(
         "{} ({} without links), {} skipped",

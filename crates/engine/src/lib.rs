@@ -31,3 +31,5 @@ pub mod ordered;
 pub mod store;
 #[doc(hidden)]
 pub use progress::Progress;
+#[doc(hidden)]
+pub use runner::LastTally;

@@ -1,8 +1,10 @@
 //! What a run may use.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rulemill_bitext::Cancel;
+use rulemill_reader::Tally;
 
 use crate::progress::Watcher;
 use crate::{Error, ProgressReport, machine};
@@ -23,7 +25,22 @@ pub struct Runner {
     /// Keep a clone, and call [`Cancel::cancel`] from any thread: the job ends within a second with
     /// [`Error::Cancelled`], and leaves no output. Finished pieces stay in a work folder.
     pub cancel: Cancel,
+    /// What the last pass over a corpus saw, for a front end to show if the job fails.
+    #[doc(hidden)]
+    pub last_tally: LastTally,
     pub(crate) watcher: Option<Watcher>,
+}
+
+/// A place for a tally, which its clones share.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct LastTally(Arc<Mutex<Option<Tally>>>);
+
+impl LastTally {
+    /// Puts `tally` there, and gives what was there.
+    pub fn replace(&self, tally: Option<Tally>) -> Option<Tally> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), tally)
+    }
 }
 
 impl Default for Runner {
@@ -34,6 +51,7 @@ impl Default for Runner {
             temp_dir: None,
             shows_progress: false,
             cancel: Cancel::default(),
+            last_tally: LastTally::default(),
             watcher: None,
         }
     }

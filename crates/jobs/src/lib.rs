@@ -40,3 +40,6 @@ pub use statistics::{Survey, merge_statistics, statistics};
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use rulemill_engine::Progress;
+
+#[doc(hidden)]
+pub use rulemill_engine::LastTally;

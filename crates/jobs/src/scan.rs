@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use rulemill_bitext::{Message, Pair, Setting};
 use rulemill_engine::store::Source;
+use rulemill_reader::Error as ReadError;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
 use rulemill_writer::{Output, json_line};
 
@@ -76,7 +77,10 @@ impl Input {
             let (number, outcome) = reader.next_batch(batch)?;
             // A read that was cancelled fails, but the cancelling is what to report.
             let result = runner.check_cancelled().and_then(|()| {
-                outcome?;
+                // The pairs before a failure may show its cause.
+                if let Err(error) = outcome {
+                    return Ok((parser.parse(batch, |_| {}), Err(error)));
+                }
                 if W::NEEDS_WORDS && !batch.has_text() {
                     return Err(Error::Usage(
                         "this needs the words: give ‹source› and ‹target›, or ‹bitext›".into(),
@@ -89,7 +93,7 @@ impl Input {
                     }
                 });
                 runner.check_cancelled()?;
-                Ok((report, worker.end_batch()?))
+                Ok((report, Ok(worker.end_batch()?)))
             });
             Some((number, result))
         };
@@ -99,18 +103,29 @@ impl Input {
                 let mut lines = report.problems().iter().map(reject_line);
                 lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
             }
-            audit.absorb(report)?;
+            let verdict = audit.absorb(report);
+            // Files that do not fit together explain the bad pairs better than their share does.
+            let made = match (verdict, made) {
+                (Err(ReadError::TooManyBad { .. }) | Ok(()), Err(error)) | (Err(error), _) => {
+                    return Err(error.into());
+                }
+                (Ok(()), Ok(made)) => made,
+            };
             progress.update(reader.bytes_read(), audit.pairs_read());
             take(made)
         })
         .and_then(|states| {
             runner.check_cancelled()?;
             reader.finish()?;
-            Ok((audit.finish()?, states.into_iter().map(|(_, _, worker)| worker).collect()))
+            Ok(states.into_iter().map(|(_, _, worker)| worker).collect())
         });
-        // When bad pairs stop the run, those up to there are just what the user wants to see.
+        let seen = audit.so_far();
+        let has_skipped = seen.skipped_in_all() > 0;
+        runner.last_tally.replace(Some(seen));
+        let outcome = outcome.and_then(|workers| Ok((audit.finish()?, workers)));
+        // When the corpus stops the run, the bad pairs up to there are just what the user wants to see.
         if let Some(rejects) = rejects
-            && let Ok(_) | Err(Error::Read(rulemill_reader::Error::TooManyBad { .. })) = outcome
+            && (outcome.is_ok() || has_skipped && matches!(outcome, Err(Error::Read(_))))
         {
             rejects.commit()?;
         }

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnose::{diagnose, out_of_step};
-use crate::{Batch, Cause, Error, Options, Place, Problem, Report};
+use crate::warnings::FirstWarnings;
+use crate::{Batch, Cause, Error, Options, Problem, Report};
 
 /// The share of bad pairs is first judged here, so that a few at the start do not stop a run.
 const FIRST_JUDGED: u64 = 1000;
@@ -50,11 +51,12 @@ impl Tally {
 pub struct Audit {
     strict: bool,
     max_bad: f64,
+    sure_only: bool,
     tally: Tally,
     read: u64,
     firsts: BTreeMap<Cause, Problem>,
     uses_zero: Option<bool>,
-    unicode_space: Option<(Place, char)>,
+    warnings: FirstWarnings,
     /// The first batch with many problems, where a shift would start.
     first_trouble: Option<Batch>,
     /// The batch with the most problems, and their number.
@@ -67,11 +69,12 @@ impl Audit {
         Audit {
             strict: options.strict,
             max_bad: options.max_bad,
+            sure_only: options.sure_only,
             tally: Tally::default(),
             read: 0,
             firsts: BTreeMap::new(),
             uses_zero: None,
-            unicode_space: None,
+            warnings: FirstWarnings::default(),
             first_trouble: None,
             evidence: None,
         }
@@ -83,7 +86,7 @@ impl Audit {
     }
 
     /// Adds the next batch.
-    pub fn absorb(&mut self, report: Report) -> Result<(), Error> {
+    pub fn absorb(&mut self, mut report: Report) -> Result<(), Error> {
         let problems = report.problems.len();
         if self.first_trouble.is_none() && problems >= MANY_PROBLEMS {
             self.first_trouble.clone_from(&report.evidence);
@@ -96,8 +99,8 @@ impl Audit {
         self.tally.pairs += report.records - problems as u64;
         self.tally.unlinked += report.unlinked;
         self.uses_zero = self.uses_zero.max(report.uses_zero);
-        self.unicode_space = self.unicode_space.take().or(report.unicode_space);
-        self.tally.warnings.extend(report.misplaced_file);
+        self.warnings.take_from(&mut report.warnings);
+        self.tally.warnings.extend(report.file_warnings);
         let end = self.read + report.records;
         for problem in report.problems {
             if self.strict && problem.cause.is_bad() {
@@ -130,12 +133,12 @@ impl Audit {
         }
         let problems = self.firsts.values().filter(|problem| problem.cause.is_bad());
         match problems.max_by_key(|problem| self.tally.skipped[&problem.cause]) {
-            Some(example) => Err(Error::TooManyBad {
-                bad,
-                read,
-                example: Box::new(example.clone()),
-                diagnosis: self.diagnosis(),
-            }),
+            Some(example) => {
+                // What a file seems to be is likely the cause too.
+                let causes = self.tally.warnings.iter().cloned().chain(self.diagnosis());
+                let diagnosis = causes.reduce(|all, next| all + "\n" + &next);
+                Err(Error::TooManyBad { bad, read, example: Box::new(example.clone()), diagnosis })
+            }
             None => Ok(()),
         }
     }
@@ -146,31 +149,34 @@ impl Audit {
         batches().find_map(diagnose).or_else(|| batches().find_map(out_of_step))
     }
 
+    /// The bad pairs, the diagnosis and the warnings up to here, for a run that stops early.
+    #[doc(hidden)]
+    pub fn so_far(&self) -> Tally {
+        let mut tally = Tally { diagnosis: self.diagnosis(), ..self.tally.clone() };
+        tally.warnings.extend(self.warnings.messages());
+        tally
+    }
+
     /// Judges the whole corpus.
-    pub fn finish(mut self) -> Result<Tally, Error> {
+    pub fn finish(self) -> Result<Tally, Error> {
         self.judge(self.read)?;
-        self.tally.diagnosis = self.diagnosis();
-        let warnings = &mut self.tally.warnings;
+        let mut tally = self.so_far();
+        let warnings = &mut tally.warnings;
         if self.read == 0 {
             warnings.push("the corpus is empty".into());
         }
         if self.tally.pairs > FEW_PAIRS && 2 * self.tally.unlinked > self.tally.pairs {
-            warnings.push(
-                "most pairs have no links; check that the links file is whole, and see ‹links›"
-                    .into(),
-            );
+            warnings.push(match self.sure_only {
+                true => {
+                    "most pairs have no links; ‹links sure› leaves out the possible ones".into()
+                }
+                false => "most pairs have no links; check that the links are whole".into(),
+            });
         }
         if self.uses_zero == Some(false) {
             warnings
                 .push("no link uses index 0; if the links count from 1, give ‹one-based›".into());
         }
-        if let Some((place, space)) = self.unicode_space {
-            warnings.push(format!(
-                "{place}: the Unicode space U+{:04X} is read as part of a word, as in Moses and fast_align; \
-                 if the links come from eflomal or awesome-align, which split there, give ‹split unicode›",
-                u32::from(space)
-            ));
-        }
-        Ok(self.tally)
+        Ok(tally)
     }
 }

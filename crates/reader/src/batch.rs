@@ -146,8 +146,8 @@ impl Reader {
         self.bytes_in_all
     }
 
-    /// Fills `batch` and gives its number, counted from 0, or `None` at the end. Batches after one
-    /// that failed mean nothing.
+    /// Fills `batch` and gives its number, counted from 0, or `None` at the end. A batch that
+    /// fails holds the pairs that every file had before the failure; those after it mean nothing.
     pub fn next_batch(&self, batch: &mut Batch) -> Option<(u64, Result<(), Error>)> {
         let mut head = lock(&self.head);
         if head.has_failed || head.open.is_none() && head.parts.len() == self.parts.len() {
@@ -157,7 +157,13 @@ impl Reader {
         head.batches += 1;
         // Stays set if this returns early, with the lock still held.
         head.has_failed = true;
-        Some((number, self.fill(head, batch)))
+        batch.part = None;
+        batch.chunks.iter_mut().for_each(|chunk| chunk.records.clear());
+        let outcome = self.fill(head, batch);
+        if outcome.is_err() {
+            batch.len = batch.chunks.iter().map(|chunk| chunk.records.len()).min().unwrap_or(0);
+        }
+        Some((number, outcome))
     }
 
     fn fill(&self, mut head: MutexGuard<'_, Head>, batch: &mut Batch) -> Result<(), Error> {
@@ -170,18 +176,23 @@ impl Reader {
         (batch.offset, batch.offset_in_part) = (head.pairs, head.pairs - open.first_pair);
 
         let mut column = lock(&open.columns[0]);
-        column.take(&mut batch.chunks[0], open.most_records, self.batch_bytes())?;
+        // After a failure the other files are still read, for the sake of the pairs before it.
+        let mut outcome = column.take(&mut batch.chunks[0], open.most_records, self.batch_bytes());
+        let goes_on = outcome.is_ok() && batch.chunks[0].has_more;
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;
             for (next, chunk) in open.columns.iter().zip(&mut batch.chunks).skip(1) {
                 column = lock(next);
                 drop(head.take());
-                column.take(chunk, records, usize::MAX)?;
+                let taken = column.take(chunk, records, usize::MAX);
+                if outcome.is_ok() {
+                    outcome = taken;
+                }
             }
-            settle_length(&open.part, batch)
+            std::mem::replace(&mut outcome, Ok(())).and_then(|()| settle_length(&open.part, batch))
         };
-        if batch.chunks[0].has_more {
+        if goes_on {
             head.pairs += records as u64;
             head.has_failed = false;
             return take_others(batch, Some(head));
@@ -223,7 +234,7 @@ impl Reader {
 
     /// The checks that must wait until every batch is parsed.
     pub fn finish(&self) -> Result<(), Error> {
-        lock(&self.head).parts.iter().try_for_each(|part| part.check_all_links_used())
+        lock(&self.head).parts.iter().try_for_each(|part| part.finish())
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use crate::bytes::{self, BLOCK, Stream};
-use crate::formats::trees::TreeFraming;
+use crate::formats::tree_framing::TreeFraming;
 use crate::{Error, MAX_LINE_BYTES, Place, decode, not_text, unpack};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -129,6 +129,16 @@ impl Column {
             .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
     }
 
+    /// The whole lines of [`Column::sample`] as one text with `\n` between them, and whether its
+    /// only line is cut short.
+    pub fn sample_text(&self) -> (String, bool) {
+        let mut lines: Vec<_> = self.sample().map(String::from_utf8_lossy).collect();
+        let is_full = self.ahead.len() + BYTE_ORDER_MARK.len() >= BLOCK;
+        let is_cut = is_full && lines.len() == 1;
+        lines.truncate(lines.len() - usize::from(is_full && !is_cut));
+        (lines.join("\n"), is_cut)
+    }
+
     /// The decoded bytes, for a format that is not cut into lines. Only before the first chunk.
     pub fn into_stream(self) -> Stream {
         Box::new(io::Cursor::new(self.ahead).chain(self.stream))
@@ -181,6 +191,9 @@ impl Column {
                 }
             }
             Framing::Trees(framing) => {
+                if TreeFraming::announces_failure(&chunk.buffer[record.clone()]) {
+                    self.next_line_if(chunk, position, TreeFraming::is_failure_marker)?;
+                }
                 let mut depth = framing.depth_change(&chunk.buffer[record.clone()]);
                 while let Some(line) =
                     self.next_line_if(chunk, position, |line| depth > 0 && framing.continues(line))?

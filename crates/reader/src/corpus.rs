@@ -36,7 +36,7 @@ impl Files {
 
     fn mistake(&self, options: &Options, link_use: LinkUse) -> Option<&'static str> {
         let has_side = self.source.is_some() || self.target.is_some();
-        let needs_links = link_use == LinkUse::Required;
+        let needs_links = link_use.needs_links();
         if self.paths().next().is_none() && !needs_links {
             Some("no corpus is given: use ‹source› and ‹target›, or ‹bitext›")
         } else if self.paths().next().is_none() {
@@ -66,6 +66,12 @@ impl Files {
 pub struct Options {
     /// `i-j` links count words from 1.
     pub one_based: bool,
+    /// Shared-task links (`snum i j`) count words from 0, and have no empty word.
+    #[serde(default)]
+    pub zero_based: bool,
+    /// Keep a `ROOT` or unlabelled node around each tree, as Moses' `extract-ghkm` does.
+    #[serde(default)]
+    pub keep_root: bool,
     /// Leave out possible links.
     pub sure_only: bool,
     /// Links name the target first.
@@ -90,6 +96,8 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             one_based: false,
+            zero_based: false,
+            keep_root: false,
             sure_only: false,
             swap_links: false,
             swap_reverse_links: false,
@@ -122,6 +130,14 @@ pub enum LinkUse {
     IfGiven,
     /// Only the text is read. Blank lines at the end count as pairs, as they do anywhere else.
     Ignored,
+    /// As `Required`, but blank lines at the end count as pairs without links.
+    EveryLine,
+}
+
+impl LinkUse {
+    pub(crate) fn needs_links(self) -> bool {
+        matches!(self, LinkUse::Required | LinkUse::EveryLine)
+    }
 }
 
 /// One or more sets of files, read one after the other, or pairs in memory.

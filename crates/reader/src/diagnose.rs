@@ -4,7 +4,7 @@
 
 use rulemill_bitext::Side;
 
-use crate::formats::links;
+use crate::formats::{ids, links};
 use crate::parse::text::TextReader;
 use crate::part::{Links, Part, Text};
 use crate::records::Records;
@@ -19,6 +19,12 @@ const FITTING_SHARE: f64 = 0.95;
 /// A reading is judged on at most this many pairs from where the trouble starts, since the files
 /// may come back in step.
 const WINDOW: usize = 500;
+
+/// So many links out of range, close together, are no accident.
+const RUN: usize = 30;
+
+/// Fewer bad pairs than this fit a shift or an end token by chance.
+const FEWEST_FOR_A_PATTERN: usize = 3;
 
 const ALSO_WRONG: &str = "The pairs that follow are wrong too, even those that are not skipped.";
 
@@ -68,7 +74,6 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
     let problems = PairParser::default().parse(batch, |_| {}).problems;
     let first = problems.iter().find(|problem| problem.cause.is_bad())?;
     let count = |cause| problems.iter().filter(|problem| problem.cause == cause).count();
-    let has_header = batch.offset_in_part == 0 && first.pair == batch.offset + 1;
     if let Some(problem) = problems.iter().find(|problem| problem.cause == Cause::NotUtf8)
         && 2 * count(Cause::NotUtf8) > problems.len()
     {
@@ -77,32 +82,45 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
             "{path} seems to be in another encoding: name it with ‹encoding›, such as ‹encoding latin1›."
         ));
     }
-    let has_a_link = |(flag, record): &(&str, String)| {
-        let is_link = |three: &[u8]| matches!(three, [b'0'..=b'9', b'-', b'0'..=b'9']);
-        flag.ends_with("align") && record.as_bytes().windows(3).any(is_link)
-    };
-    if 2 * count(Cause::UnreadableLink) > batch.len.max(2) && !first.records.iter().any(has_a_link)
-    {
-        let path = first.place.path.display();
-        return Some(format!(
-            "{path} does not hold links: check whether the files are swapped among the flags."
-        ));
-    }
-    if has_header
-        && problems.len() == 1
-        && matches!(first.cause, Cause::UnreadableLink | Cause::MissingField)
-    {
-        return Some(format!("{} seems to be a header line: remove it.", first.place));
-    }
     // A stray link may come before the trouble, and fits some other reading by chance.
     let start = dense_run(&problems).unwrap_or(first).pair;
     let start_index = (start - batch.offset - 1) as usize;
     let window = (batch.len - start_index).min(WINDOW);
     let is_in_window = |problem: &&Problem| (start..start + window as u64).contains(&problem.pair);
-    if out_of_range(&problems).filter(is_in_window).count() * 20 <= window {
-        return None;
-    }
-    swapped_reverse(&records).or_else(|| other_reading(&records, start_index))
+    let misfits = out_of_range(&problems).filter(is_in_window).count();
+    let is_dense = misfits * 20 > window;
+    let reading =
+        || swapped_reverse(&records).or_else(|| other_reading(&records, start_index, misfits));
+    is_dense.then(reading).flatten().or_else(|| end_token(&records))
+}
+
+/// The reading that the options ask for.
+fn given_reading(part: &Part) -> Reading {
+    let one_based = match &part.links {
+        Links::Numbered(numbered) => numbered.base == 1,
+        _ => part.options.one_based,
+    };
+    Reading { one_based, swapped: part.options.swap_links, shifts: [0; 3] }
+}
+
+/// Whether one more word at the end of each sentence would make every link fit.
+fn end_token(records: &Records<'_>) -> Option<String> {
+    let (given, shapes) = (given_reading(records.part), shapes(records, &records.part.links)?);
+    let misfits = |shapes: &[Shape]| {
+        (0..shapes.len()).filter(|&index| given.fits(shapes, index) == Some(false)).count()
+    };
+    let longer = |shape: &Shape| Shape {
+        lengths: shape.lengths.map(|lengths| lengths.map(|length| length + 1)),
+        ..*shape
+    };
+    let count = misfits(&shapes);
+    let is_pattern = count >= FEWEST_FOR_A_PATTERN
+        || count == shapes.len() && shapes.iter().any(|shape| shape.lowest == 0);
+    (is_pattern && misfits(&shapes.iter().map(longer).collect::<Vec<_>>()) == 0).then(|| {
+        "Every bad link is one past the last word, as when an end-of-sentence token was aligned: \
+         remove the links to that token, or add it to the text."
+            .into()
+    })
 }
 
 fn out_of_range(problems: &[Problem]) -> impl Iterator<Item = &Problem> {
@@ -111,7 +129,6 @@ fn out_of_range(problems: &[Problem]) -> impl Iterator<Item = &Problem> {
 
 /// The first of many links out of range that are close together.
 fn dense_run(problems: &[Problem]) -> Option<&Problem> {
-    const RUN: usize = 30;
     let mut ends = out_of_range(problems).zip(out_of_range(problems).skip(RUN - 1));
     ends.find(|(first, last)| last.pair - first.pair < 4 * RUN as u64).map(|(first, _)| first)
 }
@@ -119,8 +136,14 @@ fn dense_run(problems: &[Problem]) -> Option<&Problem> {
 /// For when no reading fits: a warning if the batch has a dense run of links out of range.
 pub(crate) fn out_of_step(batch: &Batch) -> Option<String> {
     let problems = PairParser::default().parse(batch, |_| {}).problems;
-    let place = &dense_run(&problems)?.place;
-    Some(format!("The files seem to be out of step at or before {place}. {ALSO_WRONG}"))
+    let Problem { pair, place, .. } = dense_run(&problems)?;
+    // Only files that were in step can fall out of it.
+    Some(match batch.offset_in_part + (pair - batch.offset) > RUN as u64 {
+        true => format!("The files seem to be out of step at or before {place}. {ALSO_WRONG}"),
+        false => "From the start, the links fit this text under no base, order of sides or small shift: \
+                  they seem to be made from another text, or from one that is split into words differently."
+            .into(),
+    })
 }
 
 /// Whether the reverse links alone fit the other way round, as an aligner writes them when it is
@@ -128,7 +151,7 @@ pub(crate) fn out_of_step(batch: &Batch) -> Option<String> {
 fn swapped_reverse(records: &Records<'_>) -> Option<String> {
     let Part { links, reverse_links, options, .. } = records.part;
     let fits = |links: &Links, swapped: bool| {
-        let reading = Reading { one_based: options.one_based, swapped, shifts: [0; 3] };
+        let reading = Reading { swapped, ..given_reading(records.part) };
         shapes(records, links).is_some_and(|shapes| reading.share(&shapes, 0) >= FITTING_SHARE)
     };
     let (reverse, is_swapped) = (reverse_links.as_ref()?, options.is_swapped(1));
@@ -141,13 +164,14 @@ fn swapped_reverse(records: &Records<'_>) -> Option<String> {
         })
 }
 
-fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
-    let options = &records.part.options;
+fn other_reading(records: &Records<'_>, first: usize, misfits: usize) -> Option<String> {
     let mut shapes = shapes(records, &records.part.links)?;
     shapes.truncate(first + WINDOW);
-    let given =
-        Reading { one_based: options.one_based, swapped: options.swap_links, shifts: [0; 3] };
+    let given = given_reading(records.part);
     let base = match given.one_based {
+        false if matches!(records.part.links, Links::Numbered(_)) => {
+            "The links fit if they are 1-based: leave out ‹zero-based›."
+        }
         false => "The links fit if they are 1-based: give ‹one-based›.",
         true => "The links fit if they are 0-based: leave out ‹one-based›.",
     };
@@ -167,6 +191,10 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
             format!("{base}\n{swap}\nBoth are needed."),
         ),
     ];
+    // One bad pair among good ones is no evidence for the order of the sides.
+    if misfits == 1 && shapes.len() > 2 {
+        readings.truncate(1);
+    }
     // Trouble that starts late is a change within the file, which no flag can follow.
     let start = records.batch.offset_in_part + first as u64 + 1;
     if start > WINDOW as u64 && (first == 0 || given.share(&shapes[..first], 0) >= FITTING_SHARE) {
@@ -180,6 +208,7 @@ fn other_reading(records: &Records<'_>, first: usize) -> Option<String> {
         }
     }
     let columns = match (&records.part.text, &records.part.links) {
+        _ if misfits < FEWEST_FOR_A_PATTERN => Vec::new(),
         (Text::Sides(_), &Links::Lines(column)) => vec![(2, column), (0, 0), (1, 1)],
         (_, &Links::Lines(column)) => vec![(2, column)],
         _ => Vec::new(),
@@ -230,9 +259,12 @@ fn shapes(records: &Records<'_>, links: &Links) -> Option<Vec<Shape>> {
                     links::parse(records.bytes(column, index), &Options::default(), &mut found)
                         .is_ok()
                 }
+                &Links::WithIds(column) => ids::of_links(records.bytes(column, index))
+                    .and_then(|(_, line)| links::parse(line, &Options::default(), &mut found))
+                    .is_ok(),
                 Links::Numbered(numbered) => {
                     let is_readable = numbered.get(words.snum, false, &mut found).is_ok();
-                    let base = u32::from(records.part.options.one_based);
+                    let base = numbered.base;
                     found.iter_mut().for_each(|link| {
                         (link.source, link.target) = (link.source + base, link.target + base)
                     });

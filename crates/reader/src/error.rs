@@ -63,9 +63,8 @@ pub enum Error {
     BadPair(Box<Problem>),
     /// More bad pairs than [`Options::max_bad`](crate::Options::max_bad) allows.
     #[error(
-        "{bad} of the first {read} pairs are bad, such as\n  {example}\n{}\
-         To skip the bad pairs and go on, raise ‹max-bad› (1 allows any share).",
-        diagnosis.as_ref().map_or(String::new(), |diagnosis| format!("{diagnosis}\n"))
+        "{bad} of the first {read} pairs are bad, more than ‹max-bad› allows, such as\n  {example}{}",
+        advice(*bad, *read, diagnosis.as_deref())
     )]
     TooManyBad {
         /// The bad pairs so far.
@@ -77,4 +76,13 @@ pub enum Error {
         /// Another reading of the files that fits them.
         diagnosis: Option<String>,
     },
+}
+
+/// Skipping is no remedy for a fault of the whole corpus.
+fn advice(bad: u64, read: u64, diagnosis: Option<&str>) -> String {
+    match diagnosis {
+        Some(diagnosis) => format!("\n{diagnosis}"),
+        None if bad >= read - read / 10 => String::new(),
+        None => "\nTo skip the bad pairs and go on, raise ‹max-bad› (1 allows any share).".into(),
+    }
 }

@@ -30,8 +30,9 @@ mod diagnose;
 mod error;
 mod formats;
 mod gold;
-mod misplaced;
+mod lookalike;
 mod not_text;
+mod numbering;
 mod pairs;
 mod parse;
 mod part;
@@ -45,6 +46,7 @@ mod table;
 mod text_file;
 mod tree_file;
 mod unpack;
+mod warnings;
 
 pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};

@@ -7,10 +7,12 @@ use rulemill_bitext::Side;
 
 use crate::column::{Column, Framing};
 use crate::formats::bitext::Separator;
-use crate::formats::giza;
+use crate::formats::columns::{Columns, Content};
 use crate::formats::shared_task::{self, NumberedLinks};
-use crate::formats::trees::TreeFraming;
-use crate::{Corpus, Error, Files, LinkUse, Options, Place, bytes, decode};
+use crate::formats::tree_framing::TreeFraming;
+use crate::formats::{giza, ids};
+use crate::numbering::Numbering;
+use crate::{Corpus, Error, Files, LinkUse, Options, Place, bytes, decode, lookalike};
 
 /// Where a pair's words are. Numbers index [`Part::columns`].
 #[derive(Debug)]
@@ -20,7 +22,7 @@ pub(crate) enum Text {
     /// Source in column 0, target in column 1.
     Sides([SideFormat; 2]),
     /// In column 0.
-    Bitext(Separator),
+    Bitext(Columns),
     /// In the GIZA++ records of column 0.
     Giza,
 }
@@ -29,7 +31,9 @@ pub(crate) enum Text {
 pub(crate) enum SideFormat {
     Plain,
     /// `<s snum=…>` around each sentence.
-    Numbered,
+    Tagged,
+    /// An id and a tab before each sentence.
+    WithIds,
     Trees,
 }
 
@@ -39,6 +43,8 @@ pub(crate) enum Links {
     /// The third field of the bitext.
     Field,
     Lines(usize),
+    /// Lines that start with their sentence's id.
+    WithIds(usize),
     Giza(usize),
     Numbered(NumberedLinks),
     /// None are read, though a bitext may have a field for them.
@@ -65,6 +71,9 @@ pub(crate) struct Part {
     pub options: Options,
     /// Whether blank lines at the end of every file are (empty) pairs.
     pub keeps_blank_tail: bool,
+    pub numbering: Numbering,
+    /// What the first lines gave cause to doubt.
+    pub warnings: Vec<String>,
 }
 
 impl Part {
@@ -94,25 +103,16 @@ impl Part {
             ]);
             columns.extend([("source", source), ("target", target)]);
         } else if let Some(bitext) = next(&files.bitext)? {
-            if opens_with(&bitext, giza::is_header) {
-                return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as ‹align›"));
-            }
-            let separator = Separator::detect(bitext.sample());
-            has_field = !separator.lacks_links(bitext.sample());
-            if *link_use == LinkUse::Required && files.align.is_none() && !has_field {
-                return Err(mistake(
-                    &bitext.path,
-                    "the lines have no third field with links; give the links with ‹align›, or make them with `rulemill align`",
-                ));
-            }
-            text = Text::Bitext(separator);
+            let fields = bitext_format(&bitext, *link_use, files.align.is_some())?;
+            has_field = fields.has_field;
+            text = Text::Bitext(fields);
             columns.push(("bitext", bitext));
         }
         let mut links_in = |flag, column: Option<Column>| {
-            column.map(|column| link_format(flag, column, &mut columns)).transpose()
+            column.map(|column| link_format(flag, column, options, &mut columns)).transpose()
         };
         let links = links_in("align", next(&files.align)?)?.unwrap_or(match link_use {
-            LinkUse::Required | LinkUse::IfGiven if has_field => Links::Field,
+            LinkUse::Required | LinkUse::EveryLine | LinkUse::IfGiven if has_field => Links::Field,
             _ => Links::Absent { has_field },
         });
         let reverse_links = links_in("reverse-align", next(&files.reverse_align)?)?;
@@ -132,21 +132,77 @@ impl Part {
         }
         let names = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
         // Whoever makes links owes a line for each line, and pairs in memory have no stray ends.
-        let keeps_blank_tail = matches!(links, Links::Absent { .. }) || corpus.pairs.is_some();
+        let keeps_blank_tail = matches!(links, Links::Absent { .. })
+            || corpus.pairs.is_some()
+            || *link_use == LinkUse::EveryLine;
         let options = options.clone();
-        let part = Part { columns: names, text, links, reverse_links, options, keeps_blank_tail };
+        let (numbering, warnings) = Default::default();
+        let mut part = Part {
+            columns: names,
+            text,
+            links,
+            reverse_links,
+            options,
+            keeps_blank_tail,
+            numbering,
+            warnings,
+        };
+        let samples: Vec<String> =
+            columns.iter().map(|(_, column)| column.sample_text().0).collect();
+        let samples: Vec<Vec<&str>> = samples.iter().map(|sample| filled_lines(sample)).collect();
+        let mut warnings = lookalike::warnings(&part, &samples);
+        part.numbering = Numbering::plan(&part, &samples, corpus.parts.len() < 2, &mut warnings);
+        part.warnings = warnings;
         Ok((part, columns.into_iter().map(|(_, column)| column).collect()))
     }
 
-    /// Fails if links were given for a sentence that never came.
-    pub fn check_all_links_used(&self) -> Result<(), Error> {
-        [Some(&self.links), self.reverse_links.as_ref()].into_iter().try_for_each(|links| {
-            match links {
-                Some(Links::Numbered(numbered)) => numbered.check_all_used(),
-                _ => Ok(()),
-            }
+    /// The forward links, and any reverse ones.
+    #[inline]
+    pub fn directions(&self) -> impl Iterator<Item = &Links> + Clone {
+        [Some(&self.links), self.reverse_links.as_ref()].into_iter().flatten()
+    }
+
+    /// The checks that must wait until every pair is parsed.
+    pub fn finish(&self) -> Result<(), Error> {
+        self.directions().try_for_each(|links| match links {
+            Links::Numbered(numbered) => numbered.finish(),
+            _ => Ok(()),
         })
     }
+}
+
+fn filled_lines(sample: &str) -> Vec<&str> {
+    sample.lines().filter(|line| !line.trim_ascii().is_empty()).collect()
+}
+
+fn bitext_format(
+    bitext: &Column,
+    link_use: LinkUse,
+    has_link_file: bool,
+) -> Result<Columns, Error> {
+    let (sample, is_cut) = bitext.sample_text();
+    let lines = filled_lines(&sample);
+    if giza::starts(&lines) {
+        return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as ‹align›"));
+    }
+    let mut columns = Columns::detect(&lines, is_cut);
+    let is_empty = columns.link_content() == Some(Content::Empty);
+    // A spreadsheet leaves an empty last column, but `|||` is only written to say "no links".
+    columns.has_field &= !is_empty
+        || match link_use {
+            LinkUse::Required | LinkUse::EveryLine => columns.separator == Separator::Bars,
+            LinkUse::IfGiven => false,
+            LinkUse::Ignored => true,
+        };
+    if !link_use.needs_links() || has_link_file || columns.has_field {
+        return Ok(columns);
+    }
+    let what =
+        if is_empty { "the last column is empty, so the lines have" } else { "the lines have" };
+    let message = lookalike::of_whole_bitext(&columns, &lines).unwrap_or_else(|| {
+        format!("{what} no third field with links; give the links with ‹align›, or make them with `rulemill align`")
+    });
+    Err(mistake(&bitext.path, &message))
 }
 
 fn mistake(path: &Path, message: &str) -> Error {
@@ -160,11 +216,12 @@ fn opens_with(column: &Column, test: impl Fn(&[u8]) -> bool) -> bool {
 
 fn side_format(column: &mut Column, has_trees: bool) -> SideFormat {
     if has_trees {
-        column.framing =
-            TreeFraming::detect(column.sample()).map_or(Framing::Lines(1), Framing::Trees);
+        column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
         SideFormat::Trees
     } else if opens_with(column, shared_task::is_sentence) {
-        SideFormat::Numbered
+        SideFormat::Tagged
+    } else if ids::lead_text(&filled_lines(&column.sample_text().0)) {
+        SideFormat::WithIds
     } else {
         SideFormat::Plain
     }
@@ -173,16 +230,22 @@ fn side_format(column: &mut Column, has_trees: bool) -> SideFormat {
 fn link_format(
     flag: &'static str,
     mut column: Column,
+    options: &Options,
     columns: &mut Vec<(&'static str, Column)>,
 ) -> Result<Links, Error> {
     if opens_with(&column, shared_task::is_link) {
-        return NumberedLinks::load(column).map(Links::Numbered);
+        return NumberedLinks::load(column, options).map(Links::Numbered);
     }
-    let mut links = Links::Lines(columns.len());
-    if opens_with(&column, giza::is_header) {
+    let (sample, _) = column.sample_text();
+    let lines = filled_lines(&sample);
+    let links = if giza::starts(&lines) {
         column.framing = Framing::Lines(giza::LINES);
-        links = Links::Giza(columns.len());
-    }
+        Links::Giza(columns.len())
+    } else if ids::lead_links(&lines) {
+        Links::WithIds(columns.len())
+    } else {
+        Links::Lines(columns.len())
+    };
     columns.push((flag, column));
     Ok(links)
 }

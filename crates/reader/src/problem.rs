@@ -67,15 +67,13 @@ impl Cause {
     /// What to do about it.
     pub fn remedy(self) -> &'static str {
         match self {
-            Cause::OutOfRange => {
-                "check that this text was aligned, and see ‹one-based› and ‹swap-links›"
-            }
+            Cause::OutOfRange => "check that the links were made from these very words",
             Cause::UnreadableLink => "write links as i-j, separated by spaces",
             Cause::NotUtf8 => "name the file's encoding with ‹encoding›, such as ‹encoding latin1›",
             Cause::EmptySide => "remove the pair from every file, or fill it in",
             Cause::StuckSeparator => "put a space on each side of |||",
             Cause::MissingField => {
-                "write `source ||| target ||| links`, or give the links with ‹align›"
+                "give every line the same fields, with ` ||| ` or a tab between them"
             }
             Cause::ExtraField => {
                 "escape a separator in the text, and give links in the bitext or with ‹align›, not both"

@@ -5,7 +5,8 @@ use std::path::Path;
 use rulemill_bitext::ParseTree;
 
 use crate::column::{Column, Framing};
-use crate::formats::trees::{TreeFraming, TreeRecord};
+use crate::formats::tree_framing::TreeFraming;
+use crate::formats::trees::TreeRecord;
 use crate::problem::Flaw;
 use crate::{Cause, Error, Place, bytes, decode, formats};
 
@@ -30,7 +31,7 @@ pub fn for_each_tree<E: From<Error>>(
     mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut column = Column::new(path, bytes::open(path)?, decode::named(encoding)?)?;
-    column.framing = TreeFraming::detect(column.sample()).map_or(Framing::Lines(1), Framing::Trees);
+    column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
     let mut record = TreeRecord::default();
     column.for_each_line(|line, bytes| match formats::utf8(bytes).and_then(|t| record.parse(t)) {
         Ok(()) => {

@@ -84,6 +84,12 @@ pub struct CorpusFlags {
     /// `i-j` links count words from 1
     #[arg(long)]
     one_based: bool,
+    /// Shared-task links (`snum i j`) count words from 0
+    #[arg(long)]
+    zero_based: bool,
+    /// Keep a ROOT or unlabelled node around each tree, as Moses' extract-ghkm does
+    #[arg(long)]
+    keep_root: bool,
     /// Links name the target first
     #[arg(long)]
     swap_links: bool,
@@ -167,6 +173,8 @@ impl CorpusFlags {
     pub fn options(&self) -> rulemill::reader::Options {
         let mut options = rulemill::reader::Options::default();
         options.one_based = self.one_based;
+        options.zero_based = self.zero_based;
+        options.keep_root = self.keep_root;
         options.sure_only = self.links == LinkSet::Sure;
         options.swap_links = self.swap_links;
         options.swap_reverse_links = self.swap_reverse_links;

@@ -47,6 +47,7 @@ fn parse_size(text: &str) -> Result<u64, &'static str> {
 impl RunFlags {
     pub fn runner(&self) -> Runner {
         let mut runner = Runner::default();
+        runner.last_tally = report::LAST_TALLY.clone();
         runner.threads = self.threads.map_or(runner.threads, usize::from);
         runner.memory = self.memory.unwrap_or(runner.memory);
         runner.shows_progress = !self.quiet;

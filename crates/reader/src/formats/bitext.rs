@@ -1,7 +1,6 @@
 //! `source ||| target [||| links]`, or the same with tabs.
 
 use crate::Cause;
-use crate::bytes::BLOCK;
 use crate::problem::{Flaw, excerpt, flaw};
 
 /// What separates the fields. One file has one separator, so the other may occur in its text.
@@ -19,15 +18,7 @@ impl Separator {
         if with_tabs > with_bars { Separator::Tab } else { Separator::Bars }
     }
 
-    /// Whether the lines have two fields and none has a third.
-    pub fn lacks_links<'a>(self, lines: impl Iterator<Item = &'a [u8]>) -> bool {
-        let lines: Vec<_> = lines.map(String::from_utf8_lossy).collect();
-        // A line as long as the sample may have its links further on.
-        let is_whole = lines.len() > 1 || lines.iter().all(|line| line.len() < BLOCK / 2);
-        is_whole && lines.iter().map(|line| self.fields(line).count()).max() == Some(2)
-    }
-
-    fn fields(self, line: &str) -> impl Iterator<Item = &str> {
+    pub fn fields(self, line: &str) -> impl Iterator<Item = &str> {
         let bytes = line.as_bytes();
         let is_blank = |at: Option<&u8>| at.is_none_or(|byte| matches!(byte, b' ' | b'\t'));
         let (first, width) = if self == Separator::Bars { (b'|', 3) } else { (b'\t', 1) };

@@ -10,8 +10,10 @@ use crate::problem::{Flaw, excerpt, flaw};
 
 pub(crate) const LINES: u32 = 3;
 
-pub(crate) fn is_header(line: &[u8]) -> bool {
-    line.starts_with(b"# Sentence pair")
+/// Whether a file that starts with `lines` has this format. Other aligners write other headers.
+pub(crate) fn starts(lines: &[&str]) -> bool {
+    lines.iter().take(2).any(|line| line.trim_ascii().starts_with("# Sentence pair"))
+        || matches!(lines, [header, _, source, ..] if header.starts_with('#') && source.starts_with("NULL ({"))
 }
 
 /// The words and links of a record.
@@ -19,6 +21,8 @@ pub(crate) fn is_header(line: &[u8]) -> bool {
 pub(crate) struct GizaRecord {
     pub sides: [String; 2],
     pub links: Vec<Link>,
+    /// The pair's number from 1, if the header has it.
+    pub number: Option<u64>,
 }
 
 impl GizaRecord {
@@ -29,12 +33,14 @@ impl GizaRecord {
         else {
             return flaw(Cause::Malformed, "a GIZA++ record needs three lines");
         };
-        if !is_header(header.as_bytes()) {
+        if !header.starts_with('#') {
             return flaw(
                 Cause::Malformed,
                 format!("{} is no GIZA++ header", excerpt(header.as_bytes())),
             );
         }
+        let digits = header.split_once(" pair (").and_then(|(_, rest)| rest.split_once(')'));
+        self.number = digits.and_then(|(digits, _)| number(digits.as_bytes()));
         self.links.clear();
         self.sides.iter_mut().for_each(String::clear);
         self.sides[1].push_str(target);

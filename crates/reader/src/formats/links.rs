@@ -1,5 +1,4 @@
-//! A line of links: `i-j`, with `ipj`, `i?j` and `i-j-P` for possible ones, an optional `:score`,
-//! and `NULL` or `-1` for the empty word.
+//! A line of links. docs/input.md lists the spellings, and who writes each.
 
 use rulemill_bitext::Link;
 
@@ -30,7 +29,45 @@ pub(crate) fn parse(line: &[u8], options: &Options, links: &mut Vec<Link>) -> Re
             window >>= 8 * length;
         }
     }
-    tokens(rest).try_for_each(|token| any_link(token, options, links))
+    if rest.is_empty() { Ok(()) } else { any_links(rest, options, links) }
+}
+
+/// Whether `text` holds links and nothing else.
+pub(crate) fn are_links(text: &[u8]) -> bool {
+    let outcome = any_links(text, &Options::default(), &mut Vec::new());
+    !text.trim_ascii().is_empty()
+        && outcome.err().is_none_or(|flaw| flaw.cause == Cause::OutOfRange)
+}
+
+fn any_links(text: &[u8], options: &Options, links: &mut Vec<Link>) -> Result<(), Flaw> {
+    if let Some(listed) = listed_links(text) {
+        return listed.into_iter().try_for_each(|token| any_link(token.as_bytes(), options, links));
+    }
+    let mut tokens = tokens(text);
+    while let Some(token) = tokens.next() {
+        // fast_align can add the pair's score.
+        if token == b"|||" && tokens.next().is_some_and(is_score) && tokens.next().is_none() {
+            break;
+        }
+        any_link(token, options, links)?;
+    }
+    Ok(())
+}
+
+/// The links of `[(0, 0), (1, 2)]` or `[[0,0],[1,2]]`, as Python and JSON print them, as `i-j`.
+fn listed_links(text: &[u8]) -> Option<Vec<String>> {
+    let inside = match text.trim_ascii() {
+        [b'[', inside @ .., b']'] | [b'{', inside @ .., b'}'] => {
+            std::str::from_utf8(inside).ok()?
+        }
+        _ => return None,
+    };
+    let link = |item: &str| {
+        let item = item.trim_start_matches([',', ' ']).strip_prefix(['(', '['])?;
+        let (source, target) = item.strip_suffix([')', ']'])?.split_once(',')?;
+        Some(format!("{}-{}", source.trim_ascii(), target.trim_ascii()))
+    };
+    inside.trim_ascii().split_inclusive([')', ']']).map(link).collect()
 }
 
 /// Reads `i-j ` with one or two digits each, which is nearly all input, without a branch on the
@@ -85,20 +122,37 @@ pub(crate) fn checked_link(source: u64, target: u64) -> Result<Link, Flaw> {
 
 /// The two positions (`None` for the empty word), and whether the link is sure.
 fn split_link(token: &[u8]) -> Option<(Option<u64>, Option<u64>, bool)> {
-    let (link, score) =
-        token.split_at(token.iter().position(|&byte| byte == b':').unwrap_or(token.len()));
-    if !score.is_empty() && !is_score(&score[1..]) {
-        return None;
-    }
-    let (source, rest) = position(link)?;
+    let (source, rest) = position(token)?;
     let (joint, rest) = rest.split_first()?;
-    let (target, mark) = position(rest)?;
-    let is_sure = match (joint, mark) {
-        (b'-', b"" | b"-S" | b"-s") => true,
-        (b'-', b"-P" | b"-p") | (b'p' | b'P' | b'?', b"") => false,
+    let (target, rest) = position(rest)?;
+    let (is_marked_sure, scores) = match rest {
+        [b'S' | b's', scores @ ..] | [b'-' | b':', b'S' | b's', scores @ ..] => (true, scores),
+        [b'P' | b'p' | b'?', scores @ ..] | [b'-' | b':', b'P' | b'p', scores @ ..] => {
+            (false, scores)
+        }
+        [b'/', mark @ (b'0' | b'1')] if *joint == b':' => (*mark == b'1', &[][..]),
+        _ => (true, rest),
+    };
+    let is_sure = match joint {
+        b'-' | b':' | b's' | b'S' => is_marked_sure,
+        b'p' | b'P' | b'?' => false,
         _ => return None,
     };
-    Some((source, target, is_sure))
+    are_scores(scores).then_some((source, target, is_sure))
+}
+
+/// Nothing, `:0.9:0.8` or `-0.9-.8`. After a hyphen, a whole number could be a position.
+fn are_scores(text: &[u8]) -> bool {
+    match text {
+        [] => true,
+        [b':', scores @ ..] => scores.split(|&byte| byte == b':').all(is_score),
+        [b'-', scores @ ..] => {
+            let scores = String::from_utf8_lossy(scores).replace("e-", "e");
+            let mut scores = scores.strip_prefix('-').unwrap_or(&scores).split('-');
+            scores.all(|score| score.contains(['.', 'e']) && is_score(score.as_bytes()))
+        }
+        _ => false,
+    }
 }
 
 pub(crate) fn is_score(text: &[u8]) -> bool {
@@ -130,8 +184,7 @@ mod tests {
             let options = Options { one_based: round % 2 == 0, ..Options::default() };
             let (mut fast, mut general) = (Vec::new(), Vec::new());
             let fast_is_ok = parse(line.as_bytes(), &options, &mut fast).is_ok();
-            let is_ok = tokens(line.as_bytes())
-                .all(|token| any_link(token, &options, &mut general).is_ok());
+            let is_ok = any_links(line.as_bytes(), &options, &mut general).is_ok();
             assert_eq!((fast_is_ok, fast), (is_ok, general), "{line:?}");
         }
     }

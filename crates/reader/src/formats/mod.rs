@@ -1,9 +1,14 @@
 //! One module for each input format. Each parses one record, and knows nothing of files.
 
 pub(crate) mod bitext;
+pub(crate) mod columns;
 pub(crate) mod giza;
+pub(crate) mod ids;
 pub(crate) mod links;
+pub(crate) mod quoting;
 pub(crate) mod shared_task;
+mod span_trees;
+pub(crate) mod tree_framing;
 pub(crate) mod trees;
 
 use crate::Cause;
@@ -31,4 +36,9 @@ pub(crate) fn number(digits: &[u8]) -> Option<u64> {
 /// The stretches between ASCII white space.
 pub(crate) fn tokens(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())
+}
+
+/// Whether there are `items`, and nine in ten pass `test`. Any file may have a few odd lines.
+pub(crate) fn nearly_all<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+    !items.is_empty() && 10 * items.iter().filter(|item| test(item)).count() >= 9 * items.len()
 }

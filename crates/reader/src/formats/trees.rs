@@ -2,60 +2,34 @@
 
 use rulemill_bitext::{Constituent, ParseTree, Span};
 
+use super::span_trees::{self, Step};
 use crate::Cause;
 use crate::problem::{Flaw, excerpt, flaw};
 
 const WRAPPER: &str = "ROOT";
 const TRACE: &str = "-NONE-";
 
-/// How to find the end of a tree, in a file whose trees span several lines.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TreeFraming {
-    is_xml: bool,
-    /// Later lines of a tree are indented, so an unbalanced tree need not swallow the next.
-    is_indented: bool,
-    /// A blank line follows each tree, and is then no failed parse.
-    pub blank_separated: bool,
-}
+/// What parsers print in place of a tree, in lower case. Stanford's may print the first two, each on
+/// its own line.
+const FAILURES: [&str; 9] = [
+    "sentence skipped",
+    "sentence_skipped_or_unparsable",
+    "no parse",
+    "no_parse",
+    "noparse",
+    "parse failed",
+    "parse_failed",
+    "parsing failed",
+    "parse failure",
+];
 
-impl TreeFraming {
-    /// `None` if each line is a tree.
-    pub fn detect<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Option<TreeFraming> {
-        let lines: Vec<&[u8]> = lines.collect();
-        let is_blank = |line: &[u8]| line.trim_ascii().is_empty();
-        let is_xml =
-            lines.iter().find(|line| !is_blank(line))?.trim_ascii_start().starts_with(b"<");
-        let mut framing = TreeFraming { is_xml, is_indented: false, blank_separated: false };
-        // Count the trees that close on a later line than they open, and what follows each tree.
-        let (mut depth, mut spread, mut followed, mut abutting) = (0, 0, 0, 0);
-        for (number, line) in lines.iter().enumerate().filter(|(_, line)| !is_blank(line)) {
-            let was_open = depth > 0;
-            framing.is_indented |= was_open && line[0].is_ascii_whitespace();
-            depth = (depth + framing.depth_change(line)).max(0);
-            if depth == 0 {
-                spread += usize::from(was_open);
-                match lines.get(number + 1) {
-                    Some(next) if !is_blank(next) => abutting += 1,
-                    Some(_) if number + 2 < lines.len() => followed += 1,
-                    _ => {}
-                }
-            }
-        }
-        framing.blank_separated = followed > abutting;
-        // Trees of one line, each followed by a blank one: no parser fails at every other sentence.
-        framing.is_indented |= spread == 0 && abutting == 0 && followed >= 3;
-        (spread > 0 || framing.is_indented).then_some(framing)
-    }
-
-    pub fn depth_change(self, line: &[u8]) -> i64 {
-        let count = |mark: &[u8]| memchr::memmem::find_iter(line, mark).count() as i64;
-        if self.is_xml { count(b"<tree") - count(b"</tree") } else { count(b"(") - count(b")") }
-    }
-
-    /// Whether `line` can belong to a tree that is still open.
-    pub fn continues(self, line: &[u8]) -> bool {
-        !(self.is_indented && (line.starts_with(b"(") || line.starts_with(b"<tree")))
-    }
+/// Whether a line is a parser's word for a failure, bare or in brackets.
+fn is_failure(line: &str) -> bool {
+    let bare = line.trim_matches(['(', ')', ' ', '\t']);
+    let starts_with =
+        |mark: &&str| bare.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+    ["null", "None"].contains(&line.trim_ascii())
+        || FAILURES.iter().any(starts_with) && !bare.contains(['(', '<'])
 }
 
 /// A tree with its words and labels as text, each followed by a space.
@@ -64,6 +38,8 @@ pub(crate) struct TreeRecord {
     pub tree: ParseTree,
     pub words: String,
     pub labels: String,
+    /// Whether a `ROOT` around the whole tree stays.
+    pub keeps_root: bool,
     word_count: u32,
     /// The open nodes, each with where its label starts.
     open: Vec<(u32, usize)>,
@@ -84,6 +60,13 @@ impl TreeRecord {
         (self.word_count, self.trace_depth, self.has_hollow_node) = (0, 0, false);
         let is_xml = record.trim_ascii_start().starts_with('<');
         let mut rest = record.trim_ascii_start();
+        if is_failure(record) {
+            return flaw(Cause::FailedParse, format!("the parser wrote {}", excerpt(record)));
+        }
+        if !rest.starts_with('(') && span_trees::has_spans(record) {
+            self.read_spans(record).or_else(|what| flaw(Cause::Malformed, what))?;
+            rest = "";
+        }
         while !rest.is_empty() {
             let step = if is_xml { self.xml_step(rest) } else { self.penn_step(rest) };
             rest = match step {
@@ -111,8 +94,34 @@ impl TreeRecord {
         if self.tree.nodes.is_empty() {
             return flaw(Cause::FailedParse, "the tree is empty");
         }
-        self.unwrap();
+        if !self.keeps_root {
+            self.unwrap();
+        }
         Ok(())
+    }
+
+    fn read_spans(&mut self, record: &str) -> Result<(), &'static str> {
+        span_trees::steps(record)?.into_iter().try_for_each(|step| match step {
+            Step::Open(label) => self.open(label),
+            Step::Word(word) => self.word(word),
+            Step::Close => self.close(),
+        })
+    }
+
+    /// The first tag over several words, written as brackets, in a tree that otherwise has a tag
+    /// for each word. A parser that was given a word with a space in it writes that.
+    pub fn tag_over_several_words(&self) -> Option<String> {
+        let nodes = &self.tree.nodes;
+        let tags = || (0..nodes.len()).filter(|&id| nodes[id].after as usize == id + 1);
+        let length = |id: usize| nodes[id].words.range().len();
+        let first = tags().find(|&id| length(id) > 1)?;
+        let has_all_words = tags().map(length).sum::<usize>() == self.word_count as usize;
+        let is_rare = 2 * tags().filter(|&id| length(id) > 1).count() <= tags().count();
+        let label = self.labels.split(' ').nth(first)?;
+        let words =
+            self.words.split(' ').skip(nodes[first].words.start as usize).take(length(first));
+        (has_all_words && is_rare && !["S", "NP", "VP", "PP"].contains(&label))
+            .then(|| format!("({label} {})", words.collect::<Vec<_>>().join(" ")))
     }
 
     /// Removes the wrappers that have nothing but one constituent below them.
@@ -150,7 +159,8 @@ impl TreeRecord {
         } else if let Some(tag) = text.strip_prefix("<tree") {
             let (attributes, rest) = split_at_first(tag, |byte| byte == b'>');
             let rest = rest.strip_prefix('>').ok_or("a tag without its end")?;
-            let label = xml_label(attributes).ok_or("a tag that is not <tree label=\"...\">")?;
+            let label = attribute(attributes, " label=").filter(|_| !attributes.ends_with('/'));
+            let label = label.ok_or("a tag that is not <tree label=\"...\">")?;
             self.open(label).map(|()| rest)
         } else {
             let (word, rest) =
@@ -207,17 +217,18 @@ impl TreeRecord {
 }
 
 #[inline]
-fn split_at_first(text: &str, is_end: impl Fn(u8) -> bool) -> (&str, &str) {
+pub(super) fn split_at_first(text: &str, is_end: impl Fn(u8) -> bool) -> (&str, &str) {
     text.split_at(text.bytes().position(is_end).unwrap_or(text.len()))
 }
 
-fn xml_label(attributes: &str) -> Option<&str> {
+/// The value after `key`, which is given as ` name=`.
+pub(super) fn attribute<'a>(attributes: &'a str, key: &str) -> Option<&'a str> {
     let value = attributes
         .trim_ascii_start()
-        .strip_prefix("label=")
-        .or_else(|| Some(attributes.split_once(" label=")?.1))?;
+        .strip_prefix(&key[1..])
+        .or_else(|| Some(attributes.split_once(key)?.1))?;
     let delimiter = value.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
     let (label, rest) =
         split_at_first(&value[1..], |byte| byte == delimiter || byte.is_ascii_whitespace());
-    (rest.bytes().next() == Some(delimiter) && !rest.ends_with('/')).then_some(label)
+    (rest.bytes().next() == Some(delimiter)).then_some(label)
 }

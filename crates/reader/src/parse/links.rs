@@ -1,14 +1,16 @@
 //! The links of one pair: read, turned to source-target order, checked and symmetrized.
 
-use rulemill_bitext::{Alignment, Link, Sentence, Side};
+use rulemill_bitext::{Alignment, Link, Side};
 
+use super::giza;
 use super::text::Words;
 use crate::formats::giza::GizaRecord;
-use crate::formats::links;
-use crate::part::Links;
-use crate::problem::{Flaw, flaw};
+use crate::formats::{ids, links};
+use crate::part::{Links, Text};
+use crate::problem::Flaw;
 use crate::records::{Fault, Records};
 use crate::symmetrize::Symmetrizer;
+use crate::warnings::{FirstWarnings, Kind};
 use crate::{Cause, Place};
 
 #[derive(Debug, Default)]
@@ -19,10 +21,17 @@ pub(crate) struct LinkReader {
     alignment: Alignment,
     symmetrizer: Symmetrizer,
     giza: GizaRecord,
+    /// The number of the batch's last GIZA++ record.
+    giza_number: Option<u64>,
     pub uses_zero: Option<bool>,
+    pub warnings: FirstWarnings,
 }
 
 impl LinkReader {
+    pub fn start_batch(&mut self) {
+        (self.uses_zero, self.giza_number) = (None, None);
+    }
+
     #[inline]
     pub fn read(
         &mut self,
@@ -31,8 +40,7 @@ impl LinkReader {
         words: &Words<'_>,
     ) -> Result<&Alignment, Fault> {
         let part = records.part;
-        let sources =
-            [Some(&part.links), part.reverse_links.as_ref()].into_iter().flatten().enumerate();
+        let sources = part.directions().enumerate();
         for (direction, links) in sources.clone() {
             self.read_direction(records, index, words, links, direction)?;
         }
@@ -99,7 +107,17 @@ impl LinkReader {
                 links::parse(records.bytes(column, index), options, raw)
                     .map_err(records.blame(column, index))?;
             }
+            Links::WithIds(column) => {
+                ids::of_links(records.bytes(column, index))
+                    .and_then(|(_, line)| links::parse(line, options, raw))
+                    .map_err(records.blame(column, index))?;
+            }
             Links::Numbered(ref numbered) => {
+                if let Some(sides) = words.sides {
+                    let mut lengths = sides.map(|side| side.len());
+                    lengths.rotate_left(options.is_swapped(direction).into());
+                    numbered.note_lengths(words.snum, lengths);
+                }
                 numbered.get(words.snum, options.sure_only, raw).map_err(|(line, flaw)| {
                     Box::new((Place { path: numbered.path.clone(), line }, flaw))
                 })?
@@ -113,10 +131,10 @@ impl LinkReader {
                     self.giza.swap();
                 }
                 raw.extend(&self.giza.links);
-                return check_lengths(&self.giza, words).map_err(records.blame(column, index));
+                return self.check_giza(records, index, column, words);
             }
         }
-        if matches!(links, Links::Field | Links::Lines(_))
+        if matches!(links, Links::Field | Links::Lines(_) | Links::WithIds(_))
             && !options.one_based
             && !raw.is_empty()
             && self.uses_zero != Some(true)
@@ -128,19 +146,43 @@ impl LinkReader {
         }
         Ok(())
     }
-}
 
-fn check_lengths(giza: &GizaRecord, words: &Words<'_>) -> Result<(), Flaw> {
-    let own = [0, 1].map(|side| Sentence::new(&giza.sides[side]).len());
-    match words.sides.map(|sides| sides.map(|side| side.len())) {
-        Some([source, target]) if [source, target] != own => flaw(
-            Cause::Mismatch,
-            format!(
-                "GIZA++ aligned {} and {} words, but the pair has {source} and {target} (if it is the other direction, see ‹swap-links›)",
-                own[0], own[1]
-            ),
-        ),
-        _ => Ok(()),
+    fn check_giza(
+        &mut self,
+        records: &Records<'_>,
+        index: usize,
+        column: usize,
+        words: &Words<'_>,
+    ) -> Result<(), Fault> {
+        if matches!(records.part.text, Text::Giza) && column == 0 {
+            // The record is its own text. Joined files start from 1 again, which is no disorder.
+            let before = std::mem::replace(&mut self.giza_number, self.giza.number);
+            if let Some((before, number)) = before.zip(self.giza.number)
+                && (number < before && number > 1 || (before, number, index) == (2, 1, 1))
+            {
+                self.warnings.add(Kind::GizaOrder, || {
+                    format!(
+                        "{}: record {number} follows record {before}, and the pairs are read in that order; {}",
+                        records.place(column, index),
+                        giza::JOINED_PARTS
+                    )
+                });
+            }
+            return Ok(());
+        }
+        let Some(sides) = words.sides else { return Ok(()) };
+        let place = records.batch.offset_in_part + index as u64 + 1;
+        if let Some(difference) =
+            giza::check(&self.giza, sides, place).map_err(records.blame(column, index))?
+        {
+            self.warnings.add(Kind::GizaWords, || {
+                format!(
+                    "{}: {difference}; check that these links were made from this text",
+                    records.place(column, index)
+                )
+            });
+        }
+        Ok(())
     }
 }
 
@@ -158,14 +200,16 @@ fn out_of_range(
         Links::Field | Links::Absent { .. } => {
             (records.place(0, index), u32::from(options.one_based))
         }
-        Links::Lines(column) => (records.place(column, index), u32::from(options.one_based)),
+        Links::Lines(column) | Links::WithIds(column) => {
+            (records.place(column, index), u32::from(options.one_based))
+        }
         Links::Giza(column) => (records.place(column, index), 1),
         Links::Numbered(ref numbered) => (
             Place {
                 path: numbered.path.clone(),
                 line: numbered.line_of(snum, written).unwrap_or(1),
             },
-            1,
+            numbered.base,
         ),
     };
     let detail = format!(

@@ -1,5 +1,6 @@
 //! Turns the records of a batch into pairs, and the rest into problems.
 
+mod giza;
 pub(crate) mod links;
 pub(crate) mod text;
 
@@ -8,7 +9,8 @@ use rulemill_bitext::{Pair, Side, Structure, Syntax};
 use self::links::LinkReader;
 use self::text::TextReader;
 use crate::records::{Fault, Records};
-use crate::{Batch, Place, Problem, misplaced};
+use crate::warnings::FirstWarnings;
+use crate::{Batch, Problem};
 
 /// What a batch held, for the [`Audit`](crate::Audit).
 #[derive(Debug, Default)]
@@ -18,10 +20,9 @@ pub struct Report {
     pub(crate) problems: Vec<Problem>,
     /// Whether a link that counts from 0 has position 0, if there are such links.
     pub(crate) uses_zero: Option<bool>,
-    /// The first Unicode space that is part of a word.
-    pub(crate) unicode_space: Option<(Place, char)>,
-    /// Why a file seems to be given in the wrong role.
-    pub(crate) misplaced_file: Option<String>,
+    pub(crate) warnings: FirstWarnings,
+    /// What the first lines of the files gave cause to doubt, if the batch starts with them.
+    pub(crate) file_warnings: Vec<String>,
     /// The batch, if it has bad pairs, to try other readings on.
     pub(crate) evidence: Option<Batch>,
 }
@@ -45,7 +46,7 @@ impl PairParser {
     pub fn parse(&mut self, batch: &Batch, mut visit: impl FnMut(&Pair<'_>)) -> Report {
         let mut report = Report { records: batch.len as u64, ..Report::default() };
         let Some(records) = Records::new(batch) else { return report };
-        self.links.uses_zero = None;
+        self.links.start_batch();
         let expects_links = batch.has_links();
         for index in 0..batch.len {
             match self.pair(&records, index) {
@@ -58,8 +59,12 @@ impl PairParser {
             }
         }
         report.uses_zero = self.links.uses_zero;
-        report.unicode_space = text::first_unicode_space(&records);
-        report.misplaced_file = misplaced::warning(&records);
+        text::warn_of_unicode_space(&records, &mut report.warnings);
+        report.warnings.take_from(&mut self.text.warnings);
+        report.warnings.take_from(&mut self.links.warnings);
+        if batch.offset_in_part == 0 {
+            report.file_warnings.clone_from(&records.part.warnings);
+        }
         if report.problems.iter().any(|problem| problem.cause.is_bad()) {
             report.evidence = Some(batch.clone());
         }
@@ -69,6 +74,7 @@ impl PairParser {
     #[inline]
     fn pair<'a>(&'a mut self, records: &Records<'a>, index: usize) -> Result<Pair<'a>, Fault> {
         let words = self.text.read(records, index)?;
+        records.part.numbering.check(records, index)?;
         let alignment = self.links.read(records, index, &words)?;
         let [mut source, mut target] = words.sides.unwrap_or_default();
         let mut syntax: Option<Syntax<'a>> = words.syntax;

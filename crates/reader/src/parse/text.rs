@@ -4,11 +4,14 @@ use rulemill_bitext::{Sentence, Side, Syntax};
 
 use crate::formats::giza::GizaRecord;
 use crate::formats::trees::TreeRecord;
-use crate::formats::{number, shared_task};
+use crate::formats::{ids, number, shared_task};
+use crate::numbering::number_at;
 use crate::part::{Links, SideFormat, Text};
 use crate::problem::flaw;
+use crate::raw::sheet::row::Row;
 use crate::records::{Fault, Records};
-use crate::{Cause, Place};
+use crate::warnings::{FirstWarnings, Kind};
+use crate::{Cause, Place, excerpt};
 
 #[derive(Debug, Default)]
 pub(crate) struct Words<'a> {
@@ -26,6 +29,9 @@ pub(crate) struct Words<'a> {
 pub(crate) struct TextReader {
     tree: TreeRecord,
     giza: GizaRecord,
+    /// The cells of a line with quoting.
+    row: Row,
+    pub warnings: FirstWarnings,
     /// Sentences whose Unicode spaces have become ASCII.
     respaced: [String; 2],
 }
@@ -38,11 +44,15 @@ impl TextReader {
         let mut may_respace = [part.options.split_unicode; 2];
         let texts: [&str; 2] = match part.text {
             Text::Absent => return Ok(words),
-            Text::Bitext(separator) => {
-                let fields = separator.split(records.text(0, index)?, part.links.takes_a_field());
-                let [source, target, links] = fields.map_err(records.blame(0, index))?;
-                words.links_field = links;
-                [source, target]
+            Text::Bitext(ref columns) => {
+                let fields = columns.split(
+                    records.text(0, index)?,
+                    part.links.takes_a_field(),
+                    &mut self.row,
+                );
+                let fields = fields.map_err(records.blame(0, index))?;
+                words.links_field = fields.links;
+                fields.sides
             }
             Text::Giza => {
                 self.giza.parse(records.text(0, index)?).map_err(records.blame(0, index))?;
@@ -54,13 +64,28 @@ impl TextReader {
             }
             Text::Sides(formats) => {
                 let mut texts = [records.text(0, index)?, records.text(1, index)?];
-                for column in (0..2).filter(|&column| formats[column] == SideFormat::Numbered) {
-                    texts[column] = numbered(texts[column], words.snum)
-                        .map_err(records.blame(column, index))?;
+                for column in 0..2 {
+                    let numbered = match formats[column] {
+                        SideFormat::Tagged => shared_task::sentence(texts[column]),
+                        SideFormat::WithIds => ids::of_text(texts[column]),
+                        SideFormat::Plain | SideFormat::Trees => continue,
+                    };
+                    texts[column] = numbered.map_err(records.blame(column, index))?.1;
                 }
                 if let Some(column) = formats.iter().position(|&format| format == SideFormat::Trees)
                 {
+                    self.tree.keeps_root = part.options.keep_root;
                     self.tree.parse(texts[column]).map_err(records.blame(column, index))?;
+                    if let Some(tag) = self.tree.tag_over_several_words() {
+                        self.warnings.add(Kind::SpaceInTreeWord, || {
+                            format!(
+                                "{}: {} is read as several words under one tag; if the aligner saw one \
+                                 word there, the later links are shifted, so join its parts, as with _",
+                                records.place(column, index),
+                                excerpt(tag)
+                            )
+                        });
+                    }
                     texts[column] = &self.tree.words;
                     may_respace[column] = false;
                     words.labels = Sentence::new(&self.tree.labels);
@@ -87,38 +112,23 @@ impl TextReader {
     }
 }
 
-/// The pair's `snum`, or its line if the text has none. Shared-task links learn that it exists.
+/// The number by which shared-task links name the pair: the text's own, or else its line's. They
+/// learn here that it exists.
 #[inline]
 fn sentence_number(records: &Records<'_>, index: usize) -> u64 {
     let part = records.part;
+    let numbered = part.directions().filter_map(|links| match links {
+        Links::Numbered(links) => Some(links),
+        _ => None,
+    });
+    let Some(first) = numbered.clone().map(|links| links.first_number()).min() else { return 0 };
     let given = match (&part.text, &part.links) {
         (Text::Absent, Links::Numbered(_)) => number(records.bytes(0, index)),
-        (Text::Sides(formats), _) => {
-            (0..2).filter(|&column| formats[column] == SideFormat::Numbered).find_map(|column| {
-                Some(
-                    shared_task::sentence(&String::from_utf8_lossy(records.bytes(column, index)))
-                        .ok()?
-                        .0,
-                )
-            })
-        }
-        _ => None,
+        _ => part.numbering.of_text.and_then(|column| number_at(records, column, index)),
     };
-    let snum = given.unwrap_or(records.batch.offset_in_part + index as u64 + 1);
-    for links in [Some(&part.links), part.reverse_links.as_ref()] {
-        if let Some(Links::Numbered(links)) = links {
-            links.mark_used(snum);
-        }
-    }
+    let snum = given.unwrap_or(records.batch.offset_in_part + index as u64 + first);
+    numbered.for_each(|links| links.mark_used(snum));
     snum
-}
-
-fn numbered(line: &str, expected: u64) -> Result<&str, crate::problem::Flaw> {
-    let (snum, text) = shared_task::sentence(line)?;
-    if snum != expected {
-        return flaw(Cause::Mismatch, format!("sentence {snum} stands beside sentence {expected}"));
-    }
-    Ok(text)
 }
 
 /// What Python's `str.split` splits at, and Moses does not.
@@ -135,8 +145,22 @@ pub(crate) fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {
     scratch
 }
 
+pub(crate) fn warn_of_unicode_space(records: &Records<'_>, warnings: &mut FirstWarnings) {
+    let Some((place, space)) = first_unicode_space(records) else { return };
+    let remedy = match records.batch.has_links() {
+        true => {
+            "if the links come from eflomal or awesome-align, which split there, give ‹split unicode›"
+        }
+        false => "to split words there, give ‹split unicode› to every command",
+    };
+    warnings.add(Kind::UnicodeSpace, || {
+        let space = u32::from(space);
+        format!("{place}: the Unicode space U+{space:04X} is read as part of a word, as in Moses and fast_align; {remedy}")
+    });
+}
+
 /// The first non-ASCII space in plain text, unless words are split there anyway.
-pub(crate) fn first_unicode_space(records: &Records<'_>) -> Option<(Place, char)> {
+fn first_unicode_space(records: &Records<'_>) -> Option<(Place, char)> {
     let is_plain = |column: usize| match records.part.text {
         Text::Sides(formats) => formats[column] != SideFormat::Trees,
         Text::Bitext(_) => column == 0,

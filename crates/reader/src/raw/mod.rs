@@ -11,7 +11,7 @@ mod jsonl;
 mod language;
 mod lines;
 mod reader;
-mod sheet;
+pub(crate) mod sheet;
 mod tmx;
 
 pub use cause::DropCause;

@@ -41,7 +41,7 @@ pub(super) fn names_a_language(cell: &str) -> bool {
 }
 
 /// Whether a cell, such as `source text` or `fr-CA`, has only words that head columns.
-pub(super) fn is_heading(cell: &str) -> bool {
+pub(crate) fn is_heading(cell: &str) -> bool {
     let is_known =
         |word: &str| code_of(word).is_some() || OTHER_WORDS.split(' ').any(|other| other == word);
     let is_region = |word: &str| word.len() == 2;

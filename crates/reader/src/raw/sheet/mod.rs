@@ -1,7 +1,7 @@
 //! CSV and TSV, as spreadsheets and scripts write them.
 
-mod heading;
-mod row;
+pub(crate) mod heading;
+pub(crate) mod row;
 mod shape;
 
 use std::collections::VecDeque;

@@ -5,7 +5,7 @@
 
 /// How a line ends, when quotes are read as spreadsheets write them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     Whole,
     /// A quoted cell goes on in the next line.
     InQuotes,
@@ -15,7 +15,7 @@ pub(super) enum Ending {
 
 /// The cells of one row, without their quoting.
 #[derive(Debug, Default)]
-pub(super) struct Row {
+pub(crate) struct Row {
     bytes: Vec<u8>,
     ends: Vec<usize>,
 }

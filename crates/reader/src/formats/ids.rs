@@ -1,0 +1,73 @@
+//! Lines that start with their sentence's id: `7`, a tab and the words or links, as simalign reads
+//! and writes them. An id is a number or has one at its end, as fairseq's `A-7`.
+
+use std::collections::HashSet;
+
+use super::{links, nearly_all, number};
+use crate::Cause;
+use crate::problem::{Flaw, excerpt, flaw};
+
+/// The last number in `id`, if that is one word of ASCII.
+pub(crate) fn number_in(id: &[u8]) -> Option<u64> {
+    let id = Some(id.trim_ascii()).filter(|id| id.iter().all(u8::is_ascii_graphic))?;
+    id.rsplit(|byte| !byte.is_ascii_digit()).find_map(number)
+}
+
+/// The number of a line of text, and its words. Editors strip the tab before an empty rest.
+pub(crate) fn of_text(line: &str) -> Result<(u64, &str), Flaw> {
+    let (id, words) = line.split_once('\t').unwrap_or((line, ""));
+    number_in(id.as_bytes()).map_or_else(|| lacks_id(line.as_bytes()), |number| Ok((number, words)))
+}
+
+/// The number of a line of links, and its links. A space will do after a plain number.
+pub(crate) fn of_links(line: &[u8]) -> Result<(u64, &[u8]), Flaw> {
+    let line = line.trim_ascii_start();
+    let (id, rest) =
+        line.split_at(line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len()));
+    let is_named = || rest.first() != Some(&b' ') && !links::are_links(id);
+    number(id.strip_suffix(b":").unwrap_or(id))
+        .or_else(|| number_in(id).filter(|_| is_named()))
+        .map_or_else(|| lacks_id(line), |number| Ok((number, rest)))
+}
+
+fn lacks_id<T>(line: &[u8]) -> Result<T, Flaw> {
+    if line.trim_ascii().is_empty() {
+        return flaw(
+            Cause::Malformed,
+            "the line is blank, but the others start with a sentence number",
+        );
+    }
+    flaw(
+        Cause::Malformed,
+        format!("{} lacks the sentence number that the other lines start with", excerpt(line)),
+    )
+}
+
+/// `lines` without a first one that has no digit, and so may be a header.
+fn below_header<'a>(lines: &'a [&'a str]) -> &'a [&'a str] {
+    match lines {
+        [first, rest @ ..] if !first.contains(|character: char| character.is_ascii_digit()) => rest,
+        _ => lines,
+    }
+}
+
+/// Whether a text that starts with `lines` has ids, as opposed to tabs between its words.
+pub(crate) fn lead_text(lines: &[&str]) -> bool {
+    let lines = below_header(lines);
+    let rows: Vec<(&str, &str)> = lines.iter().filter_map(|line| line.split_once('\t')).collect();
+    let distinct: HashSet<&str> = rows.iter().map(|row| row.0).collect();
+    let are_numbers = rows.iter().all(|row| number(row.0.trim_ascii().as_bytes()).is_some());
+    nearly_all(lines, |line| {
+        of_text(line).is_ok_and(|(_, words)| !words.trim_ascii().contains('\t'))
+    }) && 2 * distinct.len() > lines.len()
+        && (are_numbers
+            || rows.len() > 1 && rows.iter().any(|row| row.1.trim_ascii().contains(' ')))
+}
+
+/// Whether a file of links that starts with `lines` has ids.
+pub(crate) fn lead_links(lines: &[&str]) -> bool {
+    let rest = |line: &&str| of_links(line.as_bytes()).ok().map(|(_, rest)| links::are_links(rest));
+    let lines = below_header(lines);
+    nearly_all(lines, |line| rest(line).is_some())
+        && lines.iter().any(|line| rest(line) == Some(true))
+}
