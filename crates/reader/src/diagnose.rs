@@ -233,11 +233,15 @@ fn other_reading(records: &Records<'_>, first: usize, misfits: usize) -> Option<
             place.path.display(),
             place.line
         );
-        readings.push((reading, first, advice));
+        // The lost lines themselves fit no reading.
+        readings.push((reading, first + shift.min(0).unsigned_abs(), advice));
     }
-    let scored = readings
-        .into_iter()
-        .map(|(reading, first, advice)| (reading.share(&shapes, first), advice));
+    // Where few pairs are bad, a reading that mends none of them would still fit nearly all.
+    let scored = readings.into_iter().filter_map(|(reading, from, advice)| {
+        let share = reading.share(&shapes, from);
+        (4.0 * (1.0 - share) <= 1.0 - given.share(&shapes, from.min(first)))
+            .then_some((share, advice))
+    });
     let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
     (best.0 >= FITTING_SHARE && shapes.len() - first > 1).then_some(best.1)
 }

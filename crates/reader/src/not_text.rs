@@ -8,7 +8,7 @@ const PACKED: [(&[u8], &str, &str); 11] = [
     (b"\x02\x21\x4c\x18", "compressed with lz4", "lz4 -dc"),
     (b"\x1f\x9d", "compressed with compress (.Z)", "gzip -dc"),
     (b"\x1f\x1e", "compressed with pack (.z)", "gzip -dc"),
-    (b"\x5d\0\0", "compressed with lzma", "xz --format=lzma -dc"),
+    (b"\x5d\0\0", "compressed with lzma", "xz -dc"),
     (b"LZIP\x01", "compressed with lzip", "lzip -dc"),
     (b"\x89LZO\0", "compressed with lzop", "lzop -dc"),
     (b"\xff\x06\0\0sNaPpY", "compressed with snappy", "snzip -dc"),

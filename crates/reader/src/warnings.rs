@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     UnicodeSpace,
+    ControlCharacter,
     SpaceInTreeWord,
     GizaOrder,
     GizaWords,

@@ -11,6 +11,7 @@ use crate::raw::sheet::row::{Ending, Row};
 /// What a column holds in the first lines.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Content {
+    /// In most lines.
     Empty,
     Links,
     Integers,
@@ -70,7 +71,7 @@ impl Columns {
         }
         let width = rows.iter().map(Vec::len).max().unwrap_or(0);
         columns.contents = (0..width).map(|column| content(&rows, column)).collect();
-        columns.roles = roles(&columns.contents);
+        columns.roles = roles(&columns.contents, separator);
         columns.has_field = match &columns.roles {
             Some(roles) => roles.contains(&Role::Links),
             None => {
@@ -171,12 +172,13 @@ impl Columns {
 fn content(rows: &[Vec<String>], column: usize) -> Content {
     let cells = rows.iter().filter_map(|row| Some(row.get(column)?.as_bytes()));
     let cells: Vec<&[u8]> = cells.filter(|cell| !cell.is_empty()).collect();
-    if cells.is_empty() {
-        Content::Empty
-    } else if column > 1
-        && 2 * cells.iter().filter(|cell| links::are_links(cell)).count() > cells.len()
+    // In the first two columns, a lone `1-2` is more likely an id or a word.
+    let may_be_links = column > 1 || cells.iter().any(|cell| cell.contains(&b' '));
+    if may_be_links && 2 * cells.iter().filter(|cell| links::are_links(cell)).count() > cells.len()
     {
         Content::Links
+    } else if 2 * cells.len() <= rows.len() {
+        Content::Empty
     } else if nearly_all(&cells, |cell| super::number(cell).is_some()) {
         Content::Integers
     } else if nearly_all(&cells, |cell| links::is_score(cell)) {
@@ -188,14 +190,24 @@ fn content(rows: &[Vec<String>], column: usize) -> Content {
     }
 }
 
-/// The roles, if exactly two columns hold text and the others are not just the usual links.
-fn roles(contents: &[Content]) -> Option<Vec<Role>> {
-    let texts: Vec<usize> =
-        (0..contents.len()).filter(|&column| contents[column] == Content::Text).collect();
-    let [source, target] = texts[..] else { return None };
+/// The roles, if two columns are clearly the text and the others are not just the usual links.
+fn roles(contents: &[Content], separator: Separator) -> Option<Vec<Role>> {
     let links = contents.iter().position(|&content| content == Content::Links);
-    let is_number = |content: &Content| matches!(content, Content::Integers | Content::Scores);
-    if target == 1 && links.is_none_or(|column| column == 2) && !contents.iter().any(is_number) {
+    let mut texts: Vec<usize> =
+        (0..contents.len()).filter(|&column| contents[column] == Content::Text).collect();
+    // A spreadsheet may have notes to the right of the links.
+    if let Some(links) = links.filter(|_| separator == Separator::Tab && texts.len() > 2) {
+        texts.retain(|&column| column < links);
+    }
+    let [source, target] = texts[..] else { return None };
+    let is_usual = |(column, content): (usize, &Content)| match content {
+        Content::Integers | Content::Scores => false,
+        Content::Links => column == 2,
+        Content::Text => column < 2,
+        Content::Names => links.is_none(),
+        Content::Empty => true,
+    };
+    if contents.iter().enumerate().all(is_usual) {
         return None;
     }
     let id = contents[..source]

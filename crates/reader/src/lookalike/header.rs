@@ -6,7 +6,7 @@ use crate::part::{Links, Part, Text};
 use crate::raw::sheet::heading::is_heading;
 
 /// A title and a header together take no more lines than this.
-const MOST_LINES: usize = 4;
+const MOST_LINES: usize = 8;
 
 pub(super) fn warning(part: &Part, samples: &[Vec<&str>]) -> Option<String> {
     let column = (0..samples.len()).find(|&column| has_header(part, samples, column))?;
@@ -37,22 +37,21 @@ fn has_header(part: &Part, samples: &[Vec<&str>], column: usize) -> bool {
         Text::Bitext(columns) if column == 0 => {
             let cells = columns.cells(first);
             let cells: Vec<&str> = cells.iter().map(String::as_str).collect();
-            let has_named_links = columns.has_field
-                && cells.len() > 2
-                && cells.last().is_some_and(|cell| !cell.is_empty());
-            !has_a_link(first)
+            let filled =
+                |line: &str| columns.cells(line).iter().filter(|cell| !cell.is_empty()).count();
+            let has_links =
+                |line: &str| columns.cells(line).iter().skip(2).any(|cell| has_a_link(cell));
+            let is_named =
+                cells.get(2).is_some_and(|cell| !cell.is_empty()) || cells[0].ends_with(':');
+            !has_links(first)
                 && (are_headings(&cells)
-                    || has_named_links
-                        && !cells.iter().any(|cell| are_links(cell.as_bytes()))
-                        && differs(&|line| has_a_link(line))
-                    || !first.contains("|||")
-                        && differs(&|line| {
-                            columns.cells(line).iter().filter(|cell| !cell.is_empty()).count() > 1
-                        }))
+                    || is_named && differs(&has_links)
+                    || !first.contains("|||") && differs(&|line| filled(line) > 1))
         }
         Text::Sides(_) if column < 2 => {
             let other = samples[1 - column].first().copied().unwrap_or_default();
-            let is_alone = is_heading(first)
+            let is_alone = first.len() > 3
+                && is_heading(first)
                 && !below.is_empty()
                 && !is_heading(other)
                 && other.split_ascii_whitespace().count() > 2;

@@ -182,7 +182,7 @@ pub(super) const WORDS: [Sign; 6] = [
     Sign {
         what: "text with markup",
         remedy: "remove the tags, and align the text without them",
-        shows: |lines| some(lines, has_tag),
+        shows: |lines| 50 * lines.iter().filter(|line| has_tag(line)).count() >= lines.len(),
     },
     Sign {
         what: "factored words, such as word|TAG",

@@ -1,5 +1,6 @@
 //! Turns the records of a batch into pairs, and the rest into problems.
 
+mod characters;
 mod giza;
 pub(crate) mod links;
 pub(crate) mod text;
@@ -59,7 +60,7 @@ impl PairParser {
             }
         }
         report.uses_zero = self.links.uses_zero;
-        text::warn_of_unicode_space(&records, &mut report.warnings);
+        characters::warn(&records, &mut report.warnings);
         report.warnings.take_from(&mut self.text.warnings);
         report.warnings.take_from(&mut self.links.warnings);
         if batch.offset_in_part == 0 {

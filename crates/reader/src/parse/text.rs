@@ -11,7 +11,7 @@ use crate::problem::flaw;
 use crate::raw::sheet::row::Row;
 use crate::records::{Fault, Records};
 use crate::warnings::{FirstWarnings, Kind};
-use crate::{Cause, Place, excerpt};
+use crate::{Cause, excerpt};
 
 #[derive(Debug, Default)]
 pub(crate) struct Words<'a> {
@@ -132,7 +132,7 @@ fn sentence_number(records: &Records<'_>, index: usize) -> u64 {
 }
 
 /// What Python's `str.split` splits at, and Moses does not.
-fn is_unicode_space(character: char) -> bool {
+pub(super) fn is_unicode_space(character: char) -> bool {
     !matches!(character, ' ' | '\t')
         && (character.is_whitespace() || ('\x1c'..='\x1f').contains(&character))
 }
@@ -143,51 +143,4 @@ pub(crate) fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {
         text.chars().map(|character| if is_unicode_space(character) { ' ' } else { character }),
     );
     scratch
-}
-
-pub(crate) fn warn_of_unicode_space(records: &Records<'_>, warnings: &mut FirstWarnings) {
-    let Some((place, space)) = first_unicode_space(records) else { return };
-    let remedy = match records.batch.has_links() {
-        true => {
-            "if the links come from eflomal or awesome-align, which split there, give ‹split unicode›"
-        }
-        false => "to split words there, give ‹split unicode› to every command",
-    };
-    warnings.add(Kind::UnicodeSpace, || {
-        let space = u32::from(space);
-        format!("{place}: the Unicode space U+{space:04X} is read as part of a word, as in Moses and fast_align; {remedy}")
-    });
-}
-
-/// The first non-ASCII space in plain text, unless words are split there anyway.
-fn first_unicode_space(records: &Records<'_>) -> Option<(Place, char)> {
-    let is_plain = |column: usize| match records.part.text {
-        Text::Sides(formats) => formats[column] != SideFormat::Trees,
-        Text::Bitext(_) => column == 0,
-        Text::Absent | Text::Giza => false,
-    };
-    (0..2).filter(|&column| !records.part.options.split_unicode && is_plain(column)).find_map(
-        |column| {
-            let chunk = &records.batch.chunks[column];
-            let bytes = chunk.bytes();
-            // The first bytes of U+0085 and U+00A0, of U+2000 to U+205F, and of U+3000.
-            memchr::memchr3_iter(0xc2, 0xe2, 0xe3, bytes).find_map(|at| {
-                let character = bytes[at..bytes.len().min(at + 3)]
-                    .utf8_chunks()
-                    .next()?
-                    .valid()
-                    .chars()
-                    .next()?;
-                is_unicode_space(character).then(|| {
-                    (
-                        records.place(
-                            column,
-                            chunk.records.partition_point(|record| record.bytes.end <= at),
-                        ),
-                        character,
-                    )
-                })
-            })
-        },
-    )
 }
