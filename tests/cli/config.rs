@@ -133,6 +133,7 @@ fn no_command_overwrites_anothers_output() {
         "parse --bitext samples/kuhn-pair.txt --grammar samples/kuhn-grammar.txt --em 1",
         "induce samples/carl-figure-4.txt",
         "induce samples/carl-figure-4.txt --format jsonl",
+        "align --source samples/fr.gz --target samples/en.gz",
         "prepare --source samples/fr.gz --target samples/en.gz",
     ];
     let name = |command: &'static str| command.split(' ').next().unwrap();

@@ -10,7 +10,7 @@ use crate::{Error, bytes};
 pub fn read_binary(path: &Path, magic: &[u8]) -> Result<Vec<u8>, Error> {
     let (stream, mut contents) = (bytes::open(path)?, Vec::new());
     let read = || -> io::Result<()> {
-        let mut stream = bytes::decompress(stream)?;
+        let mut stream = crate::unpack::unpack(stream, u64::MAX)?;
         stream.by_ref().take(magic.len() as u64).read_to_end(&mut contents)?;
         if contents == magic {
             stream.read_to_end(&mut contents)?;

@@ -36,8 +36,6 @@ mod words;
 
 pub use compress::{Compression, Compressor};
 pub use links::LinkFormat;
-#[doc(hidden)]
-pub use output::destination;
 pub use output::{Error, Output};
 pub use picture::Picture;
 pub use statistics::{Row, StatisticsFormat, render_statistics};
@@ -49,6 +47,7 @@ pub use {
     json::json_line,
     links::LinkLine,
     list::{Labels, ListWriter},
+    output::destination,
     partial::{PartialFile, remove_partial_files},
     reordering::put_reordering_scores,
     rule::{JsonRule, JsonSide, MosesLine, Number},
