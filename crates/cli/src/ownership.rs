@@ -11,7 +11,7 @@ use rulemill::reader::{self, for_each_line};
 use crate::cli::{paths, usage};
 
 /// How results start, each with the command that writes it.
-const STARTS: [(&str, &str); 13] = [
+const STARTS: [(&str, &str); 14] = [
     ("Rule tokens by ", "stats"),
     ("table\tcorpus\t", "stats"),
     ("\\begin{table}", "stats"),
@@ -19,6 +19,7 @@ const STARTS: [(&str, &str); 13] = [
     ("[{\"name\":", "stats"),
     ("<!DOCTYPE html>", "stats"),
     ("pairs:  ", "check"),
+    ("precision ", "links"),
     ("<svg ", "show"),
     ("p         w ", "induce"),
     ("{\"source\":[", "induce"),
@@ -41,7 +42,7 @@ pub fn check(
         let Some(maker) = maker(path) else { continue };
         let own = if ["stats", "rejects"].contains(&id) { id } else { command };
         let is_own = match (maker, own) {
-            ("align", "links") => true,
+            ("align", "links") => !flags.contains_id("gold"),
             // With --em, a grammar is written as it was read.
             ("extract", "parse") => flags.contains_id("em"),
             _ => maker == own,

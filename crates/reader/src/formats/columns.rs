@@ -160,11 +160,12 @@ impl Columns {
             }
             count += 1;
         }
-        match roles.iter().position(|&role| role == Role::Target) {
-            Some(target) if count <= target => {
-                flaw(Cause::MissingField, format!("{count} of {} fields", roles.len()))
-            }
-            _ => Ok(fields),
+        // Editors strip a trailing tab, and with it an empty field of links.
+        let needs_links = takes_links && self.separator == Separator::Bars;
+        let is_needed = |role: &Role| *role == Role::Target || *role == Role::Links && needs_links;
+        match roles.iter().skip(count).any(is_needed) {
+            true => flaw(Cause::MissingField, format!("{count} of {} fields", roles.len())),
+            false => Ok(fields),
         }
     }
 }
@@ -202,7 +203,7 @@ fn roles(contents: &[Content], separator: Separator) -> Option<Vec<Role>> {
     let [source, target] = texts[..] else { return None };
     let is_usual = |(column, content): (usize, &Content)| match content {
         Content::Integers | Content::Scores => false,
-        Content::Links => column == 2,
+        Content::Links => links == Some(2),
         Content::Text => column < 2,
         Content::Names => links.is_none(),
         Content::Empty => true,
