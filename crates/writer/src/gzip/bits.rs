@@ -8,12 +8,14 @@ pub(super) struct BitWriter<'a> {
 }
 
 impl<'a> BitWriter<'a> {
+    pub const MOST_BITS: u32 = 56;
+
     /// `bytes` must have eight to spare.
     pub fn new(bytes: &'a mut [u8]) -> BitWriter<'a> {
         BitWriter { bytes, length: 0, pending: 0, pending_bits: 0 }
     }
 
-    /// Appends up to 56 bits.
+    /// Appends up to [`BitWriter::MOST_BITS`] bits.
     #[inline(always)]
     pub fn put(&mut self, value: u64, bits: u32) {
         self.pending |= value << self.pending_bits;

@@ -1,8 +1,8 @@
 //! A gzip encoder for tables (RFC 1951 and 1952).
 //!
 //! General encoders look for a repeat at every byte. In a table, repeats start where words do, so
-//! this one looks only there. It also takes its Huffman codes from the start of a block, and then
-//! needs just one pass. On phrase tables that is both faster and smaller than zlib's level 1.
+//! this one looks only there, and it takes its Huffman codes from a sample. It serves level 1:
+//! `benches/gzip.rs` compares its speed and size with zlib's.
 
 mod bits;
 mod huffman;
@@ -11,7 +11,7 @@ mod symbols;
 
 use self::bits::BitWriter;
 use self::matcher::Matcher;
-use self::symbols::{Codes, Frequencies};
+use self::symbols::Codes;
 
 /// No name and no time, so that equal text gives equal bytes.
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 4, 3];
@@ -28,22 +28,16 @@ pub(crate) struct Gzip {
 impl Gzip {
     /// One gzip member.
     pub fn pack(&mut self, text: &[u8]) -> Vec<u8> {
-        // A literal takes at most 12 bits, a repeat less for each byte, and a block's codes 400 bytes.
-        let most = text.len() * 3 / 2 + (text.len() / BLOCK_BYTES + 1) * 512;
+        // A literal takes at most 14 bits, a repeat less for each byte, and a block's codes 400 bytes.
+        let most = text.len() * 2 + (text.len() / BLOCK_BYTES + 1) * 512;
         self.buffer.resize(self.buffer.len().max(most), 0);
         let mut bits = BitWriter::new(&mut self.buffer);
         let mut rest = text;
         loop {
             let block;
             (block, rest) = rest.split_at(rest.len().min(BLOCK_BYTES));
-            let mut frequencies = Frequencies::default();
-            self.matcher.parse(
-                &block[..(block.len() / 16).max(block.len().min(8 << 10))],
-                &mut frequencies,
-            );
-            let codes = Codes::new(&frequencies);
-            bits = codes
-                .write_block(bits, rest.is_empty(), |encoder| self.matcher.parse(block, encoder));
+            let repeats = self.matcher.find(block);
+            bits = Codes::new(block, repeats).write_block(bits, block, repeats, rest.is_empty());
             if rest.is_empty() {
                 break;
             }
