@@ -11,8 +11,16 @@ use rulemill::writer::{Compression, destination};
 use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
-const OUTPUTS: [&str; 7] =
-    ["output", "source_output", "target_output", "glue", "stats", "rejects", "save_model"];
+const OUTPUTS: [&str; 8] = [
+    "output",
+    "reordering_output",
+    "source_output",
+    "target_output",
+    "glue",
+    "stats",
+    "rejects",
+    "save_model",
+];
 
 /// Whether the flag with this id names a file to write.
 pub fn is_output(id: &str) -> bool {

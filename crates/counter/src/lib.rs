@@ -5,7 +5,7 @@
 //!
 //! 1. [`BatchEncoder`] turns pairs into batches of word numbers, and fills the [`Lexicon`].
 //! 2. [`RuleCounter`] turns those into rule counts, in shards by target side.
-//! 3. [`TargetScorer`] adds each shard's target totals and deals it out again by source side.
+//! 3. [`TargetScorer`] adds each shard's target totals and splits it again by source side.
 //! 4. [`SourceScorer`] adds source totals and scores, and gives the entries in table order.
 //!
 //! All counts are integers, so the order of addition cannot change a result.
@@ -23,9 +23,9 @@
 //! ```
 
 mod batch;
-mod census;
 mod hash;
 mod lexicon;
+mod sketch;
 mod table;
 mod varint;
 
@@ -41,10 +41,10 @@ pub use table::{Pruning, Smoothing};
 #[doc(hidden)]
 pub use {
     batch::{BatchDecoder, BatchEncoder, CodedPair},
-    census::Census,
-    lexicon::{Lexicon, LexiconBlock, SharedLexicon, Spelling},
+    lexicon::{Lexicon, LexiconBlock, LexiconEstimate, SharedLexicon, Spelling},
     table::{
-        Code, CountOfCounts, Filter, RuleCounter, Sampler, Shards, SourceScorer, TargetScorer,
-        Workspace,
+        Code, Count, CountOfCounts, Filter, FilterEstimate, Oriented, Payload, RuleCounter,
+        Sampler, ScoredRule, ScoredRules, SectionSink, Selection, Shards, SourceScorer,
+        TargetScorer, Version1, Workspace, append, link_of_byte,
     },
 };

@@ -57,7 +57,12 @@ impl Budget {
 
     /// The least budget that [`Budget::holds`] `resident`.
     pub fn needed_for(resident: u64) -> u64 {
-        LEAST.max(PROGRAM + (resident / 5 + 1) * 8)
+        LEAST.max(PROGRAM + Budget::more_for(resident))
+    }
+
+    /// By how much a budget must grow to hold `resident` more.
+    pub fn more_for(resident: u64) -> u64 {
+        (resident / 5 + 1) * 8
     }
 
     pub fn for_reading(&self) -> Shares {

@@ -30,6 +30,4 @@ pub mod ordered;
 #[doc(hidden)]
 pub mod store;
 #[doc(hidden)]
-pub use progress::Progress;
-#[doc(hidden)]
-pub use runner::LastTally;
+pub use {machine::allow_many_open_files, progress::Progress, runner::LastTally};

@@ -1,7 +1,7 @@
 //! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
 
 use rulemill_bitext::Pair;
-use rulemill_counter::{BatchEncoder, Census, Lexicon, SharedLexicon, Spelling};
+use rulemill_counter::{BatchEncoder, Lexicon, LexiconEstimate, SharedLexicon, Spelling};
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;
 
@@ -50,11 +50,11 @@ impl Worker for Encoder<'_> {
     }
 }
 
-impl Worker for Census {
+impl Worker for LexiconEstimate {
     type Made = ();
 
     fn add(&mut self, pair: &Pair<'_>) {
-        Census::add(self, pair);
+        LexiconEstimate::add(self, pair);
     }
 
     fn end_batch(&mut self) -> Result<(), Error> {
@@ -109,13 +109,18 @@ impl LexiconPass<'_> {
 
     /// Reads the whole corpus in constant memory, to say what budget would do.
     fn measure(&self, runner: &Runner) -> Error {
-        match Input::from(self.input.corpus.clone()).scan(runner, FULL_BATCH, Census::default, Ok) {
+        match Input::from(self.input.corpus.clone()).scan(
+            runner,
+            FULL_BATCH,
+            LexiconEstimate::default,
+            Ok,
+        ) {
             Ok((_, workers)) => {
-                let mut census = Census::default();
-                workers.into_iter().for_each(|worker| census.merge(worker));
+                let mut estimate = LexiconEstimate::default();
+                workers.into_iter().for_each(|worker| estimate.merge(worker));
                 Error::Memory {
                     what: RESIDENT,
-                    needed: Budget::needed_for(census.footprint() * self.growth),
+                    needed: Budget::needed_for(estimate.footprint() * self.growth),
                     is_lower_bound: false,
                 }
             }

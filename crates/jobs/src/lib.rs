@@ -27,7 +27,7 @@ mod statistics;
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
 pub use check::check;
 pub use encoded::EncodedCorpus;
-pub use extract::{Entries, Extract, Extracted, Step, Work};
+pub use extract::{Entries, Extract, Extracted, Reordering, Step, Work};
 pub use lex::Lex;
 pub use links::{Accuracy, Links};
 pub use list::{Listed, Listing, list, list_to};
@@ -39,7 +39,4 @@ pub use statistics::{Survey, merge_statistics, statistics};
 
 // For rulemill's own crates only.
 #[doc(hidden)]
-pub use rulemill_engine::Progress;
-
-#[doc(hidden)]
-pub use rulemill_engine::LastTally;
+pub use rulemill_engine::{LastTally, Progress, allow_many_open_files};

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::Path;
 
 use rulemill_bitext::Pair;
+use rulemill_engine::budget::Budget;
+use rulemill_engine::store::{Piece, PieceWriter, Store};
 use rulemill_extractor::{Extractor, GhkmOptions, Kind, MinimalOptions, Outcome, Unaligned};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
@@ -69,18 +71,61 @@ pub struct Listed {
     pub capped: u64,
 }
 
-struct Lister<const NEEDS_WORDS: bool> {
+/// The text of a batch. One pair's line can be larger than the budget, so the text is packed in
+/// blocks as it grows, and those go to a nameless file when memory is full.
+struct BatchText<'a> {
+    runner: &'a Runner,
+    store: &'a Store,
+    compressor: Compressor,
+    text: Vec<u8>,
+    blocks: Option<PieceWriter>,
+    failure: Option<Error>,
+}
+
+impl BatchText<'_> {
+    /// Lets `write` append to the text, unless the batch has failed.
+    #[inline]
+    fn write(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        if self.failure.is_none() {
+            write(&mut self.text);
+            if self.text.len() > Compressor::BLOCK_BYTES {
+                // The last byte tells a writer whether a comma is due.
+                self.failure = self.pack(self.text.len() - 1).err();
+            }
+        }
+    }
+
+    fn pack(&mut self, length: usize) -> Result<(), Error> {
+        self.runner.check_cancelled()?;
+        let blocks = match &mut self.blocks {
+            Some(blocks) => blocks,
+            none => none.insert(self.store.create("list")?),
+        };
+        blocks.append(self.compressor.pack(&self.text[..length])?.into())?;
+        self.text.drain(..length);
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<Piece, Error> {
+        self.failure.take().map_or(Ok(()), Err)?;
+        if !self.text.is_empty() {
+            self.pack(self.text.len())?;
+        }
+        self.blocks.take().map_or(Ok(Piece::default()), |blocks| blocks.finish(&()))
+    }
+}
+
+struct Lister<'a, const NEEDS_WORDS: bool> {
     listing: Listing,
     factorizer: Factorizer,
     extractor: Extractor,
     writer: ListWriter,
-    compressor: Compressor,
-    text: Vec<u8>,
+    text: BatchText<'a>,
     capped: u64,
 }
 
-impl<const NEEDS_WORDS: bool> Worker for Lister<NEEDS_WORDS> {
-    type Made = Option<Vec<u8>>;
+impl<const NEEDS_WORDS: bool> Worker for Lister<'_, NEEDS_WORDS> {
+    type Made = Piece;
     const NEEDS_WORDS: bool = NEEDS_WORDS;
 
     fn add(&mut self, pair: &Pair<'_>) {
@@ -88,25 +133,18 @@ impl<const NEEDS_WORDS: bool> Worker for Lister<NEEDS_WORDS> {
         let alignment = pair.structure.alignment;
         if listing.kind.is_none() {
             let tree = factorizer.factorize(alignment);
-            return writer.tree(
-                pair,
-                tree,
-                if listing.unique_labels { Labels::Unique(tree) } else { Labels::Plain },
-                text,
-            );
+            let labels = if listing.unique_labels { Labels::Unique(tree) } else { Labels::Plain };
+            return text.write(|text| writer.tree(pair, tree, labels, text));
         }
-        writer.start_rules(pair, listing.labels(pair, factorizer), text);
-        let is_capped = extractor.extract(pair.structure, |rule| writer.rule(pair, rule, text))
-            == Outcome::Capped;
-        writer.end_rules(is_capped, text);
-        self.capped += u64::from(is_capped);
+        text.write(|text| writer.start_rules(pair, listing.labels(pair, factorizer), text));
+        let outcome = extractor
+            .extract(pair.structure, |rule| text.write(|text| writer.rule(pair, rule, text)));
+        text.write(|text| writer.end_rules(outcome == Outcome::Capped, text));
+        self.capped += u64::from(outcome == Outcome::Capped);
     }
 
-    fn end_batch(&mut self) -> Result<Option<Vec<u8>>, Error> {
-        let block =
-            (!self.text.is_empty()).then(|| self.compressor.pack(&self.text)).transpose()?;
-        self.text.clear();
-        Ok(block)
+    fn end_batch(&mut self) -> Result<Piece, Error> {
+        self.text.finish()
     }
 }
 
@@ -151,17 +189,28 @@ fn run<const NEEDS_WORDS: bool>(
     runner: &Runner,
 ) -> Result<Listed, Error> {
     let compression = output.compression();
+    let store = Store::new(None, runner.temp_dir.as_deref())?;
+    store.allow(Budget::new(runner.memory, runner.threads)?.for_working(0).pieces);
     let new_worker = || Lister::<NEEDS_WORDS> {
         listing,
         factorizer: Factorizer::default(),
         extractor: Extractor::new(listing.kind.unwrap_or_default()),
         writer: ListWriter::default(),
-        compressor: Compressor::new(compression),
-        text: Vec::new(),
+        text: BatchText {
+            runner,
+            store: &store,
+            compressor: Compressor::new(compression),
+            text: Vec::new(),
+            blocks: None,
+            failure: None,
+        },
         capped: 0,
     };
-    let (tally, workers) = input.scan(runner, listing.batch_pairs(), new_worker, |block| {
-        Ok(block.map_or(Ok(()), |block| output.write(&block))?)
+    let (tally, workers) = input.scan(runner, listing.batch_pairs(), new_worker, |blocks| {
+        blocks.read(0..blocks.sections(), |block| {
+            runner.check_cancelled()?;
+            Ok(output.write(block)?)
+        })
     })?;
     output.commit()?;
     Ok(Listed { tally, capped: workers.iter().map(|worker| worker.capped).sum() })

@@ -1,11 +1,15 @@
 //! Packs blocks of text on their own. Gzip and zstd both read packed blocks in a row as one stream.
 
-use std::io;
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::gzip::Gzip;
+
+/// The default level.
+const FASTEST: u32 = 1;
 
 /// How an output is compressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,12 +33,23 @@ impl Compression {
             _ => Compression::Plain,
         }
     }
+
+    /// The levels that it has, from the fastest to the smallest.
+    #[doc(hidden)]
+    pub fn levels(self) -> Option<RangeInclusive<u32>> {
+        match self {
+            Compression::Plain => None,
+            Compression::Gzip => Some(FASTEST..=9),
+            Compression::Zstd => Some(FASTEST..=19),
+        }
+    }
 }
 
 /// Packs blocks on one thread.
 #[derive(Default)]
 pub struct Compressor {
     compression: Compression,
+    level: Option<u32>,
     gzip: Option<Gzip>,
     zstd: Option<zstd::bulk::Compressor<'static>>,
 }
@@ -45,18 +60,34 @@ impl Compressor {
 
     /// A compressor for `compression`.
     pub fn new(compression: Compression) -> Compressor {
-        Compressor { compression, ..Compressor::default() }
+        Compressor::with_level(compression, None)
+    }
+
+    /// `level` must be one of [`Compression::levels`].
+    #[doc(hidden)]
+    pub fn with_level(compression: Compression, level: Option<u32>) -> Compressor {
+        Compressor { compression, level, ..Compressor::default() }
     }
 
     /// The block that stands for `text`.
     pub fn pack(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {
+        let level = self.level.unwrap_or(FASTEST);
         match self.compression {
             Compression::Plain => Ok(text.to_vec()),
-            Compression::Gzip => Ok(self.gzip.get_or_insert_default().pack(text)),
+            Compression::Gzip if level == FASTEST => {
+                Ok(self.gzip.get_or_insert_default().pack(text))
+            }
+            Compression::Gzip => {
+                // zlib-rs' level 2 is larger than level 1 here, so the levels above it start at 3.
+                let level = flate2::Compression::new(level.max(3));
+                let mut encoder = flate2::write::GzEncoder::new(Vec::new(), level);
+                encoder.write_all(text)?;
+                encoder.finish()
+            }
             Compression::Zstd => {
                 let zstd = match &mut self.zstd {
                     Some(zstd) => zstd,
-                    None => self.zstd.insert(zstd::bulk::Compressor::new(1)?),
+                    None => self.zstd.insert(zstd::bulk::Compressor::new(level as i32)?),
                 };
                 zstd.include_checksum(true)?;
                 zstd.compress(text)

@@ -49,7 +49,7 @@ pub use {
     list::{Labels, ListWriter},
     output::destination,
     partial::{PartialFile, remove_partial_files},
-    reordering::put_reordering_scores,
+    reordering::ReorderingScores,
     rule::{JsonRule, JsonSide, MosesLine, Number},
     sink::Sink,
     table::TableWriter,

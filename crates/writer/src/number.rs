@@ -1,20 +1,85 @@
 //! Numbers as text. A table has seven on each line, which makes `format!` its largest cost.
 
+use std::hint::select_unpredictable;
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
+use rulemill_counter::append;
+
+use crate::rule::Number;
+
 const DIGITS: i32 = 6;
-const LOWEST_POWER: i32 = -300;
+/// The decimal exponents that have a [`Shape`].
+const EXPONENTS: RangeInclusive<i32> = -291..=19;
 
 /// Adding this rounds to the nearest whole number, ties to even, as C does.
 const ROUNDER: f64 = (1u64 << 52) as f64;
 
-/// From 10^-300 to 10^300, correctly rounded, and so the same on every machine.
-static POWERS: LazyLock<Vec<f64>> = LazyLock::new(|| {
-    (LOWEST_POWER..=-LOWEST_POWER)
-        .map(|power| format!("1e{power}").parse().unwrap_or(0.0))
-        .collect()
-});
+/// Each number below 1000 as three digits from 0 to 9, one a byte, the first in the lowest.
+static TRIPLES: [u32; 1024] = {
+    let (mut triples, mut number) = ([0; 1024], 0);
+    while number < 1000 {
+        triples[number as usize] = (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        number += 1;
+    }
+    triples
+};
+const ASCII_ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+/// How `%g` lays out the six digits of a number with one decimal exponent.
+#[derive(Clone, Copy, Debug)]
+struct Shape {
+    /// Powers of ten, correctly rounded, and so the same on every machine: the lowest number with
+    /// the next exponent, and the factor that gives six digits before the point.
+    end: f64,
+    scale: f64,
+    /// As in `e-05`, followed by zeros.
+    suffix: [u8; 8],
+    suffix_length: u8,
+    /// How much of `0.000` comes before the digits.
+    lead: u8,
+    /// How many digits come before a point among them, and how many are shown even if they are 0.
+    whole: u8,
+    least: u8,
+}
+
+impl Shape {
+    fn new(exponent: i32) -> Shape {
+        let power = |exponent: i32| format!("1e{exponent}").parse().unwrap_or(0.0);
+        let (suffix, lead, whole, least) = match exponent {
+            -4..0 => (String::new(), 1 - exponent, DIGITS, 0),
+            0..DIGITS => (String::new(), 0, exponent + 1, exponent + 1),
+            _ => (format!("e{exponent:+03}"), 0, 1, 1),
+        };
+        Shape {
+            end: power(exponent + 1),
+            scale: power(DIGITS - 1 - exponent),
+            suffix: std::array::from_fn(|index| suffix.as_bytes().get(index).copied().unwrap_or(0)),
+            suffix_length: suffix.len() as u8,
+            lead: lead as u8,
+            whole: whole as u8,
+            least: least as u8,
+        }
+    }
+}
+
+static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| EXPONENTS.map(Shape::new).collect());
+
+/// A number that is seldom whole. It is written as any `f64`, but sooner.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fraction(pub f64);
+
+impl Number for Fraction {
+    #[inline(always)]
+    fn put(self, text: &mut Vec<u8>) {
+        if (1e-290..1e6).contains(&self.0) {
+            put_significant(text, self.0)
+        } else {
+            put_other(text, self.0)
+        }
+    }
+}
 
 #[inline]
 pub(crate) fn put_integer(text: &mut Vec<u8>, mut value: u64) {
@@ -32,18 +97,22 @@ pub(crate) fn put_integer(text: &mut Vec<u8>, mut value: u64) {
 }
 
 /// A whole number in full; any other as C's `%g` writes it, with six significant digits.
-#[inline]
+#[inline(always)]
 pub(crate) fn put_number(text: &mut Vec<u8>, value: f64) {
-    // Most numbers of a table are whole, and below ten.
+    // Most counts are whole, and below a thousand.
     let rounded = value + ROUNDER;
-    let digit = rounded.to_bits().wrapping_sub(ROUNDER.to_bits());
-    if (digit < 10) & (rounded - ROUNDER == value) {
-        text.push(b'0' + digit as u8)
+    let small = rounded.to_bits().wrapping_sub(ROUNDER.to_bits());
+    if (small < 1000) & (rounded - ROUNDER == value) {
+        let digits = TRIPLES[small as usize];
+        let zeros = (digits | 1 << 16).trailing_zeros() / 8;
+        let digits = (digits | ASCII_ZEROS as u32) >> (8 * zeros);
+        append::<4>(text, &digits.to_le_bytes(), 3 - zeros as usize);
     } else {
         put_other(text, value)
     }
 }
 
+#[inline(never)]
 fn put_other(text: &mut Vec<u8>, value: f64) {
     if value < 0.0 {
         text.push(b'-');
@@ -51,65 +120,49 @@ fn put_other(text: &mut Vec<u8>, value: f64) {
     let value = value.abs();
     if value == value as i64 as f64 {
         put_integer(text, value as i64 as u64)
-    } else {
+    } else if (1e-290..1e18).contains(&value) {
         put_significant(text, value)
+    } else {
+        // Writing to a vector cannot fail.
+        let _ = write!(text, "{value:.5e}");
     }
 }
 
+/// Writes every part of every shape, each over the surplus of the one before: no branch is left to
+/// mispredict.
 #[inline(always)]
 fn put_significant(text: &mut Vec<u8>, value: f64) {
-    if !(1e-290..1e18).contains(&value) {
-        // Writing to a vector cannot fail.
-        let _ = write!(text, "{value:.5e}");
-        return;
-    }
-    let powers = &POWERS[..];
-    let power = |exponent: i32| powers[(exponent - LOWEST_POWER) as usize];
+    let shapes = &SHAPES[..];
     // log10(2) is about 78913 / 2^18, so this is the decimal exponent or one less.
-    let mut exponent = (((value.to_bits() >> 52) as i32 - 1023) * 78913) >> 18;
-    exponent += i32::from(value >= power(exponent + 1));
-    let mut scaled = (value * power(DIGITS - 1 - exponent) + ROUNDER).to_bits() as u32;
+    let exponent = (((value.to_bits() >> 52) as i32 - 1023) * 78913) >> 18;
+    let mut index = (exponent - EXPONENTS.start()) as usize;
+    index += usize::from(value >= shapes[index].end);
+    let mut scaled = (value * shapes[index].scale + ROUNDER).to_bits() as u32;
     if scaled == 1_000_000 {
-        (scaled, exponent) = (100_000, exponent + 1);
+        (scaled, index) = (100_000, index + 1);
     }
-    let digits = six_digits(scaled);
-    let significant = 8 - digits.leading_zeros() as usize / 8;
-    let digits = (digits | 0x3030_3030_3030_3030).to_le_bytes();
-    // Copies have fixed lengths, and the text is then cut to size.
+    let (shape, digits) = (&shapes[index], six_digits(scaled));
+    let significant = (digits | 1).ilog2() as usize / 8 + 1;
+    let [lead, whole, least] =
+        [shape.lead, shape.whole, shape.least].map(|count| usize::from(count % 8));
+    let length =
+        lead + select_unpredictable(significant > whole, significant + 1, significant.max(least));
+
     let start = text.len();
-    if (-4..0).contains(&exponent) {
-        let zeros = (1 - exponent) as usize;
-        text.extend(*b"0.000");
-        text.truncate(start + zeros);
-        text.extend(digits);
-        return text.truncate(start + zeros + significant);
-    }
-    let is_plain = (0..DIGITS).contains(&exponent);
-    let whole = if is_plain { exponent as usize + 1 } else { 1 };
-    text.extend(digits);
-    text.truncate(start + whole);
-    text.push(b'.');
-    text.extend((u64::from_le_bytes(digits) >> (8 * whole)).to_le_bytes());
-    text.truncate(start + if significant > whole { significant + 1 } else { whole });
-    if !is_plain {
-        let size = exponent.unsigned_abs();
-        text.extend([b'e', if exponent < 0 { b'-' } else { b'+' }]);
-        if size >= 100 {
-            text.push(b'0' + (size / 100) as u8);
-        }
-        text.extend([b'0' + (size / 10 % 10) as u8, b'0' + (size % 10) as u8]);
-    }
+    text.extend_from_slice(b"0.000000000000000000000000000000");
+    let window = &mut text[start..start + 32];
+    window[lead..][..8].copy_from_slice(&(digits | ASCII_ZEROS).to_le_bytes());
+    let after_point = (digits | ASCII_ZEROS) >> (8 * whole) << 8 | u64::from(b'.');
+    window[lead + whole..][..8].copy_from_slice(&after_point.to_le_bytes());
+    window[length..][..8].copy_from_slice(&shape.suffix);
+    text.truncate(start + length + usize::from(shape.suffix_length));
 }
 
 /// The digits of a number below a million, one a byte, the first in the lowest.
-#[inline]
+#[inline(always)]
 fn six_digits(value: u32) -> u64 {
-    let pairs = u64::from(value / 10_000)
-        | u64::from(value / 100 % 100) << 16
-        | u64::from(value % 100) << 32;
-    // 103 / 1024 divides each number below 100 by ten.
-    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f;
-    tens | (pairs - 10 * tens) << 8
+    let triple = |number: u32| u64::from(TRIPLES[number as usize % TRIPLES.len()]);
+    triple(value / 1000) | triple(value % 1000) << 24
 }
 
 /// A probability with seven decimals, as Moses writes it; one too small for that, in full.
@@ -119,7 +172,7 @@ pub(crate) fn put_probability(text: &mut Vec<u8>, value: f64) {
         return put_number(text, value);
     }
     text.extend([b'0' + (scaled / 10_000_000) as u8, b'.', b'0' + (scaled / 1_000_000 % 10) as u8]);
-    text.extend(&(six_digits(scaled % 1_000_000) | 0x3030_3030_3030).to_le_bytes()[..6]);
+    text.extend(&(six_digits(scaled % 1_000_000) | ASCII_ZEROS).to_le_bytes()[..6]);
 }
 
 #[cfg(test)]
@@ -138,6 +191,10 @@ mod tests {
             (0.0, "0"),
             (-0.0, "0"),
             (1.0, "1"),
+            (40.0, "40"),
+            (305.0, "305"),
+            (120_000.0, "120000"),
+            (999_999.7, "1e+06"),
             (12_345_678.0, "12345678"),
             (0.5, "0.5"),
             (-2.25, "-2.25"),
@@ -154,6 +211,7 @@ mod tests {
             (1e-305, "1.00000e-305"),
         ] {
             assert_eq!(printed(put_number, value), text);
+            assert_eq!(printed(|text, value| Fraction(value).put(text), value), text);
         }
     }
 

@@ -122,8 +122,7 @@ impl Output {
             self.pack_text()?;
         }
         if let Target::File(partial) = self.target {
-            // Network file systems report a full disk only here.
-            let outcome = partial.file().sync_data().and_then(|()| partial.commit());
+            let outcome = partial.commit();
             // So that the name outlasts a power cut. Not every file system can.
             let folder = destination(&self.path).unwrap_or_default().with_file_name(".");
             outcome.map_err(|cause| Error { path: self.path, cause })?;

@@ -87,8 +87,12 @@ impl PartialFile {
         &self.file
     }
 
-    /// Gives the file its name, replacing any file with that name.
+    /// Gives the file its name, replacing any file with that name, once it is on the disk.
     pub fn commit(self) -> io::Result<()> {
+        // A network file system may report a full disk only when a file is flushed or closed, and
+        // dropping a `File` ignores that. The lock stays with the descriptor that is left open.
+        self.file.sync_data()?;
+        nix::unistd::close(self.file.try_clone()?)?;
         let mut paths = unfinished();
         fs::rename(&self.partial, &self.path)?;
         paths.retain(|path| *path != self.partial);

@@ -6,8 +6,9 @@ use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
 use rulemill::Side;
 use rulemill::Smoothing;
+use rulemill::extractor::ReorderingModel;
 use rulemill::writer::Format;
-use rulemill::{Extract, Extracted, Step, Work};
+use rulemill::{Extract, Extracted, Reordering, Step, Work};
 
 use super::stats::format_for;
 use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
@@ -55,6 +56,9 @@ pub struct Flags {
     /// The table; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// From 1, the fastest, to 9 for `.gz` or 19 for `.zst` [default: 1]
+    #[arg(long, value_name = "N")]
+    compression_level: Option<u32>,
     /// The kind of rule
     #[arg(long, default_value = "minimal")]
     kind: RuleKind,
@@ -76,6 +80,15 @@ pub struct Flags {
     /// Keep the rules that can match this source text
     #[arg(long, value_name = "FILE")]
     filter: Option<PathBuf>,
+    /// Also make a reordering table, such as wbe-msd-bidirectional-fe (phrase)
+    #[arg(long, value_name = "MODEL", requires = "reordering_output")]
+    reordering: Option<ReorderingModel>,
+    /// The reordering table; `.gz` and `.zst` are compressed
+    #[arg(long, value_name = "FILE", requires = "reordering")]
+    reordering_output: Option<PathBuf>,
+    /// What is added to the count of each orientation [default: 0.5]
+    #[arg(long, value_name = "COUNT", value_parser = parse_count, requires = "reordering")]
+    reordering_smoothing: Option<f64>,
     /// Also write the decoder's glue grammar
     #[arg(long, value_name = "FILE")]
     glue: Option<PathBuf>,
@@ -178,6 +191,11 @@ fn job(flags: &Flags) -> Result<Extract> {
     job.pruning.max_rank = flags.max_rank;
     job.filter.clone_from(&flags.filter);
     job.output.clone_from(&flags.output);
+    job.compression_level = flags.compression_level;
+    if let (Some(model), Some(output)) = (flags.reordering, &flags.reordering_output) {
+        let reordering = job.reordering.insert(Reordering::new(model, output));
+        reordering.smoothing = flags.reordering_smoothing.unwrap_or(reordering.smoothing);
+    }
     job.glue.clone_from(&flags.glue);
     job.statistics = flags.stats.as_ref().map(|path| (path.clone(), format_for(path)));
     job.work_dir.clone_from(&flags.work_dir);

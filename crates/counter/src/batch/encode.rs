@@ -7,7 +7,10 @@ use super::interner::Interner;
 use super::packed::pack;
 use crate::SharedLexicon;
 use crate::hash::mix;
-use crate::lexicon::{EMPTY, LABELS, link_key, lock};
+use crate::lexicon::{EMPTY, StripedCounts, link_key};
+
+/// A slot in each cache: two of short words, two of long ones, and one of links with its stripes.
+const BYTES_PER_SLOT: usize = 2 * 16 + 2 * 32 + 2 * 16;
 
 /// Encodes batches on one thread. Every pair must have its words.
 #[derive(Debug)]
@@ -20,6 +23,7 @@ pub struct BatchEncoder {
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
+    striped: StripedCounts,
     keys: Vec<u64>,
     is_aligned: Vec<bool>,
 }
@@ -27,7 +31,7 @@ pub struct BatchEncoder {
 impl BatchEncoder {
     /// An encoder whose caches take at most about `cache_bytes`.
     pub fn new(cache_bytes: usize) -> BatchEncoder {
-        let slots = 1 << (cache_bytes / 64).clamp(2, 1 << 16).ilog2();
+        let slots = 1 << (cache_bytes / BYTES_PER_SLOT).clamp(2, 1 << 16).ilog2();
         BatchEncoder {
             lengths: Vec::new(),
             interners: [slots, slots, slots.min(1024)].map(Interner::new),
@@ -36,6 +40,7 @@ impl BatchEncoder {
             lines: Vec::new(),
             recent: vec![(0, 0); slots],
             evicted: Vec::new(),
+            striped: StripedCounts::default(),
             keys: Vec::new(),
             is_aligned: Default::default(),
         }
@@ -71,13 +76,8 @@ impl BatchEncoder {
 
     /// Ends the batch and gives its number of pairs. Its bytes are appended to `bytes`, if given.
     pub fn end_batch(&mut self, lexicon: &SharedLexicon, bytes: Option<&mut Vec<u8>>) -> u32 {
-        for (number, (interner, vocabulary)) in
-            self.interners.iter_mut().zip(&lexicon.vocabularies).enumerate()
-        {
-            interner.resolve(
-                vocabulary,
-                if number == LABELS { lexicon.spelling.label } else { lexicon.spelling.word },
-            );
+        for (interner, vocabulary) in self.interners.iter_mut().zip(&lexicon.vocabularies) {
+            interner.resolve(vocabulary);
         }
         self.count_links();
         self.hand_over(lexicon);
@@ -125,10 +125,8 @@ impl BatchEncoder {
     }
 
     fn hand_over(&mut self, lexicon: &SharedLexicon) {
-        let mut links = lock(&lexicon.links);
-        for (key, count) in self.evicted.drain(..).filter(|&(_, count)| count > 0) {
-            *links.entry(key).or_default() += count;
-        }
+        lexicon.add_links(&self.evicted, &mut self.striped);
+        self.evicted.clear();
     }
 }
 

@@ -1,14 +1,11 @@
-//! One thread's way to word numbers: a cache, with the shared vocabulary behind it. Misses wait for
-//! the end of the batch, so the vocabulary is locked once a batch.
+//! One thread's way to word numbers: a cache of short words and one of long words, with the shared
+//! vocabulary behind them.
 
-use std::borrow::Cow;
-use std::sync::Mutex;
-
-use rulemill_bitext::{Sentence, Vocabulary};
+use rulemill_bitext::Sentence;
 
 use super::LOOKUPS_AT_ONCE;
-use crate::hash::mix;
-use crate::lexicon::lock;
+use crate::hash::{hash, mix};
+use crate::lexicon::SharedVocabulary;
 
 /// A slot holds a word of up to this many bytes, padded with spaces, and then its number.
 const KEY_BYTES: usize = 12;
@@ -26,6 +23,33 @@ const MASKS: [u128; KEY_BYTES + 2] = {
     masks
 };
 
+/// Twenty letters of Devanagari, or thirty of Cyrillic.
+const LONG_BYTES: usize = 59;
+
+/// A word that is too long for a key, in one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct LongSlot {
+    bytes: [u8; LONG_BYTES],
+    length: u8,
+    id: u32,
+}
+
+impl LongSlot {
+    const EMPTY: LongSlot = LongSlot { bytes: [0; LONG_BYTES], length: 0, id: 0 };
+
+    fn number(&mut self, word: &str, vocabulary: &SharedVocabulary) -> u32 {
+        if word.len() > LONG_BYTES {
+            return vocabulary.number(word);
+        }
+        if self.bytes[..usize::from(self.length)] != *word.as_bytes() {
+            self.bytes[..word.len()].copy_from_slice(word.as_bytes());
+            (self.length, self.id) = (word.len() as u8, vocabulary.number(word));
+        }
+        self.id
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Interner {
     /// The number of each word since the batch began.
@@ -36,8 +60,11 @@ pub(super) struct Interner {
     keys: Vec<u128>,
     /// Where each missed word belongs in `ids`, and its key.
     missed: Vec<(usize, u128)>,
-    /// The words that have key 0, each followed by a space.
+    /// The words that have key 0, and the length of each.
     long_words: String,
+    long_lengths: Vec<u32>,
+    /// Grows with the long words that are met, to half as many slots as `cache` has.
+    long_cache: Vec<LongSlot>,
     padded: Vec<u8>,
     edges: Vec<u32>,
 }
@@ -69,8 +96,9 @@ fn cached(cache: &[u128], key: u128) -> u32 {
 impl Interner {
     /// `slots` must be a power of two.
     pub fn new(slots: usize) -> Interner {
-        let (ids, keys, missed, long_words, padded, edges) = Default::default();
-        Interner { ids, cache: vec![0; slots], keys, missed, long_words, padded, edges }
+        let (ids, keys, missed, long_words, long_lengths, padded, edges) = Default::default();
+        let (cache, long_cache) = (vec![0; slots], vec![LongSlot::EMPTY]);
+        Interner { ids, cache, keys, missed, long_words, long_lengths, long_cache, padded, edges }
     }
 
     #[inline]
@@ -86,7 +114,8 @@ impl Interner {
         let (padded, long_words) = (&self.padded[..], &mut self.long_words);
         self.keys.extend(self.edges.as_chunks().0.iter().map(|&[start, end]| {
             if (end - start) as usize > KEY_BYTES {
-                long_words.extend([&sentence.text()[start as usize..end as usize], " "]);
+                long_words.push_str(&sentence.text()[start as usize..end as usize]);
+                self.long_lengths.push(end - start);
             }
             key_of(padded, [start, end])
         }));
@@ -103,18 +132,24 @@ impl Interner {
     }
 
     /// Fills in the numbers of the missed words.
-    pub fn resolve(&mut self, vocabulary: &Mutex<Vocabulary>, spell: fn(&str) -> Cow<'_, str>) {
+    pub fn resolve(&mut self, vocabulary: &SharedVocabulary) {
         self.look_up();
-        let mut vocabulary = lock(vocabulary);
-        let mut long_words = self.long_words.split(' ');
+        let wanted = (8 * self.long_lengths.len()).next_power_of_two().min(self.cache.len() / 2);
+        if self.long_cache.len() < wanted {
+            self.long_cache = vec![LongSlot::EMPTY; wanted];
+        }
+        let (mut long_words, mut lengths) = (&self.long_words[..], self.long_lengths.drain(..));
         for (index, key) in self.missed.drain(..) {
             let mut id = cached(&self.cache, key);
             if key == 0 {
-                id = vocabulary.intern(&spell(long_words.next().unwrap_or_default()));
+                let word;
+                (word, long_words) = long_words.split_at(lengths.next().unwrap_or(0) as usize);
+                let slot = hash(word.as_bytes()) as usize & (self.long_cache.len() - 1);
+                id = self.long_cache[slot].number(word, vocabulary);
             } else if id == MISSED {
                 let bytes = (key ^ SPACES).to_le_bytes();
                 let word = str::from_utf8(&bytes[..KEY_BYTES]).unwrap_or_default();
-                id = vocabulary.intern(&spell(word.trim_end_matches(' ')));
+                id = vocabulary.number(word.trim_end_matches(' '));
                 let slot = slot_of(&self.cache, key);
                 self.cache[slot] = key | u128::from(id + 1) << (8 * KEY_BYTES);
             }

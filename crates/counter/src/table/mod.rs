@@ -1,31 +1,35 @@
-//! From batches of numbers to scored entries, in shards and within a memory budget.
+//! From batches of numbers to scored rules, in shards and within a memory budget.
+//!
+//! [`count`], [`score`] and [`write`](mod@write) are the passes, and [`record`] is what goes from
+//! one to the next.
 
-mod aggregator;
-mod by_source;
-mod by_target;
+mod bytes;
 mod code;
 mod count;
-mod filter;
-mod group;
-mod lexical;
+mod distributor;
 mod record;
-mod run;
+mod score;
 mod shards;
 mod smoothing;
-mod sorter;
-mod spell;
+mod sort;
+mod write;
 
 use std::path::PathBuf;
 
-use rulemill_bitext::Section;
-
-pub use by_source::{Pruning, SourceScorer};
-pub use by_target::TargetScorer;
+pub use bytes::append;
 pub use code::Code;
 pub use count::RuleCounter;
-pub use filter::Filter;
+pub use distributor::SectionSink;
+pub use record::links::from_byte as link_of_byte;
+pub use record::version_1::Version1;
+pub use record::{Count, Oriented, Payload};
+use rulemill_bitext::Cancel;
+pub use score::TargetScorer;
 pub use shards::{Sampler, Shards};
 pub use smoothing::{CountOfCounts, Smoothing};
+pub use write::{
+    Filter, FilterEstimate, Pruning, ScoredRule, ScoredRules, Selection, SourceScorer,
+};
 
 /// What one thread may use. No amount of memory is too small: it only makes the work slower.
 #[derive(Clone, Debug)]
@@ -34,4 +38,8 @@ pub struct Workspace {
     pub memory: usize,
     /// Where files that have no name go, when memory is full.
     pub folder: PathBuf,
+    /// The shards are handed over in parts. This is where each part ends.
+    pub parts: Vec<usize>,
+    /// Ends a long merge with an error.
+    pub cancel: Cancel,
 }

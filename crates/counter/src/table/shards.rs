@@ -6,44 +6,94 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
+use rulemill_bitext::Side;
 use serde::{Deserialize, Serialize};
 
 use super::Code;
-use super::record::Record;
-use super::spell::Occurrences;
-use crate::hash::{hash, mix};
+use super::bytes::words;
+use super::count::Occurrences;
+use super::record::{Count, Key};
+use crate::hash::mix;
 
-/// A shard of this size is sorted within the processor's cache.
+/// A shard of this size is worked on within the processor's cache.
 const SHARD_BYTES: f64 = (1 << 20) as f64;
 const FEWEST: usize = 16;
-const MOST: usize = 1024;
-const MOST_SAMPLED_RULES: usize = 1 << 15;
+/// Each section of a piece has a segment for every shard. So from this number on, the shards and
+/// their size both grow as the square root of the table.
+const MANY: f64 = 4096.0;
+
+/// One pair in this many is sampled, within [`SAMPLED_PAIRS`], in at most [`WINDOWS`] runs.
+const PAIRS_PER_SAMPLED_PAIR: u64 = 128;
+const SAMPLED_PAIRS: [u64; 2] = [64, 1 << 16];
+const WINDOWS: u64 = 512;
+/// Of their rules, one is kept for this many pairs of the corpus, within [`KEPT_RULES`].
+const PAIRS_PER_KEPT_RULE: u64 = 32;
+const KEPT_RULES: [u64; 2] = [1 << 14, 1 << 19];
 
 /// The split of one table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shards {
-    /// The lowest source prefix of each shard but the first.
-    bounds: Vec<u128>,
+    /// The lowest source side of each shard but the first.
+    bounds: Vec<Vec<u8>>,
+    /// The first eight bytes of each bound, which nearly always decide.
+    prefixes: Vec<u64>,
+    /// Version 1 hashed only the first 16 bytes of a target side.
+    hashes_prefixes: bool,
+}
+
+#[inline(always)]
+fn prefix(bytes: &[u8], length: usize) -> u64 {
+    words::<1>(bytes, length)[0].swap_bytes()
 }
 
 impl Shards {
+    fn new(bounds: Vec<Vec<u8>>, hashes_prefixes: bool) -> Shards {
+        let prefixes = bounds.iter().map(|bound| prefix(bound, bound.len())).collect();
+        Shards { bounds, prefixes, hashes_prefixes }
+    }
+
+    /// The split of a work folder of version 1, whose bounds are 16 bytes, padded with zeros.
+    pub fn of_version_1(bounds: &[u128]) -> Shards {
+        let unpadded = |bound: &u128| {
+            let padding = bound.trailing_zeros() as usize / 8;
+            bound.to_be_bytes()[..size_of::<u128>() - padding].to_vec()
+        };
+        Shards::new(bounds.iter().map(unpadded).collect(), true)
+    }
+
     /// The number of shards.
     pub fn count(&self) -> usize {
         self.bounds.len() + 1
     }
 
-    /// For a record that has its target side first.
-    #[inline(always)]
-    pub(super) fn of_target(&self, record: Record<'_>) -> u32 {
-        let prefix = record.prefix(0, record.ends[0]);
-        (((mix(prefix as u64, (prefix >> 64) as u64) >> 32) * self.count() as u64) >> 32) as u32
+    /// Whether the table is so small that no table has fewer shards.
+    pub fn is_least(&self) -> bool {
+        self.count() <= FEWEST
     }
 
-    /// For a record that has its source side second.
     #[inline(always)]
-    pub(super) fn of_source(&self, record: Record<'_>) -> u32 {
-        let prefix = record.prefix(record.ends[0], record.ends[1]);
-        self.bounds.partition_point(|&bound| bound <= prefix) as u32
+    pub(super) fn of_target(&self, key: Key<'_>) -> u32 {
+        let target = key.side(Side::Target);
+        let hash = if self.hashes_prefixes {
+            let [high, low] = words(target.bytes, target.length).map(u64::swap_bytes);
+            mix(low, high)
+        } else {
+            target.hash()
+        };
+        (((hash >> 32) * self.count() as u64) >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn of_source(&self, key: Key<'_>) -> u32 {
+        let source = key.side(Side::Source);
+        let own = prefix(source.bytes, source.length);
+        let mut shard = self.prefixes.partition_point(|&bound| bound < own);
+        if self.prefixes.get(shard) == Some(&own) {
+            let tied = self.prefixes[shard..].partition_point(|&bound| bound == own);
+            shard +=
+                self.bounds[shard..][..tied].partition_point(|bound| **bound <= *source.exact());
+        }
+        shard as u32
     }
 }
 
@@ -51,62 +101,83 @@ impl Shards {
 #[derive(Debug)]
 pub struct Sampler<'a> {
     occurrences: Occurrences<'a>,
-    /// The hash and the source prefix of each rule whose hash is at most `threshold`.
-    rules: Vec<(u64, u128)>,
+    pairs: u64,
+    /// The hash and the source side of each rule whose hash is at most `threshold`.
+    rules: Vec<(u64, Box<[u8]>)>,
     threshold: u64,
     bytes: u64,
 }
 
 impl<'a> Sampler<'a> {
-    /// A sampler that has seen nothing.
-    pub fn new(code: &'a Code) -> Sampler<'a> {
-        Sampler {
-            occurrences: Occurrences::new(code),
-            rules: Vec::new(),
-            threshold: u64::MAX,
-            bytes: 0,
-        }
+    /// A sampler for a corpus of `pairs` pairs.
+    pub fn new(code: &'a Code, pairs: u64) -> Sampler<'a> {
+        let occurrences = Occurrences::new(code);
+        Sampler { occurrences, pairs, rules: Vec::new(), threshold: u64::MAX, bytes: 0 }
     }
 
-    /// Which of `pairs` pairs to sample: about one in 128, in evenly spaced runs.
-    pub fn windows(pairs: u64) -> Vec<Range<u64>> {
-        let sampled = (pairs / 128).clamp(64, 8192).min(pairs);
-        let count = sampled.min(256);
+    /// The pairs to sample, in evenly spaced runs.
+    pub fn windows(&self) -> Vec<Range<u64>> {
+        let [fewest, most] = SAMPLED_PAIRS;
+        let sampled = (self.pairs / PAIRS_PER_SAMPLED_PAIR).clamp(fewest, most).min(self.pairs);
+        let count = sampled.min(WINDOWS);
         (0..count)
-            .map(|window| window * pairs / count)
+            .map(|window| window * self.pairs / count)
             .map(|start| start..start + sampled / count)
             .collect()
     }
 
     /// Samples the pairs of `batch` whose index is in `pairs`.
     pub fn add(&mut self, batch: &[u8], pairs: Range<u32>) {
-        let Sampler { occurrences, rules, threshold, bytes } = self;
-        let Ok(()) = occurrences.for_each(batch, pairs, |record| {
-            *bytes += record.body().len() as u64;
-            let hash = hash(record.rule());
-            if hash <= *threshold {
-                rules.push((hash, record.prefix(record.ends[0], record.ends[1])));
-            }
-            if rules.len() == 2 * MOST_SAMPLED_RULES {
-                rules.sort_unstable();
-                rules.dedup();
-                rules.truncate(MOST_SAMPLED_RULES);
-                if let Some(last) = rules.get(MOST_SAMPLED_RULES - 1) {
-                    *threshold = last.0;
+        let kept = (self.pairs / PAIRS_PER_KEPT_RULE).clamp(KEPT_RULES[0], KEPT_RULES[1]) as usize;
+        let Sampler { occurrences, rules, threshold, bytes, .. } = self;
+        let Ok(()) = occurrences.for_each::<Count, Infallible>(batch, pairs, &mut |records| {
+            for record in records {
+                *bytes += record.key.whole().length as u64;
+                let hash = record.key.rule().hash();
+                if hash <= *threshold {
+                    rules.push((hash, record.key.side(Side::Source).exact().into()));
                 }
             }
-            Ok::<(), Infallible>(())
+            if rules.len() >= kept + kept / 2 {
+                rules.sort_unstable_by_key(|rule| rule.0);
+                rules.dedup_by_key(|rule| rule.0);
+                rules.truncate(kept);
+                *threshold = rules.get(kept - 1).map_or(*threshold, |last| last.0);
+            }
+            Ok(())
         });
     }
 
-    /// The split, for a corpus that is `scale` times the sample.
-    pub fn finish(mut self, scale: f64) -> Shards {
-        let count = ((self.bytes as f64 * scale / SHARD_BYTES) as usize).clamp(FEWEST, MOST);
-        self.rules.sort_unstable_by_key(|&(hash, prefix)| (prefix, hash));
+    /// The split, once all [`Sampler::windows`] are added.
+    pub fn finish(mut self) -> Shards {
+        let sampled: u64 = self.windows().iter().map(|window| window.end - window.start).sum();
+        let small = self.bytes as f64 * self.pairs as f64 / sampled.max(1) as f64 / SHARD_BYTES;
+        let count = (small.min((small * MANY).sqrt()) as usize).max(FEWEST);
+        self.rules.sort_unstable_by(|a, b| (&a.1, a.0).cmp(&(&b.1, b.0)));
         self.rules.dedup();
         let bound = |shard: usize| {
-            self.rules.get(shard * self.rules.len() / count).map_or(0, |rule| rule.1)
+            let rule = self.rules.get(shard * self.rules.len() / count);
+            rule.map_or_else(Vec::new, |rule| rule.1.to_vec())
         };
-        Shards { bounds: (1..count).map(bound).collect() }
+        Shards::new((1..count).map(bound).collect(), false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sides_that_share_a_long_start_still_spread_over_the_shards() {
+        let side = |last: u8| [&[7; 40][..], &[last]].concat();
+        let shards = Shards::new((1..16).map(|shard| side(16 * shard)).collect(), false);
+        let mut by_target = [0; 16];
+        for last in 0..=255 {
+            let bytes = [side(last), side(last)].concat();
+            let key = Key { bytes: &bytes, ends: [41, 82, 82, 82] };
+            assert_eq!(shards.of_source(key), u32::from(last / 16));
+            by_target[shards.of_target(key) as usize] += 1;
+        }
+        assert!(by_target.iter().all(|records| (4..40).contains(records)), "{by_target:?}");
     }
 }

@@ -20,7 +20,8 @@ use crate::codec;
 
 const MAGIC: &[u8; 8] = b"rulemill";
 /// Covers all that a work folder holds: this layout, the records, the hashes and the plan.
-pub(super) const VERSION: u32 = 1;
+/// Earlier versions have the same layout, and whoever reads their contents must ask for the version.
+pub(super) const VERSION: u32 = 2;
 pub(super) const HEADER_BYTES: u64 = 12;
 const FOOTER_BYTES: u64 = 12;
 const ENTRY_BYTES: usize = 12;
@@ -60,6 +61,10 @@ pub(super) struct Trailer {
 pub(super) struct Entry([u8; ENTRY_BYTES]);
 
 impl Entry {
+    pub fn length(&self) -> usize {
+        self.field(1) as usize
+    }
+
     fn field(&self, index: usize) -> u32 {
         u32::from_le_bytes(self.0.as_chunks().0[index])
     }
@@ -108,8 +113,8 @@ pub(super) fn write_trailer(mut file: &File, trailer: &Trailer) -> io::Result<()
     file.write_all(&bytes)
 }
 
-/// The trailer, or the version if the piece is whole but of another version.
-pub(super) fn read_trailer(file: &File) -> io::Result<Result<Trailer, u32>> {
+/// The version, and the trailer unless the piece is whole but of a later version.
+pub(super) fn read_trailer(file: &File) -> io::Result<(u32, Option<Trailer>)> {
     let (mut header, mut length, mut crc) = ([0; HEADER_BYTES as usize], [0; 8], [0; 4]);
     let Some(footer) = file.metadata()?.len().checked_sub(FOOTER_BYTES) else { return damaged() };
     file.read_exact_at(&mut header, 0)?;
@@ -126,8 +131,10 @@ pub(super) fn read_trailer(file: &File) -> io::Result<Result<Trailer, u32>> {
         return damaged();
     }
     match u32::from_le_bytes(header.as_chunks().0[2]) {
-        VERSION => codec::decode(&bytes).map_or_else(damaged, |trailer| Ok(Ok(trailer))),
-        other => Ok(Err(other)),
+        known @ 1..=VERSION => {
+            codec::decode(&bytes).map_or_else(damaged, |trailer| Ok((known, Some(trailer))))
+        }
+        other => Ok((other, None)),
     }
 }
 
@@ -147,19 +154,27 @@ pub(super) fn read_entries(
     Ok(())
 }
 
-/// Reads and checks a segment.
-pub(super) fn read_segment<'a>(
+/// Reads and checks adjacent segments, into `buffer` from `at`. Gives where they end in it.
+pub(super) fn read_segments(
     file: &File,
     extent: Extent,
-    entry: Entry,
-    buffer: &'a mut Vec<u8>,
-) -> io::Result<&'a [u8]> {
-    let (start, length) = (u64::from(entry.field(0)), entry.field(1) as usize);
+    entries: &[Entry],
+    buffer: &mut Vec<u8>,
+    mut at: usize,
+) -> io::Result<usize> {
+    let Some(first) = entries.first() else { return Ok(at) };
+    let (start, length) =
+        (u64::from(first.field(0)), entries.iter().map(Entry::length).sum::<usize>());
     if start + length as u64 > u64::from(extent.bytes) {
         return damaged();
     }
-    buffer.resize(buffer.len().max(length), 0);
-    let segment = &mut buffer[..length];
-    file.read_exact_at(segment, extent.data() + start)?;
-    if checksum(&entry.0[..8], segment) != entry.field(2) { damaged() } else { Ok(segment) }
+    buffer.resize(buffer.len().max(at + length), 0);
+    file.read_exact_at(&mut buffer[at..at + length], extent.data() + start)?;
+    for entry in entries {
+        if checksum(&entry.0[..8], &buffer[at..at + entry.length()]) != entry.field(2) {
+            return damaged();
+        }
+        at += entry.length();
+    }
+    Ok(at)
 }

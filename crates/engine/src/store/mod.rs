@@ -4,6 +4,7 @@ mod file;
 mod folder;
 mod piece;
 mod settings;
+mod shards;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub use folder::{Access, Folder, Source};
 pub use piece::{Piece, PieceWriter};
 pub use settings::{Settings, settings_of};
+pub use shards::{ShardItem, read_shards};
 
 use crate::Error;
 
@@ -24,7 +26,7 @@ struct Allowance {
 
 /// Bytes of an [`Allowance`], given back when dropped.
 #[derive(Debug)]
-struct Lease(Arc<Allowance>, u64);
+pub(crate) struct Lease(Arc<Allowance>, u64);
 
 impl Lease {
     fn take(allowance: &Arc<Allowance>, bytes: u64) -> Option<Lease> {
@@ -75,6 +77,16 @@ impl Store {
         self.folder
             .as_ref()
             .map_or(Ok(None), |folder| Piece::open(&folder.file(name), folder.fingerprint))
+    }
+
+    /// The file of a piece in the work folder.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.as_ref().map_or_else(PathBuf::new, |folder| folder.file(name))
+    }
+
+    /// Removes a piece that no task will read. If that fails, it only takes up room.
+    pub fn remove(&self, name: &str) {
+        let _ = self.folder.as_ref().map(|folder| std::fs::remove_file(folder.file(name)));
     }
 
     pub fn disk_error(&self, cause: std::io::Error) -> Error {

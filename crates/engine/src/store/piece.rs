@@ -11,18 +11,25 @@ use rulemill_writer::PartialFile;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::file::{self, Extent, Trailer};
+use super::file::{self, Entry, Extent, Trailer};
 use super::{Allowance, Lease};
 use crate::{Error, codec};
 
 #[derive(Debug)]
-enum Stored {
+pub(super) enum Stored {
     Memory { section: Section, _lease: Lease },
     Disk(Extent),
 }
 
+impl Stored {
+    pub fn extent(&self) -> Option<Extent> {
+        if let Stored::Disk(extent) = self { Some(*extent) } else { None }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Piece {
+    version: u32,
     /// The file in the work folder, or else the temporary folder.
     path: PathBuf,
     file: Option<File>,
@@ -49,15 +56,32 @@ impl Piece {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
             other => other.map_err(|cause| read_error(path, cause))?,
         };
-        let trailer = file::read_trailer(&file).map_err(|cause| read_error(path, cause))?.map_err(|version| Error::WorkFolder {
-            path: path.into(),
-            message: format!("this has format version {version}, and this rulemill reads version {}; use a newer rulemill, or another ‹work-dir›", file::VERSION),
-        })?;
+        let (version, trailer) =
+            file::read_trailer(&file).map_err(|cause| read_error(path, cause))?;
+        let Some(trailer) = trailer else {
+            let message = format!(
+                "this has format version {version}, and this rulemill reads up to version {}; use a \
+                 newer rulemill, or another ‹work-dir›",
+                file::VERSION
+            );
+            return Err(Error::WorkFolder { path: path.into(), message });
+        };
         if trailer.fingerprint != fingerprint || trailer.name != file_name(path) {
             return Err(Error::Damaged(path.into()));
         }
         let sections = trailer.sections.into_iter().map(Stored::Disk).collect();
-        Ok(Some(Piece { path: path.into(), file: Some(file), sections, summary: trailer.summary }))
+        Ok(Some(Piece {
+            version,
+            path: path.into(),
+            file: Some(file),
+            sections,
+            summary: trailer.summary,
+        }))
+    }
+
+    /// The format version that it was written in.
+    pub fn version(&self) -> u32 {
+        self.version
     }
 
     pub fn summary<T: DeserializeOwned>(&self) -> Result<T, Error> {
@@ -73,81 +97,68 @@ impl Piece {
         self.sections.len()
     }
 
+    pub(super) fn stored(&self) -> &[Stored] {
+        &self.sections
+    }
+
     /// Visits sections that have one segment each.
     pub fn read(
         &self,
         sections: Range<usize>,
         mut visit: impl FnMut(&[u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (mut entries, mut buffer) = (Vec::new(), Vec::new());
-        for stored in &self.sections[sections] {
-            entries.clear();
-            self.read_entries(stored, 0..1, &mut entries)?;
-            visit(self.segment(stored, 0, || entries[0], &mut buffer)?)?;
-        }
-        Ok(())
+        let mut buffer = Section::default();
+        sections
+            .into_iter()
+            .try_for_each(|index| visit(self.section(index, &mut buffer)?.segment(0)))
     }
 
-    /// For each shard in turn, visits its segment in every section of `pieces`, and then `None`.
-    pub fn read_shards(
-        pieces: &[Piece],
-        shards: Range<usize>,
-        mut visit: impl FnMut(Option<&[u8]>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let sections = || {
-            pieces.iter().flat_map(|piece| piece.sections.iter().map(move |stored| (piece, stored)))
-        };
-        let (mut entries, mut buffer) = (Vec::new(), Vec::new());
-        // The index is read for several shards at once, but never for so many that it is large.
-        const AT_ONCE: usize = 8;
-        for first in shards.clone().step_by(AT_ONCE) {
-            let shards = first..shards.end.min(first + AT_ONCE);
-            entries.clear();
-            sections().try_for_each(|(piece, stored)| {
-                piece.read_entries(stored, shards.clone(), &mut entries)
-            })?;
-            for shard in shards.clone() {
-                let mut own = entries.iter().skip(shard - first).step_by(shards.len());
-                for (piece, stored) in sections() {
-                    let entry = || *own.next().expect("each section on disk has its entries");
-                    visit(Some(piece.segment(stored, shard, entry, &mut buffer)?))?;
-                }
-                visit(None)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn read_entries(
-        &self,
-        stored: &Stored,
-        segments: Range<usize>,
-        entries: &mut Vec<file::Entry>,
-    ) -> Result<(), Error> {
-        match (stored, &self.file) {
-            (Stored::Disk(extent), Some(file)) => {
-                file::read_entries(file, *extent, segments, entries)
-                    .map_err(|cause| read_error(&self.path, cause))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn segment<'a>(
-        &self,
-        stored: &'a Stored,
+    /// A whole section, which is read into `buffer` unless it is in memory.
+    pub fn section<'a>(
+        &'a self,
         index: usize,
-        entry: impl FnOnce() -> file::Entry,
-        buffer: &'a mut Vec<u8>,
-    ) -> Result<&'a [u8], Error> {
-        match (stored, &self.file) {
-            (Stored::Memory { section, .. }, _) => Ok(section.segment(index)),
-            (Stored::Disk(extent), Some(file)) => {
-                file::read_segment(file, *extent, entry(), buffer)
-                    .map_err(|cause| read_error(&self.path, cause))
-            }
-            (Stored::Disk(_), None) => Err(Error::Damaged(self.path.clone())),
-        }
+        buffer: &'a mut Section,
+    ) -> Result<&'a Section, Error> {
+        let extent = match &self.sections[index] {
+            Stored::Memory { section, .. } => return Ok(section),
+            Stored::Disk(extent) => *extent,
+        };
+        let mut entries = Vec::new();
+        self.read_entries(extent, 0..extent.segments as usize, &mut entries)?;
+        self.fetch(extent, &entries, &mut buffer.bytes, 0)?;
+        let mut end = 0;
+        buffer.ends.clear();
+        buffer.ends.extend(entries.iter().map(|entry| {
+            end += entry.length() as u32;
+            end
+        }));
+        Ok(buffer)
+    }
+
+    fn with_file<T>(&self, read: impl FnOnce(&File) -> io::Result<T>) -> Result<T, Error> {
+        let file = self.file.as_ref().ok_or_else(|| Error::Damaged(self.path.clone()))?;
+        read(file).map_err(|cause| read_error(&self.path, cause))
+    }
+
+    /// Appends the index entries of some segments.
+    pub(super) fn read_entries(
+        &self,
+        extent: Extent,
+        segments: Range<usize>,
+        entries: &mut Vec<Entry>,
+    ) -> Result<(), Error> {
+        self.with_file(|file| file::read_entries(file, extent, segments, entries))
+    }
+
+    /// As [`file::read_segments`].
+    pub(super) fn fetch(
+        &self,
+        extent: Extent,
+        entries: &[Entry],
+        buffer: &mut Vec<u8>,
+        at: usize,
+    ) -> Result<usize, Error> {
+        self.with_file(|file| file::read_segments(file, extent, entries, buffer, at))
     }
 }
 
@@ -166,7 +177,7 @@ pub struct PieceWriter {
 
 impl PieceWriter {
     fn new(path: PathBuf, destination: Destination) -> PieceWriter {
-        let piece = Piece { path, file: None, sections: Vec::new(), summary: Vec::new() };
+        let piece = Piece { version: file::VERSION, path, ..Piece::default() };
         PieceWriter { piece, destination, file_bytes: file::HEADER_BYTES }
     }
 
@@ -228,17 +239,13 @@ impl PieceWriter {
         let PieceWriter { mut piece, destination, .. } = self;
         piece.summary = codec::encode(summary)?;
         if let Destination::Lasting { partial, fingerprint } = destination {
-            let extent = |stored: &Stored| {
-                if let Stored::Disk(extent) = stored { Some(*extent) } else { None }
-            };
-            let sections = piece.sections.iter().filter_map(extent).collect();
+            let sections = piece.sections.iter().filter_map(Stored::extent).collect();
             let trailer = Trailer {
                 fingerprint,
                 name: file_name(&piece.path),
                 sections,
                 summary: piece.summary.clone(),
             };
-            // No sync: checksums notice what a crash of the machine loses.
             let file = file::write_trailer(partial.file(), &trailer)
                 .and_then(|()| partial.commit())
                 .and_then(|()| File::open(&piece.path));

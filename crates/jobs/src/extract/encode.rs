@@ -2,25 +2,13 @@
 
 use rulemill_counter::{Code, Lexicon, Sampler, Shards};
 use rulemill_engine::store::{Piece, Store};
-use serde::{Deserialize, Serialize};
+use rulemill_writer::TableWriter;
 
 use super::Extract;
+use super::plan::{Plan, PlanVersion1};
 use crate::encoded::Draft;
 use crate::lexicon::LexiconPass;
 use crate::{EncodedCorpus, Error, Runner};
-
-/// Few enough that a task can keep every piece of the step before it open.
-const MOST_TASKS: usize = 256;
-/// Enough that the threads end a step at about the same time.
-const TASKS_PER_THREAD: usize = 16;
-
-/// What every later task must agree on. Encoding the same corpus again gives the same plan.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Plan {
-    pub shards: Shards,
-    /// How many tasks count, how many score, and how many write.
-    pub tasks: usize,
-}
 
 pub(super) struct Encoded {
     pub corpus: EncodedCorpus,
@@ -28,8 +16,15 @@ pub(super) struct Encoded {
     pub code: Code,
 }
 
+impl Encoded {
+    pub fn table_writer(&self, job: &Extract) -> TableWriter<'_> {
+        TableWriter::new(job.format, &self.corpus.lexicon, self.code.tree_side())
+    }
+}
+
 fn code_for(job: &Extract, lexicon: &Lexicon) -> Code {
     Code::new(lexicon, job.kind, job.input.corpus.tree_side(), job.format.keeps_fragments())
+        .with_reordering(job.reordering.as_ref().map(|reordering| reordering.model))
 }
 
 pub(super) fn encode(
@@ -45,35 +40,43 @@ pub(super) fn encode(
         statistics: job.statistics.as_ref().map(|_| job.kind.is_labelled()),
         growth: 1,
     };
-    // A work folder may be resumed with other threads. Otherwise fewer tasks add up more in place.
-    let most_tasks = match store.folder {
-        Some(_) => MOST_TASKS,
-        None => runner.threads.max(1).saturating_mul(TASKS_PER_THREAD).min(MOST_TASKS),
-    };
     let mut code = None;
     let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, |draft| {
         let shards = sample(code.insert(code_for(job, draft.lexicon)), &draft, runner)?;
-        Ok(Plan { tasks: shards.count().min(most_tasks), shards })
+        Ok(match store.folder {
+            Some(_) => Plan::for_folder(shards),
+            None => Plan::for_threads(shards, runner.threads),
+        })
     })?;
     let code = code.unwrap_or_else(|| code_for(job, &corpus.lexicon));
     Ok(Encoded { corpus, plan, code })
 }
 
 fn sample(code: &Code, draft: &Draft<'_>, runner: &Runner) -> Result<Shards, Error> {
-    let mut sampler = Sampler::new(code);
-    let windows = Sampler::windows(draft.tally.pairs);
-    let sampled: u64 = windows.iter().map(|window| window.end - window.start).sum();
-    for window in windows {
+    let mut sampler = Sampler::new(code, draft.tally.pairs);
+    for window in sampler.windows() {
         draft.batches.read(window, |batch, pairs| {
             sampler.add(batch, pairs);
             runner.check_cancelled()
         })?;
     }
-    Ok(sampler.finish(draft.tally.pairs as f64 / sampled.max(1) as f64))
+    Ok(sampler.finish())
 }
 
 pub(super) fn load(job: &Extract, runner: &Runner, piece: Piece) -> Result<Encoded, Error> {
-    let (corpus, plan) = EncodedCorpus::load(piece, &job.input, job.format.spelling(), runner)?;
+    let (input, spelling) = (&job.input, job.format.spelling());
+    let (corpus, plan) = match piece.version() {
+        1 => EncodedCorpus::load::<PlanVersion1>(piece, input, spelling, runner)
+            .map(|(corpus, plan)| (corpus, plan.into()))?,
+        _ => EncodedCorpus::load(piece, input, spelling, runner)?,
+    };
     let code = code_for(job, &corpus.lexicon);
     Ok(Encoded { corpus, plan, code })
+}
+
+pub(super) fn stored_plan(piece: &Piece) -> Result<Plan, Error> {
+    match piece.version() {
+        1 => EncodedCorpus::stored_plan::<PlanVersion1>(piece).map(Plan::from),
+        _ => EncodedCorpus::stored_plan(piece),
+    }
 }

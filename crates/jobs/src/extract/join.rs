@@ -1,14 +1,15 @@
 //! The last step: the written pieces in a row, and the small files that go with a table.
 
-use rulemill_bitext::TableEntry;
+use rulemill_bitext::{Section, TableEntry};
 use rulemill_engine::codec;
-use rulemill_writer::{Output, Row, Sink, TableWriter, render_statistics};
+use rulemill_engine::ordered::ordered_tasks;
+use rulemill_engine::store::Piece;
+use rulemill_writer::{Output, Row, Sink, render_statistics};
 
 use super::encode::Encoded;
-use super::tasks::Summary;
+use super::summary::Summary;
 use super::{Extract, Extracted};
 use crate::{Error, Runner};
-use rulemill_engine::store::Piece;
 
 /// Where the table goes.
 pub(super) enum Destination<'a> {
@@ -25,38 +26,102 @@ impl Destination<'_> {
 
 pub(super) struct Joiner<'a> {
     table: Destination<'a>,
+    reordering: Option<Output>,
     glue: Option<Output>,
     statistics: Option<Output>,
     made: Extracted,
+    /// How many sections of stored pieces are in the table.
+    appended: usize,
 }
 
 impl<'a> Joiner<'a> {
     /// Opens the other outputs, so that a wrong path fails before the work.
     pub fn open(job: &Extract, table: Destination<'a>) -> Result<Joiner<'a>, Error> {
         let statistics = job.statistics.as_ref().map(|(path, _)| path.as_path());
+        let reordering = job.reordering.as_ref().map(|reordering| reordering.output.as_path());
         Ok(Joiner {
             table,
+            reordering: reordering.map(Output::create_aside).transpose()?,
             glue: job.glue.as_deref().map(Output::create_aside).transpose()?,
             statistics: statistics.map(Output::create_aside).transpose()?,
             made: Extracted::default(),
+            appended: 0,
         })
     }
 
+    /// Appends the next piece.
     pub fn append(&mut self, piece: &Piece, runner: &Runner) -> Result<(), Error> {
-        let summary: Summary = piece.summary()?;
-        self.made.lines += summary.lines;
-        self.made.oversized += summary.oversized;
-        (self.made.rules, self.made.capped) = (summary.count_of_counts.rules(), summary.capped);
-        piece.read(0..piece.sections(), |mut block| {
+        self.add_figures(piece)?;
+        let mut buffer = Section::default();
+        (0..piece.sections()).try_for_each(|index| {
             runner.check_cancelled()?;
-            match &mut self.table {
-                Destination::Text(sink) => sink.write(block)?,
-                Destination::Caller(visit) => {
-                    std::iter::from_fn(|| codec::take(&mut block)).for_each(visit)
-                }
-            }
-            Ok(())
+            self.append_section(piece.section(index, &mut buffer)?)
         })
+    }
+
+    /// Appends all pieces of a work folder. `threads` read and check them, once.
+    ///
+    /// Only checked sections are appended, and a piece that is made again has the same sections. So
+    /// after damage this goes on where it stopped, even if the table goes to a pipe.
+    pub fn append_stored(
+        &mut self,
+        pieces: &[Piece],
+        threads: usize,
+        runner: &Runner,
+    ) -> Result<(), Error> {
+        let sections =
+            pieces.iter().flat_map(|piece| (0..piece.sections()).map(move |index| (piece, index)));
+        let sections: Vec<(&Piece, usize)> = sections.collect();
+        let read = |(): &mut (), &(piece, index): &(&Piece, usize)| {
+            runner.check_cancelled()?;
+            let mut section = Section::default();
+            piece.section(index, &mut section)?;
+            Ok(section)
+        };
+        // An earlier release ended its blocks elsewhere, so damage must show before they are used.
+        let old: Vec<_> =
+            sections.iter().filter(|(piece, _)| piece.version() == 1).copied().collect();
+        ordered_tasks(threads, threads, &old, || (), read, |_| Ok(()))?;
+        (self.made.lines, self.made.oversized) = (0, 0);
+        pieces.iter().try_for_each(|piece| self.add_figures(piece))?;
+        ordered_tasks(
+            threads,
+            threads,
+            &sections[self.appended..],
+            || (),
+            read,
+            |section| {
+                self.appended += 1;
+                self.append_section(&section)
+            },
+        )
+    }
+
+    fn add_figures(&mut self, piece: &Piece) -> Result<(), Error> {
+        let figures = Summary::of(piece)?.figures;
+        self.made.lines += figures.lines;
+        self.made.oversized += figures.oversized;
+        (self.made.rules, self.made.capped) = (figures.count_of_counts.rules(), figures.capped);
+        Ok(())
+    }
+
+    fn append_section(&mut self, section: &Section) -> Result<(), Error> {
+        let mut block = section.segment(0);
+        let written = match &mut self.table {
+            _ if self.made.is_cut_short => Ok(()),
+            Destination::Text(sink) => sink.write(block),
+            Destination::Caller(visit) => {
+                std::iter::from_fn(|| codec::take(&mut block)).for_each(visit);
+                Ok(())
+            }
+        };
+        let Some(reordering) = &mut self.reordering else { return Ok(written?) };
+        // The reordering table must be whole even if the table's reader has gone.
+        match written {
+            Err(error) if error.is_closed_pipe() => self.made.is_cut_short = true,
+            other => other?,
+        }
+        Ok(reordering.write(section.segment(1))?)
     }
 
     /// `appended` is how the appending went. The small files are written even if the table's reader
@@ -72,11 +137,7 @@ impl<'a> Joiner<'a> {
             other => other?,
         }
         if let Some(output) = &mut self.glue {
-            output.write_text(
-                TableWriter::new(job.format, &encoded.corpus.lexicon, encoded.code.tree_side())
-                    .glue()
-                    .as_bytes(),
-            )?;
+            output.write_text(encoded.table_writer(job).glue().as_bytes())?;
         }
         if let (Some(output), Some((_, format)), Some(statistics)) =
             (&mut self.statistics, &job.statistics, &encoded.corpus.statistics)
@@ -86,7 +147,7 @@ impl<'a> Joiner<'a> {
             )?;
         }
         // The table comes last: where it exists, the run is whole.
-        for output in self.glue.into_iter().chain(self.statistics) {
+        for output in [self.reordering, self.glue, self.statistics].into_iter().flatten() {
             output.commit()?;
         }
         let bytes = match self.table {

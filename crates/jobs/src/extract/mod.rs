@@ -1,14 +1,21 @@
 //! `extract`: a counted, scored table.
 //!
-//! A run is five [`Step`]s. Each is a set of independent tasks, and each task makes one immutable
-//! piece. Bounded memory is then small tasks, resuming is skipping finished pieces, and a cluster
+//! A run is five [`Step`]s. Each is a set of independent tasks, and each task makes immutable
+//! pieces. Bounded memory is then small tasks, resuming is skipping finished pieces, and a cluster
 //! runs the same tasks in several processes.
 
+mod blocks;
 mod encode;
 mod entries;
+mod filter;
+mod inputs;
 mod join;
+mod pieces;
+mod plan;
+mod reordering;
 mod schedule;
 mod settings;
+mod summary;
 mod tasks;
 
 use std::fmt;
@@ -23,6 +30,7 @@ use rulemill_writer::{Compression, Format, Sink, StatisticsFormat};
 
 pub use self::entries::Entries;
 use self::join::Destination;
+pub use self::reordering::Reordering;
 use self::schedule::Run;
 use crate::{Error, Input, Runner};
 use rulemill_engine::store::{Access, Folder, Source, Store};
@@ -35,7 +43,7 @@ pub enum Step {
     Encode,
     /// Extract and count rules, into shards by target side.
     Count,
-    /// Add target totals, and deal the rules into shards by source side.
+    /// Add target totals, and split the rules into shards by source side.
     Score,
     /// Add source totals and scores, format and compress.
     Write,
@@ -96,7 +104,7 @@ pub struct Extracted {
     pub is_cut_short: bool,
 }
 
-/// A table to make. A run keeps some 600 files open, and each thread a few dozen more.
+/// A table to make. A run keeps up to 800 files open, and each thread a few dozen more.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Extract {
@@ -114,6 +122,10 @@ pub struct Extract {
     pub filter: Option<PathBuf>,
     /// The table's file, or `None` for standard output.
     pub output: Option<PathBuf>,
+    /// From 1, the fastest and the default, to 9 for `.gz` or 19 for `.zst`.
+    pub compression_level: Option<u32>,
+    /// A reordering table to make beside a phrase table in Moses' format.
+    pub reordering: Option<Reordering>,
     /// Where to write the decoder's glue grammar.
     pub glue: Option<PathBuf>,
     /// Where and how to write the corpus' statistics.
@@ -132,13 +144,13 @@ impl Extract {
 
     /// Makes the table, doing whatever the work folder lacks.
     pub fn run(&self, runner: &Runner) -> Result<Extracted, Error> {
-        self.start(runner)?.all(Destination::file(self)?)
+        self.make(runner, || Destination::file(self))
     }
 
     /// Like [`Extract::run`], but the table's text goes to `writer`, not to `output`.
     pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Extracted, Error> {
         let job = Extract { output: None, ..self.clone() };
-        job.start(runner)?.all(Destination::Text(Sink::writer(&mut writer)))
+        job.make(runner, || Ok(Destination::Text(Sink::writer(&mut writer))))
     }
 
     /// Like [`Extract::run`], but gives `visit` each entry in turn, with its words as they were
@@ -150,7 +162,7 @@ impl Extract {
     ) -> Result<Extracted, Error> {
         let job =
             Extract { output: None, format: Format::Jsonl, gives_entries: true, ..self.clone() };
-        job.start(runner)?.all(Destination::Caller(&mut visit))
+        job.make(runner, || Ok(Destination::Caller(&mut visit)))
     }
 
     /// The entries of [`Extract::for_each`] as an iterator. The first comes when all is counted.
@@ -159,20 +171,24 @@ impl Extract {
         Entries::start(self, runner)
     }
 
-    fn start<'a>(&'a self, runner: &'a Runner) -> Result<Run<'a>, Error> {
-        Run::new(self, runner, self.open_store(Access::Whole, runner)?)
+    fn make<'a>(
+        &self,
+        runner: &Runner,
+        open_table: impl FnOnce() -> Result<Destination<'a>, Error>,
+    ) -> Result<Extracted, Error> {
+        Run::new(self, runner, &self.open_store(Access::Whole, runner)?)?.all(open_table()?)
     }
 
     /// Does one part of one step. Only [`Step::Join`] fills in all of the result.
     pub fn run_part(&self, work: Work, runner: &Runner) -> Result<Extracted, Error> {
         work.validate()?;
         let access = if work.step == Step::Encode { Access::First } else { Access::Later };
-        Run::new(self, runner, self.open_store(access, runner)?)?.part(work)
+        Run::new(self, runner, &self.open_store(access, runner)?)?.part(work)
     }
 
     /// The parts that are still needed, in order, if each step is split into `tasks` parts.
     pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work>, Error> {
-        Run::new(self, runner, self.open_store(Access::Look, runner)?)?.pending(tasks.max(1))
+        Run::new(self, runner, &self.open_store(Access::Look, runner)?)?.pending(tasks.max(1))
     }
 
     fn open_store(&self, access: Access, runner: &Runner) -> Result<Store, Error> {
@@ -214,10 +230,38 @@ impl Extract {
             "Travatar translates from trees: give ‹source-trees›, or add ‹swap-sides›"
         } else if self.glue.is_some() && !self.format.has_glue() {
             "‹glue› is for ‹format moses›, cdec and joshua"
+        } else if self.reordering.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
+            "‹reordering› is for ‹kind phrase›"
+        } else if self.reordering.is_some() && self.format != Format::Moses {
+            "‹reordering› is for a table that is written in ‹format moses›"
+        } else if self
+            .reordering
+            .as_ref()
+            .is_some_and(|table| !(0.0..f64::INFINITY).contains(&table.smoothing))
+        {
+            "‹reordering-smoothing› must be a number that is at least 0"
         } else {
-            return Ok(());
+            return self.validate_compression_level();
         };
         Err(Error::Usage(mistake.into()))
+    }
+
+    fn validate_compression_level(&self) -> Result<(), Error> {
+        let Some(level) = self.compression_level else { return Ok(()) };
+        let reordering = self.reordering.as_ref().map(Reordering::compression);
+        let levels =
+            [self.compression()].into_iter().chain(reordering).filter_map(Compression::levels);
+        match levels.min_by_key(|levels| *levels.end()) {
+            Some(levels) if levels.contains(&level) => Ok(()),
+            Some(levels) => Err(Error::Usage(format!(
+                "‹compression-level› goes from {} to {} for this output",
+                levels.start(),
+                levels.end()
+            ))),
+            None => Err(Error::Usage(
+                "‹compression-level› is for an ‹output› whose name ends in .gz or .zst".into(),
+            )),
+        }
     }
 
     /// The filter is last.

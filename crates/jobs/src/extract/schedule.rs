@@ -1,44 +1,54 @@
 //! Decides which tasks to run: those whose pieces are needed and are missing or damaged.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::io::ErrorKind;
 
-use super::encode::{self, Encoded, Plan};
-use super::join::{Destination, Joiner};
-use super::tasks::{Tasks, piece_name};
-use super::{Extract, Extracted, Step, Work};
-use crate::{EncodedCorpus, Error, Runner};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::store::{Piece, Store};
+
+use super::encode::{self, Encoded};
+use super::inputs::{Inputs, missing};
+use super::join::{Destination, Joiner};
+use super::pieces::{Pieces, Task};
+use super::plan::PieceId;
+use super::tasks::Tasks;
+use super::{Extract, Extracted, Step, Work, filter};
+use crate::{Error, Runner};
 
 /// The steps with many tasks.
 const SPLIT: [Step; 3] = [Step::Count, Step::Score, Step::Write];
 
+/// Another process may finish the same tasks first, and remove what they read. This one then looks
+/// at the folder again, at most so many times.
+const MOST_LOOKS: usize = 4;
+
 fn step_before(step: Step) -> Option<Step> {
     SPLIT.into_iter().rfind(|&before| before < step)
+}
+
+fn may_be_removed_piece(error: &Error) -> bool {
+    match error {
+        Error::Disk { cause, .. } => {
+            matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::StaleNetworkFileHandle)
+        }
+        other => matches!(other, Error::WorkFolder { .. }),
+    }
 }
 
 pub(super) struct Run<'a> {
     job: &'a Extract,
     runner: &'a Runner,
     budget: Budget,
-    store: Store,
-    /// Pieces that were found damaged, and are not made again yet. They count as missing.
-    damaged: BTreeSet<PathBuf>,
-    /// Every piece that was ever found damaged.
-    repaired: Vec<PathBuf>,
-    /// The pieces that this run has made, and those that it found and used.
-    made: BTreeSet<(Step, usize)>,
-    found: BTreeSet<(Step, usize)>,
+    store: &'a Store,
+    pieces: Pieces<'a>,
     /// Whether missing pieces of earlier steps may be made here.
     is_alone: bool,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(job: &'a Extract, runner: &'a Runner, store: Store) -> Result<Run<'a>, Error> {
+    pub fn new(job: &'a Extract, runner: &'a Runner, store: &'a Store) -> Result<Run<'a>, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
-        let (damaged, repaired, made, found) = Default::default();
-        Ok(Run { job, runner, budget, store, damaged, repaired, made, found, is_alone: false })
+        Ok(Run { job, runner, budget, store, pieces: Pieces::new(store), is_alone: false })
     }
 
     pub fn all(mut self, table: Destination<'_>) -> Result<Extracted, Error> {
@@ -47,17 +57,26 @@ impl<'a> Run<'a> {
         if self.store.folder.is_some() {
             return self.in_folder(Work { step: Step::Join, task: 0, tasks: 1 }, Some(joiner));
         }
-        // Nothing lasts, so each step's pieces go as soon as the next is done with them.
-        let mut encoded = self.encoded()?;
-        let all: Vec<usize> = (0..encoded.plan.tasks).collect();
-        let counts = self.make(&encoded, Step::Count, &all, &[])?;
+        let mut encoded = self.encode()?;
+        let counts =
+            self.make_all(&encoded, Step::Count, Inputs::given(Step::Encode, Vec::new()))?;
         encoded.corpus.drop_pairs();
-        let scores = self.make(&encoded, Step::Score, &all, &counts)?;
-        drop(counts);
-        let appended = self
-            .tasks(&encoded)
-            .run(Step::Write, &all, &scores, |piece| joiner.append(&piece, self.runner));
+        let scores = self.make_all(&encoded, Step::Score, counts)?;
+        let tasks = all_tasks(&encoded, Step::Write);
+        let appended = self.tasks(&encoded).run(Step::Write, &tasks, &scores, &mut |_, pieces| {
+            pieces.iter().try_for_each(|piece| joiner.append(piece, self.runner))
+        });
         joiner.finish(appended, self.job, &encoded)
+    }
+
+    /// A whole step, without a work folder.
+    fn make_all(&self, encoded: &Encoded, step: Step, inputs: Inputs) -> Result<Inputs, Error> {
+        let mut parts: Vec<Vec<Piece>> = (0..encoded.plan.parts).map(|_| Vec::new()).collect();
+        self.tasks(encoded).run(step, &all_tasks(encoded, step), &inputs, &mut |_, pieces| {
+            parts.iter_mut().zip(pieces).for_each(|(part, piece)| part.push(piece));
+            Ok(())
+        })?;
+        Ok(Inputs::given(step, parts))
     }
 
     pub fn part(self, work: Work) -> Result<Extracted, Error> {
@@ -72,215 +91,179 @@ impl<'a> Run<'a> {
         self.in_folder(work, joiner)
     }
 
-    /// Does the work, starting over whenever a piece turns out damaged.
-    fn in_folder(mut self, work: Work, joiner: Option<Joiner<'_>>) -> Result<Extracted, Error> {
-        // Skipped pairs are in no piece, and their file may be newly asked for since the corpus was encoded.
+    /// Does the work, and goes back whenever a piece turns out damaged.
+    fn in_folder(mut self, work: Work, mut joiner: Option<Joiner<'_>>) -> Result<Extracted, Error> {
+        // Skipped pairs are in no piece, and their file may be newly asked for since the corpus was
+        // encoded.
         if self.job.input.rejects.is_some()
             && (self.is_alone || work.step == Step::Encode)
-            && self.open(Step::Encode, 0)?.is_some()
+            && self.pieces.open(PieceId::ENCODED)?.is_some()
         {
             crate::check(&self.job.input, self.runner)?;
         }
-        let (encoded, written) = loop {
-            match self.attempt(work) {
-                Err(Error::Damaged(path)) if !self.repaired.contains(&path) => {
-                    self.note_damage(path)
+        let mut looks = 1;
+        let (encoded, outcome) = loop {
+            let (encoded, outcome) = match self.load_or_encode(work.step) {
+                Ok(encoded) => {
+                    let outcome = self.attempt(&encoded, work, joiner.as_mut());
+                    (Some(encoded), outcome)
                 }
-                outcome => break outcome?,
+                Err(error) => (None, Err(error)),
+            };
+            match (encoded, outcome) {
+                (_, Err(Error::Damaged(path))) if !self.pieces.repaired.contains(&path) => {
+                    self.pieces.note_damage(path)
+                }
+                (Some(_), Err(error)) if may_be_removed_piece(&error) && looks < MOST_LOOKS => {
+                    looks += 1
+                }
+                (Some(encoded), outcome) => break (encoded, outcome),
+                (None, outcome) => outcome?,
             }
         };
-        let mut extracted =
-            Extracted { tally: encoded.corpus.tally.clone(), ..Extracted::default() };
-        if let Some(mut joiner) = joiner {
-            let appended = written.iter().try_for_each(|piece| joiner.append(piece, self.runner));
-            extracted = joiner.finish(appended, self.job, &encoded)?;
-        }
-        Ok(Extracted {
-            reused: self.found.difference(&self.made).count() as u64,
-            repaired: self.repaired,
-            ..extracted
-        })
-    }
-
-    /// Gives the written pieces too, if the work is to join them.
-    fn attempt(&mut self, work: Work) -> Result<(Encoded, Vec<Piece>), Error> {
-        let encoded = match self.open(Step::Encode, 0)? {
-            None if work.step != Step::Encode && !self.may_make(Step::Encode, 0) => {
-                return Err(self.missing(Step::Encode, 0));
-            }
-            Some(piece) => encode::load(self.job, self.runner, piece)?,
-            None => self.encoded()?,
+        let extracted = match joiner {
+            Some(joiner) => joiner.finish(outcome, self.job, &encoded)?,
+            None => outcome
+                .map(|()| Extracted { tally: encoded.corpus.tally, ..Extracted::default() })?,
         };
-        let mut written = Vec::new();
-        if work.step == Step::Join {
-            written = self.whole_step(&encoded, Step::Write)?;
-            // Damage must show before anything goes to a pipe, where it cannot be taken back.
-            written.iter().try_for_each(|piece| {
-                piece.read(0..piece.sections(), |_| self.runner.check_cancelled())
-            })?;
-        } else if work.step != Step::Encode {
-            let own = (work.task as usize..encoded.plan.tasks).step_by(work.tasks as usize);
-            self.complete(&encoded, work.step, own.collect(), true)?;
-        }
-        Ok((encoded, written))
+        Ok(Extracted { reused: self.pieces.reused(), repaired: self.pieces.repaired, ..extracted })
     }
 
-    fn encoded(&mut self) -> Result<Encoded, Error> {
-        if let Some(folder) =
-            self.store.folder.as_ref().filter(|_| !self.is_alone && !self.repaired.is_empty())
-        {
+    fn attempt(
+        &mut self,
+        encoded: &Encoded,
+        work: Work,
+        joiner: Option<&mut Joiner<'_>>,
+    ) -> Result<(), Error> {
+        let plan = &encoded.plan;
+        let Some(joiner) = joiner else {
+            if work.step == Step::Encode {
+                return Ok(());
+            }
+            let own = (work.task as usize..plan.tasks).step_by(work.tasks as usize);
+            let parts = self.pieces.needed_parts(plan, work.step)?;
+            let tasks = self.pieces.unfinished(plan, work.step, own, &parts)?;
+            return self.make(encoded, work.step, &tasks);
+        };
+        self.pieces.remove_unneeded(plan, Step::Count)?;
+        self.pieces.remove_unneeded(plan, Step::Score)?;
+        self.require(encoded, Step::Write, &[0])?;
+        let written = Inputs::stored(Step::Write, plan).part(0, plan, self.store)?;
+        let threads = self.budget.for_working(encoded.corpus.lexicon.footprint()).threads;
+        joiner.append_stored(&written, threads, self.runner)
+    }
+
+    fn load_or_encode(&mut self, step: Step) -> Result<Encoded, Error> {
+        let encoded = match self.pieces.open(PieceId::ENCODED)? {
+            Some(piece) => encode::load(self.job, self.runner, piece),
+            None if step == Step::Encode || self.is_alone || self.pieces.is_repairing() => {
+                return self.encode();
+            }
+            None => Err(missing(self.store, PieceId::ENCODED)),
+        };
+        encoded.map_err(|error| filter::with_its_memory(error, self.job, self.runner))
+    }
+
+    fn encode(&mut self) -> Result<Encoded, Error> {
+        let folder = self.store.folder.as_ref();
+        if let Some(folder) = folder.filter(|_| !self.is_alone && self.pieces.is_repairing()) {
             folder.check_inputs(&self.job.inputs())?;
         }
-        let encoded =
-            encode::encode(self.job, self.runner, &self.store, &piece_name(Step::Encode, 0));
-        if let (Err(_), Some(folder)) = (&encoded, &self.store.folder) {
+        let encoded = encode::encode(self.job, self.runner, self.store, &PieceId::ENCODED.name());
+        if let (Err(_), Some(folder)) = (&encoded, folder) {
             folder.release_if_unused();
         }
-        let encoded = encoded?;
-        self.note_made(Step::Encode, 0);
+        let encoded =
+            encoded.map_err(|error| filter::with_its_memory(error, self.job, self.runner))?;
+        self.pieces.note_made(PieceId::ENCODED);
         // Now is the time to learn that the filter does not fit beside the lexicon.
         if self.job.filter.as_deref().map_or(Ok(false), rulemill_reader::can_be_read_again)? {
-            self.tasks(&encoded).read_filter()?;
+            filter::read(&self.tasks(&encoded))?;
         }
         Ok(encoded)
     }
 
-    fn whole_step(&mut self, encoded: &Encoded, step: Step) -> Result<Vec<Piece>, Error> {
-        self.complete(encoded, step, (0..encoded.plan.tasks).collect(), false)
-    }
-
-    /// The pieces of `tasks`, in order. Unless they are this process' own, it makes only those that
-    /// no other process will.
-    fn complete(
-        &mut self,
-        encoded: &Encoded,
-        step: Step,
-        tasks: Vec<usize>,
-        are_own: bool,
-    ) -> Result<Vec<Piece>, Error> {
-        let mut missing = Vec::new();
-        for &task in &tasks {
-            if self.open(step, task)?.is_none() {
-                missing.push(task);
+    /// Sees to it that `parts` of all tasks of `step` are there. It makes them only if no other
+    /// process will.
+    fn require(&mut self, encoded: &Encoded, step: Step, parts: &[usize]) -> Result<(), Error> {
+        let tasks = self.pieces.unfinished(&encoded.plan, step, 0..encoded.plan.tasks, parts)?;
+        match tasks.first() {
+            Some(task) if !self.is_alone && !self.pieces.is_repairing() => {
+                Err(missing(self.store, PieceId { step, task: task.number, part: task.parts[0] }))
             }
+            _ => self.make(encoded, step, &tasks),
         }
-        if let Some(&task) = missing.iter().find(|&&task| !are_own && !self.may_make(step, task)) {
-            return Err(self.missing(step, task));
-        }
-        if !missing.is_empty() {
-            let inputs = step_before(step)
-                .map_or(Ok(Vec::new()), |before| self.whole_step(encoded, before))?;
-            let mut made = 0;
-            let outcome = self.tasks(encoded).run(step, &missing, &inputs, |_| {
-                made += 1;
-                Ok(())
-            });
-            // Tasks that finished beside a failed one are found again, but are not reused work.
-            self.made.extend(missing.iter().map(|&task| (step, task)));
-            missing[..made].iter().for_each(|&task| self.note_made(step, task));
-            outcome?;
-        }
-        tasks
-            .into_iter()
-            .map(|task| {
-                self.store.open(&piece_name(step, task))?.ok_or_else(|| self.missing(step, task))
-            })
-            .collect()
     }
 
-    fn make(
-        &self,
-        encoded: &Encoded,
-        step: Step,
-        tasks: &[usize],
-        inputs: &[Piece],
-    ) -> Result<Vec<Piece>, Error> {
-        let mut pieces = Vec::new();
-        self.tasks(encoded).run(step, tasks, inputs, |piece| {
-            pieces.push(piece);
+    /// Runs `tasks`, and removes each part of what they read once all its readers are done.
+    fn make(&mut self, encoded: &Encoded, step: Step, tasks: &[Task]) -> Result<(), Error> {
+        let (plan, before) = (&encoded.plan, step_before(step));
+        if tasks.is_empty() {
+            return Ok(());
+        }
+        let mut read: Vec<usize> =
+            tasks.iter().map(|task| plan.part_read_by(task.number)).collect();
+        if let Some(before) = before {
+            let parts: BTreeSet<usize> = read.iter().copied().collect();
+            self.require(encoded, before, &Vec::from_iter(parts))?;
+        }
+        let ids = |task: &Task| {
+            let task_number = task.number;
+            task.parts.clone().into_iter().map(move |part| PieceId {
+                step,
+                task: task_number,
+                part,
+            })
+        };
+        tasks.iter().flat_map(ids).for_each(|id| self.pieces.note_started(id));
+        let needed = self.pieces.needed_parts(plan, step)?;
+        let inputs = Inputs::stored(before.unwrap_or(Step::Encode), plan);
+        self.tasks(encoded).run(step, tasks, &inputs, &mut |task, _| {
+            ids(task).for_each(|id| self.pieces.note_made(id));
+            let part = read.remove(0);
+            if let Some(before) = before
+                && read.first() != Some(&part)
+                && self.pieces.have_read(plan, step, part, &needed)?
+            {
+                self.pieces.remove(plan, before, part);
+            }
             Ok(())
-        })?;
-        Ok(pieces)
+        })
     }
 
     pub fn pending(mut self, tasks: u32) -> Result<Vec<Work>, Error> {
-        let plan = self
-            .open(Step::Encode, 0)?
-            .map(|piece| EncodedCorpus::stored_plan::<Plan>(&piece))
-            .transpose()?;
-        let mut pending = vec![Work { step: Step::Join, task: 0, tasks: 1 }];
-        // Backwards: a step is needed only while the one after it is unfinished.
-        for step in SPLIT.into_iter().rev() {
-            let mut parts = BTreeSet::new();
-            for task in 0..plan.as_ref().map_or(tasks as usize, |plan| plan.tasks) {
-                if plan.is_none() || self.open(step, task)?.is_none() {
-                    parts.insert(task as u32 % tasks);
-                }
-            }
-            if parts.is_empty() {
-                break;
-            }
-            pending.extend(parts.into_iter().rev().map(|task| Work { step, task, tasks }));
-        }
+        let encoded = self.pieces.open(PieceId::ENCODED)?;
+        let plan = encoded.as_ref().map(encode::stored_plan).transpose()?;
+        let mut pending = Vec::new();
         pending.extend(plan.is_none().then_some(Work { step: Step::Encode, task: 0, tasks: 1 }));
-        pending.reverse();
+        for step in SPLIT {
+            let mut unfinished: BTreeSet<u32> = (0..tasks).collect();
+            if let Some(plan) = &plan {
+                let parts = self.pieces.needed_parts(plan, step)?;
+                let all = self.pieces.unfinished(plan, step, 0..plan.tasks, &parts)?;
+                unfinished = all.iter().map(|task| task.number as u32 % tasks).collect();
+            }
+            pending.extend(unfinished.into_iter().map(|task| Work { step, task, tasks }));
+        }
+        pending.push(Work { step: Step::Join, task: 0, tasks: 1 });
         Ok(pending)
     }
 
-    fn tasks<'b>(&'b self, encoded: &'b Encoded) -> Tasks<'b> {
+    fn tasks<'b>(&self, encoded: &'b Encoded) -> Tasks<'b>
+    where
+        'a: 'b,
+    {
         Tasks {
             job: self.job,
             runner: self.runner,
-            budget: &self.budget,
-            store: &self.store,
+            budget: self.budget,
+            store: self.store,
             encoded,
         }
     }
+}
 
-    /// A finished piece that is not known to be damaged.
-    fn open(&mut self, step: Step, task: usize) -> Result<Option<Piece>, Error> {
-        if self.damaged.contains(&self.path(step, task)) {
-            return Ok(None);
-        }
-        match self.store.open(&piece_name(step, task)) {
-            Err(Error::Damaged(path)) if !self.repaired.contains(&path) => {
-                self.note_damage(path);
-                Ok(None)
-            }
-            Ok(Some(piece)) => {
-                self.found.insert((step, task));
-                Ok(Some(piece))
-            }
-            other => other,
-        }
-    }
-
-    /// A damaged piece passes for finished with a scheduler, so whoever finds it must make it.
-    fn may_make(&self, step: Step, task: usize) -> bool {
-        self.is_alone || self.damaged.contains(&self.path(step, task))
-    }
-
-    fn note_damage(&mut self, path: PathBuf) {
-        self.damaged.insert(path.clone());
-        self.repaired.push(path);
-    }
-
-    fn note_made(&mut self, step: Step, task: usize) {
-        self.damaged.remove(&self.path(step, task));
-        self.made.insert((step, task));
-    }
-
-    fn path(&self, step: Step, task: usize) -> PathBuf {
-        self.store
-            .folder
-            .as_ref()
-            .map_or_else(|| Path::new("").into(), |folder| folder.file(&piece_name(step, task)))
-    }
-
-    fn missing(&self, step: Step, task: usize) -> Error {
-        let message = format!(
-            "this piece is missing, so the {step} step is not finished; run or submit that step again"
-        );
-        Error::WorkFolder { path: self.path(step, task), message }
-    }
+fn all_tasks(encoded: &Encoded, step: Step) -> Vec<Task> {
+    let parts: Vec<usize> = (0..encoded.plan.parts_of(step)).collect();
+    (0..encoded.plan.tasks).map(|number| Task { number, parts: parts.clone() }).collect()
 }

@@ -3,7 +3,7 @@
 use rulemill_engine::store::{Settings, settings_of};
 use serde_json::json;
 
-use super::Extract;
+use super::{Extract, Reordering};
 use crate::Input;
 
 /// The patterns have no `..`, so a new field does not compile until it is either a setting here or
@@ -16,6 +16,8 @@ pub(super) fn of(job: &Extract) -> Settings {
         smoothing,
         pruning,
         filter,
+        compression_level,
+        reordering,
         statistics,
         gives_entries,
         // Only its compression matters.
@@ -23,11 +25,21 @@ pub(super) fn of(job: &Extract) -> Settings {
         glue: _,
         work_dir: _,
     } = job;
+    let reordering =
+        reordering.as_ref().map(|table @ Reordering { model, smoothing, output: _ }| {
+            json!({
+                "reordering": model.to_string(),
+                "reordering-smoothing": smoothing,
+                "reordering-compression": table.compression(),
+            })
+        });
     settings_of(&json!({
         "corpus": corpus.settings(),
         "kind": kind,
         "format": format,
         "compression": job.compression(),
+        "compression-level": compression_level.filter(|&level| level > 1),
+        "reordering": reordering,
         "smooth": smoothing,
         "pruning": pruning,
         "filter": filter.is_some(),

@@ -1,252 +1,241 @@
-//! The three steps that have many tasks. Each function makes the pieces of the tasks it is given.
+//! The three steps that have many tasks.
 
-use std::ops::Range;
+use std::thread::ScopedJoinHandle;
 
-use rulemill_bitext::Section;
-use rulemill_counter::{CountOfCounts, Filter, RuleCounter, SourceScorer, TargetScorer, Workspace};
-use rulemill_engine::codec;
-use rulemill_writer::{Compressor, TableWriter};
-use serde::{Deserialize, Serialize};
-
-use super::encode::Encoded;
-use super::{Extract, Step};
-use crate::{Error, Progress, Runner};
+use rulemill_counter::{
+    Count, Filter, Oriented, Payload, RuleCounter, SectionSink, Selection, SourceScorer,
+    TargetScorer, Version1, Workspace,
+};
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered_tasks;
-use rulemill_engine::store::{Piece, Store};
+use rulemill_engine::store::{Piece, PieceWriter, ShardItem, Store, read_shards};
 
-pub(super) fn piece_name(step: Step, task: usize) -> String {
-    format!("{step}-{task:03}")
-}
+use super::blocks::Blocks;
+use super::encode::Encoded;
+use super::inputs::Inputs;
+use super::pieces::Task;
+use super::plan::{PieceId, share};
+use super::summary::{Figures, Summary};
+use super::{Extract, Step, filter};
+use crate::{Error, Progress, Runner};
 
-/// The summary of each piece. A step's figures about the whole table travel on in every piece of
-/// the next, so that only the last step's pieces are needed to finish.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Summary {
-    /// A count task's own; later the whole table's.
-    pub capped: u64,
-    /// A score task's own; later the whole table's.
-    pub count_of_counts: CountOfCounts,
-    /// A write task's own.
-    pub lines: u64,
-    pub oversized: u64,
-}
+/// Of a thread's memory, one part in this many is for reading pieces from disk.
+const READING_SHARE: usize = 4;
+
+/// Takes a task's finished pieces.
+type Take<'a> = dyn FnMut(&Task, Vec<Piece>) -> Result<(), Error> + 'a;
 
 pub(super) struct Tasks<'a> {
     pub job: &'a Extract,
     pub runner: &'a Runner,
-    pub budget: &'a Budget,
+    pub budget: Budget,
     pub store: &'a Store,
     pub encoded: &'a Encoded,
 }
 
+/// Some tasks of one step.
+#[derive(Clone, Copy)]
+struct Assignment<'a> {
+    step: Step,
+    tasks: &'a [Task],
+    inputs: &'a Inputs,
+}
+
+/// A task's pieces. A thread of their own waits for the disk, while the worker goes on.
+enum Finishing<'scope> {
+    Done(Vec<Piece>),
+    Flushing(ScopedJoinHandle<'scope, Result<Vec<Piece>, Error>>),
+}
+
 impl Tasks<'_> {
-    /// Makes the pieces of `tasks` from all `inputs`, the pieces of the step before, and gives them
-    /// to `take` in order.
+    /// Makes the pieces of `tasks` from `inputs`, and gives them to `take` in order.
     pub fn run(
         &self,
         step: Step,
-        tasks: &[usize],
-        inputs: &[Piece],
-        take: impl FnMut(Piece) -> Result<(), Error>,
+        tasks: &[Task],
+        inputs: &Inputs,
+        take: &mut Take<'_>,
     ) -> Result<(), Error> {
-        let summaries: Vec<Summary> =
-            inputs.iter().map(Piece::summary).collect::<Result<_, _>>()?;
-        let mut so_far = Summary::default();
-        for summary in &summaries {
-            so_far.capped =
-                if step == Step::Score { so_far.capped + summary.capped } else { summary.capped };
-            so_far.count_of_counts.merge(&summary.count_of_counts);
-        }
-        let outcome = match step {
-            Step::Count => self.count(tasks, take),
-            Step::Score => self.score(tasks, inputs, &so_far, take),
-            _ => self.write(tasks, inputs, &so_far, take),
+        let assignment = Assignment { step, tasks, inputs };
+        let outcome = match self.job.reordering {
+            Some(_) => self.run_with::<Oriented>(assignment, take),
+            None => self.run_with::<Count>(assignment, take),
         };
         // The counter's only system calls are on its nameless files.
         outcome.map_err(|error| match error {
+            Error::System(_) if self.runner.cancel.is_cancelled() => Error::Cancelled,
             Error::System(cause) if cause.raw_os_error().is_some() => self.store.disk_error(cause),
             error => error,
         })
     }
 
-    fn count(
-        &self,
-        tasks: &[usize],
-        take: impl FnMut(Piece) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let Encoded { corpus, plan, code } = self.encoded;
-        let (shares, workspace) = self.shares(0);
-        let new_counter = || RuleCounter::new(code, &plan.shards, &workspace);
-        self.in_parallel(
-            Step::Count,
-            shares,
-            tasks,
-            new_counter,
-            take,
-            |counter, task, mut sink| {
-                corpus.batches().read(self.share(corpus.tally.pairs, task), |batch, pairs| {
-                    self.runner.check_cancelled()?;
-                    counter.add(batch, pairs, &mut sink)
-                })?;
-                Ok(Summary { capped: counter.flush(&mut sink)?, ..Summary::default() })
-            },
-        )
+    fn run_with<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
+        match own.step {
+            Step::Count => self.count::<P>(own, take),
+            Step::Score => self.score::<P>(own, take),
+            _ => self.write::<P>(own, take),
+        }
     }
 
-    fn score(
-        &self,
-        tasks: &[usize],
-        inputs: &[Piece],
-        so_far: &Summary,
-        take: impl FnMut(Piece) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let Encoded { plan, code, .. } = self.encoded;
+    fn count<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
+        let Encoded { corpus, plan, code } = self.encoded;
         let (shares, workspace) = self.shares(0);
-        let new_scorer = || TargetScorer::new(code, &plan.shards, &workspace);
-        self.in_parallel(Step::Score, shares, tasks, new_scorer, take, |scorer, task, mut sink| {
-            Piece::read_shards(inputs, self.shards(task), |segment| match segment {
-                Some(segment) => Ok(scorer.add(segment)?),
-                None => scorer.end_shard(&mut sink),
-            })?;
-            Ok(Summary { count_of_counts: scorer.flush(&mut sink)?, ..so_far.clone() })
+        let new_counter = || RuleCounter::<P>::new(code, &plan.shards, &workspace);
+        self.in_parallel(own, shares, new_counter, take, |counter, task, sink| {
+            corpus.batches().read(
+                share(corpus.tally.pairs, task, plan.tasks),
+                |batch, pairs| {
+                    self.runner.check_cancelled()?;
+                    counter.add(batch, pairs, sink)
+                },
+            )?;
+            Ok(Figures { capped: counter.flush(sink)?, ..Figures::default() })
         })
     }
 
-    fn write(
-        &self,
-        tasks: &[usize],
-        inputs: &[Piece],
-        so_far: &Summary,
-        take: impl FnMut(Piece) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let (job, lexicon, code) = (self.job, &self.encoded.corpus.lexicon, &self.encoded.code);
-        let filter = self.read_filter()?;
-        let (shares, workspace) = self.shares(filter.as_ref().map_or(0, Filter::footprint));
-        let new_state = || {
-            let scorer = SourceScorer::new(
-                code,
-                lexicon,
-                job.smoothing,
-                &so_far.count_of_counts,
-                &workspace,
-            );
-            let writer = TableWriter::new(job.format, lexicon, code.tree_side());
-            (
-                scorer.pruned(job.pruning, filter.as_ref()),
-                writer,
-                Compressor::new(job.compression()),
-                Vec::new(),
-            )
-        };
-        self.in_parallel(
-            Step::Write,
-            shares,
-            tasks,
-            new_state,
-            take,
-            |(scorer, writer, compressor, text), task, sink| {
-                let mut summary = so_far.clone();
-                // Blocks end by size and at the ends of shards, neither of which depends on the run.
-                let mut end_block = |text: &mut Vec<u8>, least: usize| {
-                    if text.len() >= least {
-                        sink(compressor.pack(text)?.into())?;
-                        text.clear();
-                    }
-                    Ok(())
-                };
-                Piece::read_shards(inputs, self.shards(task), |segment| match segment {
-                    Some(segment) => Ok(scorer.add(segment)?),
-                    None => {
-                        scorer.end_shard(|entry| {
-                            if job.gives_entries {
-                                codec::append(&writer.worded(entry), text)?;
-                            } else if !writer.write(entry, text) {
-                                summary.oversized += 1;
-                                return Ok(());
-                            }
-                            summary.lines += 1;
-                            end_block(text, Compressor::BLOCK_BYTES)
-                        })?;
-                        end_block(text, 1)
-                    }
-                })?;
-                Ok(summary)
-            },
-        )
+    fn score<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
+        let Encoded { plan, code, .. } = self.encoded;
+        let capped = self.figures_before(own)?.iter().map(|figures| figures.capped).sum();
+        let (shares, workspace) = self.shares(0);
+        let new_scorer = || TargetScorer::<P>::new(code, &plan.shards, &workspace);
+        self.in_parallel(own, shares, new_scorer, take, |scorer, task, sink| {
+            self.read(own, task, shares, |segment| match segment {
+                Some(segment) => Ok(scorer.add(segment)?),
+                None => scorer.end_shard(sink),
+            })?;
+            Ok(Figures { capped, count_of_counts: scorer.flush(sink)?, ..Figures::default() })
+        })
     }
 
-    pub fn read_filter(&self) -> Result<Option<Filter>, Error> {
-        let Some(path) = &self.job.filter else { return Ok(None) };
-        let mut filter = Filter::default();
-        rulemill_reader::for_each_sentence(path, &self.job.input.corpus.options, |sentence| {
-            self.runner.check_cancelled()?;
-            filter.add(sentence, &self.encoded.corpus.lexicon, self.job.format.spelling());
-            let resident = self.encoded.corpus.lexicon.footprint() + filter.footprint();
-            match self.budget.holds(resident) {
-                true => Ok(()),
-                false => Err(Error::Memory {
-                    what: "the text of ‹filter›",
-                    needed: Budget::needed_for(resident),
-                    is_lower_bound: true,
-                }),
-            }
-        })?;
-        // Later steps trust the corpus, which they do not read. This they do read.
-        if let Some(folder) = &self.store.folder {
-            folder.check_last_input(path)?;
+    fn write<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
+        let (job, lexicon, code) = (self.job, &self.encoded.corpus.lexicon, &self.encoded.code);
+        let mut whole = Figures::default();
+        for figures in self.figures_before(own)? {
+            whole.capped = figures.capped;
+            whole.count_of_counts.merge(&figures.count_of_counts);
         }
-        Ok(Some(filter))
+        let filter = filter::read(self)?;
+        let (shares, workspace) = self.shares(filter.as_ref().map_or(0, Filter::footprint));
+        let selection = Selection { pruning: job.pruning, filter: filter.as_ref() };
+        let smoothing = (job.smoothing, &whole.count_of_counts);
+        let writer = self.encoded.table_writer(job);
+        let new_state = || {
+            let scorer = SourceScorer::<P>::new(code, lexicon, smoothing, selection, &workspace);
+            (scorer, Blocks::new(job, writer.clone()))
+        };
+        self.in_parallel(own, shares, new_state, take, |(scorer, blocks), task, sink| {
+            let mut figures = whole.clone();
+            self.read(own, task, shares, |segment| match segment {
+                Some(segment) => Ok(scorer.add(segment)?),
+                None => {
+                    scorer.end_shard(&mut |rules| blocks.add(rules, &mut figures, sink))?;
+                    blocks.end(sink)
+                }
+            })?;
+            Ok(figures)
+        })
+    }
+
+    /// Those of each task of the step before.
+    fn figures_before(&self, own: Assignment<'_>) -> Result<Vec<Figures>, Error> {
+        let plan = &self.encoded.plan;
+        let Some(first) = own.tasks.first() else { return Ok(Vec::new()) };
+        let pieces = own.inputs.part(plan.part_read_by(first.number), plan, self.store)?;
+        pieces.iter().map(|piece| Ok(Summary::of(piece)?.figures)).collect()
+    }
+
+    /// For each shard of a task, visits its segments and then `None`.
+    fn read(
+        &self,
+        own: Assignment<'_>,
+        task: usize,
+        shares: Shares,
+        mut visit: impl FnMut(Option<&[u8]>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Encoded { plan, code, .. } = self.encoded;
+        let pieces = own.inputs.part(plan.part_read_by(task), plan, self.store)?;
+        let mut old = Version1::default();
+        read_shards(&pieces, plan.shards_in_part(task), shares.per_thread / READING_SHARE, |item| {
+            self.runner.check_cancelled()?;
+            visit(match item {
+                ShardItem::Segment(bytes, 1) if own.step == Step::Score => {
+                    Some(old.counted(bytes, code))
+                }
+                ShardItem::Segment(bytes, 1) => Some(old.scored(bytes, code)),
+                ShardItem::Segment(bytes, _) => Some(bytes),
+                ShardItem::End => None,
+            })
+        })
     }
 
     /// `extra` is what stays in memory besides the lexicon.
     fn shares(&self, extra: u64) -> (Shares, Workspace) {
         let shares = self.budget.for_working(self.encoded.corpus.lexicon.footprint() + extra);
         self.store.allow(shares.pieces);
-        (shares, Workspace { memory: shares.per_thread, folder: self.store.temp_dir.clone() })
-    }
-
-    fn share(&self, total: u64, task: usize) -> Range<u64> {
-        let bound = |task: usize| total * task as u64 / self.encoded.plan.tasks as u64;
-        bound(task)..bound(task + 1)
-    }
-
-    fn shards(&self, task: usize) -> Range<usize> {
-        let shards = self.share(self.encoded.plan.shards.count() as u64, task);
-        shards.start as usize..shards.end as usize
+        let workspace = Workspace {
+            memory: shares.per_thread - shares.per_thread / READING_SHARE,
+            folder: self.store.temp_dir.clone(),
+            parts: self.encoded.plan.part_ends(),
+            cancel: self.runner.cancel.clone(),
+        };
+        (shares, workspace)
     }
 
     fn in_parallel<S: Send>(
         &self,
-        step: Step,
+        Assignment { step, tasks, inputs }: Assignment<'_>,
         shares: Shares,
-        tasks: &[usize],
         new_state: impl Fn() -> S + Sync,
-        mut take: impl FnMut(Piece) -> Result<(), Error>,
-        work: impl Fn(
-            &mut S,
-            usize,
-            &mut dyn FnMut(Section) -> Result<(), Error>,
-        ) -> Result<Summary, Error>
-        + Sync,
+        take: &mut Take<'_>,
+        work: impl Fn(&mut S, usize, &mut SectionSink<'_, Error>) -> Result<Figures, Error> + Sync,
     ) -> Result<(), Error> {
         let Encoded { corpus, plan, .. } = self.encoded;
         let phase = ["counting", "scoring", "writing"][step as usize - 1];
         let mut progress = Progress::start(self.runner, phase, "pairs", Some(tasks.len() as u64));
-        let make = |state: &mut S, &task: &usize| {
-            let mut writer = self.store.create(&piece_name(step, task))?;
-            let summary = work(state, task, &mut |section| {
+        let fill = |state: &mut S, task: &Task| {
+            let name = |&part: &usize| PieceId { step, task: task.number, part }.name();
+            let writers = task.parts.iter().map(|part| self.store.create(&name(part)));
+            let mut writers = writers.collect::<Result<Vec<PieceWriter>, Error>>()?;
+            let figures = work(state, task.number, &mut |part, section| {
                 self.runner.check_cancelled()?;
-                writer.append(section)
+                let wanted = task.parts.iter().position(|&own| own == part);
+                wanted.map_or(Ok(()), |index| writers[index].append(section))
             })?;
             self.runner.check_cancelled()?;
-            writer.finish(&summary)
+            let summary = Summary { figures, has_plan_of_version_1: plan.is_version_1 };
+            Ok::<_, Error>(move || {
+                writers
+                    .into_iter()
+                    .map(|writer| writer.finish(&summary))
+                    .collect::<Result<Vec<Piece>, Error>>()
+            })
         };
+        // Pieces that wait for their turn keep their files open.
+        let window = if self.store.folder.is_some() { 2 * shares.threads } else { tasks.len() };
         let mut done = 0;
-        ordered_tasks(shares.threads, tasks.len(), tasks, new_state, make, |piece| {
-            done += 1;
-            progress.update(done, done * corpus.tally.pairs / plan.tasks as u64);
-            take(piece)
+        std::thread::scope(|scope| {
+            let make = |state: &mut S, task: &Task| match (fill(state, task)?, &self.store.folder) {
+                (finish, None) => finish().map(Finishing::Done),
+                (finish, Some(_)) => Ok(Finishing::Flushing(
+                    std::thread::Builder::new().spawn_scoped(scope, finish)?,
+                )),
+            };
+            ordered_tasks(shares.threads, window, tasks, new_state, make, |finishing| {
+                let pieces = match finishing {
+                    Finishing::Done(pieces) => pieces,
+                    Finishing::Flushing(thread) => {
+                        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?
+                    }
+                };
+                let part_of = |task: &Task| plan.part_read_by(task.number);
+                let task = &tasks[done];
+                done += 1;
+                if step != Step::Count && tasks.get(done).map(part_of) != Some(part_of(task)) {
+                    inputs.close(part_of(task));
+                }
+                progress.update(done as u64, done as u64 * corpus.tally.pairs / plan.tasks as u64);
+                take(task, pieces)
+            })
         })
     }
 }

@@ -108,7 +108,8 @@ impl Matcher {
         self.recent.as_flattened_mut().fill(0);
         let [first_recent, second_recent] = &mut *self.recent;
         let (first_repeats, second_repeats) = self.repeats.split_at_mut(room);
-        let lane = |recent, repeats, position, end| Lane { recent, position, end, repeats, found: 0 };
+        let lane =
+            |recent, repeats, position, end| Lane { recent, position, end, repeats, found: 0 };
         let mut first = lane(first_recent, first_repeats, 0, middle);
         let mut second = lane(second_recent, second_repeats, middle, end);
         // Each step waits for the one before it, so the processor has time for two halves at once.

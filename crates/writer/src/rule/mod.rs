@@ -6,7 +6,7 @@ mod moses;
 
 pub use self::json::{JsonRule, JsonSide};
 pub use self::moses::MosesLine;
-pub(crate) use self::moses::{put_link, put_moses_fields};
+pub(crate) use self::moses::{put_link, put_links, put_moses_fields};
 use crate::number::put_number;
 
 /// A score or a count: an `f64`, which gets six digits, or a text that is a number already.
@@ -16,7 +16,7 @@ pub trait Number {
 }
 
 impl Number for f64 {
-    #[inline]
+    #[inline(always)]
     fn put(self, text: &mut Vec<u8>) {
         put_number(text, self);
     }

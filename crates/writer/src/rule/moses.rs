@@ -1,6 +1,6 @@
 //! Moses: `source ||| target ||| scores ||| links ||| counts ||| |||`.
 
-use rulemill_bitext::{Link, Vocabulary};
+use rulemill_bitext::Link;
 
 use super::Number;
 use crate::number::put_integer;
@@ -19,12 +19,6 @@ impl<'a> MosesLine<'a> {
     pub fn word(&mut self, word: &str) {
         self.0.extend_from_slice(word.as_bytes());
         self.0.push(b' ');
-    }
-
-    /// A terminal, by its number.
-    #[inline(always)]
-    pub fn known_word(&mut self, words: &Vocabulary, id: u32) {
-        words.append_spaced(id, self.0);
     }
 
     /// A nonterminal, with its source label and its target label.
@@ -62,24 +56,39 @@ impl<'a> MosesLine<'a> {
         links: &[Link],
         counts: impl IntoIterator<Item = N>,
     ) {
+        self.finish_with(scores, |text| put_links(text, links), counts);
+    }
+
+    /// As [`MosesLine::finish`], where `put_links` appends the links as [`put_link`] does.
+    #[inline(always)]
+    pub(crate) fn finish_with(
+        self,
+        scores: impl IntoIterator<Item: Number>,
+        put_links: impl FnOnce(&mut Vec<u8>),
+        counts: impl IntoIterator<Item: Number>,
+    ) {
         self.0.pop();
-        put_moses_fields(self.0, scores, links, counts);
-        self.0.extend(b" ||| |||");
+        put_moses_fields(self.0, scores, put_links, counts);
+        self.0.extend_from_slice(b" ||| |||");
     }
 }
 
 /// ` ||| scores ||| links ||| counts`.
-#[inline]
-pub(crate) fn put_moses_fields<N: Number>(
+#[inline(always)]
+pub(crate) fn put_moses_fields(
     text: &mut Vec<u8>,
-    scores: impl IntoIterator<Item = N>,
-    links: &[Link],
-    counts: impl IntoIterator<Item = N>,
+    scores: impl IntoIterator<Item: Number>,
+    put_links: impl FnOnce(&mut Vec<u8>),
+    counts: impl IntoIterator<Item: Number>,
 ) {
     put_numbers(text, scores);
-    text.extend(b" |||");
-    links.iter().for_each(|&link| put_link(text, link));
+    text.extend_from_slice(b" |||");
+    put_links(text);
     put_numbers(text, counts);
+}
+
+pub(crate) fn put_links(text: &mut Vec<u8>, links: &[Link]) {
+    links.iter().for_each(|&link| put_link(text, link));
 }
 
 #[inline(always)]

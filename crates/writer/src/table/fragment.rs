@@ -8,7 +8,7 @@ use rulemill_bitext::{Entry, Side, Symbol};
 use super::{TableWriter, logarithm, moses_counts, source_index};
 use crate::json::put_string;
 use crate::number::{put_integer, put_number};
-use crate::rule::put_moses_fields;
+use crate::rule::{put_links, put_moses_fields};
 
 /// In the order of [`rulemill_bitext::Scores`], as natural logarithms.
 const TRAVATAR_FEATURES: [&[u8]; 4] = [b" fgep=", b" fgel=", b" egfp=", b" egfl="];
@@ -114,9 +114,12 @@ pub(super) fn write(
         }
     }
     match notation {
-        Notation::Paper => {
-            put_moses_fields(text, entry.scores.to_array(), &entry.links, moses_counts(entry))
-        }
+        Notation::Paper => put_moses_fields(
+            text,
+            entry.scores.to_array(),
+            |text| put_links(text, &entry.links),
+            moses_counts(entry.counts),
+        ),
         Notation::Travatar => put_travatar_fields(text, entry, writer.head(entry)),
     }
 }

@@ -6,12 +6,13 @@ mod indexed;
 mod jsonl;
 mod moses;
 
-use rulemill_bitext::{Entry, Link, Side, Symbol, TableEntry, Token};
-use rulemill_counter::{Lexicon, Spelling};
+use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
+use rulemill_counter::{Lexicon, ScoredRules, Spelling};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::fragment::{FragmentText, Notation};
-use crate::escape;
+use self::moses::MosesTable;
+use crate::{ReorderingScores, escape};
 
 /// A format of rule tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,27 +58,50 @@ impl Format {
     }
 }
 
-/// Formats the entries of one table, on one thread.
-#[derive(Debug)]
+/// Formats the entries of one table, on one thread. Clones share what they can.
+#[derive(Clone, Debug)]
 pub struct TableWriter<'a> {
     format: Format,
     lexicon: &'a Lexicon,
     tree_side: Option<Side>,
-    links: Vec<Link>,
+    moses: MosesTable,
     order: Vec<u32>,
 }
 
 impl<'a> TableWriter<'a> {
     /// `lexicon` must have the format's [`Format::spelling`]. `tree_side` is where labels come from.
     pub fn new(format: Format, lexicon: &'a Lexicon, tree_side: Option<Side>) -> TableWriter<'a> {
-        TableWriter { format, lexicon, tree_side, links: Vec::new(), order: Vec::new() }
+        TableWriter { format, lexicon, tree_side, moses: MosesTable::default(), order: Vec::new() }
     }
 
-    /// Appends one line, or gives `false` if the rule is more than the format's reader can hold.
-    #[inline]
-    pub fn write(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {
+    /// Appends a line for each rule. Gives how many it left out, as more than the format's reader
+    /// can hold.
+    pub fn write(&mut self, rules: &ScoredRules<'_>, text: &mut Vec<u8>) -> u64 {
+        if self.format == Format::Moses {
+            self.moses.write(rules, self.lexicon, text);
+            return 0;
+        }
+        let (mut entry, mut oversized) = (Entry::default(), 0);
+        for rule in rules.rules() {
+            rules.read(rule, &mut entry);
+            oversized += u64::from(!self.write_entry(&entry, text));
+        }
+        oversized
+    }
+
+    /// Appends the reordering table's lines for the rules that were just written in Moses' format.
+    pub fn write_reordering(
+        &self,
+        rules: &ScoredRules<'_>,
+        scores: &mut ReorderingScores,
+        text: &mut Vec<u8>,
+    ) {
+        self.moses.write_reordering(rules, scores, text);
+    }
+
+    fn write_entry(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {
         match self.format {
-            Format::Moses => moses::write(self, entry, text),
+            Format::Moses => unreachable!("Moses' lines are not made one by one"),
             Format::Cdec | Format::Joshua if !indexed::fits(self.format, entry) => return false,
             Format::Cdec | Format::Joshua => indexed::write(self, entry, text),
             Format::Jsonl => jsonl::write(self, entry, text),
@@ -143,8 +167,8 @@ fn source_index(entry: &Entry, side: Side, nth: usize) -> u32 {
 
 /// The counts in Moses' order.
 #[inline]
-fn moses_counts(entry: &Entry) -> [f64; 3] {
-    [entry.counts.target, entry.counts.source, entry.counts.rule]
+fn moses_counts(counts: Counts) -> [f64; 3] {
+    [counts.target, counts.source, counts.rule]
 }
 
 /// The natural logarithm, finite even where a product of thousands of probabilities reached 0.

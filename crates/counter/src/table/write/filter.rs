@@ -3,11 +3,49 @@
 use hashbrown::HashMap;
 use rulemill_bitext::{Entry, Sentence, Side, Symbol};
 
+use crate::hash::{hash, mix};
 use crate::lexicon::link_key;
+use crate::sketch::Sketch;
 use crate::{Lexicon, Spelling};
 
 /// A word that the corpus lacks, and the second half of a single word's key.
 const NO_WORD: u32 = u32::MAX;
+
+/// A slot in a table that has just grown, beside the old one, and the smallest list of sentences.
+const KEY_BYTES: u64 = 144;
+/// The word, and a place in two lists that may be half empty.
+const WORD_BYTES: u64 = 20;
+const SENTENCE_BYTES: u64 = 64;
+
+fn footprint(keys: u64, words: u64, sentences: u64) -> u64 {
+    keys * KEY_BYTES + words * WORD_BYTES + sentences * SENTENCE_BYTES
+}
+
+/// Estimates the size of a [`Filter`] in constant space, and without a lexicon.
+#[derive(Debug, Default)]
+pub struct FilterEstimate {
+    keys: Sketch,
+    words: u64,
+    sentences: u64,
+}
+
+impl FilterEstimate {
+    /// Adds a sentence.
+    pub fn add(&mut self, sentence: &str) {
+        let mut before = None;
+        for word in Sentence::new(sentence).words().map(|word| hash(word.as_bytes())) {
+            self.keys.add(word, 0);
+            before.replace(word).into_iter().for_each(|before| self.keys.add(mix(before, word), 0));
+            self.words += 1;
+        }
+        self.sentences += 1;
+    }
+
+    /// What [`Filter::footprint`] would be, or more.
+    pub fn footprint(self) -> u64 {
+        footprint(self.keys.estimate().0, self.words, self.sentences)
+    }
+}
 
 /// A source text, indexed by its words and bigrams.
 #[derive(Debug, Default)]
@@ -39,7 +77,7 @@ impl Filter {
 
     /// Roughly the memory that it takes, in bytes.
     pub fn footprint(&self) -> u64 {
-        self.postings.len() as u64 * 144 + self.words * 20 + self.sentences.len() as u64 * 64
+        footprint(self.postings.len() as u64, self.words, self.sentences.len() as u64)
     }
 
     /// Whether one sentence has the terminals in order, with at least one word for each

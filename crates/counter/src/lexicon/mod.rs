@@ -1,11 +1,19 @@
 //! The words of a corpus and the counts of their links: all that must stay in memory.
 
-use std::borrow::Cow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+mod estimate;
+mod links;
+mod shared;
 
-use hashbrown::HashMap;
+use std::borrow::Cow;
+
 use rulemill_bitext::{Side, Vocabulary};
 use serde::{Deserialize, Serialize};
+
+pub use self::estimate::LexiconEstimate;
+pub(crate) use self::links::LinkCount;
+use self::links::{BYTES_PER_LINK, LinkCounts};
+pub use self::shared::SharedLexicon;
+pub(crate) use self::shared::{SharedVocabulary, StripedCounts};
 
 /// Vocabularies are kept in this order: source words, target words, labels.
 pub(crate) const LABELS: usize = 2;
@@ -33,81 +41,14 @@ pub struct Spelling {
     pub label: fn(&str) -> Cow<'_, str>,
 }
 
-/// A [`Lexicon`] while threads fill it.
-#[derive(Debug)]
-pub struct SharedLexicon {
-    pub(crate) spelling: Spelling,
-    pub(crate) vocabularies: [Mutex<Vocabulary>; 3],
-    pub(crate) links: Mutex<HashMap<u64, u64>>,
-}
+/// A word has its place in a [`Vocabulary`] (40), its [`Totals`] (16), its symbol and that symbol's
+/// weight and place in the output's text (44), and for a while a sort key (24).
+const BYTES_PER_WORD: u64 = 40 + 16 + 44 + 24;
+/// Its text stands in the vocabulary, which may just have grown, and in a stripe or the output's.
+const COPIES_OF_TEXT: u64 = 3;
 
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl SharedLexicon {
-    /// An empty lexicon, but for the label `X`, which is label 0.
-    pub fn new(spelling: Spelling) -> SharedLexicon {
-        let lexicon =
-            SharedLexicon { spelling, vocabularies: Default::default(), links: Mutex::default() };
-        lock(&lexicon.vocabularies[LABELS]).intern("X");
-        lexicon
-    }
-
-    /// The most memory that a lexicon of the present size takes, in bytes.
-    pub fn footprint(&self) -> u64 {
-        let sizes = self.vocabularies.each_ref().map(|words| {
-            let words = lock(words);
-            (words.len() as u64, words.text_len() as u64)
-        });
-        let links = lock(&self.links).len() as u64;
-        footprint(
-            sizes.iter().map(|size| size.0).sum(),
-            sizes.iter().map(|size| size.1).sum(),
-            links,
-        )
-    }
-
-    /// Adds a block of a stored lexicon. Blocks must come in their order.
-    pub fn restore(&self, block: LexiconBlock) {
-        match block.0 {
-            Block::Words(vocabulary, words) => {
-                let mut vocabulary = lock(&self.vocabularies[vocabulary.min(LABELS)]);
-                words.iter().for_each(|word| _ = vocabulary.intern(word));
-            }
-            Block::Links(counts) => lock(&self.links).extend(counts),
-        }
-    }
-
-    /// The lexicon, once every thread is done.
-    pub fn finish(self) -> Lexicon {
-        let vocabularies = self
-            .vocabularies
-            .map(|words| words.into_inner().unwrap_or_else(PoisonError::into_inner));
-        let links = self.links.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let mut totals = [0, 1].map(|side| vec![Totals::default(); vocabularies[side].len() + 1]);
-        for (&key, &count) in &links {
-            for side in Side::BOTH {
-                let totals =
-                    &mut totals[side as usize][word_in(key, side).wrapping_add(1) as usize];
-                totals.all += count as f64;
-                if word_in(key, side.other()) == EMPTY {
-                    totals.unaligned = count as f64;
-                }
-            }
-        }
-        let unaligned_words = [1, 0].map(|other| totals[other][0].all.max(1.0));
-        for (totals, all) in totals.iter_mut().zip(unaligned_words) {
-            totals.iter_mut().for_each(|totals| totals.unaligned /= all);
-        }
-        Lexicon { vocabularies, links, totals }
-    }
-}
-
-/// Hash tables are powers of two, and one that grows lives beside its old half for a moment. A word
-/// has its bounds, hash slot, totals and symbols, and a sort key for a while.
-pub(crate) fn footprint(words: u64, text_bytes: u64, links: u64) -> u64 {
-    (links * 8 / 7).next_power_of_two() * 17 * 3 / 2 + words * 104 + text_bytes * 2
+fn footprint(words: u64, text_bytes: u64, links: u64) -> u64 {
+    links * BYTES_PER_LINK + words * BYTES_PER_WORD + text_bytes * COPIES_OF_TEXT
 }
 
 /// Part of a lexicon, to be stored.
@@ -121,11 +62,11 @@ enum Block {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Totals {
-    /// A whole number, which `f64` adds exactly.
-    all: f64,
+pub(crate) struct Totals {
+    /// The word's links: a whole number, which `f64` adds exactly.
+    pub all: f64,
     /// The word's share of its side's unaligned words.
-    unaligned: f64,
+    pub unaligned: f64,
 }
 
 /// One line of a word translation table. `None` is the empty word.
@@ -144,12 +85,31 @@ pub struct Translation<'a> {
 #[derive(Debug)]
 pub struct Lexicon {
     vocabularies: [Vocabulary; 3],
-    links: HashMap<u64, u64>,
+    links: LinkCounts,
     /// By word number plus one; the empty word is first.
     totals: [Vec<Totals>; 2],
 }
 
 impl Lexicon {
+    fn new(vocabularies: [Vocabulary; 3], links: LinkCounts) -> Lexicon {
+        let mut totals = [0, 1].map(|side| vec![Totals::default(); vocabularies[side].len() + 1]);
+        for LinkCount { key, count } in links.iter() {
+            for side in Side::BOTH {
+                let totals =
+                    &mut totals[side as usize][word_in(key, side).wrapping_add(1) as usize];
+                totals.all += count as f64;
+                if word_in(key, side.other()) == EMPTY {
+                    totals.unaligned = count as f64;
+                }
+            }
+        }
+        let unaligned_words = [1, 0].map(|other| totals[other][0].all.max(1.0));
+        for (totals, all) in totals.iter_mut().zip(unaligned_words) {
+            totals.iter_mut().for_each(|totals| totals.unaligned /= all);
+        }
+        Lexicon { vocabularies, links, totals }
+    }
+
     /// The words of one side.
     #[inline]
     pub fn words(&self, side: Side) -> &Vocabulary {
@@ -170,22 +130,13 @@ impl Lexicon {
         footprint(sum(Vocabulary::len), sum(Vocabulary::text_len), self.links.len() as u64)
     }
 
-    /// p(source | target) and p(target | source), for two words.
-    #[inline]
-    pub(crate) fn probabilities(&self, source: u32, target: u32) -> [f64; 2] {
-        let count =
-            self.links.get(&link_key(source, target)).map_or(0.0, |&count| count as i64 as f64);
-        [
-            count / self.totals[1][target as usize + 1].all,
-            count / self.totals[0][source as usize + 1].all,
-        ]
+    /// Fills in the count of each of `links`.
+    pub(crate) fn look_up(&self, links: &mut [LinkCount]) {
+        self.links.look_up(links);
     }
 
-    /// p(word | the empty word), by word.
-    #[inline]
-    pub(crate) fn probabilities_unaligned(&self, side: Side) -> impl Fn(u32) -> f64 {
-        let totals = &self.totals[side as usize][..];
-        move |word| totals[word.wrapping_add(1) as usize].unaligned
+    pub(crate) fn totals(&self, side: Side, word: u32) -> Totals {
+        self.totals[side as usize][word as usize + 1]
     }
 
     /// The `top` translations of each word of the `given` side: by that word, the empty one first,
@@ -204,7 +155,7 @@ impl Lexicon {
                 .for_each(|(id, place)| places[id.wrapping_add(1) as usize] = place);
             (places, order)
         });
-        let line = |(&key, &count): (&u64, &u64)| {
+        let line = |LinkCount { key, count }| {
             let place = |places: &[u32], side| {
                 u128::from(places[word_in(key, side).wrapping_add(1) as usize])
             };
@@ -212,7 +163,8 @@ impl Lexicon {
                 | u128::from(!count) << 32
                 | place(&places, given.other())
         };
-        let mut lines: Vec<u128> = self.links.iter().map(line).collect();
+        let mut lines = Vec::with_capacity(self.links.len());
+        lines.extend(self.links.iter().map(line));
         lines.sort_unstable();
         let (mut current, mut seen) = (EMPTY, 0);
         lines.into_iter().filter_map(move |line| {
@@ -241,7 +193,7 @@ impl Lexicon {
         });
         words
             .chain(
-                in_blocks(self.links.iter().map(|(&key, &count)| (key, count))).map(Block::Links),
+                in_blocks(self.links.iter().map(|link| (link.key, link.count))).map(Block::Links),
             )
             .map(LexiconBlock)
     }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
-use super::record::Record;
+use crate::table::record::{Key, Record, Value};
 
 /// A file is blocks of whole records, each after its length.
 pub(super) const BLOCK_BYTES: usize = 32 << 10;
@@ -20,7 +20,7 @@ impl RunWriter {
         Ok(RunWriter { file: tempfile::tempfile_in(folder)?, block: vec![0; 4] })
     }
 
-    pub fn push(&mut self, record: Record<'_>) -> io::Result<()> {
+    pub fn push<V: Value>(&mut self, record: Record<'_, V>) -> io::Result<()> {
         record.put(&mut self.block);
         if self.block.len() < BLOCK_BYTES { Ok(()) } else { self.write_block() }
     }
@@ -33,13 +33,12 @@ impl RunWriter {
         Ok(())
     }
 
-    /// Ends the file with an empty block, and rewinds it.
+    /// Ends the file with an empty block.
     pub fn finish(mut self) -> io::Result<File> {
         if self.block.len() > 4 {
             self.write_block()?;
         }
         self.write_block()?;
-        self.file.rewind()?;
         Ok(self.file)
     }
 }
@@ -52,7 +51,8 @@ pub(super) struct RunReader {
 }
 
 impl RunReader {
-    pub fn new(file: File) -> io::Result<RunReader> {
+    pub fn new(mut file: File) -> io::Result<RunReader> {
+        file.rewind()?;
         let mut reader = RunReader { file, block: Vec::new(), position: 0 };
         reader.read_block()?;
         Ok(reader)
@@ -66,17 +66,27 @@ impl RunReader {
         self.file.read_exact(&mut self.block)
     }
 
+    /// The key of the next record.
     #[inline]
-    pub fn peek(&self) -> Option<Record<'_>> {
-        (!self.block.is_empty()).then(|| Record::take(&mut &self.block[self.position..]))
+    pub fn peek(&self) -> Option<Key<'_>> {
+        (!self.block.is_empty()).then(|| Key::peek(&self.block[self.position..]))
     }
 
-    /// Moves past the record that [`RunReader::peek`] gives.
+    /// Visits the next record, and moves past it. Gives `false` at the end.
     #[inline]
-    pub fn advance(&mut self) -> io::Result<()> {
+    pub fn visit_next<V: Value, E: From<io::Error>>(
+        &mut self,
+        visit: impl FnOnce(Record<'_, V>) -> Result<(), E>,
+    ) -> Result<bool, E> {
+        if self.block.is_empty() {
+            return Ok(false);
+        }
         let mut rest = &self.block[self.position..];
-        Record::take(&mut rest);
+        visit(Record::take(&mut rest))?;
         self.position = self.block.len() - rest.len();
-        if rest.is_empty() { self.read_block() } else { Ok(()) }
+        if rest.is_empty() {
+            self.read_block()?;
+        }
+        Ok(true)
     }
 }

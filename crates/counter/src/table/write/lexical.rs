@@ -1,0 +1,120 @@
+//! Lexical weights (Koehn, Och and Marcu, 2003): over the words of one side, the product of each
+//! word's mean probability given its partners, or given the empty word if it has none.
+
+use rulemill_bitext::{Side, Symbol};
+
+use crate::Lexicon;
+use crate::lexicon::{EMPTY, LinkCount, link_key};
+use crate::table::Code;
+
+/// What weighing needs to know of a symbol.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::table) struct SymbolWeight {
+    /// [`EMPTY`] unless it is a terminal.
+    word: u32,
+    /// How many links the word has in the corpus.
+    links: f64,
+    /// Its factor if it has no link to a word. That of a symbol that ends a side is infinite, which
+    /// restarts the product: every other factor is at most 1.
+    alone: f64,
+}
+
+impl SymbolWeight {
+    pub fn new(symbol: Symbol, side: Side, lexicon: &Lexicon) -> SymbolWeight {
+        let mark = |alone| SymbolWeight { word: EMPTY, links: 0.0, alone };
+        match symbol {
+            Symbol::Word(word) => {
+                let totals = lexicon.totals(side, word);
+                SymbolWeight { word, links: totals.all, alone: totals.unaligned }
+            }
+            Symbol::Gap(_) | Symbol::Open(_) | Symbol::Close => mark(1.0),
+            Symbol::Head(_) | Symbol::End => mark(f64::INFINITY),
+        }
+    }
+}
+
+/// The links of one symbol within its rule.
+#[derive(Clone, Copy, Debug, Default)]
+struct Partners {
+    probabilities: f64,
+    count: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct LexicalWeigher<'a> {
+    lexicon: &'a Lexicon,
+    weights: [Vec<SymbolWeight>; 2],
+    partners: [Vec<Partners>; 2],
+    counts: Vec<LinkCount>,
+    products: [Vec<f64>; 2],
+}
+
+impl<'a> LexicalWeigher<'a> {
+    pub fn new(lexicon: &'a Lexicon) -> LexicalWeigher<'a> {
+        let (weights, partners, counts, products) = Default::default();
+        LexicalWeigher { lexicon, weights, partners, counts, products }
+    }
+
+    /// Weighs rules whose sides stand in two rows of `symbols`. `links` are places in those rows.
+    /// Gives two rows in which a side's weight stands in the place of its last symbol.
+    pub fn weigh(
+        &mut self,
+        code: &Code,
+        symbols: [&[u32]; 2],
+        links: &mut Vec<[u32; 2]>,
+    ) -> &[Vec<f64>; 2] {
+        for side in 0..2 {
+            let all = &code.weights[side][..];
+            self.weights[side].clear();
+            self.weights[side].extend(symbols[side].iter().map(|&symbol| all[symbol as usize]));
+            self.partners[side].clear();
+            self.partners[side].resize(symbols[side].len(), Partners::default());
+        }
+        self.look_up(links);
+        let [sources, targets] = self.weights.each_ref().map(Vec::as_slice);
+        let [source_partners, target_partners] = self.partners.each_mut().map(Vec::as_mut_slice);
+        for (&[source, target], link) in links.iter().zip(&self.counts) {
+            let (source, target, count) =
+                (source as usize, target as usize, link.count as i64 as f64);
+            for (partners, given) in [
+                (&mut source_partners[source], &targets[target]),
+                (&mut target_partners[target], &sources[source]),
+            ] {
+                partners.probabilities += count / given.links;
+                partners.count += 1.0;
+            }
+        }
+        for side in 0..2 {
+            let mut product = 1.0;
+            let symbols = self.weights[side].iter().zip(&self.partners[side]);
+            self.products[side].clear();
+            self.products[side].extend(symbols.map(|(weight, partners)| {
+                // Masks, since a branch here would often be mispredicted.
+                let is_alone = u64::from(partners.count.to_bits() == 0).wrapping_neg();
+                let alone = f64::from_bits(weight.alone.to_bits() & is_alone);
+                let divisor = if partners.count > 1.0 { partners.count } else { 1.0 };
+                let (before, after) =
+                    (product, product * (alone + partners.probabilities / divisor));
+                product = if after < 1.0 { after } else { 1.0 };
+                before
+            }));
+        }
+        &self.products
+    }
+
+    /// Drops the links between nonterminals, and finds the counts of the others.
+    fn look_up(&mut self, links: &mut Vec<[u32; 2]>) {
+        let [sources, targets] = self.weights.each_ref().map(Vec::as_slice);
+        self.counts.resize(links.len(), LinkCount::default());
+        let (mut kept, places, counts) = (0, &mut links[..], &mut self.counts[..]);
+        for index in 0..places.len() {
+            let [source, target] = places[index];
+            let words = [sources[source as usize].word, targets[target as usize].word];
+            places[kept] = [source, target];
+            counts[kept].key = link_key(words[0], words[1]);
+            kept += usize::from(words[0] != EMPTY);
+        }
+        links.truncate(kept);
+        self.lexicon.look_up(&mut self.counts[..kept]);
+    }
+}
