@@ -20,7 +20,10 @@ mod overnight;
 mod parse;
 mod peer;
 mod pictures;
+mod pieces;
 mod prepare;
 mod reference;
+#[cfg(target_os = "linux")]
+mod resources;
 mod stored;
 mod tables;

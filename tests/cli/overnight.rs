@@ -6,26 +6,32 @@ use std::time::Duration;
 
 use crate::harness::{CORPUS, Outcome, Sandbox};
 
-struct Job {
-    sandbox: Sandbox,
-    flags: String,
+pub struct Job {
+    pub sandbox: Sandbox,
+    pub flags: String,
     table: Vec<u8>,
 }
 
 impl Job {
-    fn new(pairs: usize, flags: &str) -> Job {
-        let (sandbox, flags) = (Sandbox::new(), format!("extract {CORPUS} {flags} -o table.gz"));
-        sandbox.random_corpus(pairs, 4).run(&flags).ok();
+    pub fn new(pairs: usize, flags: &str) -> Job {
+        let sandbox = Sandbox::new();
+        sandbox.random_corpus(pairs, 4);
+        Job::in_sandbox(sandbox, flags)
+    }
+
+    pub fn in_sandbox(sandbox: Sandbox, flags: &str) -> Job {
+        let flags = format!("extract {CORPUS} {flags} -o table.gz");
+        sandbox.run(&flags).ok();
         let table = sandbox.bytes("table.gz");
         std::fs::remove_file(sandbox.path("table.gz")).unwrap();
         Job { sandbox, flags, table }
     }
 
-    fn run(&self, more: &str) -> Outcome {
+    pub fn run(&self, more: &str) -> Outcome {
         self.sandbox.run(&format!("{} --work-dir work {more}", self.flags))
     }
 
-    fn spawn(&self, more: &str) -> Child {
+    pub fn spawn(&self, more: &str) -> Child {
         self.sandbox
             .command(&format!("{} {more}", self.flags))
             .stderr(Stdio::piped())
@@ -35,17 +41,17 @@ impl Job {
 
     /// Asserts that the table is the one of a plain run, and removes it.
     #[track_caller]
-    fn check_table(&self) {
+    pub fn check_table(&self) {
         assert!(self.sandbox.bytes("table.gz") == self.table);
         std::fs::remove_file(self.sandbox.path("table.gz")).unwrap();
     }
 
-    fn has_table(&self) -> bool {
+    pub fn has_table(&self) -> bool {
         self.sandbox.path("table.gz").exists()
     }
 
     /// Each finished piece, with what changes when it is made again.
-    fn pieces(&self) -> Vec<(String, u64, i64)> {
+    pub fn pieces(&self) -> Vec<(String, u64, i64)> {
         let names =
             if self.sandbox.path("work").exists() { self.sandbox.list("work") } else { Vec::new() };
         let piece = |name: String| {
@@ -59,7 +65,7 @@ impl Job {
         std::fs::remove_file(self.sandbox.path(&format!("work/{piece}.rulemill"))).unwrap();
     }
 
-    fn flip(&self, piece: &str, offset: impl Fn(usize) -> usize) {
+    pub fn flip(&self, piece: &str, offset: impl Fn(usize) -> usize) {
         let name = format!("work/{piece}.rulemill");
         let mut bytes = self.sandbox.bytes(&name);
         let offset = offset(bytes.len());
@@ -122,8 +128,8 @@ fn a_budget_that_is_too_small_is_refused_with_one_that_works() {
 fn runs_that_are_killed_at_random_keep_their_finished_pieces() {
     let job = Job::new(3000, "--kind hiero --smooth good-turing");
     let mut rng = fastrand::Rng::with_seed(9);
+    let mut before: Vec<(String, u64, i64)> = Vec::new();
     for round in 0.. {
-        let before = job.pieces();
         let mut child = job.spawn(&format!(
             "--work-dir work --memory {}M --threads {}",
             rng.u32(16..64),
@@ -133,10 +139,16 @@ fn runs_that_are_killed_at_random_keep_their_finished_pieces() {
         child.kill().unwrap();
         child.wait().unwrap();
         let after = job.pieces();
+        // Counted and scored pieces go once they are read.
+        let has_gone = |name: &String| {
+            (name.starts_with("count") || name.starts_with("score"))
+                && after.iter().all(|piece| piece.0 != *name)
+        };
         assert!(
-            before.iter().all(|piece| after.contains(piece)),
+            before.iter().all(|piece| after.contains(piece) || has_gone(&piece.0)),
             "a finished piece was made again"
         );
+        before.extend(after);
         if job.has_table() {
             break;
         }
@@ -184,17 +196,16 @@ fn damaged_pieces_are_made_again() {
     job.run("").ok();
     let offsets: [fn(usize) -> usize; 5] =
         [|_| 2, |_| 9, |_| 13, |length| length / 2, |length| length - 6];
-    for (piece, later) in [
-        ("write-003", &[][..]),
-        ("score-002", &["write"]),
-        ("count-001", &["score", "write"]),
-        ("encode-000", &["count", "score", "write"]),
+    for (piece, steps) in [
+        ("write-003", &["count", "score", "write"][..]),
+        ("score-002", &["count", "score"]),
+        ("count-001", &["count"]),
+        ("encode-000", &[]),
     ] {
         for offset in offsets {
+            (0..16).for_each(|task| job.remove(&format!("write-{task:03}")));
+            steps.iter().for_each(|step| drop(job.run(&format!("--step {step}")).ok()));
             job.flip(piece, offset);
-            later
-                .iter()
-                .for_each(|step| (0..16).for_each(|task| job.remove(&format!("{step}-{task:03}"))));
             job.run("").says(0, &[&format!("{piece}.rulemill was damaged")]);
             job.check_table();
         }
