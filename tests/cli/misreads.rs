@@ -122,7 +122,14 @@ fn other_things_than_words_are_named() {
         (each(|index, line| format!("utt00{index} {line}")), "sentence number"),
         (each(|index, line| format!("{line}\t{index}")), "columns separated by tabs"),
         (each_line(SOURCE, |index, line| format!("{index},{}", quoted(line))), "CSV"),
+        (
+            each_line(&plain.repeat(4), |index, line| format!("{}:{line}", 99 - index)),
+            "sentence number",
+        ),
         (each(|_, line| quoted(line)), "CSV quoting"),
+        (each(|_, line| format!("b'{line}'")), "Python"),
+        (each(|_, line| format!("{line},")), "empty last column"),
+        (each(|_, line| format!("<2en> {line}")), "language tag"),
         (each(|_, line| format!("{{\"fr\": \"{line}\"}}")), "JSON"),
         (each(|index, line| format!("<seg id=\"{index}\"> {line} </seg>")), "markup"),
         (each(|_, line| line.replace(' ', "|X ") + "|N"), "factored"),
@@ -180,6 +187,16 @@ fn a_word_with_a_space_in_a_tree_is_warned_of() {
     sandbox
         .run("stats --source fr --target-trees en --align align")
         .says(0, &["en:2", "(NNP New York)"]);
+}
+
+#[test]
+fn subwords_need_their_own_links() {
+    let sandbox = Sandbox::new();
+    for source in ["la mai@@ son\n", "▁la ▁mai son\n"] {
+        sandbox.corpus(source.repeat(12), "the house\n".repeat(12), "0-0 1-1\n".repeat(12));
+        sandbox.run(&format!("stats {CORPUS}")).says(0, &["count whole words"]);
+        silent(sandbox.write("align", "0-0 1-1 2-1\n".repeat(12)), CORPUS);
+    }
 }
 
 #[test]

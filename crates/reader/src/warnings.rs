@@ -7,6 +7,7 @@ pub(crate) enum Kind {
     UnicodeSpace,
     ControlCharacter,
     SpaceInTreeWord,
+    Subwords,
     GizaOrder,
     GizaWords,
 }

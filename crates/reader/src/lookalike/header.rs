@@ -1,8 +1,9 @@
 //! Notices a header row or a title above a corpus.
 
 use super::has_a_link;
+use crate::formats::ids;
 use crate::formats::links::are_links;
-use crate::part::{Links, Part, Text};
+use crate::part::{Links, Part, SideFormat, Text};
 use crate::raw::sheet::heading::is_heading;
 
 /// A title and a header together take no more lines than this.
@@ -47,6 +48,9 @@ fn has_header(part: &Part, samples: &[Vec<&str>], column: usize) -> bool {
                 && (are_headings(&cells)
                     || is_named && differs(&has_links)
                     || !first.contains("|||") && differs(&|line| filled(line) > 1))
+        }
+        Text::Sides(formats) if formats.get(column) == Some(&SideFormat::WithIds) => {
+            ids::of_text(first).is_err()
         }
         Text::Sides(_) if column < 2 => {
             let other = samples[1 - column].first().copied().unwrap_or_default();

@@ -2,6 +2,7 @@
 //!
 //! This runs once, when the files are opened, so it costs the pairs nothing.
 
+mod evidence;
 mod header;
 mod signs;
 

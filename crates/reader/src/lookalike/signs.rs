@@ -1,9 +1,11 @@
 //! The signs by which lines that are not plain words show what they are. To notice another kind of
 //! file, add a sign. Each must be rare in real sentences, since it costs a clean corpus a warning.
 
+use super::evidence::{
+    has_leading_ids, has_running_numbers, has_tag, is_delimited, most_words, some,
+};
 use crate::formats::quoting::Quotes;
-use crate::formats::{ids, links, nearly_all, number};
-use crate::raw::sheet::row::{Ending, Row};
+use crate::formats::{links, nearly_all};
 
 pub(super) struct Sign {
     pub what: &'static str,
@@ -172,12 +174,47 @@ pub(super) const FORMATS: [Sign; 11] = [
 ];
 
 /// Sentences with more in them than their words.
-pub(super) const WORDS: [Sign; 6] = [
+pub(super) const WORDS: [Sign; 9] = [
     QUOTED,
+    Sign {
+        what: "strings as Python prints them",
+        remedy: "write the sentences without the quotes",
+        shows: |lines| {
+            let is_quoted = |line: &&str| {
+                let line = line.strip_prefix('b').unwrap_or(line);
+                ['\'', '"'].iter().any(|&quote| {
+                    line.starts_with(quote) && line.ends_with(quote) && !line[1..].starts_with(' ')
+                })
+            };
+            lines.len() > 2 && nearly_all(lines, is_quoted)
+        },
+    },
+    Sign {
+        what: "CSV with an empty last column",
+        remedy: "remove the delimiter at the end of each line",
+        shows: |lines| {
+            let ends_tightly = |line: &&str| {
+                line.strip_suffix([',', ';']).is_some_and(|rest| !rest.ends_with(' '))
+            };
+            lines.len() > 2 && lines.iter().all(ends_tightly)
+        },
+    },
+    Sign {
+        what: "text with a language tag, such as <2en>, before each line",
+        remedy: "remove the tags, unless they were aligned as words",
+        shows: |lines| {
+            let is_tag = |word: &str| {
+                [("<2", ">"), ("__", "__"), (">>", "<<")]
+                    .iter()
+                    .any(|(start, end)| word.starts_with(start) && word.ends_with(end))
+            };
+            nearly_all(lines, |line| line.split(' ').next().is_some_and(is_tag))
+        },
+    },
     Sign {
         what: "text with a sentence number before each line",
         remedy: "put a tab after the number, or remove it",
-        shows: has_running_numbers,
+        shows: |lines| has_running_numbers(lines) || has_leading_ids(lines),
     },
     Sign {
         what: "text with markup",
@@ -230,67 +267,3 @@ pub(super) const NOT_LINKS: [Sign; 2] = [
         shows: |lines| most_words(lines, |word| links::is_score(word.as_bytes())),
     },
 ];
-
-/// Whether a tenth of the lines pass `test`.
-fn some(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {
-    10 * lines.iter().filter(|line| test(line)).count() >= lines.len()
-}
-
-fn most_words(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {
-    let words: Vec<&str> = lines.iter().flat_map(|line| line.split_ascii_whitespace()).collect();
-    words.len() > 1 && 4 * words.iter().filter(|word| test(word)).count() > 3 * words.len()
-}
-
-/// Whether one delimiter cuts the lines into equally many cells, all but the first passing `test`.
-fn is_delimited(lines: &[&str], test: fn(&str) -> bool) -> bool {
-    let mut row = Row::default();
-    let mut width = |line: &str, delimiter: u8| {
-        let is_sound = row.read_quoted(line.as_bytes(), delimiter) == Ending::Whole;
-        let is_tight = line.contains('"') || line.split(char::from(delimiter)).skip(1).all(test);
-        if is_sound && is_tight { row.len() } else { 0 }
-    };
-    let is_factored = most_words(lines, |word| word.contains('|'));
-    b",;|".iter().filter(|&&delimiter| delimiter != b'|' || !is_factored).any(|&delimiter| {
-        let widths: Vec<usize> = lines.iter().map(|line| width(line, delimiter)).collect();
-        let usual = widths[widths.len() / 2];
-        // A sentence may well end in ` ,` or ` ;`.
-        let is_punctuation = |line: &&str| line.as_bytes().ends_with(&[b' ', delimiter]);
-        usual > 1
-            && nearly_all(&widths, |&width| width == usual)
-            && !lines.iter().all(is_punctuation)
-    })
-}
-
-/// A closing tag, a tag with an attribute, or a line that is one tag. `<unk>` is a word.
-fn has_tag(line: &str) -> bool {
-    line.split('<').skip(1).filter_map(|after| after.split_once('>')).any(|(tag, _)| {
-        let name = tag.trim_start_matches('/');
-        name.starts_with(|first: char| first.is_ascii_alphabetic())
-            && (name.len() < tag.len()
-                || tag.contains('=')
-                || tag.ends_with('/')
-                || ["P", "p", "br"].contains(&tag))
-    })
-}
-
-/// Whether the lines start with numbers that count up, or with rising ids of one width, as `utt007`.
-fn has_running_numbers(lines: &[&str]) -> bool {
-    let first_word = |line: &&str| line.split_once(' ').map(|(first, _)| first.to_owned());
-    let firsts: Vec<String> = lines.iter().filter_map(first_word).collect();
-    let counts_up = |pair: &&[String]| {
-        let [before, after] =
-            [0, 1].map(|at| pair[at].trim_matches(['.', ':', ')', '(', '[', ']', '#']));
-        match number(before.as_bytes()).zip(number(after.as_bytes())) {
-            Some((before, after)) => before < after && after - before < 4,
-            None => {
-                before.len() == after.len()
-                    && before < after
-                    && before.bytes().filter(u8::is_ascii_digit).count() > 2
-                    && ids::number_in(after.as_bytes()).is_some()
-            }
-        }
-    };
-    firsts.len() > 2
-        && 10 * firsts.len() >= 9 * lines.len()
-        && nearly_all(&firsts.windows(2).collect::<Vec<_>>(), counts_up)
-}

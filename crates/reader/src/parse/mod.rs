@@ -3,11 +3,13 @@
 mod characters;
 mod giza;
 pub(crate) mod links;
+mod subwords;
 pub(crate) mod text;
 
 use rulemill_bitext::{Pair, Side, Structure, Syntax};
 
 use self::links::LinkReader;
+use self::subwords::Subwords;
 use self::text::TextReader;
 use crate::records::{Fault, Records};
 use crate::warnings::FirstWarnings;
@@ -49,17 +51,24 @@ impl PairParser {
         let Some(records) = Records::new(batch) else { return report };
         self.links.start_batch();
         let expects_links = batch.has_links();
+        let mut subwords = Subwords::watch(&records);
         for index in 0..batch.len {
             match self.pair(&records, index) {
                 Ok(pair) => {
                     let lacks_links = pair.structure.alignment.links().is_empty();
                     report.unlinked += u64::from(expects_links && lacks_links);
+                    if let Some(subwords) = &mut subwords {
+                        subwords.add(&pair);
+                    }
                     visit(&pair);
                 }
                 Err(fault) => report.problems.push(records.problem(index, *fault)),
             }
         }
         report.uses_zero = self.links.uses_zero;
+        if let Some(subwords) = subwords {
+            subwords.warn(&records, &mut report.warnings);
+        }
         characters::warn(&records, &mut report.warnings);
         report.warnings.take_from(&mut self.text.warnings);
         report.warnings.take_from(&mut self.links.warnings);
