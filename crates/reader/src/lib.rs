@@ -66,7 +66,7 @@ pub use {
     bytes::can_be_read_again,
     gold::{Gold, GoldPair},
     problem::excerpt,
-    table::{TableFormat, TableLine, TableSymbol},
+    table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
     text_file::{for_each_line, for_each_sentence, read_text},
     tree_file::{TreeEntry, for_each_tree},
 };

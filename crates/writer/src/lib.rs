@@ -50,6 +50,7 @@ pub use {
     output::destination,
     partial::{PartialFile, remove_partial_files},
     reordering::ReorderingScores,
+    rule::{FragmentToken, put_fragment_rule},
     rule::{JsonRule, JsonSide, MosesLine, Number},
     sink::Sink,
     table::TableWriter,

@@ -1,5 +1,7 @@
 //! Reads the tables that rulemill writes, line by line. Each format is a module.
 
+mod fragment;
+mod glue;
 mod jsonl;
 mod moses;
 
@@ -8,6 +10,8 @@ use std::path::Path;
 
 use rulemill_bitext::{Counts, Link, Scores, TableEntry, Token};
 
+pub use self::fragment::{FragmentLine, FragmentPart};
+pub use self::glue::GlueLine;
 use crate::bytes::{self, BLOCK};
 use crate::column::{Chunk, Column};
 use crate::{Error, Place, formats};

@@ -20,17 +20,26 @@ pub(super) fn parse(line: &str) -> Result<TableLine<'_>, String> {
             "this is not `source ||| target ||| scores ||| links ||| counts`; {REMEDY}"
         ));
     };
-    let [target_count, source_count, count] = numbers(counts);
-    let count = count.ok_or_else(|| {
-        let counts = excerpt(counts.trim());
-        format!("the fifth field, {counts}, has no rule count as its third number; {REMEDY}")
-    })?;
     let (bodies, head) = match [source, target].map(split_head) {
         [(source, Some(first)), (target, Some(second))] => ([source, target], [first, second]),
         [(_, None), (_, None)] => ([source, target], ["X", "X"]),
         _ => return Err(format!("only one side ends with a label such as [X]; {REMEDY}")),
     };
-    let mut sides = bodies.map(|body| body.split_ascii_whitespace().map(symbol).collect());
+    let sides = bodies.map(|body| body.split_ascii_whitespace().map(symbol).collect());
+    with_fields(head, sides, [scores, links, counts])
+}
+
+/// Completes a rule whose nonterminals are as [`gap`] makes them.
+pub(super) fn with_fields<'a>(
+    head: [&'a str; 2],
+    mut sides: [Vec<TableSymbol<'a>>; 2],
+    [scores, links, counts]: [&str; 3],
+) -> Result<TableLine<'a>, String> {
+    let [target_count, source_count, count] = numbers(counts);
+    let count = count.ok_or_else(|| {
+        let counts = excerpt(counts.trim());
+        format!("the field of counts, {counts}, has no rule count as its third number; {REMEDY}")
+    })?;
     let links = read_links(links, &mut sides)?;
     let known = |number: Option<f64>| number.unwrap_or(f64::NAN);
     let [inverse, inverse_lexical, direct, direct_lexical] = numbers(scores).map(known);
@@ -50,11 +59,14 @@ fn numbers<const N: usize>(field: &str) -> [Option<f64>; N] {
 
 fn symbol(token: &str) -> TableSymbol<'_> {
     match bracketed(token).and_then(|labels| labels.split_once("][")) {
-        Some((source, target)) => {
-            TableSymbol::Gap { labels: [source.into(), target.into()], partner: UNLINKED }
-        }
+        Some((source, target)) => gap([source, target]),
         None => TableSymbol::Word(token.into()),
     }
+}
+
+/// A nonterminal that has no partner yet.
+pub(super) fn gap(labels: [&str; 2]) -> TableSymbol<'_> {
+    TableSymbol::Gap { labels: labels.map(Into::into), partner: UNLINKED }
 }
 
 fn bracketed(token: &str) -> Option<&str> {
@@ -102,7 +114,7 @@ fn read_links(
     }
     let is_unlinked = |symbol| matches!(symbol, &TableSymbol::Gap { partner: UNLINKED, .. });
     match source.iter().chain(&*target).any(is_unlinked) {
-        true => Err("a nonterminal has no link; add its link to the fourth field".into()),
+        true => Err("a nonterminal has no link; add its link to the field of links".into()),
         false => Ok(links),
     }
 }

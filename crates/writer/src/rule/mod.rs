@@ -1,9 +1,11 @@
 //! How one rule is spelled, whoever writes it: a table, a glue grammar, a list, or the grammar of
 //! `parse` or `induce`.
 
+mod fragment;
 mod json;
 mod moses;
 
+pub use self::fragment::{FragmentToken, put_fragment_rule};
 pub use self::json::{JsonRule, JsonSide};
 pub use self::moses::MosesLine;
 pub(crate) use self::moses::{put_link, put_links, put_moses_fields};
