@@ -2,9 +2,10 @@
 //!
 //!     RULEMILL_DATA=folder cargo bench --bench parser
 //!
-//! The paper's grammar is smoothed so that any daughters can come in any order. A flat grammar
-//! stands in for it here, on generated pairs. The experiments are then repeated with the minimal
-//! grammar of real pairs.
+//! The paper compares searches with a grammar that has any daughters in any order. A flat grammar
+//! stands in for it on generated pairs (`flat`), since backoff has no search without continuity. The
+//! comparison is repeated with the minimal grammar of real pairs (`hansards`). Last come coverage,
+//! speed and likelihood with backoff, over rounds of EM (`backoff`).
 
 use std::error::Error;
 use std::fmt::Write;
@@ -12,13 +13,20 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rulemill_bitext::{Alignment, Pair, Sentence, Side};
-use rulemill_parser::{Grammar, Options, Parser, Search, Status, parse_corpus};
-use rulemill_pipeline::{Extract, Runner};
-use rulemill_reader::{Corpus, Files};
+use rulemill_parser::{
+    Grammar, Options, Parser, Search, Status, parse_corpus, parse_to, reestimate,
+};
+use rulemill_pipeline::{Extract, Input, Runner};
+use rulemill_reader::{Corpus, Files, Pairs};
 
 const TRAINING_PAIRS: u64 = 100_000;
 const HELD_OUT_PAIRS: usize = 20_000;
 const HELD_OUT_WORDS: u32 = 30;
+/// The pairs that the grammars for backoff come from. The paper's bank has 140.
+const BACKOFF_GRAMMAR_PAIRS: [u64; 2] = [140, 10_000];
+/// The short pairs for EM, which follow those, and the held-out ones for backoff.
+const BACKOFF_PAIRS: usize = 5_000;
+const EM_ROUNDS: [u32; 4] = [0, 1, 2, 4];
 const PAIRS_IN_A_CELL: usize = 40;
 const SEARCHES: [Search; 3] = [Search::Guided, Search::Unguided, Search::Discontinuous];
 
@@ -149,17 +157,31 @@ fn bitext(path: &Path) -> Corpus {
     files.into()
 }
 
-/// Writes the first pairs to `training` and the short ones that follow to `held_out`. Gives the
-/// short training pairs, which all have a parse, as the pairs of the paper's experiments do.
-fn split(data: &Path, training: &Path, held_out: &Path) -> Result<Vec<Example>, Box<dyn Error>> {
+fn hansards(data: &Path) -> Corpus {
     let mut files = Files::default();
     [files.source, files.target, files.align] =
         ["fr.gz", "en.gz", "align.gz"].map(|name| Some(data.join("hansards-500k").join(name)));
+    files.into()
+}
+
+fn is_short(pair: &Pair<'_>) -> bool {
+    pair.source.len().max(pair.target.len()) <= HELD_OUT_WORDS
+}
+
+fn two_threads() -> Runner {
+    let mut runner = Runner::default();
+    runner.threads = 2;
+    runner
+}
+
+/// Writes the first pairs to `training` and the short ones that follow to `held_out`. Gives the
+/// short training pairs, which all have a parse, as the pairs of the paper's experiments do.
+fn split(data: &Path, training: &Path, held_out: &Path) -> Result<Vec<Example>, Box<dyn Error>> {
     let (mut texts, mut examples) = ([String::new(), String::new()], Vec::new());
     let mut held_out_pairs = 0;
-    Corpus::from(files).for_each(|pair| {
+    hansards(data).for_each(|pair| {
         let is_held_out = pair.line > TRAINING_PAIRS;
-        let is_short = pair.source.len().max(pair.target.len()) <= HELD_OUT_WORDS;
+        let is_short = is_short(pair);
         if is_held_out && !(is_short && held_out_pairs < HELD_OUT_PAIRS) {
             return;
         }
@@ -186,8 +208,7 @@ fn hansards_experiments(data: &Path) -> Result<(), Box<dyn Error>> {
     let [training, held_out, table, output] =
         ["training", "held-out", "rules.gz", "parses"].map(|name| folder.path().join(name));
     let examples = split(data, &training, &held_out)?;
-    let mut runner = Runner::default();
-    runner.threads = 2;
+    let runner = two_threads();
     let mut extract = Extract::new(bitext(&training).into());
     extract.output = Some(table.clone());
     extract.run(&runner)?;
@@ -228,11 +249,74 @@ fn hansards_experiments(data: &Path) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// The first `most` of the Hansards pairs that `is_wanted`.
+fn selected(
+    data: &Path,
+    most: usize,
+    is_wanted: impl Fn(&Pair<'_>) -> bool,
+) -> Result<Input, Box<dyn Error>> {
+    let mut pairs = Pairs::default();
+    hansards(data).for_each(|pair| {
+        if pairs.len() < most && is_wanted(pair) {
+            let links =
+                pair.structure.alignment.links().iter().map(|link| (link.source, link.target));
+            pairs.push_linked(pair.source.text(), pair.target.text(), links);
+        }
+    })?;
+    Ok(pairs.into())
+}
+
+/// Coverage, speed and likelihood on held-out pairs, before and after EM on other pairs.
+fn backoff_experiments(data: &Path) -> Result<(), Box<dyn Error>> {
+    let (runner, options) = (two_threads(), Options::default());
+    let short_after =
+        |line| selected(data, BACKOFF_PAIRS, |pair| pair.line > line && is_short(pair));
+    let (for_em, held_out) = (short_after(BACKOFF_GRAMMAR_PAIRS[1])?, short_after(TRAINING_PAIRS)?);
+    for first_pairs in BACKOFF_GRAMMAR_PAIRS {
+        let mut table = Vec::new();
+        Extract::new(selected(data, usize::MAX, |pair| pair.line <= first_pairs)?)
+            .write_to(&mut table, &runner)?;
+        let table = String::from_utf8(table)?;
+        let plain =
+            parse_to(&Grammar::from_text(&table)?, &held_out, options, std::io::sink(), &runner)?;
+        println!(
+            "\nBackoff behind the minimal rules of {first_pairs} pairs, which alone parse {} of {}",
+            plain.pairs(Status::Parsed),
+            plain.tally.pairs
+        );
+        println!("rounds   rules   parsed  pairs/s  log-likelihood a pair: of EM, held out");
+        for rounds in EM_ROUNDS {
+            let given = Grammar::from_text(&table)?.with_backoff()?;
+            let (grammar, trained) =
+                reestimate(given, &for_em, options, rounds, &runner, |_, _| {})?;
+            let start = Instant::now();
+            let tested = parse_to(&grammar, &held_out, options, std::io::sink(), &runner)?;
+            let rate = tested.tally.pairs as f64 / start.elapsed().as_secs_f64();
+            let [on_em, on_held_out] = [&trained, &tested]
+                .map(|coverage| coverage.log_likelihood / coverage.pairs(Status::Parsed) as f64);
+            let (rules, parsed) = (tested.rules, tested.pairs(Status::Parsed));
+            println!("{rounds:>6}{rules:>8}{parsed:>9}{rate:>9.0}{on_em:>30.2}{on_held_out:>10.2}");
+        }
+    }
+    Ok(())
+}
+
+/// An argument such as `backoff` runs only the experiments of that name.
 fn main() -> Result<(), Box<dyn Error>> {
-    flat_experiments()?;
-    match std::env::var_os("RULEMILL_DATA") {
-        Some(data) => hansards_experiments(&PathBuf::from(data))?,
-        None => println!("\nSet RULEMILL_DATA for the experiments on Hansards."),
+    let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let is_wanted = |name: &str| only.as_ref().is_none_or(|only| only == name);
+    if is_wanted("flat") {
+        flat_experiments()?;
+    }
+    let Some(data) = std::env::var_os("RULEMILL_DATA").map(PathBuf::from) else {
+        println!("\nSet RULEMILL_DATA for the experiments on Hansards.");
+        return Ok(());
+    };
+    if is_wanted("hansards") {
+        hansards_experiments(&data)?;
+    }
+    if is_wanted("backoff") {
+        backoff_experiments(&data)?;
     }
     Ok(())
 }

@@ -1,5 +1,9 @@
 //! `rulemill parse`
 
+mod backoff;
+mod grammars;
+mod runs;
+
 use serde_json::{Value, json};
 
 use crate::harness::{CORPUS, SAMPLE, Sandbox, gzip};
@@ -251,7 +255,7 @@ fn bad_grammars_are_refused_with_their_line() {
 fn other_table_formats_are_refused_with_the_remedy() {
     let sandbox = Sandbox::new();
     let trees = "--source-trees samples/en.ptb --target samples/fr.gz --align samples/align.gz --swap-links";
-    for format in ["cdec", "joshua", "fragment", "travatar"] {
+    for format in ["cdec", "joshua", "travatar"] {
         sandbox.run(&format!("extract {trees} --kind ghkm --format {format} -o rules")).ok();
         sandbox
             .run(&format!("parse {SAMPLE} --grammar rules"))

@@ -2,21 +2,24 @@
 
 use rulemill_bitext::Span;
 
+/// The bits in a block of a vector.
+const BLOCK: u32 = u64::BITS;
+
 /// The number of blocks that hold `bits` bits and one more, which stays clear.
 pub(crate) fn blocks_for(bits: usize) -> usize {
-    bits / 64 + 1
+    bits / BLOCK as usize + 1
 }
 
 #[inline]
 pub(crate) fn get(vector: &[u64], position: u32) -> bool {
-    vector[position as usize / 64] >> (position % 64) & 1 == 1
+    vector[(position / BLOCK) as usize] >> (position % BLOCK) & 1 == 1
 }
 
 /// The bits of a block that lie before `position`.
 #[inline]
 fn before(block: usize, position: u32) -> u64 {
-    let count = position.saturating_sub(64 * block as u32);
-    if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+    let count = position.saturating_sub(BLOCK * block as u32);
+    if count >= BLOCK { u64::MAX } else { (1 << count) - 1 }
 }
 
 #[inline]
@@ -24,6 +27,21 @@ pub(crate) fn set(vector: &mut [u64], span: Span) {
     for (block, bits) in vector.iter_mut().enumerate() {
         *bits |= before(block, span.end) & !before(block, span.start);
     }
+}
+
+#[inline]
+pub(crate) fn overlaps(vector: &[u64], span: Span) -> bool {
+    let mut blocks = vector.iter().enumerate();
+    blocks.any(|(block, bits)| bits & before(block, span.end) & !before(block, span.start) != 0)
+}
+
+/// The span from the first one to the last, if there is any.
+#[inline]
+pub(crate) fn hull(vector: &[u64]) -> Option<Span> {
+    let first = vector.iter().position(|&bits| bits != 0)?;
+    let last = vector.iter().rposition(|&bits| bits != 0)?;
+    let start = BLOCK * first as u32 + vector[first].trailing_zeros();
+    Some(Span::new(start, BLOCK * (last as u32 + 1) - vector[last].leading_zeros()))
 }
 
 /// Where a span would go among the runs of ones: how many runs come before it, and whether it
@@ -43,7 +61,7 @@ pub(crate) fn slot(vector: &[u64], span: Span) -> Option<u32> {
             return None;
         }
         runs += (bits & !(bits << 1 | carry) & earlier).count_ones();
-        carry = bits >> 63;
+        carry = bits >> (BLOCK - 1);
     }
     let touches_left = span.start > 0 && get(vector, span.start - 1);
     Some(runs << 2 | u32::from(touches_left) << 1 | u32::from(get(vector, span.end)))
@@ -59,11 +77,11 @@ pub(crate) fn first_run(vector: &[u64]) -> (Span, bool) {
             if found == 2 {
                 return (Span::new(edges[0], edges[1]), false);
             }
-            edges[found] = 64 * block as u32 + changes.trailing_zeros();
+            edges[found] = BLOCK * block as u32 + changes.trailing_zeros();
             found += 1;
             changes &= changes - 1;
         }
-        carry = bits >> 63;
+        carry = bits >> (BLOCK - 1);
     }
     (Span::new(edges[0], edges[1]), true)
 }
@@ -101,6 +119,9 @@ mod tests {
             let touches = 2 * u32::from(at(span.start.wrapping_sub(1))) + u32::from(at(span.end));
             let expected = (!plain[span.range()].contains(&true)).then_some(4 * runs + touches);
             assert_eq!(slot(&vector, span), expected);
+            assert_eq!(overlaps(&vector, span), expected.is_none());
+            let last = (0..length).rfind(|&position| at(position));
+            assert_eq!(hull(&vector), last.map(|last| Span::new(first.start, last + 1)));
         }
     }
 }

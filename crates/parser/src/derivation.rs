@@ -4,13 +4,17 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use rulemill_bitext::{Link, Pair, Side, Span};
+use rulemill_reader::FragmentPart;
 
-use crate::Grammar;
+use crate::grammar::Symbol;
 use crate::notation::quote_if_needed;
+use crate::{Grammar, links_of};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub category: u32,
+    /// `None` for a backoff rule.
+    pub rule: Option<u32>,
     /// In the source and in the target; empty where the category is NIL.
     pub spans: [Span; 2],
     /// The words of its spans that no daughter covers are its rule's own.
@@ -25,6 +29,18 @@ pub struct Derivation<'a> {
     /// The root is the first.
     pub(crate) nodes: Vec<Node>,
     pub(crate) log_probability: f64,
+    /// Whether the links were ignored. The rules then pair their own words.
+    pub(crate) is_unguided: bool,
+}
+
+/// A backoff rule of a derivation, written out.
+#[derive(Debug)]
+pub(crate) struct NewRule {
+    pub head: u32,
+    /// The number of a word is its place in `words`.
+    pub sides: [Vec<Symbol>; 2],
+    pub words: Vec<String>,
+    pub pairing: Vec<Link>,
 }
 
 /// A daughter, as one language sees it.
@@ -34,36 +50,63 @@ enum Part {
     Word(u32),
 }
 
+/// What is still to be written of a monolingual tree.
+enum Pending<'a> {
+    Part(Part),
+    Open(&'a str),
+    Close,
+}
+
 /// A daughter in both languages: its part and its rank in each, unless it is NIL there.
 type Ranked = [Option<(Part, usize)>; 2];
 
 impl Derivation<'_> {
-    /// The natural logarithm of the product of its rules' probabilities.
+    /// The natural logarithm of the product of its rules' probabilities and its root's.
     pub fn log_probability(&self) -> f64 {
         self.log_probability
     }
 
-    /// The tree of one language in Penn brackets, where `(` is `-LRB-` and `)` is `-RRB-`.
+    /// The tree of one language in Penn brackets, where `(` is `-LRB-` and `)` is `-RRB-`. It has
+    /// the inner nodes of a `fragment` table's rules.
     pub fn tree(&self, side: Side) -> String {
         let words: Vec<&str> = self.pair.sentence(side).words().collect();
         let bracketless = |text: &str| text.replace('(', "-LRB-").replace(')', "-RRB-");
         let mut text = String::new();
-        // `None` closes a bracket.
-        let mut pending = vec![Some(Part::Node(0))];
+        let mut pending = vec![Pending::Part(Part::Node(0))];
         while let Some(next) = pending.pop() {
-            text.extend((next.is_some() && !text.is_empty()).then_some(' '));
+            let space = if text.is_empty() { "" } else { " " };
             match next {
-                None => text.push(')'),
-                Some(Part::Word(position)) => text += &bracketless(words[position as usize]),
-                Some(Part::Node(node)) => {
+                Pending::Open(label) => text.extend([space, "(", &bracketless(label)]),
+                Pending::Close => text.push(')'),
+                Pending::Part(Part::Word(at)) => {
+                    text.extend([space, &bracketless(words[at as usize])])
+                }
+                Pending::Part(Part::Node(node)) => {
                     let Some(label) = self.label(node, side) else { continue };
-                    text.extend(["(", &bracketless(label)]);
-                    pending.push(None);
-                    pending.extend(self.parts(node, side).into_iter().rev().map(Some));
+                    pending.push(Pending::Close);
+                    self.push_contents(node, side, &mut pending);
+                    pending.push(Pending::Open(label));
                 }
             }
         }
         text
+    }
+
+    /// Pushes what a node's brackets hold, from right to left.
+    fn push_contents<'a>(&'a self, node: usize, side: Side, pending: &mut Vec<Pending<'a>>) {
+        let rules = &self.grammar.rules;
+        let mut leaves = self.parts(node, side).into_iter().rev().map(Pending::Part);
+        let fragment = self.nodes[node].rule.and_then(|rule| rules.fragment(rule));
+        match fragment.filter(|fragment| fragment.side == side) {
+            None => pending.extend(leaves),
+            Some(fragment) => {
+                pending.extend(rules.parts(fragment).rev().filter_map(|part| match part {
+                    FragmentPart::Open(label) => Some(Pending::Open(label)),
+                    FragmentPart::Leaf => leaves.next(),
+                    FragmentPart::Close => Some(Pending::Close),
+                }))
+            }
+        }
     }
 
     /// The multitree in brackets, with the categories and ranks of Kuhn (2005), Figure 2:
@@ -135,12 +178,14 @@ impl Derivation<'_> {
             let index = targets.binary_search_by_key(&start(&part), start).ok()?;
             untaken[index].take_if(|(found, _)| *found == part)
         };
-        let mut daughters = Vec::new();
+        let (mut daughters, links) = (Vec::new(), self.word_links(node));
         for (part, rank) in self.parts(node, Side::Source).into_iter().zip(1..) {
             let partner = match part {
                 Part::Node(_) => take(part),
                 Part::Word(position) => {
-                    self.links_of(position).find_map(|link| take(Part::Word(link.target)))
+                    let from_here = &links[links.partition_point(|link| link.source < position)..];
+                    let mut own = from_here.iter().take_while(|link| link.source == position);
+                    own.find_map(|link| take(Part::Word(link.target)))
                 }
             };
             daughters.push([Some((part, rank)), partner]);
@@ -149,9 +194,57 @@ impl Derivation<'_> {
         daughters
     }
 
-    fn links_of(&self, source: u32) -> impl Iterator<Item = &Link> {
-        let links = self.pair.structure.alignment.links();
-        let first = links.partition_point(|link| link.source < source);
-        links[first..].iter().take_while(move |link| link.source == source)
+    /// The links between a node's own words, in order.
+    fn word_links(&self, node: usize) -> Vec<Link> {
+        let own_words = Side::BOTH.map(|side| {
+            Vec::from_iter(self.parts(node, side).into_iter().filter_map(|part| match part {
+                Part::Word(position) => Some(position),
+                Part::Node(_) => None,
+            }))
+        });
+        let (rules, alignment) = (&self.grammar.rules, self.pair.structure.alignment);
+        match (self.is_unguided, self.nodes[node].rule) {
+            (false, _) => own_words[0].iter().flat_map(|&word| links_of(alignment, word)).collect(),
+            (true, Some(rule)) => {
+                rules.place(rule, rules.pairings(rule).next().unwrap_or_default(), &own_words)
+            }
+            (true, None) => Vec::new(),
+        }
+    }
+
+    /// How many of its rules the backoff model made up.
+    pub(crate) fn backoff_rule_count(&self) -> u32 {
+        self.nodes.iter().filter(|node| node.rule.is_none()).count() as u32
+    }
+
+    /// The rules that the backoff model made up.
+    pub(crate) fn backoff_rules(&self) -> impl Iterator<Item = NewRule> {
+        let sentences = Side::BOTH.map(|side| Vec::from_iter(self.pair.sentence(side).words()));
+        let nodes = (0..self.nodes.len()).filter(|&node| self.nodes[node].rule.is_none());
+        nodes.map(move |node| {
+            let parts = Side::BOTH.map(|side| self.parts(node, side));
+            let place = |side: Side, part: Part| {
+                parts[side as usize].iter().position(|&other| other == part).unwrap_or(0) as u32
+            };
+            let mut words = Vec::new();
+            let sides = Side::BOTH.map(|side| {
+                Vec::from_iter(parts[side as usize].iter().map(|&part| match part {
+                    Part::Node(below) => {
+                        Symbol::Linked(self.nodes[below].category, place(side.other(), part))
+                    }
+                    Part::Word(position) => {
+                        let word = sentences[side as usize][position as usize];
+                        let known = self.grammar.word_id(side, word);
+                        words.push(known.map_or(word, |id| self.grammar.word(side, id)).to_owned());
+                        Symbol::Word(words.len() as u32 - 1)
+                    }
+                }))
+            });
+            let pairing = self.word_links(node).into_iter().map(|link| Link {
+                source: place(Side::Source, Part::Word(link.source)),
+                target: place(Side::Target, Part::Word(link.target)),
+            });
+            NewRule { head: self.nodes[node].category, sides, words, pairing: pairing.collect() }
+        })
     }
 }

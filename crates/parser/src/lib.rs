@@ -1,8 +1,9 @@
 //! Alignment-guided synchronous parsing (Kuhn 2005), with Viterbi derivations and EM.
 //!
-//! A [`Grammar`] comes from a rule table or from the paper's notation. A [`Parser`] finds the
-//! derivations of one pair that respect its links. [`parse_corpus`] does that for a corpus on all
-//! threads, and [`train`] re-estimates the weights.
+//! A [`Grammar`] comes from rule tables, the paper's notation or a bank of multitrees, and
+//! [`Grammar::with_backoff`] extends it to any pair. A [`Parser`] finds the derivations of one pair
+//! that respect its links. [`parse_corpus`], [`parse_to`] and [`parse_each`] do that for a corpus on
+//! all threads. [`reestimate`] improves the grammar by EM, and [`train`] also writes it.
 //!
 //! ```
 //! use rulemill_bitext::{Alignment, Pair, Sentence, Side};
@@ -41,5 +42,15 @@ mod parser;
 pub use derivation::Derivation;
 pub use error::Error;
 pub use grammar::Grammar;
-pub use jobs::{Coverage, parse_corpus, train};
+pub use jobs::{
+    Coverage, FailedSpan, ParsedPair, parse_corpus, parse_each, parse_to, reestimate, train,
+};
 pub use parser::{Options, Parse, Parser, Search, Status};
+use rulemill_bitext::{Alignment, Link};
+
+/// The links of one source word.
+fn links_of(alignment: &Alignment, source: u32) -> impl Iterator<Item = Link> {
+    let links = alignment.links();
+    let first = links.partition_point(|link| link.source < source);
+    links[first..].iter().copied().take_while(move |link| link.source == source)
+}

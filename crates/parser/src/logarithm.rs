@@ -3,6 +3,7 @@
 /// The logarithm of 0.
 pub(crate) const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
 
+/// The units of a cost in one unit of a natural logarithm.
 const COST_UNITS: f64 = (1u64 << 36) as f64;
 
 /// The logarithm of a sum.
@@ -16,5 +17,11 @@ pub(crate) fn add(first: f64, second: f64) -> f64 {
 /// order of addition, so equally good derivations tie exactly.
 #[inline]
 pub(crate) fn cost(log_probability: f64) -> u64 {
-    ((-log_probability * COST_UNITS).round() as u64).max(1)
+    signed_cost(log_probability).max(1) as u64
+}
+
+/// Like [`cost`], for a factor that may be 1 or more.
+#[inline]
+pub(crate) fn signed_cost(log_factor: f64) -> i64 {
+    (-log_factor * COST_UNITS).round() as i64
 }

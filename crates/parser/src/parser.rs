@@ -1,8 +1,11 @@
 //! One pair in; whether and how the grammar derives it out.
 
-use rulemill_bitext::{Alignment, Pair, Side};
+use rulemill_bitext::{Alignment, Pair, Side, Span};
 
-use crate::chart::{Chart, Full, Inference, Scores, Scratch};
+use crate::chart::{
+    Chart, Forest, Inference, PairFactors, Scores, Scratch, Stop, smallest_failure,
+};
+use crate::grammar::Step;
 use crate::{Derivation, Grammar};
 
 /// How to parse.
@@ -15,11 +18,16 @@ pub struct Options {
     /// The most items in the chart of one pair. It may attempt 32 times as many inferences, where
     /// one counts once more for every 64 words of the other language.
     pub chart_limit: u32,
+    /// Ignore the links, as the paper's baseline does. The corpus then needs none.
+    pub unguided: bool,
+    /// Apply a rule only where the words that it pairs are linked, and no link joins two words
+    /// that it leaves unpaired.
+    pub match_links: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { master: None, chart_limit: 2_000_000 }
+        Options { master: None, chart_limit: 2_000_000, unguided: false, match_links: false }
     }
 }
 
@@ -29,7 +37,7 @@ impl Default for Options {
 pub enum Status {
     /// It has a derivation.
     Parsed,
-    /// One of its words is in no rule.
+    /// One of its words is in no rule, and the grammar has no backoff.
     UnknownWords,
     /// The grammar has all its words, but no derivation that respects its links.
     MissingStructure,
@@ -37,6 +45,19 @@ pub enum Status {
     NoLinks,
     /// It passed [`Options::chart_limit`], so whether it has a derivation is not known.
     ChartLimit,
+}
+
+impl Status {
+    /// As in the JSON lines, such as `missing-structure`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Parsed => "parsed",
+            Status::UnknownWords => "unknown-words",
+            Status::MissingStructure => "missing-structure",
+            Status::NoLinks => "no-links",
+            Status::ChartLimit => "chart-limit",
+        }
+    }
 }
 
 /// Which constraints [`Parser::recognize`] applies: the settings of Kuhn (2005), section 5.
@@ -66,6 +87,22 @@ pub struct Parse<'a> {
     pub inside: Option<f64>,
     /// The most probable derivation.
     pub viterbi: Option<Derivation<'a>>,
+    /// For missing structure, the smallest source span and target span that failed.
+    pub failed_spans: Option<[Span; 2]>,
+}
+
+impl Parse<'_> {
+    fn unscored(status: Status) -> Self {
+        let unknown_words = Default::default();
+        Parse {
+            status,
+            chart_size: 0,
+            unknown_words,
+            inside: None,
+            viterbi: None,
+            failed_spans: None,
+        }
+    }
 }
 
 /// Parses pairs on one thread, reusing its storage. Any number of parsers can share a grammar.
@@ -73,18 +110,29 @@ pub struct Parse<'a> {
 pub struct Parser<'g> {
     grammar: &'g Grammar,
     options: Options,
+    /// The grammar's numbers for the words of the last pair.
     words: [Vec<u32>; 2],
-    chart: Chart,
+    pub(crate) chart: Chart,
     scratch: Scratch,
+    factors: PairFactors,
     scores: Scores,
     roots: Vec<u32>,
+}
+
+/// The expected counts of one pair, each with the number of what it counts.
+#[derive(Debug, Default)]
+pub(crate) struct Expected {
+    /// Of rules and chains. One can come several times.
+    pub rules: Vec<(u32, f64)>,
+    /// Of categories at the root.
+    pub roots: Vec<(u32, f64)>,
 }
 
 impl<'g> Parser<'g> {
     /// A parser for `grammar`.
     pub fn new(grammar: &'g Grammar, options: Options) -> Parser<'g> {
-        let (words, chart, scratch, scores, roots) = Default::default();
-        Parser { grammar, options, words, chart, scratch, scores, roots }
+        let (words, chart, scratch, factors, scores, roots) = Default::default();
+        Parser { grammar, options, words, chart, scratch, factors, scores, roots }
     }
 
     /// Finds and scores all derivations in which no link leaves a constituent, and each constituent
@@ -97,54 +145,87 @@ impl<'g> Parser<'g> {
     where
         'g: 'a,
     {
-        let mut parse = self.recognize(pair, Search::Guided);
-        if parse.status == Status::Parsed {
-            let master = self.master(pair.structure.alignment);
-            let Parser { grammar, chart, scores, roots, .. } = self;
-            parse.inside = Some(scores.inside(grammar, chart, master, roots));
-            let (nodes, log_probability) = scores.viterbi(grammar, chart, master, roots);
-            parse.viterbi = Some(Derivation { grammar, pair: *pair, nodes, log_probability });
-        }
-        parse
+        // Only a job sets the other limits.
+        self.try_parse(pair, None).unwrap_or_else(|_| Parse::unscored(Status::ChartLimit))
     }
 
     /// Only builds the chart, so the result has no probability and no derivation. It panics as
     /// [`Parser::parse`] does.
     pub fn recognize<'a>(&mut self, pair: &Pair<'a>, search: Search) -> Parse<'a> {
+        self.try_recognize(pair, search).unwrap_or_else(|_| Parse::unscored(Status::ChartLimit))
+    }
+
+    /// Like [`Parser::parse`], but fails if the chart outgrows its memory or is cancelled. With
+    /// `expected` it is also the E step of EM.
+    pub(crate) fn try_parse<'a>(
+        &mut self,
+        pair: &Pair<'a>,
+        expected: Option<&mut Expected>,
+    ) -> Result<Parse<'a>, Stop>
+    where
+        'g: 'a,
+    {
+        let is_unguided = self.options.unguided;
+        let mut parse =
+            self.try_recognize(pair, if is_unguided { Search::Unguided } else { Search::Guided })?;
+        let alignment = pair.structure.alignment;
+        if parse.status == Status::MissingStructure {
+            parse.failed_spans = Some(match is_unguided {
+                true => Side::BOTH.map(|side| Span::new(0, alignment.words(side))),
+                false => smallest_failure(&self.chart, self.master(alignment), alignment),
+            });
+        } else if parse.status == Status::Parsed {
+            let (grammar, master) = (self.grammar, self.master(alignment));
+            let Parser { words, chart, factors, scores, roots, .. } = self;
+            if let Some(backoff) = &grammar.backoff {
+                factors.assign(backoff, pair, words);
+            }
+            let forest = Forest { grammar, chart, master, roots, factors };
+            let inside = scores.inside(forest)?;
+            if let Some(Expected { rules, roots }) = expected {
+                scores.expect(forest, inside, rules, roots)?;
+            }
+            let (nodes, log_probability) = scores.viterbi(forest);
+            parse.inside = Some(inside);
+            parse.viterbi =
+                Some(Derivation { grammar, pair: *pair, nodes, log_probability, is_unguided });
+        }
+        Ok(parse)
+    }
+
+    fn try_recognize<'a>(&mut self, pair: &Pair<'a>, search: Search) -> Result<Parse<'a>, Stop> {
         let alignment = pair.structure.alignment;
         let unknown_words = Side::BOTH.map(|side| self.look_up(pair, side));
+        let has_unknown_words = unknown_words.iter().any(|words| !words.is_empty());
         let has_both_sides = !pair.source.is_empty() && !pair.target.is_empty();
-        let (status, chart_size) = if unknown_words.iter().any(|words| !words.is_empty()) {
+        let (status, chart_size) = if has_unknown_words && self.grammar.backoff.is_none() {
             (Status::UnknownWords, 0)
         } else if has_both_sides && alignment.links().is_empty() && search != Search::Unguided {
             (Status::NoLinks, 0)
         } else {
-            (self.fill_chart(alignment, search), self.chart.len())
+            (self.fill_chart(alignment, search)?, self.chart.len())
         };
-        Parse { status, chart_size, unknown_words, inside: None, viterbi: None }
+        Ok(Parse { chart_size, unknown_words, ..Parse::unscored(status) })
     }
 
-    /// The E step for the pair that was last recognized as parsed, whose links these are. Appends
-    /// expected counts of rules and chains, and gives the pair's log-probability.
-    pub(crate) fn expect(&mut self, alignment: &Alignment, counts: &mut Vec<(u32, f64)>) -> f64 {
-        let master = self.master(alignment);
-        let Parser { grammar, chart, scores, roots, .. } = self;
-        let total = scores.inside(grammar, chart, master, roots);
-        scores.expect(grammar, chart, roots, total, counts);
-        total
+    /// Gives back the memory of the charts so far.
+    pub(crate) fn release(&mut self) {
+        let cancel = self.chart.cancel.clone();
+        *self = Parser::new(self.grammar, self.options);
+        self.chart.cancel = cancel;
     }
 
-    /// Numbers the words of a side, and gives those that have no number.
+    /// Numbers the words of a side, and gives those that are in no rule.
     fn look_up<'a>(&mut self, pair: &Pair<'a>, side: Side) -> Vec<&'a str> {
         let sentence = pair.sentence(side);
         assert_eq!(sentence.len(), pair.structure.alignment.words(side), "links of another pair");
         let (ids, mut unknown) = (&mut self.words[side as usize], Vec::new());
         ids.clear();
         for word in sentence.words() {
-            match self.grammar.words[side as usize].id(&self.grammar.notation.spell(word)) {
-                Some(id) => ids.push(id),
-                None => unknown.push(word),
-            }
+            ids.push(self.grammar.word_id(side, word).unwrap_or_else(|| {
+                unknown.push(word);
+                Step::UNKNOWN_WORD
+            }));
         }
         unknown
     }
@@ -152,16 +233,17 @@ impl<'g> Parser<'g> {
     /// Unlinked words are cheaper in the master language (Kuhn 2005, section 4).
     fn master(&self, alignment: &Alignment) -> Side {
         self.options.master.unwrap_or_else(|| {
+            let links = if self.options.unguided { &[] } else { alignment.links() };
             let [source, target] = Side::BOTH.map(|side| {
                 let mut is_free = vec![true; alignment.words(side) as usize];
-                alignment.links().iter().for_each(|link| is_free[link.on(side) as usize] = false);
+                links.iter().for_each(|link| is_free[link.on(side) as usize] = false);
                 is_free.iter().filter(|&&is_free| is_free).count()
             });
             if source >= target { Side::Source } else { Side::Target }
         })
     }
 
-    fn fill_chart(&mut self, alignment: &Alignment, search: Search) -> Status {
+    fn fill_chart(&mut self, alignment: &Alignment, search: Search) -> Result<Status, Stop> {
         let master = self.master(alignment);
         let other_words = &self.words[master.other() as usize];
         self.chart.start_pair(other_words.len(), self.options.chart_limit);
@@ -170,16 +252,19 @@ impl<'g> Parser<'g> {
             grammar: self.grammar,
             trie: self.grammar.trie(master, search != Search::Discontinuous),
             search,
+            matches_links: self.options.match_links && search == Search::Guided,
+            alignment,
             master,
             master_words: &self.words[master as usize],
             other_words,
             chart: &mut self.chart,
             scratch: &mut self.scratch,
         };
-        match inference.run(alignment, &mut self.roots) {
-            Err(Full) => Status::ChartLimit,
-            Ok(()) if self.roots.is_empty() => Status::MissingStructure,
-            Ok(()) => Status::Parsed,
+        match inference.run(&mut self.roots) {
+            Err(Stop::ChartLimit) => Ok(Status::ChartLimit),
+            Err(stop) => Err(stop),
+            Ok(()) if self.roots.is_empty() => Ok(Status::MissingStructure),
+            Ok(()) => Ok(Status::Parsed),
         }
     }
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
-use rulemill::Side;
-use rulemill::parser::{Coverage, Error, Grammar, Options, Status};
+use rulemill::parser::{Coverage, Error, Grammar, Options, Status, parse_corpus, train};
+use rulemill::{Input, LinkUse, Runner, Side};
 
 use crate::cli::flags::{CorpusFlags, RunFlags};
 use crate::cli::report::{self, counted, grouped};
@@ -13,7 +13,8 @@ use crate::cli::report::{self, counted, grouped};
 const EXAMPLES: &str = "\
 Examples:
   rulemill parse --grammar data-samples/kuhn-grammar.txt --bitext data-samples/kuhn-pair.txt
-  rulemill parse --grammar rules.gz --source fr --target en --align align -o parses.jsonl
+  rulemill parse --grammar rules.gz --grammar glue --source fr --target en --align align
+  rulemill parse --grammar rules.gz --backoff --source fr --target en --align align -o parses.jsonl
   rulemill parse --grammar rules.gz --source fr --target en --align align --em 5 -o better.gz";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -27,18 +28,29 @@ enum Master {
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
-    /// A table of `extract` (moses or jsonl), or rules in the notation of Kuhn (2005)
-    #[arg(long, value_name = "FILE")]
-    grammar: PathBuf,
-    /// The parses, or with --em the grammar; `.gz` and `.zst` are compressed [default: standard output]
+    /// A table of `extract` (moses, jsonl or fragment), its glue, rules in the notation of Kuhn
+    /// (2005), or multitrees; repeat it to join several
+    #[arg(long, value_name = "FILE", required = true)]
+    grammar: Vec<PathBuf>,
+    /// Put a smoothed model behind the rules, in which any daughters and any word are possible
+    #[arg(long)]
+    backoff: bool,
+    /// The parses, or with --em the grammar (as JSON if named `.jsonl`); `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// The root's category, such as S or S/S [default: any for a table, or else the first rule's]
+    pub output: Option<PathBuf>,
+    /// The root's category, such as S or S/S [default: the glue's top, the first rule's in Kuhn's notation, or any of a table]
     #[arg(long, value_name = "CATEGORY")]
     start: Option<String>,
-    /// Re-estimate the weights in this many rounds of inside-outside, and write the grammar
+    /// Re-estimate the weights in this many rounds of inside-outside, and write the grammar; with
+    /// --backoff, also learn new rules
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    em: Option<u32>,
+    pub em: Option<u32>,
+    /// Apply a rule only where its own pairing of words agrees with the links
+    #[arg(long)]
+    match_links: bool,
+    /// Ignore the links, as the paper's baseline does; only for short pairs
+    #[arg(long)]
+    unguided: bool,
     /// The language whose spans index the chart; it changes the chart's size, not the parses
     #[arg(long, value_name = "SIDE", default_value = "auto")]
     master: Master,
@@ -46,48 +58,78 @@ pub struct Flags {
     #[arg(long, value_name = "N", default_value_t = Options::default().chart_limit, value_parser = value_parser!(u32).range(1..))]
     chart_limit: u32,
     #[command(flatten)]
-    corpus: CorpusFlags,
+    pub corpus: CorpusFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
+}
+
+impl Flags {
+    /// What the run wants of the corpus' links.
+    pub fn link_use(&self) -> LinkUse {
+        if self.unguided { LinkUse::IfGiven } else { LinkUse::Required }
+    }
+
+    pub fn grammar(&self, input: &Input, runner: &Runner) -> Result<Grammar, Error> {
+        let mut grammar = Grammar::load(&self.grammar, input, runner)?;
+        if let Some(start) = &self.start {
+            grammar.set_start(start)?;
+        }
+        if self.backoff { grammar.with_backoff() } else { Ok(grammar) }
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.unguided, options.match_links) = (self.unguided, self.match_links);
+        options.chart_limit = self.chart_limit;
+        options.master = match self.master {
+            Master::Auto => None,
+            Master::Source => Some(Side::Source),
+            Master::Target => Some(Side::Target),
+        };
+        options
+    }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let coverage = parse_or_train(flags, &flags.corpus.input()?)?;
+    let (input, runner) = (flags.corpus.input_for(flags.link_use())?, flags.run.runner());
+    let (grammar, options) = (flags.grammar(&input, &runner)?, flags.options());
+    let (given_rules, output) = (grammar.rule_count(), flags.output.as_deref());
+    let coverage = match flags.em {
+        None => parse_corpus(&grammar, &input, options, output, &runner)?,
+        Some(rounds) => train(grammar, &input, options, rounds, output, &runner, say_round)?,
+    };
+    summarize(flags, given_rules, &coverage);
+    Ok(())
+}
+
+fn say_round(round: u32, coverage: &Coverage) {
+    report::say(format_args!(
+        "round {round}: log-likelihood {:.6} of {}, with {}",
+        coverage.log_likelihood,
+        counted(coverage.pairs(Status::Parsed), "pair"),
+        counted(coverage.rules as u64, "rule")
+    ));
+}
+
+/// Gives the warnings and the summary. The grammar had `given_rules` before any EM.
+pub fn summarize(flags: &Flags, given_rules: usize, coverage: &Coverage) {
+    if coverage.rules < given_rules {
+        report::warn(format_args!(
+            "‹em› kept {} of {}, since it parsed {} and drops what no parse uses; ‹backoff› keeps all",
+            grouped(coverage.rules as u64),
+            counted(given_rules as u64, "rule"),
+            counted(coverage.pairs(Status::Parsed), "pair")
+        ));
+    }
     let over_limit = coverage.pairs(Status::ChartLimit);
     if over_limit > 0 {
         report::warn(format_args!(
-            "{} passed --chart-limit {}, and may have a parse; raise it to find out",
+            "{} passed ‹chart-limit {}›, and may have a parse; raise it to find out",
             counted(over_limit, "pair"),
             flags.chart_limit
         ));
     }
-    flags.run.summarize(summary(&coverage));
-    Ok(())
-}
-
-fn parse_or_train(flags: &Flags, input: &rulemill::Input) -> Result<Coverage, Error> {
-    let mut grammar = Grammar::read(&flags.grammar, input.corpus.options.encoding.as_deref())?;
-    if let Some(start) = &flags.start {
-        grammar.set_start(start)?;
-    }
-    let mut options = Options::default();
-    options.chart_limit = flags.chart_limit;
-    options.master = match flags.master {
-        Master::Auto => None,
-        Master::Source => Some(Side::Source),
-        Master::Target => Some(Side::Target),
-    };
-    let (output, runner) = (flags.output.as_deref(), flags.run.runner());
-    let Some(rounds) = flags.em else {
-        return rulemill::parser::parse_corpus(&grammar, input, options, output, &runner);
-    };
-    rulemill::parser::train(grammar, input, options, rounds, output, &runner, |round, coverage| {
-        report::say(format_args!(
-            "round {round}: log-likelihood {:.6} of {}",
-            coverage.log_likelihood,
-            counted(coverage.pairs(Status::Parsed), "pair")
-        ));
-    })
+    flags.run.summarize(summary(coverage));
 }
 
 fn summary(coverage: &Coverage) -> String {

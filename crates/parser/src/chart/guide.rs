@@ -43,7 +43,12 @@ impl Guide {
         self.reach = 0;
     }
 
-    /// The links of the master's words from `start` on.
+    /// With the master language as their source, in order. None without guidance.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    /// The number of links of the master's words from `start` on.
     pub fn links_from(&self, start: u32) -> usize {
         self.links.len() - self.links.partition_point(|link| link.source < start)
     }
@@ -51,6 +56,7 @@ impl Guide {
     pub fn start_row(&mut self, start: u32, master: Side, search: Search) {
         let links = &self.links[self.links.len() - self.links_from(start)..];
         let blocks = bits::blocks_for(self.is_free.len());
+        // A span is closed if as many links come back from its hull as it has itself.
         let (mut hull, mut taken, mut returning) = (Span::default(), 0, 0);
         let mut linked = Vec::new();
         if search == Search::Discontinuous {
@@ -96,6 +102,12 @@ impl Guide {
     #[inline]
     pub fn free_before(&self, position: u32) -> u32 {
         (0..position).rev().take_while(|&word| self.is_free(word)).last().unwrap_or(position)
+    }
+
+    /// The end of the unlinked words from `position` on.
+    #[inline]
+    pub fn free_end(&self, position: u32) -> u32 {
+        (position..).find(|&word| !self.is_free(word)).unwrap_or(position)
     }
 
     /// The bit vector of the words that are linked to the span up to `end`, which has a link.

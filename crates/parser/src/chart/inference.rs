@@ -8,9 +8,11 @@ use std::ops::Range;
 
 use rulemill_bitext::{Alignment, Side, Span};
 
+use super::backoff::BackoffScratch;
 use super::guide::Guide;
-use super::{Chart, Full, Item, Kind, NONE};
-use crate::grammar::{Step, Trie};
+use super::pairing::OwnWords;
+use super::{Chart, Item, Kind, NONE, Stop};
+use crate::grammar::{Step, StepKind, Trie};
 use crate::{Grammar, Search, bits};
 
 /// A word or a passive item, as an active item takes it.
@@ -32,25 +34,49 @@ struct Dotted {
     item: u32,
     state: u32,
     span: Span,
+    own_words: u32,
 }
 
 /// Storage that is reused from pair to pair.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    guide: Guide,
+    pub(super) guide: Guide,
     passives: Vec<Daughter>,
-    /// The passive items by their start in the master language.
+    /// The passive items of one row and one category. With backoff a row has all categories, and
+    /// an active item wants few.
+    groups: Vec<(Step, Range<usize>)>,
+    /// The groups by their start in the master language.
     rows: Vec<Range<usize>>,
-    /// Those that are NIL there, by their start in the other language.
+    /// The passive items that are NIL there, by their start in the other language.
     nil_rows: Vec<Range<usize>>,
-    covered: Vec<u64>,
-    joined: Vec<u64>,
+    /// The bit vector of the item that is being extended.
+    pub(super) covered: Vec<u64>,
+    /// That of the item that is being inferred.
+    pub(super) joined: Vec<u64>,
+    own_words: OwnWords,
+    pub(super) backoff: BackoffScratch,
+}
+
+impl Scratch {
+    /// Sorts a row of passive items by category, and gives its groups.
+    fn group(&mut self, row: Range<usize>) -> Range<usize> {
+        let (first_group, mut start) = (self.groups.len(), row.start);
+        self.passives[row.clone()].sort_unstable_by_key(|passive| (passive.step, passive.item));
+        for group in self.passives[row].chunk_by(|first, second| first.step == second.step) {
+            self.groups.push((group[0].step, start..start + group.len()));
+            start += group.len();
+        }
+        first_group..self.groups.len()
+    }
 }
 
 pub(crate) struct Inference<'a> {
     pub grammar: &'a Grammar,
     pub trie: &'a Trie,
     pub search: Search,
+    /// Whether a rule's own word pairing must fit the links.
+    pub matches_links: bool,
+    pub alignment: &'a Alignment,
     pub master: Side,
     pub master_words: &'a [u32],
     pub other_words: &'a [u32],
@@ -60,11 +86,26 @@ pub(crate) struct Inference<'a> {
 
 impl Inference<'_> {
     /// Fills the chart, and appends the items that meet the success condition to `roots`.
-    pub fn run(&mut self, alignment: &Alignment, roots: &mut Vec<u32>) -> Result<(), Full> {
+    pub fn run(&mut self, roots: &mut Vec<u32>) -> Result<(), Stop> {
         let (length, other_length) = (self.master_words.len(), self.other_words.len());
-        let Scratch { guide, passives, rows, nil_rows, covered, joined } = &mut *self.scratch;
-        guide.start_pair(alignment, self.master, self.search);
+        let Scratch {
+            guide,
+            passives,
+            groups,
+            rows,
+            nil_rows,
+            covered,
+            joined,
+            own_words,
+            backoff,
+        } = &mut *self.scratch;
+        guide.start_pair(self.alignment, self.master, self.search);
+        own_words.clear();
+        if self.grammar.backoff.is_some() {
+            backoff.start_pair(guide, length, other_length);
+        }
         passives.clear();
+        groups.clear();
         for (rows, length) in [(rows, length), (nil_rows, other_length)] {
             rows.clear();
             rows.resize(length + 1, 0..0);
@@ -72,84 +113,99 @@ impl Inference<'_> {
         covered.resize(self.chart.blocks, 0);
         joined.resize(self.chart.blocks, 0);
 
-        if self.trie.state(Trie::ROOT).expects(Step::OTHER_WORD) {
+        if self.trie.state(Trie::ROOT).expects(StepKind::OtherWord)
+            || self.grammar.backoff.is_some()
+        {
             for start in (0..other_length as u32).rev() {
                 if self.scratch.guide.is_free(start) {
-                    let row = self.fill_row(0, self.other_word(start), Step::NIL_CATEGORY)?;
+                    let row = self.fill_row(0, self.other_word(start), StepKind::NilCategory)?;
                     self.scratch.nil_rows[start as usize] = row;
                 }
             }
         }
+        let mut first_row = self.scratch.nil_rows[0].clone();
         for start in (0..length as u32).rev() {
             self.chart.spend(length - start as usize + self.scratch.guide.links_from(start))?;
             self.scratch.guide.start_row(start, self.master, self.search);
-            let row = self.fill_row(start, self.master_word(start), Step::CATEGORY)?;
-            self.scratch.rows[start as usize] = row;
+            first_row = self.fill_row(start, self.master_word(start), StepKind::Category)?;
+            self.scratch.rows[start as usize] = self.scratch.group(first_row.clone());
         }
 
-        let Scratch { passives, rows, nil_rows, .. } = &*self.scratch;
-        let first_row = if length == 0 { &nil_rows[0] } else { &rows[0] };
-        let whole = passives[first_row.clone()].iter().filter(|passive| {
+        let whole = self.scratch.passives[first_row].iter().filter(|passive| {
             (passive.end as usize, passive.other.len() as usize) == (length, other_length)
-                && self.grammar.is_start[self.chart.item(passive.item).label as usize]
+                && self.grammar.roots[self.chart.item(passive.item).label as usize] > 0.0
         });
         roots.extend(whole.map(|passive| passive.item));
         Ok(())
     }
 
     /// Infers all that starts with `word`, and gives the passive items among it.
-    fn fill_row(&mut self, start: u32, word: Daughter, kind: u32) -> Result<Range<usize>, Full> {
+    fn fill_row(
+        &mut self,
+        start: u32,
+        word: Daughter,
+        kind: StepKind,
+    ) -> Result<Range<usize>, Stop> {
         let (mut next, first_passive) = (self.chart.len(), self.scratch.passives.len());
         self.chart.start_row();
         self.start_rules(start, word)?;
+        match kind {
+            StepKind::NilCategory => self.start_nil_backoff_row(word.other.start)?,
+            _ => self.start_backoff_row(start)?,
+        }
         while next < self.chart.len() {
             let item = self.chart.item(next);
             self.scratch.covered.copy_from_slice(self.chart.vector(next));
             match item.kind {
                 Kind::Active => {
-                    self.advance(Dotted { item: next, state: item.label, span: item.span })?;
+                    let Item { label: state, span, own_words, .. } = item;
+                    self.advance(Dotted { item: next, state, span, own_words })?;
                 }
                 Kind::Passive => {
                     let step = Step::new(kind, item.label);
                     let other = bits::first_run(&self.scratch.covered).0;
                     let passive = Daughter { step, item: next, end: item.span.end, other };
                     self.scratch.passives.push(passive);
+                    self.offer_to_backoff(next, item)?;
                     self.start_rules(start, passive)?;
                 }
                 Kind::BelowChain => {
                     for (label, chain) in self.grammar.cycles.chains_to(item.label) {
-                        let top = Item { kind: Kind::Passive, label, span: item.span };
+                        let top = Item::new(Kind::Passive, label, item.span);
                         self.chart.spend(1)?;
                         self.chart.add(top, &self.scratch.covered, next, chain)?;
                     }
                 }
+                Kind::Lexical | Kind::Branching => self.give_categories(next, item)?,
+                Kind::AnyCategory => self.start_branching(next, item)?,
+                Kind::PartlyBranching => self.advance_branching(next, item)?,
             }
             next += 1;
         }
         Ok(first_passive..self.scratch.passives.len())
     }
 
-    fn start_rules(&mut self, start: u32, first: Daughter) -> Result<(), Full> {
+    fn start_rules(&mut self, start: u32, first: Daughter) -> Result<(), Stop> {
         self.scratch.covered.fill(0);
-        self.take(Dotted { item: NONE, state: Trie::ROOT, span: Span::new(start, start) }, first)
+        let span = Span::new(start, start);
+        self.take(Dotted { item: NONE, state: Trie::ROOT, span, own_words: NONE }, first)
     }
 
-    fn advance(&mut self, dotted: Dotted) -> Result<(), Full> {
+    fn advance(&mut self, dotted: Dotted) -> Result<(), Stop> {
         let (state, end) = (self.trie.state(dotted.state), dotted.span.end);
         // Rule (4).
         if end < self.scratch.guide.reach {
-            if state.expects(Step::MASTER_WORD) {
+            if state.expects(StepKind::MasterWord) {
                 self.take(dotted, self.master_word(end))?;
             }
-            if state.expects(Step::CATEGORY) {
-                for passive in self.scratch.rows[end as usize].clone() {
-                    self.take(dotted, self.scratch.passives[passive])?;
-                }
+            if state.expects(StepKind::Category) {
+                self.take_row(dotted, end)?;
             }
         }
         // From here on the master's span is final, so it must be that of a constituent.
         let Some(hull) = self.scratch.guide.hull(end) else { return Ok(()) };
-        let takes_nils = (state.expects(Step::OTHER_WORD) || state.expects(Step::NIL_CATEGORY))
+        let takes_nils = (state.expects(StepKind::OtherWord)
+            || state.expects(StepKind::NilCategory))
             && (!hull.is_empty() || dotted.span.is_empty() || self.search == Search::Unguided);
         if self.search == Search::Discontinuous && !hull.is_empty() {
             return self.finish_discontinuous(dotted, takes_nils);
@@ -161,6 +217,21 @@ impl Inference<'_> {
         if takes_nils { self.take_nils(dotted, hull, run, is_continuous) } else { Ok(()) }
     }
 
+    fn take_row(&mut self, dotted: Dotted, start: u32) -> Result<(), Stop> {
+        let state = self.trie.state(dotted.state);
+        for group in self.scratch.rows[start as usize].clone() {
+            let (step, passives) = self.scratch.groups[group].clone();
+            if !state.may_take(step) {
+                self.chart.spend(1)?;
+                continue;
+            }
+            for passive in passives {
+                self.take(dotted, self.scratch.passives[passive])?;
+            }
+        }
+        Ok(())
+    }
+
     /// Rule (5), in the one order in which the trie has these daughters.
     fn take_nils(
         &mut self,
@@ -168,7 +239,7 @@ impl Inference<'_> {
         hull: Span,
         run: Span,
         is_continuous: bool,
-    ) -> Result<(), Full> {
+    ) -> Result<(), Stop> {
         let guide = &self.scratch.guide;
         let starts = match (run.is_empty(), hull.is_empty()) {
             (false, _) => run.end..run.end + 1,
@@ -181,7 +252,7 @@ impl Inference<'_> {
         }
         if is_continuous && run.start > 0 {
             self.take_other_word(dotted, hull, run.start - 1)?;
-            if self.trie.state(dotted.state).expects(Step::NIL_CATEGORY) {
+            if self.trie.state(dotted.state).expects(StepKind::NilCategory) {
                 for start in self.scratch.guide.free_before(run.start)..run.start {
                     self.take_nil_row(dotted, start, |other| other.end == run.start)?;
                 }
@@ -191,7 +262,7 @@ impl Inference<'_> {
     }
 
     /// Completion and rule (5) without condition (iii): the linked words may lie anywhere.
-    fn finish_discontinuous(&mut self, dotted: Dotted, takes_nils: bool) -> Result<(), Full> {
+    fn finish_discontinuous(&mut self, dotted: Dotted, takes_nils: bool) -> Result<(), Stop> {
         let Scratch { guide, covered, .. } = &*self.scratch;
         if guide.linked(dotted.span.end).iter().zip(covered).all(|(all, has)| all & !has == 0) {
             self.complete(dotted)?;
@@ -221,7 +292,7 @@ impl Inference<'_> {
         bits::get(covered, span.end) || span.start > 0 && bits::get(covered, span.start - 1)
     }
 
-    fn take_other_word(&mut self, dotted: Dotted, hull: Span, position: u32) -> Result<(), Full> {
+    fn take_other_word(&mut self, dotted: Dotted, hull: Span, position: u32) -> Result<(), Stop> {
         if hull.range().contains(&(position as usize)) || self.scratch.guide.is_free(position) {
             self.take(dotted, self.other_word(position))?;
         }
@@ -233,7 +304,7 @@ impl Inference<'_> {
         dotted: Dotted,
         start: u32,
         fits: impl Fn(Span) -> bool,
-    ) -> Result<(), Full> {
+    ) -> Result<(), Stop> {
         let row = self.scratch.nil_rows[start as usize].clone();
         self.chart.spend(1 + row.len())?;
         for passive in row {
@@ -247,9 +318,9 @@ impl Inference<'_> {
 
     /// Moves the dot over a daughter, if some rule has it at that place in both languages.
     #[inline]
-    fn take(&mut self, dotted: Dotted, daughter: Daughter) -> Result<(), Full> {
+    fn take(&mut self, dotted: Dotted, daughter: Daughter) -> Result<(), Stop> {
         self.chart.spend(1)?;
-        let Scratch { guide, covered, joined, .. } = &mut *self.scratch;
+        let Scratch { guide, covered, joined, own_words, .. } = &mut *self.scratch;
         if daughter.end > guide.reach {
             return Ok(());
         }
@@ -271,28 +342,46 @@ impl Inference<'_> {
             }
         }
         let span = Span::new(dotted.span.start, dotted.span.end.max(daughter.end));
-        self.chart.add(Item { kind: Kind::Active, label, span }, joined, dotted.item, daughter.item)
+        let own_words = match (self.matches_links && daughter.item == NONE, daughter.end) {
+            (false, _) => dotted.own_words,
+            (true, 0) => own_words.add(dotted.own_words, self.master.other(), daughter.other.start),
+            (true, end) => own_words.add(dotted.own_words, self.master, end - 1),
+        };
+        let item = Item { kind: Kind::Active, label, span, own_words };
+        self.chart.add(item, joined, dotted.item, daughter.item)
     }
 
-    fn complete(&mut self, dotted: Dotted) -> Result<(), Full> {
+    fn complete(&mut self, dotted: Dotted) -> Result<(), Stop> {
         for rule in self.trie.rules(dotted.state) {
-            let label = self.grammar.rules.heads[rule as usize];
-            let kind =
-                if self.grammar.cycles.holds(label) { Kind::BelowChain } else { Kind::Passive };
-            let item = Item { kind, label, span: dotted.span };
-            self.chart.spend(1)?;
-            self.chart.add(item, &self.scratch.covered, dotted.item, rule)?;
+            let (rules, own_words) = (&self.grammar.rules, &self.scratch.own_words);
+            if !self.matches_links || own_words.fit(dotted.own_words, rules, rule, self.alignment) {
+                self.add_constituent(rules.heads[rule as usize], dotted.span, dotted.item, rule)?;
+            }
         }
         Ok(())
     }
 
+    /// Makes a constituent with the bit vector `Scratch::covered`.
+    pub(super) fn add_constituent(
+        &mut self,
+        category: u32,
+        span: Span,
+        from: u32,
+        rule: u32,
+    ) -> Result<(), Stop> {
+        let kind =
+            if self.grammar.cycles.holds(category) { Kind::BelowChain } else { Kind::Passive };
+        self.chart.spend(1)?;
+        self.chart.add(Item::new(kind, category, span), &self.scratch.covered, from, rule)
+    }
+
     fn master_word(&self, position: u32) -> Daughter {
-        let step = Step::new(Step::MASTER_WORD, self.master_words[position as usize]);
+        let step = Step::new(StepKind::MasterWord, self.master_words[position as usize]);
         Daughter { step, item: NONE, end: position + 1, other: Span::default() }
     }
 
     fn other_word(&self, position: u32) -> Daughter {
-        let step = Step::new(Step::OTHER_WORD, self.other_words[position as usize]);
+        let step = Step::new(StepKind::OtherWord, self.other_words[position as usize]);
         Daughter { step, item: NONE, end: 0, other: Span::new(position, position + 1) }
     }
 }

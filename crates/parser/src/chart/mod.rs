@@ -1,17 +1,24 @@
 //! The chart of Kuhn (2005), section 3: its items, and every way in which each was inferred.
 //!
 //! An item is indexed by a span of the master language and a bit vector over the other. `inference`
-//! fills the chart as far as `guide` lets it, and `scores` then reads it as a packed forest.
+//! fills the chart as far as `guide` lets it, `backoff` adds the rules of the smoothed model, and
+//! `scores` then reads the chart as a packed forest.
 
+mod backoff;
+mod failure;
 mod guide;
 mod inference;
+mod pairing;
 mod scores;
+mod viterbi;
 
 use hashbrown::HashTable;
-use rulemill_bitext::{Side, Span};
+use rulemill_bitext::{Cancel, Side, Span};
 
+pub(crate) use self::backoff::PairFactors;
+pub(crate) use self::failure::smallest_failure;
 pub(crate) use self::inference::{Inference, Scratch};
-pub(crate) use self::scores::Scores;
+pub(crate) use self::scores::{Forest, Scores};
 use crate::bits;
 
 /// In place of an item or an edge.
@@ -24,9 +31,21 @@ const WORK_PER_ITEM: u64 = 32;
 /// A table that grew beyond this for one pair would slow all later pairs.
 const KEPT_CAPACITY: usize = 1 << 12;
 
-/// The pair has passed the chart limit.
-#[derive(Debug)]
-pub(crate) struct Full;
+/// Memory and cancelling are checked after this much work.
+const WORK_PER_CHECK: u64 = 1 << 12;
+
+/// What is kept for an item outside the chart: its scores, and its place in rows and tables.
+const ITEM_EXTRA_BYTES: usize = 160;
+/// The same for an edge: its expected count, or its place in the walk over the forest.
+const EDGE_EXTRA_BYTES: usize = 16;
+
+/// Why the work on a pair ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    ChartLimit,
+    Memory,
+    Cancelled,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -36,15 +55,45 @@ pub(crate) enum Kind {
     Passive,
     /// A complete constituent on a unary cycle, before a chain is put on top of it.
     BelowChain,
+    /// The words of a lexical backoff rule, before it has a category.
+    Lexical,
+    /// The beginning of a branching backoff rule.
+    PartlyBranching,
+    /// The right-hand side of a branching backoff rule, before it has a category.
+    Branching,
+    /// A complete constituent of any category, as the daughter of a backoff rule.
+    AnyCategory,
+}
+
+impl Kind {
+    /// Whether an edge to such an item moves a dot over a daughter.
+    fn is_dotted(self) -> bool {
+        matches!(self, Kind::Active | Kind::PartlyBranching)
+    }
+
+    /// Whether an edge to such an item applies a rule, a chain or a shape of backoff rules.
+    fn is_constituent(self) -> bool {
+        matches!(self, Kind::Passive | Kind::BelowChain)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Item {
     pub kind: Kind,
-    /// A state of the trie if the item is active, and otherwise a category.
+    /// The state of the trie for an active item, the category of a constituent, or the number of
+    /// daughters of a partly branching item.
     pub label: u32,
     /// In the master language; empty and at 0 if the item is NIL there.
     pub span: Span,
+    /// Where an active item's own words are, if its rule's pairing will be checked; see `pairing`.
+    pub own_words: u32,
+}
+
+impl Item {
+    #[inline]
+    fn new(kind: Kind, label: u32, span: Span) -> Item {
+        Item { kind, label, span, own_words: NONE }
+    }
 }
 
 /// One way to infer an item.
@@ -52,15 +101,17 @@ pub(crate) struct Item {
 pub(crate) struct Edge {
     /// The item that it continues; `NONE` at the start of a rule.
     pub from: u32,
-    /// For an active item the passive daughter, or `NONE` for a word. Otherwise the rule or chain.
+    /// For a dotted item the daughter, or `NONE` for a word. For a constituent, the grammar's
+    /// number for what made it.
     pub with: u32,
+    /// The item's next edge.
     next: u32,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Chart {
     items: Vec<Item>,
-    /// `blocks` for each item.
+    /// The items' bit vectors, each of `blocks` numbers.
     vectors: Vec<u64>,
     blocks: usize,
     last_edges: Vec<u32>,
@@ -69,6 +120,10 @@ pub(crate) struct Chart {
     row: HashTable<u32>,
     max_items: usize,
     work_left: u64,
+    /// The work that is left at the next check of memory and cancelling.
+    next_check: u64,
+    pub max_bytes: Option<usize>,
+    pub cancel: Cancel,
 }
 
 impl Chart {
@@ -84,6 +139,7 @@ impl Chart {
         self.max_items = max_items as usize;
         // Each edge takes work, so this also keeps their numbers below `NONE`.
         self.work_left = (u64::from(max_items) * WORK_PER_ITEM).min(u64::from(NONE));
+        self.next_check = self.work_left.saturating_sub(WORK_PER_CHECK);
     }
 
     /// From now on, items start at another position than all before.
@@ -92,14 +148,38 @@ impl Chart {
     }
 
     #[inline]
-    fn spend(&mut self, attempts: usize) -> Result<(), Full> {
-        self.work_left = self.work_left.checked_sub((attempts * self.blocks) as u64).ok_or(Full)?;
-        Ok(())
+    fn spend(&mut self, attempts: usize) -> Result<(), Stop> {
+        let work = (attempts * self.blocks) as u64;
+        self.work_left = self.work_left.checked_sub(work).ok_or(Stop::ChartLimit)?;
+        if self.work_left < self.next_check { self.check() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Stop> {
+        self.next_check = self.work_left.saturating_sub(WORK_PER_CHECK);
+        self.check_cancelled()?;
+        if self.max_bytes.is_some_and(|most| self.bytes() > most) {
+            Err(Stop::Memory)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn check_cancelled(&self) -> Result<(), Stop> {
+        if self.cancel.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+
+    /// The memory that the pair takes once it is scored.
+    pub fn bytes(&self) -> usize {
+        self.items.len() * (size_of::<Item>() + ITEM_EXTRA_BYTES)
+            + self.edges.len() * (size_of::<Edge>() + EDGE_EXTRA_BYTES)
+            + size_of_val(&self.vectors[..])
     }
 
     /// Records an inference, and its item if that is new.
     #[inline]
-    fn add(&mut self, item: Item, vector: &[u64], from: u32, with: u32) -> Result<(), Full> {
+    fn add(&mut self, item: Item, vector: &[u64], from: u32, with: u32) -> Result<(), Stop> {
         let Chart { items, vectors, blocks, row, .. } = self;
         let own_hash = hash(item, vector);
         let is_same = |&id: &u32| {
@@ -108,7 +188,7 @@ impl Chart {
         };
         let id = match row.find(own_hash, is_same) {
             Some(&id) => id as usize,
-            None if items.len() >= self.max_items => return Err(Full),
+            None if items.len() >= self.max_items => return Err(Stop::ChartLimit),
             None => {
                 row.insert_unique(own_hash, items.len() as u32, |&id| {
                     hash(items[id as usize], &vectors[id as usize * *blocks..][..*blocks])
@@ -153,13 +233,22 @@ impl Chart {
 
 #[inline]
 fn hash(item: Item, vector: &[u64]) -> u64 {
-    let head = u64::from(item.label) << 32 | u64::from(item.span.end) << 2 | item.kind as u64;
+    let place = item.span.end << u8::BITS ^ item.kind as u32;
+    let head = join(item.label, place) ^ u64::from(item.own_words) << u16::BITS;
     vector.iter().fold(mix(head), |hash, &bits| mix(hash ^ bits))
+}
+
+#[inline]
+fn join(high: u32, low: u32) -> u64 {
+    u64::from(high) << u32::BITS | u64::from(low)
 }
 
 /// Spreads every bit of a number over all others, the same way in every run.
 #[inline]
 fn mix(number: u64) -> u64 {
-    let product = u128::from(number ^ 0x2545_f491_4f6c_dd1d) * 0x9e37_79b9_7f4a_7c15;
-    product as u64 ^ (product >> 64) as u64
+    // Any two odd numbers whose bits look random will do.
+    const OFFSET: u64 = 0x2545_f491_4f6c_dd1d;
+    const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15;
+    let product = u128::from(number ^ OFFSET) * MULTIPLIER;
+    product as u64 ^ (product >> u64::BITS) as u64
 }

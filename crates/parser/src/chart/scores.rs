@@ -1,21 +1,80 @@
-//! A full chart in; inside probabilities, the Viterbi derivation and expected counts out.
+//! A full chart in; inside probabilities, best edges and expected counts out.
 //!
 //! Only the items below a root are scored, and they are a small part of most charts.
 
 use rulemill_bitext::{Side, Span};
 
-use super::{Chart, Edge, Kind, NONE, mix};
+use super::backoff::{PairFactors, daughter_count};
+use super::{Chart, Edge, Kind, NONE, Stop, join, mix};
 use crate::Grammar;
-use crate::derivation::Node;
 use crate::logarithm::{self, IMPOSSIBLE};
 
+/// The sum of a derivation's [costs](logarithm::cost), above the sum of its [`tie_breaker`]s.
+pub(super) type Cost = i128;
+const TIE_BITS: u32 = 60;
+
+/// A term whose logarithm is this far below the largest does not change a sum.
+const NEGLIGIBLE: f64 = -40.0;
+
+/// A full chart, with all that is needed to score it.
+#[derive(Clone, Copy)]
+pub(crate) struct Forest<'a> {
+    pub grammar: &'a Grammar,
+    pub chart: &'a Chart,
+    pub master: Side,
+    pub roots: &'a [u32],
+    pub factors: &'a PairFactors,
+}
+
+impl Forest<'_> {
+    /// The logarithm of the factor that all edges of an item share.
+    ///
+    /// A branching rule's own words are those of its span less those of its daughters' spans. So it
+    /// pays for all words of its span, and each daughter pays its own back.
+    #[inline]
+    pub(super) fn item_factor(&self, item: u32, kind: Kind) -> f64 {
+        let (Some(backoff), Kind::Lexical | Kind::Branching | Kind::AnyCategory) =
+            (&self.grammar.backoff, kind)
+        else {
+            return 0.0;
+        };
+        let spans = self.chart.spans(item, self.master);
+        let (words, lengths) = (self.factors.words(spans), spans.map(Span::len));
+        match kind {
+            Kind::Lexical => words + backoff.lexical(lengths),
+            Kind::Branching => words + backoff.gap_words(lengths),
+            _ => -words - backoff.gap_words(lengths),
+        }
+    }
+
+    /// The logarithm of the factor of one edge to an item of this kind.
+    #[inline]
+    pub(super) fn edge_factor(&self, kind: Kind, edge: &Edge) -> f64 {
+        match (kind, &self.grammar.backoff) {
+            (Kind::Passive | Kind::BelowChain, _) => self.grammar.log_probability(edge.with),
+            (Kind::Branching, _) => {
+                self.factors.branching(daughter_count(self.chart.item(edge.from)))
+            }
+            (Kind::AnyCategory, Some(backoff)) => {
+                backoff.daughters[self.chart.item(edge.from).label as usize]
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The log-probability that the root has this item's category.
+    pub(super) fn root_factor(&self, root: u32) -> f64 {
+        self.grammar.root(self.chart.item(root).label)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
-struct Score {
+pub(super) struct Score {
     item: u32,
     inside: f64,
-    /// Of the best derivation: the sum of its costs, and below that of its [`tie_breaker`]s.
-    cost: u128,
-    best: Edge,
+    /// Of the best derivation.
+    pub cost: Cost,
+    pub best: Edge,
     /// The probability that a derivation of the pair has this item.
     posterior: f64,
 }
@@ -29,164 +88,140 @@ pub(crate) struct Scores {
     scores: Vec<Score>,
     /// Where in `scores` each item is.
     places: Vec<u32>,
+    /// Items to visit, each with whether its antecedents are scored.
     pending: Vec<(u32, bool)>,
 }
 
 impl Scores {
     /// Scores all that is below the roots, and gives the pair's log-probability.
-    pub fn inside(&mut self, grammar: &Grammar, chart: &Chart, master: Side, roots: &[u32]) -> f64 {
+    pub fn inside(&mut self, forest: Forest<'_>) -> Result<f64, Stop> {
+        let Forest { chart, roots, .. } = forest;
         self.scores.clear();
         self.places.clear();
         self.places.resize(chart.len() as usize, NONE);
+        self.pending.clear();
         self.pending.extend(roots.iter().map(|&root| (root, false)));
         while let Some((item, is_ready)) = self.pending.pop() {
             if is_ready {
+                chart.check_cancelled()?;
                 self.places[item as usize] = self.scores.len() as u32;
-                self.scores.extend(self.score(grammar, chart, master, item));
+                self.scores.extend(self.score(forest, item));
             } else if self.places[item as usize] == NONE {
                 self.places[item as usize] = OPEN;
                 self.pending.push((item, true));
                 let kind = chart.item(item).kind;
-                for below in chart.edges(item).flat_map(|edge| antecedents(kind, edge)) {
-                    if self.places[below as usize] == NONE {
-                        self.pending.push((below, false));
+                for edge in chart.edges(item) {
+                    for below in antecedents(kind, edge) {
+                        if self.places[below as usize] == NONE {
+                            self.pending.push((below, false));
+                        }
                     }
                 }
             }
         }
-        roots.iter().map(|&root| self.of(root).inside).fold(IMPOSSIBLE, logarithm::add)
+        let insides = roots.iter().map(|&root| self.of(root).inside + forest.root_factor(root));
+        Ok(insides.fold(IMPOSSIBLE, logarithm::add))
     }
 
-    fn of(&self, item: u32) -> &Score {
+    #[inline]
+    pub(super) fn of(&self, item: u32) -> &Score {
         &self.scores[self.places[item as usize] as usize]
     }
 
-    fn score(&self, grammar: &Grammar, chart: &Chart, master: Side, item: u32) -> Option<Score> {
+    fn score(&self, forest: Forest<'_>, item: u32) -> Option<Score> {
+        let Forest { grammar, chart, master, .. } = forest;
         let kind = chart.item(item).kind;
-        let (mut best, mut lowest) = (None, u128::MAX);
+        let spans = kind.is_constituent().then(|| chart.spans(item, master));
+        let (mut best, mut lowest) = (None, Cost::MAX);
         // The sum is kept as a multiple of its largest term, which needs one logarithm in all.
         let (mut largest, mut multiple) = (IMPOSSIBLE, 0.0);
         for edge in chart.edges(item) {
-            let inside = self.edge_inside(grammar, kind, edge);
-            if inside > largest {
+            let mut inside = forest.edge_factor(kind, edge);
+            let mut cost = match spans {
+                Some(spans) => {
+                    let chain = grammar.cycles.chain(edge.with);
+                    let own = chain.map_or_else(|| logarithm::cost(inside), |chain| chain.cost);
+                    Cost::from(own) << TIE_BITS | tie_breaker(edge.with, spans)
+                }
+                None => factor_cost(inside),
+            };
+            for below in antecedents(kind, edge).map(|below| self.of(below)) {
+                inside += below.inside;
+                cost += below.cost;
+            }
+            if best.is_none() {
+                (largest, multiple) = (inside, 1.0);
+            } else if inside > largest {
                 multiple = multiple * (largest - inside).exp() + 1.0;
                 largest = inside;
-            } else {
+            } else if inside - largest > NEGLIGIBLE {
                 multiple += (inside - largest).exp();
-            }
-            let mut cost: u128 = antecedents(kind, edge).map(|below| self.of(below).cost).sum();
-            if kind != Kind::Active {
-                let own = match grammar.cycles.chain(edge.with) {
-                    Some(chain) => chain.cost,
-                    None => logarithm::cost(grammar.log_probabilities[edge.with as usize]),
-                };
-                cost += u128::from(own) << 60 | tie_breaker(edge.with, chart.spans(item, master));
             }
             if cost < lowest {
                 (best, lowest) = (Some(*edge), cost);
             }
         }
-        let inside = largest + multiple.ln();
-        Some(Score { item, inside, cost: lowest, best: best?, posterior: 0.0 })
+        let shared = forest.item_factor(item, kind);
+        let (inside, cost) = (shared + largest + multiple.ln(), lowest + factor_cost(shared));
+        Some(Score { item, inside, cost, best: best?, posterior: 0.0 })
     }
 
-    #[inline]
-    fn edge_inside(&self, grammar: &Grammar, kind: Kind, edge: &Edge) -> f64 {
-        let own = match (kind, grammar.cycles.chain(edge.with)) {
-            (Kind::Active, _) => 0.0,
-            (_, Some(chain)) => chain.log_probability,
-            (_, None) => grammar.log_probabilities[edge.with as usize],
-        };
-        antecedents(kind, edge).fold(own, |sum, below| sum + self.of(below).inside)
-    }
-
-    /// The outside pass. Appends the expected count of each use of a rule or a chain. `total` is
-    /// what [`Scores::inside`] gave.
+    /// The outside pass. Appends the expected count of each use of a rule or a chain to `rules`,
+    /// and that of each root's category to `roots`. `total` is what [`Scores::inside`] gave.
     pub fn expect(
         &mut self,
-        grammar: &Grammar,
-        chart: &Chart,
-        roots: &[u32],
+        forest: Forest<'_>,
         total: f64,
-        counts: &mut Vec<(u32, f64)>,
-    ) {
-        for &root in roots {
+        rules: &mut Vec<(u32, f64)>,
+        roots: &mut Vec<(u32, f64)>,
+    ) -> Result<(), Stop> {
+        let Forest { grammar, chart, .. } = forest;
+        for &root in forest.roots {
             let score = &mut self.scores[self.places[root as usize] as usize];
-            score.posterior = (score.inside - total).exp();
+            score.posterior = (score.inside + forest.root_factor(root) - total).exp();
+            roots.push((chart.item(root).label, score.posterior));
         }
         for place in (0..self.scores.len()).rev() {
+            chart.check_cancelled()?;
             let Score { item, inside, posterior, .. } = self.scores[place];
             let kind = chart.item(item).kind;
+            let all_edges = inside - forest.item_factor(item, kind);
             for edge in chart.edges(item) {
-                let share = posterior * (self.edge_inside(grammar, kind, edge) - inside).exp();
+                let below = antecedents(kind, edge).map(|below| self.of(below).inside);
+                let this_edge = forest.edge_factor(kind, edge) + below.sum::<f64>();
+                let share = posterior * (this_edge - all_edges).exp();
                 for below in antecedents(kind, edge) {
                     self.scores[self.places[below as usize] as usize].posterior += share;
                 }
-                if kind != Kind::Active {
-                    counts.push((edge.with, share));
+                if kind.is_constituent() && !grammar.is_backoff(edge.with) {
+                    rules.push((edge.with, share));
                 }
             }
         }
-    }
-
-    /// The nodes of the best derivation, root first, and its log-probability.
-    pub fn viterbi(
-        &self,
-        grammar: &Grammar,
-        chart: &Chart,
-        master: Side,
-        roots: &[u32],
-    ) -> (Vec<Node>, f64) {
-        let node_of = |item: u32| Node {
-            category: chart.item(item).label,
-            spans: chart.spans(item, master),
-            daughters: 0..0,
-        };
-        let root = roots.iter().copied().min_by_key(|&root| self.of(root).cost);
-        let mut nodes: Vec<Node> = root.into_iter().map(node_of).collect();
-        let mut pending: Vec<(usize, u32)> = root.into_iter().map(|root| (0, root)).collect();
-        let (mut log_probability, mut daughters) = (0.0, Vec::new());
-        while let Some((mut node, item)) = pending.pop() {
-            let mut edge = self.of(item).best;
-            if grammar.cycles.chain(edge.with).is_some() {
-                let bottom = chart.item(edge.from).label;
-                while let Some(rule) = grammar.cycles.first_rule(nodes[node].category, bottom)
-                    && let Some(category) = grammar.rules.only_daughter(rule)
-                {
-                    log_probability += grammar.log_probabilities[rule as usize];
-                    nodes[node].daughters = nodes.len()..nodes.len() + 1;
-                    node = nodes.len();
-                    nodes.push(Node { category, ..node_of(item) });
-                }
-                edge = self.of(edge.from).best;
-            }
-            log_probability += grammar.log_probabilities[edge.with as usize];
-            while edge.from != NONE {
-                edge = self.of(edge.from).best;
-                daughters.extend((edge.with != NONE).then_some(edge.with));
-            }
-            daughters.sort_unstable_by_key(|&daughter| chart.spans(daughter, master));
-            nodes[node].daughters = nodes.len()..nodes.len() + daughters.len();
-            for daughter in daughters.drain(..) {
-                pending.push((nodes.len(), daughter));
-                nodes.push(node_of(daughter));
-            }
-        }
-        (nodes, log_probability)
+        Ok(())
     }
 }
 
 #[inline]
 fn antecedents(kind: Kind, edge: &Edge) -> impl Iterator<Item = u32> + use<> {
-    let daughter = if kind == Kind::Active { edge.with } else { NONE };
+    let daughter = if kind.is_dotted() { edge.with } else { NONE };
     [edge.from, daughter].into_iter().filter(|&item| item != NONE)
 }
 
+#[inline]
+pub(super) fn factor_cost(log_factor: f64) -> Cost {
+    // Most factors are 1, and rounding is slow.
+    if log_factor == 0.0 { 0 } else { Cost::from(logarithm::signed_cost(log_factor)) << TIE_BITS }
+}
+
 /// Decides between equally probable derivations by what is in them, and not by the order in which
-/// they were found, which depends on the master language. Left-branching ones are preferred.
-fn tie_breaker(rule: u32, spans: [Span; 2]) -> u128 {
-    let hash = spans.iter().fold(mix(rule.into()), |hash, span| {
-        mix(hash ^ (u64::from(span.start) << 32 | u64::from(span.end)))
-    });
-    u128::from(spans[0].start) << 36 | u128::from(hash >> 36)
+/// they were found, which depends on the master language. The sum of the nodes' starts comes first,
+/// so left-branching ones are preferred, and then the sum of the nodes' hashes.
+fn tie_breaker(rule: u32, spans: [Span; 2]) -> Cost {
+    /// The bits below the start. A hash is shorter, so that many can be added.
+    const HASH_FIELD_BITS: u32 = 36;
+    const HASH_BITS: u32 = 28;
+    let hash =
+        spans.iter().fold(mix(rule.into()), |hash, span| mix(hash ^ join(span.start, span.end)));
+    Cost::from(spans[0].start) << HASH_FIELD_BITS | Cost::from(hash >> (u64::BITS - HASH_BITS))
 }

@@ -3,63 +3,132 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use rulemill_bitext::{Side, Vocabulary};
+use rulemill_bitext::{Link, Side};
 
-use super::{Categories, Cycles, Grammar, Notation, Rules, Symbol};
+use super::rules::{Fragment, only_daughter};
+use super::{Categories, Grammar, Labels, Notation, Rules, Symbol, escape};
 
 /// Indexing a rule takes time quadratic in its length.
 const MAX_SIDE_SYMBOLS: usize = 100_000;
 /// No sum of such weights overflows.
 const MAX_WEIGHT: f64 = 1e100;
 
+/// A unary rule for this label is no rule: it gives its daughter a weight as the root.
+pub(crate) const ROOT_LABEL: &str = "<root>";
+
 #[derive(Debug, Default)]
 pub(crate) struct Builder {
     pub categories: Categories,
-    /// The rule that is being read.
+    pub rules: Rules,
+    /// The sides of the rule that is being read.
     pub sides: [Vec<Symbol>; 2],
-    words: [Vocabulary; 2],
-    rules: Rules,
+    /// The links between its words.
+    pub pairing: Vec<Link>,
+    /// Its inner nodes.
+    pub fragment: Option<Fragment>,
+    /// The categories and weights of the rules for [`ROOT_LABEL`], until a reader takes them.
+    pub stated_roots: Vec<(u32, f64)>,
+    /// As [`Grammar::is_escaped`].
+    pub is_escaped: bool,
     /// Each rule's number, with half of its hash, so that growing need not read the rules again.
     known: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
 }
 
 impl Builder {
+    /// An empty builder that numbers categories and spells words as `grammar` does.
+    pub fn like(grammar: &Grammar) -> Builder {
+        let (categories, is_escaped) = (grammar.categories.clone(), grammar.is_escaped);
+        Builder { categories, is_escaped, ..Builder::default() }
+    }
+
     pub fn push_word(&mut self, side: Side, word: &str) {
-        let id = self.words[side as usize].intern(word);
+        let spelled = if self.is_escaped { escape(word) } else { word.into() };
+        let id = self.rules.words[side as usize].intern(&spelled);
         self.sides[side as usize].push(Symbol::Word(id));
     }
 
-    /// Takes the rule in `sides`. A rule that comes twice is one rule with the sum of the weights,
-    /// or each of its derivations would be found twice.
-    pub fn end_rule(&mut self, head: u32, weight: f64) -> Result<(), String> {
-        self.check(head, weight)?;
-        let Builder { sides: [source, target], rules, known, hasher, .. } = self;
-        let hash = hasher.hash_one((head, &*source, &*target)) as u32;
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(rule, _): &(u32, u32)| {
-            rules.heads[rule as usize] == head && rules.sides(rule) == [&source[..], &target[..]]
-        };
-        if let Some(&(rule, _)) = known.find(widen(hash), is_same) {
-            rules.weights[rule as usize] += weight;
-        } else {
-            known.insert_unique(widen(hash), (rules.len(), hash), |&(_, hash)| widen(hash));
-            let start = rules.symbols.len();
-            rules.symbols.extend(source.iter().chain(&*target));
-            rules.bounds.push([start, start + source.len(), rules.symbols.len()]);
-            rules.heads.push(head);
-            rules.weights.push(weight);
+    /// From now on all words are held as Moses' tables spell them, the earlier ones too.
+    pub fn escape_words(&mut self) -> Result<(), String> {
+        if !std::mem::replace(&mut self.is_escaped, true) {
+            let old = std::mem::take(&mut self.rules);
+            self.known.clear();
+            for rule in 0..old.len() {
+                self.copy_rule(&old, rule, old.weights[rule as usize])?;
+            }
         }
-        self.sides.iter_mut().for_each(Vec::clear);
         Ok(())
     }
 
-    fn check(&self, head: u32, weight: f64) -> Result<(), String> {
-        if !(weight > 0.0 && weight <= MAX_WEIGHT) {
-            return Err(format!(
-                "the weight is {weight:?}; give a number above 0 and up to {MAX_WEIGHT:e}, or remove the rule"
-            ));
+    /// Adds a rule of a grammar that has the same categories.
+    pub fn copy_rule(&mut self, rules: &Rules, rule: u32, weight: f64) -> Result<(), String> {
+        for (symbols, side) in rules.sides(rule).into_iter().zip(Side::BOTH) {
+            for &symbol in symbols {
+                match symbol {
+                    Symbol::Word(id) => self.push_word(side, rules.words[side as usize].word(id)),
+                    _ => self.sides[side as usize].push(symbol),
+                }
+            }
         }
+        self.fragment = rules
+            .fragment(rule)
+            .and_then(|fragment| self.rules.intern_fragment(fragment.side, rules.parts(fragment)));
+        let mut pairings = rules.pairings(rule);
+        self.pairing.extend(pairings.next().unwrap_or_default());
+        let copy = self.end_rule(rules.heads[rule as usize], weight)?;
+        pairings.for_each(|pairing| self.rules.add_pairing(copy, pairing));
+        Ok(())
+    }
+
+    /// Like [`Builder::end_rule`], for a rule from a file. Gives its category, unless it only
+    /// states a root.
+    pub fn end_read_rule(&mut self, head: Labels<'_>, weight: f64) -> Result<Option<u32>, String> {
+        let daughter = only_daughter(self.sides.each_ref().map(Vec::as_slice));
+        if let Some(root) = daughter.filter(|_| head.contains(&Some(ROOT_LABEL))) {
+            check_weight(weight)?;
+            self.stated_roots.push((root, weight));
+            self.clear_rule();
+            return Ok(None);
+        }
+        let head = self.categories.intern(head);
+        self.end_rule(head, weight).map(|_| Some(head))
+    }
+
+    /// Takes the rule that is being read, and gives its number. A rule that comes twice is one rule
+    /// with the sum of the weights, or each of its derivations would be found twice.
+    pub fn end_rule(&mut self, head: u32, weight: f64) -> Result<u32, String> {
+        check_weight(weight)?;
+        self.check_sides(head)?;
+        let Builder { sides, pairing, fragment, rules, known, hasher, .. } = self;
+        pairing.sort_unstable();
+        pairing.dedup();
+        let hash = hasher.hash_one((head, &*sides, fragment.map(|fragment| fragment.id))) as u32;
+        let widen = |hash: u32| u64::from(hash) << u32::BITS | u64::from(hash);
+        let is_same = |&(rule, _): &(u32, u32)| {
+            rules.heads[rule as usize] == head
+                && rules.sides(rule) == *sides
+                && rules.fragment(rule) == *fragment
+        };
+        let rule = if let Some(&(rule, _)) = known.find(widen(hash), is_same) {
+            rules.weights[rule as usize] += weight;
+            rules.add_pairing(rule, pairing);
+            rule
+        } else {
+            known.insert_unique(widen(hash), (rules.len(), hash), |&(_, hash)| widen(hash));
+            rules.push(head, weight, sides, pairing, *fragment);
+            rules.len() - 1
+        };
+        self.clear_rule();
+        Ok(rule)
+    }
+
+    fn clear_rule(&mut self) {
+        self.sides.iter_mut().for_each(Vec::clear);
+        self.pairing.clear();
+        self.fragment = None;
+    }
+
+    fn check_sides(&self, head: u32) -> Result<(), String> {
         for (side, name) in Side::BOTH.into_iter().zip(["source", "target"]) {
             let symbols = self.sides[side as usize].len();
             let mistake = match (self.categories.label(head, side), symbols) {
@@ -80,26 +149,26 @@ impl Builder {
         Ok(())
     }
 
-    /// The grammar, in which any category may be the root.
-    pub fn finish(self, notation: Notation) -> Result<Grammar, String> {
-        let Builder { categories, words, rules, .. } = self;
+    /// The memory that the rules so far take.
+    pub fn bytes(&self) -> usize {
+        self.rules.bytes() + self.categories.bytes() + self.known.allocation_size()
+    }
+
+    /// The grammar. `roots` has each category's weight as the root.
+    pub fn finish(self, notation: Notation, roots: Vec<f64>) -> Result<Grammar, String> {
+        let Builder { categories, rules, is_escaped, .. } = self;
         if rules.heads.is_empty() {
             return Err("there is no rule in it; give a table that `rulemill extract` wrote".into());
         }
-        let weighted = || rules.heads.iter().map(|&head| head as usize).zip(&rules.weights);
-        let mut totals = vec![0.0; categories.len()];
-        weighted().for_each(|(head, weight)| totals[head] += weight);
-        let log_probabilities: Vec<f64> =
-            weighted().map(|(head, weight)| weight.ln() - totals[head].ln()).collect();
-        Ok(Grammar {
-            notation,
-            words,
-            cycles: Cycles::new(&categories, &rules, &log_probabilities)?,
-            is_start: vec![true; categories.len()],
-            categories,
-            rules,
-            log_probabilities,
-            tries: Default::default(),
-        })
+        Grammar::new(notation, is_escaped, categories, rules, roots)
+    }
+}
+
+fn check_weight(weight: f64) -> Result<(), String> {
+    match weight > 0.0 && weight <= MAX_WEIGHT {
+        true => Ok(()),
+        false => Err(format!(
+            "the weight is {weight:?}; give a number above 0 and up to {MAX_WEIGHT:e}, or remove the rule"
+        )),
     }
 }

@@ -3,6 +3,9 @@
 use hashbrown::HashMap;
 use rulemill_bitext::{Side, Vocabulary};
 
+/// The source label and the target label. `None` is NIL.
+pub(crate) type Labels<'a> = [Option<&'a str>; 2];
+
 /// Distinct categories, numbered from 0.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Categories {
@@ -12,8 +15,8 @@ pub(crate) struct Categories {
 }
 
 impl Categories {
-    /// The number of a category, which is added if it is new. `None` is NIL.
-    pub fn intern(&mut self, labels: [Option<&str>; 2]) -> u32 {
+    /// The number of a category, which is added if it is new.
+    pub fn intern(&mut self, labels: Labels<'_>) -> u32 {
         let pair = labels.map(|label| label.map(|label| self.labels.intern(label)));
         *self.ids.entry(pair).or_insert_with(|| {
             self.pairs.push(pair);
@@ -25,12 +28,31 @@ impl Categories {
         self.pairs[category as usize][side as usize].map(|label| self.labels.word(label))
     }
 
+    pub fn labels(&self, category: u32) -> Labels<'_> {
+        Side::BOTH.map(|side| self.label(category, side))
+    }
+
+    /// For the source and the target, whether the category has words there.
+    pub fn sides(&self, category: u32) -> [bool; 2] {
+        self.pairs[category as usize].map(|label| label.is_some())
+    }
+
     /// As the paper writes it: `NP/PP`, or `NIL/P`.
     pub fn name(&self, category: u32) -> String {
-        Side::BOTH.map(|side| self.label(category, side).unwrap_or("NIL")).join("/")
+        self.labels(category).map(|label| label.unwrap_or("NIL")).join("/")
     }
 
     pub fn len(&self) -> usize {
         self.pairs.len()
+    }
+
+    pub fn all(&self) -> std::ops::Range<u32> {
+        0..self.pairs.len() as u32
+    }
+
+    /// The memory that the categories take, with all that a grammar keeps for each.
+    pub fn bytes(&self) -> usize {
+        const CATEGORY_BYTES: usize = 256;
+        self.labels.text_len() + self.len() * CATEGORY_BYTES
     }
 }

@@ -42,10 +42,12 @@ pub(crate) struct Cycles {
 }
 
 impl Cycles {
+    /// `exits` has each category's log-probability of being rewritten by none of the rules.
     pub fn new(
         categories: &Categories,
         rules: &Rules,
         log_probabilities: &[f64],
+        mut exits: Vec<f64>,
     ) -> Result<Cycles, String> {
         let unary: Vec<(u32, u32, u32)> = (0..rules.len())
             .filter_map(|rule| Some((rule, rules.heads[rule as usize], rules.only_daughter(rule)?)))
@@ -73,7 +75,6 @@ impl Cycles {
             }
         }
 
-        let mut exits = vec![IMPOSSIBLE; categories.len()];
         for (rule, &head) in (0..).zip(&rules.heads) {
             if cycles.holds(head) && !cycles.replaces(rules, rule) {
                 let exit = &mut exits[head as usize];
@@ -117,7 +118,11 @@ impl Cycles {
         self.rule_count + self.chains.len()
     }
 
-    /// The chain with this number, unless it is a rule's.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.chains[..])
+    }
+
+    /// The chain with this number, if it is a chain's.
     #[inline]
     pub fn chain(&self, number: u32) -> Option<&Chain> {
         self.chains.get((number as usize).checked_sub(self.rule_count)?)
@@ -175,7 +180,9 @@ impl Group {
             row[size + 1 + index] = 0.0;
         }
         for &(rule, mother, daughter) in &self.rules {
-            rows[mother][daughter] = log_probabilities[rule as usize];
+            // Rules that differ only in their inner nodes have the same mother and daughter.
+            let entry = &mut rows[mother][daughter];
+            *entry = logarithm::add(*entry, log_probabilities[rule as usize]);
         }
         for pivot in 0..size {
             rows[pivot][pivot] = IMPOSSIBLE;
@@ -202,7 +209,8 @@ impl Group {
         let mut best = vec![(u64::MAX, None); size * size];
         for &(rule, mother, daughter) in &self.rules {
             let cost = logarithm::cost(log_probabilities[rule as usize]);
-            best[mother * size + daughter] = (cost, Some(rule));
+            let way = &mut best[mother * size + daughter];
+            *way = (*way).min((cost, Some(rule)));
         }
         best.iter_mut().step_by(size + 1).for_each(|way| *way = (0, None));
         for middle in 0..size {

@@ -1,107 +1,98 @@
 //! A weighted synchronous grammar (Kuhn 2005, section 2), whatever notation it came in.
 
+mod backoff;
 mod builder;
 mod categories;
 mod components;
 mod cycles;
+mod reestimate;
+mod rules;
 mod trie;
+mod word_model;
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 use std::sync::OnceLock;
 
-use rulemill_bitext::{Side, Vocabulary};
-use rulemill_reader::TableFormat;
+use rulemill_bitext::Side;
 use rulemill_writer::Format;
 
-pub(crate) use self::builder::Builder;
-pub(crate) use self::categories::Categories;
+pub(crate) use self::backoff::{Backoff, Shape};
+pub(crate) use self::builder::{Builder, ROOT_LABEL};
+pub(crate) use self::categories::{Categories, Labels};
 pub(crate) use self::cycles::Cycles;
-pub(crate) use self::trie::{Step, Trie};
+pub(crate) use self::reestimate::Counts;
+pub(crate) use self::rules::{Fragment, Rules, Symbol};
+pub(crate) use self::trie::{Step, StepKind, Trie};
 use crate::Error;
+use crate::logarithm::IMPOSSIBLE;
 
-/// The notation that a grammar was read in, and is written in.
+/// A notation in which a grammar can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Notation {
-    Table(TableFormat),
+    Moses,
+    Jsonl,
+    /// With the side that has the trees.
+    Fragment(Side),
     Paper,
 }
 
-impl Notation {
-    /// A word of the corpus, as a grammar in this notation holds it.
-    pub fn spell(self, word: &str) -> Cow<'_, str> {
-        match self {
-            Notation::Table(TableFormat::Moses) => (Format::Moses.spelling().word)(word),
-            _ => Cow::Borrowed(word),
-        }
-    }
+/// A word or a label as Moses' tables spell it. Escaping twice changes nothing more.
+pub(crate) fn escape(word: &str) -> Cow<'_, str> {
+    (Format::Moses.spelling().word)(word)
 }
 
-/// What stands in one side of a rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Symbol {
-    Word(u32),
-    /// A category with words on both sides, and its position in the rule's other side.
-    Linked(u32, u32),
-    /// A category that is NIL on the other side.
-    Alone(u32),
-}
-
-impl Symbol {
-    pub fn category(self) -> Option<u32> {
-        match self {
-            Symbol::Word(_) => None,
-            Symbol::Linked(category, _) | Symbol::Alone(category) => Some(category),
-        }
-    }
-}
-
-/// Distinct rules, numbered in the order in which they were read.
-#[derive(Debug, Default)]
-pub(crate) struct Rules {
-    pub heads: Vec<u32>,
-    /// As given, before normalization.
-    pub weights: Vec<f64>,
-    /// Where each rule's source side starts, where its target side starts, and where that ends.
-    bounds: Vec<[usize; 3]>,
-    symbols: Vec<Symbol>,
-}
-
-impl Rules {
-    pub fn len(&self) -> u32 {
-        self.heads.len() as u32
-    }
-
-    pub fn sides(&self, rule: u32) -> [&[Symbol]; 2] {
-        let [start, middle, end] = self.bounds[rule as usize];
-        [&self.symbols[start..middle], &self.symbols[middle..end]]
-    }
-
-    /// The daughter of a rule that has no word and one category.
-    pub fn only_daughter(&self, rule: u32) -> Option<u32> {
-        match self.sides(rule) {
-            [&[Symbol::Linked(category, _)], [_]] => Some(category),
-            [[symbol], []] | [[], [symbol]] => symbol.category(),
-            _ => None,
-        }
-    }
-}
-
-/// Rules whose probabilities add up to 1 for each left-hand side.
+/// Rules whose probabilities add up to 1 for each left-hand side, and a probability for each
+/// category at the root.
+//
+// The chart names a way to rewrite a category by a number. The rules come first, then the chains of
+// `cycles`, then the `backoff` model's two shapes for each category.
 #[derive(Debug)]
 pub struct Grammar {
+    /// What it is written in.
     pub(crate) notation: Notation,
-    pub(crate) words: [Vocabulary; 2],
+    /// Whether the words are held as Moses' tables spell them, since some came from such a table.
+    pub(crate) is_escaped: bool,
     pub(crate) categories: Categories,
     pub(crate) rules: Rules,
     pub(crate) log_probabilities: Vec<f64>,
     pub(crate) cycles: Cycles,
-    /// For each category, whether it may be the root.
-    pub(crate) is_start: Vec<bool>,
+    /// Each category's weight as the root; 0 if it may not be the root.
+    pub(crate) roots: Vec<f64>,
+    root_total: f64,
+    pub(crate) backoff: Option<Backoff>,
     /// By master language, and by whether ranks count. Each is built when first needed.
     tries: [[OnceLock<Trie>; 2]; 2],
 }
 
 impl Grammar {
+    fn new(
+        notation: Notation,
+        is_escaped: bool,
+        categories: Categories,
+        rules: Rules,
+        mut roots: Vec<f64>,
+    ) -> Result<Grammar, String> {
+        let totals = rules.totals(categories.len());
+        let weighted = rules.heads.iter().zip(&rules.weights);
+        let log_probabilities: Vec<f64> =
+            weighted.map(|(&head, weight)| weight.ln() - totals[head as usize].ln()).collect();
+        roots.resize(categories.len(), 0.0);
+        let other_exits = vec![IMPOSSIBLE; categories.len()];
+        Ok(Grammar {
+            notation,
+            is_escaped,
+            cycles: Cycles::new(&categories, &rules, &log_probabilities, other_exits)?,
+            categories,
+            rules,
+            log_probabilities,
+            root_total: roots.iter().sum(),
+            roots,
+            backoff: None,
+            tries: Default::default(),
+        })
+    }
+
     /// The number of distinct rules.
     pub fn rule_count(&self) -> usize {
         self.rules.heads.len()
@@ -109,76 +100,105 @@ impl Grammar {
 
     /// Allows only this category at the root: `A/B`, or `A` for `A/A`, `A/X` or `X/A`.
     pub fn set_start(&mut self, name: &str) -> Result<(), Error> {
-        let mut has_rule = vec![false; self.categories.len()];
-        self.rules.heads.iter().for_each(|&head| has_rule[head as usize] = true);
-        let spelled = self.notation.spell(name);
-        let readings = [
-            spelled.to_string(),
-            format!("{spelled}/{spelled}"),
-            format!("X/{spelled}"),
-            format!("{spelled}/X"),
-        ];
-        let start = readings.iter().find_map(|reading| {
-            (0..has_rule.len() as u32)
-                .find(|&id| has_rule[id as usize] && self.categories.name(id) == *reading)
-        });
-        let start = start.ok_or_else(|| Error::UnknownStart {
-            name: name.into(),
-            example: self.categories.name(self.rules.heads[0]),
+        let totals = self.rules.totals(self.categories.len());
+        let find = |name: &str| {
+            let readings =
+                [name.into(), format!("{name}/{name}"), format!("X/{name}"), format!("{name}/X")];
+            readings.iter().find_map(|reading| {
+                let mut with_rules = self.categories.all().filter(|&id| totals[id as usize] > 0.0);
+                with_rules.find(|&id| self.categories.name(id) == *reading)
+            })
+        };
+        let start = find(name).or_else(|| find(&escape(name))).ok_or_else(|| {
+            let example = self.categories.name(self.rules.heads[0]);
+            Error::UnknownStart { name: name.into(), example }
         })?;
-        self.is_start.fill(false);
-        self.is_start[start as usize] = true;
+        self.roots.fill(0.0);
+        (self.roots[start as usize], self.root_total) = (1.0, 1.0);
         Ok(())
     }
 
-    pub(crate) fn trie(&self, master: Side, keeps_ranks: bool) -> &Trie {
-        self.tries[master as usize][usize::from(keeps_ranks)]
-            .get_or_init(|| Trie::new(self, master, keeps_ranks))
+    /// The same rules with a smoothed model behind them, after Kuhn (2005), section 5. The rules
+    /// give up a part of their weights, which are read as counts. With that part any category can
+    /// be rewritten as any words, known or not, around any number of daughters in any order.
+    pub fn with_backoff(mut self) -> Result<Grammar, Error> {
+        let backoff = Backoff::estimate(&self.categories, &self.rules);
+        let weighted = self.rules.heads.iter().zip(&self.rules.weights);
+        self.log_probabilities =
+            weighted.map(|(&head, &weight)| backoff.given_rule(head, weight)).collect();
+        let exits = self.categories.all().map(|category| backoff.any_shape(category)).collect();
+        self.cycles = Cycles::new(&self.categories, &self.rules, &self.log_probabilities, exits)
+            .map_err(|message| Error::Grammar { path: "grammar".into(), message })?;
+        self.backoff = Some(backoff);
+        Ok(self)
     }
 
-    /// The M step: the grammar whose weights are these expected counts, of rules and then of
-    /// chains. Rules without a count are left out. `None` if no rule is left.
-    pub(crate) fn reweighted(&self, mut counts: Vec<f64>) -> Option<Grammar> {
-        self.cycles.share_out(&self.log_probabilities, &mut counts);
-        counts.truncate(self.rule_count());
-        self.drop_dead_ends(&mut counts);
-        let mut builder = Builder::default();
-        builder.categories = self.categories.clone();
-        for rule in (0..self.rules.len()).filter(|&rule| counts[rule as usize] > 0.0) {
-            for (symbols, side) in self.rules.sides(rule).into_iter().zip(Side::BOTH) {
-                for &symbol in symbols {
-                    match symbol {
-                        Symbol::Word(id) => builder.push_word(side, self.word(side, id)),
-                        _ => builder.sides[side as usize].push(symbol),
-                    }
-                }
-            }
-            builder.end_rule(self.rules.heads[rule as usize], counts[rule as usize]).ok()?;
-        }
-        let mut grammar = builder.finish(self.notation).ok()?;
-        grammar.is_start.clone_from(&self.is_start);
-        Some(grammar)
+    /// The log-probability that the root has this category.
+    pub(crate) fn root(&self, category: u32) -> f64 {
+        self.roots[category as usize].ln() - self.root_total.ln()
     }
 
-    /// A count can underflow to 0 while that of the rule above it does not. That rule must go too,
-    /// or the written grammar would name a category that it does not define.
-    fn drop_dead_ends(&self, counts: &mut [f64]) {
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            let mut has_rule = vec![false; self.categories.len()];
-            for (&head, &count) in self.rules.heads.iter().zip(&*counts) {
-                has_rule[head as usize] |= count > 0.0;
+    /// The number under which the chart has the backoff rules of a category and a shape.
+    pub(crate) fn backoff_number(&self, category: u32, shape: Shape) -> u32 {
+        self.cycles.end() as u32 + category * Shape::COUNT as u32 + shape as u32
+    }
+
+    pub(crate) fn is_backoff(&self, number: u32) -> bool {
+        number as usize >= self.cycles.end()
+    }
+
+    /// The log-probability of the rule, the chain or the backoff shape with this number.
+    #[inline]
+    pub(crate) fn log_probability(&self, number: u32) -> f64 {
+        match (self.log_probabilities.get(number as usize), &self.backoff) {
+            (Some(&rule), _) => rule,
+            (None, Some(backoff)) if self.is_backoff(number) => {
+                backoff.shapes.as_flattened()[number as usize - self.cycles.end()]
             }
-            for (count, rule) in counts.iter_mut().zip(0..).filter(|(count, _)| **count > 0.0) {
-                let symbols = self.rules.sides(rule).into_iter().flatten();
-                if symbols.filter_map(|symbol| symbol.category()).any(|id| !has_rule[id as usize]) {
-                    (*count, has_changed) = (0.0, true);
-                }
-            }
+            _ => self.cycles.chain(number).map_or(IMPOSSIBLE, |chain| chain.log_probability),
         }
     }
 
     pub(crate) fn word(&self, side: Side, id: u32) -> &str {
-        self.words[side as usize].word(id)
+        self.rules.words[side as usize].word(id)
+    }
+
+    /// The number of a word of the corpus. A grammar in another notation may still have its words
+    /// escaped, if EM made it from a Moses table.
+    pub(crate) fn word_id(&self, side: Side, word: &str) -> Option<u32> {
+        let words = &self.rules.words[side as usize];
+        words.id(word).or_else(|| words.id(&escape(word)))
+    }
+
+    pub(crate) fn trie(&self, master: Side, keeps_ranks: bool) -> &Trie {
+        self.tries[master as usize][usize::from(keeps_ranks)].get_or_init(|| {
+            let Ok(trie) = Trie::new(self, master, keeps_ranks, |_| Ok::<_, Infallible>(()));
+            trie
+        })
+    }
+
+    /// Builds the trie that parsing needs now, unless it is there. `check` is as for [`Trie::new`].
+    pub(crate) fn index<E>(
+        &self,
+        master: Side,
+        check: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let slot = &self.tries[master as usize][usize::from(true)];
+        if slot.get().is_none() {
+            let trie = Trie::new(self, master, true, check)?;
+            slot.get_or_init(|| trie);
+        }
+        Ok(())
+    }
+
+    /// The memory that it takes, with the tries that are built.
+    pub(crate) fn bytes(&self) -> usize {
+        let tries = self.tries.as_flattened().iter().filter_map(OnceLock::get);
+        tries.map(Trie::bytes).sum::<usize>()
+            + self.rules.bytes()
+            + self.categories.bytes()
+            + self.cycles.bytes()
+            + size_of_val(&self.log_probabilities[..])
+            + self.backoff.as_ref().map_or(0, Backoff::bytes)
     }
 }

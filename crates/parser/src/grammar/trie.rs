@@ -13,50 +13,81 @@ use rulemill_bitext::{Side, Span};
 use super::{Grammar, Symbol};
 use crate::bits;
 
-/// A daughter, as the label of an edge.
+/// What a daughter is, as the master language sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    MasterWord,
+    Category,
+    OtherWord,
+    /// A category that is NIL in the master language.
+    NilCategory,
+}
+
+/// A daughter, as the label of an edge: its word or category, above the bits of its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Step(u32);
 
 impl Step {
-    pub const MASTER_WORD: u32 = 0;
-    pub const CATEGORY: u32 = 1;
-    pub const OTHER_WORD: u32 = 2;
-    /// A category that is NIL in the master language.
-    pub const NIL_CATEGORY: u32 = 3;
+    const KIND_BITS: u32 = 2;
+    /// In place of the number of a word that is in no rule.
+    pub const UNKNOWN_WORD: u32 = u32::MAX >> Step::KIND_BITS;
 
     #[inline]
-    pub fn new(kind: u32, id: u32) -> Step {
-        Step(id << 2 | kind)
+    pub fn new(kind: StepKind, id: u32) -> Step {
+        Step(id << Step::KIND_BITS | kind as u32)
+    }
+
+    /// Its bits in `State::steps`.
+    #[inline]
+    fn bits(self) -> u32 {
+        const KINDS: u32 = 1 << Step::KIND_BITS;
+        let (kind, id) = (self.0 % KINDS, self.0 / KINDS);
+        let is_category = kind == StepKind::Category as u32;
+        1 << kind | u32::from(is_category) << (KINDS + id % (u32::BITS - KINDS))
     }
 }
+
+/// While a trie is built, its size is checked after this many rules.
+const RULES_PER_CHECK: u32 = 256;
 
 const NO_RULE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct State {
-    /// One bit for each kind of step that leaves it.
-    kinds: u32,
+    /// One bit for each kind of step that leaves it, and above those the categories that do, by
+    /// their numbers modulo the bits that are left.
+    steps: u32,
     first_rule: u32,
     /// One bit for each edge that leaves it, by a hash. Most look-ups that would fail end here.
     filter: u64,
 }
 
 impl State {
-    const LEAF: State = State { kinds: 0, first_rule: NO_RULE, filter: 0 };
+    const LEAF: State = State { steps: 0, first_rule: NO_RULE, filter: 0 };
 
     #[inline]
-    pub fn expects(&self, kind: u32) -> bool {
-        self.kinds >> kind & 1 == 1
+    pub fn expects(&self, kind: StepKind) -> bool {
+        self.steps >> kind as u32 & 1 == 1
+    }
+
+    /// If this is false, no edge has the step, in any slot.
+    #[inline]
+    pub fn may_take(&self, step: Step) -> bool {
+        step.bits() & !self.steps == 0
     }
 }
 
 #[inline]
 fn filter_bit(step: Step, slot: u32) -> u64 {
-    1 << (step.0.wrapping_add(slot << 20).wrapping_mul(0x9e37_79b1) >> 26)
+    /// 2^64 over the golden ratio. A product with it has well-mixed top bits.
+    const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+    let key = u64::from(slot) << u32::BITS | u64::from(step.0);
+    1 << (key.wrapping_mul(MULTIPLIER) >> (u64::BITS - u64::BITS.ilog2()))
 }
 
 #[derive(Debug)]
 pub(crate) struct Trie {
+    /// From a state, a step and a slot to the next state.
     edges: HashMap<(u32, u32, u32), u32>,
     states: Vec<State>,
     /// For each rule, the next one with the same right-hand side.
@@ -66,8 +97,14 @@ pub(crate) struct Trie {
 impl Trie {
     pub const ROOT: u32 = 0;
 
-    /// Without `keeps_ranks`, every slot is 0: the other language's order is free.
-    pub fn new(grammar: &Grammar, master: Side, keeps_ranks: bool) -> Trie {
+    /// Without `keeps_ranks`, every slot is 0: the other language's order is free. Now and then
+    /// `check` gets the bytes so far, and may stop the work.
+    pub fn new<E>(
+        grammar: &Grammar,
+        master: Side,
+        keeps_ranks: bool,
+        mut check: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Trie, E> {
         let rules = &grammar.rules;
         let mut trie = Trie {
             edges: HashMap::with_capacity(2 * rules.heads.len()),
@@ -76,6 +113,9 @@ impl Trie {
         };
         let mut ranks = Vec::new();
         for rule in (0..rules.len()).filter(|&rule| !grammar.cycles.replaces(rules, rule)) {
+            if rule % RULES_PER_CHECK == 0 {
+                check(trie.bytes())?;
+            }
             let sides = rules.sides(rule);
             let mut state = Trie::ROOT;
             let (own, other) = (sides[master as usize], sides[master.other() as usize]);
@@ -85,12 +125,19 @@ impl Trie {
             trie.next_rules[rule as usize] =
                 std::mem::replace(&mut trie.states[state as usize].first_rule, rule);
         }
-        trie
+        check(trie.bytes())?;
+        Ok(trie)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.edges.allocation_size()
+            + size_of_val(&self.states[..])
+            + size_of_val(&self.next_rules[..])
     }
 
     fn insert(&mut self, from: u32, step: Step, slot: u32) -> u32 {
         let state = &mut self.states[from as usize];
-        state.kinds |= 1 << (step.0 & 3);
+        state.steps |= step.bits();
         state.filter |= filter_bit(step, slot);
         *self.edges.entry((from, step.0, slot)).or_insert_with(|| {
             self.states.push(State::LEAF);
@@ -138,18 +185,18 @@ fn for_each_step(
     };
     for &symbol in own {
         match symbol {
-            Symbol::Word(word) => visit(Step::new(Step::MASTER_WORD, word), 0),
-            Symbol::Alone(category) => visit(Step::new(Step::CATEGORY, category), 0),
+            Symbol::Word(word) => visit(Step::new(StepKind::MasterWord, word), 0),
+            Symbol::Alone(category) => visit(Step::new(StepKind::Category, category), 0),
             Symbol::Linked(category, rank) => {
-                visit(Step::new(Step::CATEGORY, category), take(rank))
+                visit(Step::new(StepKind::Category, category), take(rank))
             }
         }
     }
     let first = other.iter().position(|symbol| matches!(symbol, Symbol::Linked(..))).unwrap_or(0);
     for rank in (first..other.len()).chain((0..first).rev()) {
         let step = match other[rank] {
-            Symbol::Word(word) => Step::new(Step::OTHER_WORD, word),
-            Symbol::Alone(category) => Step::new(Step::NIL_CATEGORY, category),
+            Symbol::Word(word) => Step::new(StepKind::OtherWord, word),
+            Symbol::Alone(category) => Step::new(StepKind::NilCategory, category),
             Symbol::Linked(..) => continue,
         };
         visit(step, take(rank as u32));

@@ -1,13 +1,20 @@
 //! The parser over a whole corpus, on all threads.
 
+mod memory;
 mod parse;
+mod parsed_pair;
 mod train;
 
+use std::borrow::Cow;
+
+use rulemill_jobs::{Error, Input};
 use rulemill_reader::Tally;
 
-pub use self::parse::parse_corpus;
-pub use self::train::train;
-use crate::Status;
+pub(crate) use self::memory::too_large;
+pub use self::parse::{parse_corpus, parse_each, parse_to};
+pub use self::parsed_pair::{FailedSpan, ParsedPair};
+pub use self::train::{reestimate, train};
+use crate::{Options, Status};
 
 /// Parsing a pair can take long, so small batches keep the threads equally busy.
 const BATCH_PAIRS: usize = 32;
@@ -20,15 +27,57 @@ pub struct Coverage {
     pub tally: Tally,
     /// The sum of the inside log-probabilities of the parsed pairs.
     pub log_likelihood: f64,
-    pairs: Pairs,
+    /// The number of the grammar's rules.
+    pub rules: usize,
+    pairs: PairsByStatus,
 }
 
-/// The number of pairs, by status.
-type Pairs = [u64; Status::ChartLimit as usize + 1];
+type PairsByStatus = [u64; Status::ChartLimit as usize + 1];
 
 impl Coverage {
     /// The number of pairs with this status.
     pub fn pairs(&self, status: Status) -> u64 {
         self.pairs[status as usize]
     }
+}
+
+/// What became of a pair, in short.
+#[derive(Clone, Copy, Debug)]
+struct Outcome {
+    line: u64,
+    status: Status,
+    inside: Option<f64>,
+}
+
+/// The outcomes so far.
+#[derive(Debug, Default)]
+struct Totals {
+    pairs: PairsByStatus,
+    log_likelihood: f64,
+}
+
+impl Totals {
+    fn add(&mut self, outcome: Outcome) {
+        self.pairs[outcome.status as usize] += 1;
+        self.log_likelihood += outcome.inside.unwrap_or(0.0);
+    }
+
+    fn coverage(self, tally: Tally, rules: usize) -> Coverage {
+        Coverage { tally, log_likelihood: self.log_likelihood, rules, pairs: self.pairs }
+    }
+}
+
+/// The corpus as these options read it.
+fn input_for(input: &Input, options: Options) -> Result<Cow<'_, Input>, Error> {
+    if !options.unguided {
+        return Ok(Cow::Borrowed(input));
+    }
+    if options.match_links {
+        return Err(Error::Usage(
+            "‹unguided› ignores the links: give it without ‹match-links›".into(),
+        ));
+    }
+    let mut unlinked = input.clone();
+    unlinked.corpus = input.corpus.without_links();
+    Ok(Cow::Owned(unlinked))
 }

@@ -1,16 +1,17 @@
-//! A corpus in; one JSON line for each pair out, in corpus order.
+//! A corpus in; one result for each pair out, in corpus order.
 
+use std::io::Write;
 use std::path::Path;
 
-use rulemill_bitext::{Pair, Side};
-use rulemill_jobs::{Input, Runner, Worker};
-use rulemill_writer::{Compressor, Output, json_line};
-use serde_json::json;
+use rulemill_bitext::Pair;
+use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
+use rulemill_writer::{Compression, Compressor, Sink};
 
-use super::{BATCH_PAIRS, Coverage, Pairs};
-use crate::{Error, Grammar, Options, Parse, Parser, Status};
+use super::memory::{BoundedParser, ChartMemory};
+use super::{BATCH_PAIRS, Coverage, Outcome, ParsedPair, Totals, input_for};
+use crate::{Error, Grammar, Options};
 
-/// Parses every pair, and writes the results to `output`, or to standard output.
+/// Parses every pair, and writes a line of JSON for each to `output`, or to standard output.
 pub fn parse_corpus(
     grammar: &Grammar,
     input: &Input,
@@ -18,76 +19,121 @@ pub fn parse_corpus(
     output: Option<&Path>,
     runner: &Runner,
 ) -> Result<Coverage, Error> {
-    let run = || {
-        let mut output = Output::create(output)?;
-        let compression = output.compression();
-        let new_worker = || Reporter {
-            parser: Parser::new(grammar, options),
-            compressor: Compressor::new(compression),
-            text: String::new(),
-            outcomes: Vec::new(),
-        };
-        let (mut pairs, mut log_likelihood) = (Pairs::default(), 0.0);
-        let (tally, _) = input.scan(runner, BATCH_PAIRS, new_worker, |(block, outcomes)| {
-            for (status, inside) in outcomes {
-                pairs[status as usize] += 1;
-                log_likelihood += inside.unwrap_or(0.0);
-            }
-            Ok(block.map_or(Ok(()), |block| output.write(&block))?)
-        })?;
-        output.commit()?;
-        Ok(Coverage { tally, log_likelihood, pairs })
+    let sink = Sink::create(output).map_err(RunError::from)?;
+    Ok(write(grammar, input, options, sink, runner)?)
+}
+
+/// Like [`parse_corpus`], to any writer.
+pub fn parse_to(
+    grammar: &Grammar,
+    input: &Input,
+    options: Options,
+    mut writer: impl Write,
+    runner: &Runner,
+) -> Result<Coverage, Error> {
+    Ok(write(grammar, input, options, Sink::writer(&mut writer), runner)?)
+}
+
+/// Parses every pair, and gives each result to `visit`, in corpus order.
+///
+/// ```
+/// use rulemill_jobs::{Input, Runner};
+/// use rulemill_parser::{Grammar, Options, parse_each};
+///
+/// let grammar = Grammar::from_text("(NP/NP (N:1/N:2 maison/house) (A:2/A:1 bleue/blue))")?;
+/// let input = Input::from(vec![("maison verte", "green house", vec![(0, 1), (1, 0)])]);
+/// let mut trees = Vec::new();
+/// parse_each(&grammar.with_backoff()?, &input, Options::default(), &Runner::default(), |pair| {
+///     trees.extend(pair.target_tree);
+/// })?;
+/// assert_eq!(trees, ["(NP (A green) (N house))"]);
+/// # Ok::<(), rulemill_parser::Error>(())
+/// ```
+pub fn parse_each(
+    grammar: &Grammar,
+    input: &Input,
+    options: Options,
+    runner: &Runner,
+    mut visit: impl FnMut(ParsedPair),
+) -> Result<Coverage, Error> {
+    let take = |batch: Batch| {
+        batch.pairs.into_iter().for_each(&mut visit);
+        Ok(())
     };
-    run().map_err(Error::Run)
+    Ok(scan(grammar, input, options, None, runner, take)?)
 }
 
-struct Reporter<'g> {
-    parser: Parser<'g>,
-    compressor: Compressor,
-    text: String,
-    outcomes: Vec<(Status, Option<f64>)>,
+fn write(
+    grammar: &Grammar,
+    input: &Input,
+    options: Options,
+    mut sink: Sink<'_>,
+    runner: &Runner,
+) -> Result<Coverage, RunError> {
+    let compression = Some(sink.compression());
+    let take = |batch: Batch| Ok(batch.block.map_or(Ok(()), |block| sink.write(&block))?);
+    let coverage = scan(grammar, input, options, compression, runner, take)?;
+    sink.commit()?;
+    Ok(coverage)
 }
 
-impl Worker for Reporter<'_> {
-    type Made = (Option<Vec<u8>>, Vec<(Status, Option<f64>)>);
+/// With a `compression` the batches have their lines as a block, and otherwise their pairs.
+fn scan(
+    grammar: &Grammar,
+    input: &Input,
+    options: Options,
+    compression: Option<Compression>,
+    runner: &Runner,
+    mut take: impl FnMut(Batch) -> Result<(), RunError>,
+) -> Result<Coverage, RunError> {
+    let input = input_for(input, options)?;
+    let memory = ChartMemory::new(grammar, options, runner)?;
+    let new_worker = || ParseWorker {
+        parser: BoundedParser::new(grammar, options, &memory, runner),
+        compressor: compression.map(Compressor::new),
+        batch: Batch::default(),
+    };
+    let mut totals = Totals::default();
+    let (tally, _) = input.scan(runner, BATCH_PAIRS, new_worker, |batch| {
+        batch.outcomes.iter().for_each(|&outcome| totals.add(outcome));
+        take(batch)
+    })?;
+    Ok(totals.coverage(tally, grammar.rule_count()))
+}
+
+#[derive(Default)]
+struct Batch {
+    outcomes: Vec<Outcome>,
+    pairs: Vec<ParsedPair>,
+    block: Option<Vec<u8>>,
+}
+
+struct ParseWorker<'a> {
+    parser: BoundedParser<'a>,
+    compressor: Option<Compressor>,
+    batch: Batch,
+}
+
+impl Worker for ParseWorker<'_> {
+    type Made = Batch;
 
     fn add(&mut self, pair: &Pair<'_>) {
-        let parse = self.parser.parse(pair);
-        self.outcomes.push((parse.status, parse.inside));
-        self.text.extend([&describe(pair.line, &parse), "\n"]);
+        let Some(parse) = self.parser.run(|parser| parser.try_parse(pair, None)) else { return };
+        self.batch.outcomes.push(Outcome {
+            line: pair.line,
+            status: parse.status,
+            inside: parse.inside,
+        });
+        self.batch.pairs.push(ParsedPair::new(pair, &parse));
     }
 
-    fn end_batch(&mut self) -> Result<Self::Made, rulemill_jobs::Error> {
-        let text = self.text.as_bytes();
-        let block = (!text.is_empty()).then(|| self.compressor.pack(text)).transpose()?;
-        self.text.clear();
-        Ok((block, std::mem::take(&mut self.outcomes)))
+    fn end_batch(&mut self) -> Result<Batch, RunError> {
+        self.parser.end_batch()?;
+        let mut batch = std::mem::take(&mut self.batch);
+        if let Some(compressor) = self.compressor.as_mut().filter(|_| !batch.pairs.is_empty()) {
+            let text: String = batch.pairs.drain(..).map(|pair| pair.json_line() + "\n").collect();
+            batch.block = Some(compressor.pack(text.as_bytes())?);
+        }
+        Ok(batch)
     }
-}
-
-fn describe(line: u64, parse: &Parse<'_>) -> String {
-    let (parsed, status) = match parse.status {
-        Status::Parsed => (Some(true), "parsed"),
-        Status::UnknownWords => (Some(false), "unknown-words"),
-        Status::MissingStructure => (Some(false), "missing-structure"),
-        Status::NoLinks => (Some(false), "no-links"),
-        Status::ChartLimit => (None, "chart-limit"),
-    };
-    // Later digits depend on the order of addition, and so on the master language. Adding 0 turns
-    // -0 into 0.
-    let rounded = |number: f64| (number * 1e6).round() / 1e6 + 0.0;
-    let best = parse.viterbi.as_ref();
-    json_line(&json!({
-        "line": line,
-        "parsed": parsed,
-        "status": status,
-        "viterbi_logprob": best.map(|best| rounded(best.log_probability())),
-        "inside_logprob": parse.inside.map(rounded),
-        "chart_size": parse.chart_size,
-        "multitree": best.map(|best| best.multitree()),
-        "source_tree": best.map(|best| best.tree(Side::Source)),
-        "target_tree": best.map(|best| best.tree(Side::Target)),
-        "unknown_source": parse.unknown_words[0],
-        "unknown_target": parse.unknown_words[1],
-    }))
 }

@@ -3,126 +3,181 @@
 //!
 //! Workers hand over each pair's expected counts, and one thread adds them in corpus order. So the
 //! sums do not depend on the number of threads.
+//!
+//! A pair has too many backoff rules to count them all. Those of its best derivation are learned,
+//! with a count of 1, and from the next round on they get expected counts like any other rule.
 
 use std::path::Path;
 
 use hashbrown::HashMap;
-use rulemill_bitext::Pair;
-use rulemill_jobs::{Input, Runner, Worker};
-use rulemill_writer::Output;
+use rulemill_bitext::{Pair, Side};
+use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
+use rulemill_writer::Sink;
 
-use super::{BATCH_PAIRS, Coverage, Pairs};
-use crate::{Error, Grammar, Options, Parser, Search, Status};
+use super::memory::{BoundedParser, ChartMemory};
+use super::{BATCH_PAIRS, Coverage, Outcome, Totals, input_for};
+use crate::derivation::NewRule;
+use crate::grammar::{Builder, Counts, Symbol};
+use crate::parser::Expected;
+use crate::{Error, Grammar, Options, Status};
 
-/// Runs `rounds` rounds of EM on the pairs that `grammar` parses, and writes the last grammar to
-/// `output`, or to standard output. `report` gets the number and the coverage of each round, from
-/// round 0 for the grammar as given. Gives the last of them.
+/// Like [`reestimate`], and writes the last grammar as [`Grammar::write`] does.
 pub fn train(
-    mut grammar: Grammar,
+    grammar: Grammar,
     input: &Input,
     options: Options,
     rounds: u32,
     output: Option<&Path>,
     runner: &Runner,
-    mut report: impl FnMut(u32, &Coverage),
+    report: impl FnMut(u32, &Coverage),
 ) -> Result<Coverage, Error> {
+    // An output that cannot be written is refused before the work.
+    let notation = grammar.notation_for(output)?;
+    let sink = Sink::create(output).map_err(RunError::from)?;
+    let (grammar, coverage) = reestimate(grammar, input, options, rounds, runner, report)?;
+    grammar.write_lines(notation, sink, runner)?;
+    Ok(coverage)
+}
+
+/// Runs `rounds` rounds of EM on the pairs that `grammar` parses. `report` gets the number and the
+/// coverage of each round, from round 0 for the grammar as given. Gives the last grammar and its
+/// coverage.
+///
+/// Without backoff, only the rules that the pairs use are left. With it, the expected counts are
+/// added to the given weights, and new rules are learned.
+pub fn reestimate(
+    mut grammar: Grammar,
+    input: &Input,
+    options: Options,
+    rounds: u32,
+    runner: &Runner,
+    mut report: impl FnMut(u32, &Coverage),
+) -> Result<(Grammar, Coverage), Error> {
+    let input = input_for(input, options)?;
     if !input.corpus.can_be_read_again()? {
         let message = "‹em› reads the corpus once in each round, so it cannot be a pipe or \
                        standard input: save it to a file first";
-        return Err(rulemill_jobs::Error::Usage(message.into()).into());
+        return Err(RunError::Usage(message.into()).into());
     }
-    let output = Output::create(output).map_err(rulemill_jobs::Error::from)?;
-    let mut round = 0;
-    let mut left_out = LeftOut::new();
+    let prior = grammar.prior_counts();
+    let (mut round, mut left_out) = (0, LeftOut::new());
     loop {
-        let (coverage, counts) = expect(&grammar, input, options, &mut left_out, runner)?;
+        let (mut counts, mut learned) = (prior.clone(), Builder::like(&grammar));
+        let coverage =
+            expect(&grammar, &input, options, runner, &mut left_out, &mut counts, &mut learned)?;
         if coverage.pairs(Status::Parsed) == 0 {
             return Err(Error::NothingParsed);
         }
         report(round, &coverage);
         if round == rounds {
-            write(&grammar, output).map_err(rulemill_jobs::Error::from)?;
-            return Ok(coverage);
+            return Ok((grammar, coverage));
         }
-        grammar = grammar.reweighted(counts).ok_or(Error::NothingParsed)?;
-        round += 1;
+        let next = grammar.reweighted(counts, &learned.rules, || runner.cancel.is_cancelled());
+        runner.check_cancelled()?;
+        (grammar, round) = (next.ok_or(Error::NothingParsed)?, round + 1);
     }
 }
 
-/// The pairs that the first round did not parse, by their lines. They keep their status: the
-/// grammar only loses rules, and a pair that came under the chart limit by that would make the
-/// likelihoods of two rounds incomparable.
+/// The pairs that an earlier round did not parse, by their lines. They keep their status: a pair
+/// that came under the chart limit as rules are lost would make two rounds' likelihoods incomparable.
 type LeftOut = HashMap<u64, Status>;
 
-/// The E step. Gives the expected counts of rules and chains.
+/// The E step. Adds the expected counts to `counts`, and the backoff rules that were used to `learned`.
 fn expect(
     grammar: &Grammar,
     input: &Input,
     options: Options,
-    left_out: &mut LeftOut,
     runner: &Runner,
-) -> Result<(Coverage, Vec<f64>), Error> {
-    let new_worker = || Expecter {
-        parser: Parser::new(grammar, options),
+    left_out: &mut LeftOut,
+    counts: &mut Counts,
+    learned: &mut Builder,
+) -> Result<Coverage, RunError> {
+    let memory = ChartMemory::new(grammar, options, runner)?;
+    let new_worker = || CountWorker {
+        parser: BoundedParser::new(grammar, options, &memory, runner),
         left_out,
-        uses: Vec::new(),
         batch: Batch::default(),
     };
-    let (mut pairs, mut log_likelihood) = (Pairs::default(), 0.0);
-    let (mut counts, mut unparsed) = (vec![0.0; grammar.cycles.end()], Vec::new());
+    counts.rules.resize(grammar.cycles.end(), 0.0);
+    let (mut totals, mut unparsed) = (Totals::default(), LeftOut::new());
     let (tally, _) = input.scan(runner, BATCH_PAIRS, new_worker, |batch| {
-        for (line, status, inside) in batch.outcomes {
-            pairs[status as usize] += 1;
-            log_likelihood += inside;
-            unparsed.extend((status != Status::Parsed).then_some((line, status)));
+        for outcome in batch.outcomes {
+            totals.add(outcome);
+            if outcome.status != Status::Parsed {
+                unparsed.insert(outcome.line, outcome.status);
+            }
         }
-        batch.counts.into_iter().for_each(|(rule, count)| counts[rule as usize] += count);
-        Ok(())
+        let Expected { rules, roots } = batch.expected;
+        rules.into_iter().for_each(|(rule, count)| counts.rules[rule as usize] += count);
+        roots.into_iter().for_each(|(root, count)| counts.roots[root as usize] += count);
+        for rule in batch.new_rules {
+            learn(rule, learned).map_err(RunError::Usage)?;
+        }
+        let lists = left_out.allocation_size() + unparsed.allocation_size();
+        let bytes = size_of_val(&counts.rules[..]) + learned.bytes() + lists;
+        memory.require(bytes, "the grammar and what ‹em› counts")
     })?;
-    left_out.extend(unparsed);
-    Ok((Coverage { tally, log_likelihood, pairs }, counts))
+    *left_out = unparsed;
+    Ok(totals.coverage(tally, grammar.rule_count()))
+}
+
+/// A rule keeps the pairing with which it was first seen.
+fn learn(rule: NewRule, learned: &mut Builder) -> Result<(), String> {
+    for (symbols, side) in rule.sides.into_iter().zip(Side::BOTH) {
+        for symbol in symbols {
+            match symbol {
+                Symbol::Word(nth) => learned.push_word(side, &rule.words[nth as usize]),
+                _ => learned.sides[side as usize].push(symbol),
+            }
+        }
+    }
+    learned.pairing = rule.pairing;
+    learned.end_rule(rule.head, 1.0)?;
+    learned.rules.forget_other_pairings();
+    Ok(())
 }
 
 #[derive(Default)]
 struct Batch {
-    /// Each pair's line, status and log-probability, which is 0 unless it is parsed.
-    outcomes: Vec<(u64, Status, f64)>,
-    counts: Vec<(u32, f64)>,
+    outcomes: Vec<Outcome>,
+    expected: Expected,
+    new_rules: Vec<NewRule>,
 }
 
-struct Expecter<'a> {
-    parser: Parser<'a>,
+struct CountWorker<'a> {
+    parser: BoundedParser<'a>,
     left_out: &'a LeftOut,
-    uses: Vec<(u32, f64)>,
     batch: Batch,
 }
 
-impl Worker for Expecter<'_> {
+impl Worker for CountWorker<'_> {
     type Made = Batch;
 
     fn add(&mut self, pair: &Pair<'_>) {
-        let status = match self.left_out.get(&pair.line) {
-            Some(&status) => status,
-            None => self.parser.recognize(pair, Search::Guided).status,
-        };
-        let mut inside = 0.0;
-        if status == Status::Parsed {
-            self.uses.clear();
-            inside = self.parser.expect(pair.structure.alignment, &mut self.uses);
-            self.uses.sort_by_key(|&(rule, _)| rule);
-            let by_rule = self.uses.chunk_by(|first, second| first.0 == second.0);
-            let sums = by_rule.map(|uses| (uses[0].0, uses.iter().map(|used| used.1).sum()));
-            self.batch.counts.extend(sums);
+        let CountWorker { parser, left_out, batch } = self;
+        if let Some(&status) = left_out.get(&pair.line) {
+            return batch.outcomes.push(Outcome { line: pair.line, status, inside: None });
         }
-        self.batch.outcomes.push((pair.line, status, inside));
+        let mut expected = Expected::default();
+        let Some(parse) = parser.run(|parser| parser.try_parse(pair, Some(&mut expected))) else {
+            return;
+        };
+        batch.outcomes.push(Outcome {
+            line: pair.line,
+            status: parse.status,
+            inside: parse.inside,
+        });
+        batch.new_rules.extend(parse.viterbi.iter().flat_map(|best| best.backoff_rules()));
+        let Expected { mut rules, roots } = expected;
+        batch.expected.roots.extend(roots);
+        rules.sort_by_key(|&(rule, _)| rule);
+        let by_rule = rules.chunk_by(|first, second| first.0 == second.0);
+        let sums = by_rule.map(|uses| (uses[0].0, uses.iter().map(|used| used.1).sum()));
+        batch.expected.rules.extend(sums);
     }
 
-    fn end_batch(&mut self) -> Result<Batch, rulemill_jobs::Error> {
+    fn end_batch(&mut self) -> Result<Batch, RunError> {
+        self.parser.end_batch()?;
         Ok(std::mem::take(&mut self.batch))
     }
-}
-
-fn write(grammar: &Grammar, mut output: Output) -> Result<(), rulemill_writer::Error> {
-    grammar.lines().try_for_each(|line| output.write_text((line + "\n").as_bytes()))?;
-    output.commit().map(drop)
 }

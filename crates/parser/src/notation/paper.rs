@@ -9,8 +9,11 @@ use hashbrown::HashSet;
 use rulemill_bitext::{Side, Vocabulary};
 use rulemill_reader::excerpt;
 
-use super::tokens::{self, Token, quote};
-use super::{Mistake, rounded};
+use super::Mistake;
+use super::ranked::{self, Daughter};
+use super::roots::Roots;
+use super::tokens::{self, Token, escape_label, quote, unescape_label};
+use super::write::{Line, rounded};
 use crate::Grammar;
 use crate::grammar::{Builder, Symbol};
 
@@ -23,10 +26,20 @@ struct Half {
     rank: Option<u32>,
 }
 
+/// A name in each language, by its number in `Draft::names`. `None` is NIL.
+type Names = [Option<u32>; 2];
+
+/// The categories of all files, and their labels in each language.
+struct Known {
+    heads: HashSet<Names>,
+    labels: [HashSet<u32>; 2],
+}
+
 #[derive(Debug)]
 struct Rule {
+    file: usize,
     line: u64,
-    head: [Option<u32>; 2],
+    head: Names,
     daughters: Vec<[Half; 2]>,
     weight: Option<f64>,
 }
@@ -49,9 +62,12 @@ enum Expected {
 pub(super) struct Draft {
     names: Vocabulary,
     rules: Vec<Rule>,
+    daughter_count: usize,
+    /// The pair of names that is being read.
     halves: [Half; 2],
     expected: Expected,
     /// Where `halves` began.
+    file: usize,
     line: u64,
 }
 
@@ -59,14 +75,14 @@ const FORM: &str = "write rules as `NP/NP -> N:1/N:2 bleue:2/\"blue\":1 [0.5]`, 
                     that hold / : \" or ->; or give a table of `rulemill extract` with ‹format moses›";
 
 impl Draft {
-    pub fn add(&mut self, line: u64, mut text: &str) -> Result<(), Mistake> {
+    pub fn add(&mut self, file: usize, line: u64, mut text: &str) -> Result<(), Mistake> {
         loop {
             let rest = text.trim_ascii_start();
             let Some(token) = tokens::next(&mut text).map_err(|message| (line, message))? else {
                 return Ok(());
             };
             if self.expected == Expected::Source {
-                self.line = line;
+                (self.file, self.line) = (file, line);
             }
             if self.take(token, text).is_none() {
                 return Err((line, format!("{} is not expected here; {FORM}", excerpt(rest))));
@@ -81,8 +97,7 @@ impl Draft {
             (Expected::Source, Token::Bare(text))
                 if text.starts_with('[') && !rest.starts_with([':', '/']) =>
             {
-                let rule = self.rules.last_mut().filter(|rule| rule.weight.is_none())?;
-                rule.weight = Some(text[1..].strip_suffix(']')?.parse().ok()?);
+                self.open_rule()?.weight = Some(text[1..].strip_suffix(']')?.parse().ok()?);
                 Expected::Source
             }
             (Expected::Source, name) => {
@@ -102,8 +117,9 @@ impl Draft {
             (Expected::TargetMark, Token::Colon) if has_ranks => Expected::TargetRank,
             (Expected::TargetRank, Token::Bare(rank)) => {
                 self.halves[1].rank = Some(rank.parse().ok()?);
-                let rule = self.rules.last_mut().filter(|rule| rule.weight.is_none())?;
-                rule.daughters.push(self.halves);
+                let daughter = self.halves;
+                self.open_rule()?.daughters.push(daughter);
+                self.daughter_count += 1;
                 Expected::Source
             }
             (Expected::TargetMark, Token::Arrow)
@@ -111,6 +127,7 @@ impl Draft {
             {
                 let head = self.halves.map(|half| half.name);
                 self.rules.push(Rule {
+                    file: self.file,
                     line: self.line,
                     head,
                     daughters: Vec::new(),
@@ -123,6 +140,11 @@ impl Draft {
         Some(())
     }
 
+    /// The last rule, unless its weight or the end of its file has closed it.
+    fn open_rule(&mut self) -> Option<&mut Rule> {
+        self.rules.last_mut().filter(|rule| rule.weight.is_none() && rule.file == self.file)
+    }
+
     fn half(&mut self, token: Token<'_>) -> Option<Half> {
         let (name, is_quoted) = match token {
             Token::Bare("NIL") => (None, false),
@@ -133,98 +155,104 @@ impl Draft {
         Some(Half { name, is_quoted, rank: None })
     }
 
-    pub fn finish(&self, builder: &mut Builder) -> Result<(), Mistake> {
-        if self.expected != Expected::Source {
-            return Err((self.line, format!("the file ends within a rule; {FORM}")));
+    pub fn end_file(&self) -> Result<(), Mistake> {
+        match self.expected {
+            Expected::Source => Ok(()),
+            _ => Err((self.line, format!("the file ends within a rule; {FORM}"))),
         }
-        let heads: HashSet<[Option<u32>; 2]> = self.rules.iter().map(|rule| rule.head).collect();
-        let labels = [0, 1].map(|side| heads.iter().filter_map(|head| head[side]).collect());
-        self.rules.iter().try_for_each(|rule| {
-            self.build(rule, &heads, &labels, builder).map_err(|message| (rule.line, message))
-        })
     }
 
+    /// The memory that the rules take, and will take again once they are built.
+    pub fn bytes(&self) -> usize {
+        let daughters = self.daughter_count * size_of::<[Half; 2]>();
+        2 * (size_of_val(&self.rules[..]) + daughters + self.names.text_len())
+    }
+
+    /// Adds the rules to those of the other files. A mistake comes with the number of its file.
+    pub fn finish(
+        mut self,
+        builder: &mut Builder,
+        roots: &mut Roots,
+    ) -> Result<(), (usize, Mistake)> {
+        let mut heads: HashSet<Names> = self.rules.iter().map(|rule| rule.head).collect();
+        for category in builder.categories.all() {
+            let labels = builder.categories.labels(category);
+            heads.insert(labels.map(|label| Some(self.names.intern(&escape_label(label?)))));
+        }
+        let labels = [0, 1].map(|side| heads.iter().filter_map(|head| head[side]).collect());
+        let known = Known { heads, labels };
+        for file in self.rules.chunk_by(|first, second| first.file == second.file) {
+            let mut start = None;
+            for rule in file {
+                let head = self.build(rule, &known, builder);
+                start = start.or(head.map_err(|message| (rule.file, (rule.line, message)))?);
+            }
+            roots.end_file(builder, start);
+        }
+        Ok(())
+    }
+
+    /// As [`Builder::end_read_rule`].
     fn build(
         &self,
         rule: &Rule,
-        heads: &HashSet<[Option<u32>; 2]>,
-        labels: &[HashSet<u32>; 2],
+        known: &Known,
         builder: &mut Builder,
-    ) -> Result<(), String> {
-        let spell = |names: [Option<u32>; 2]| names.map(|name| Some(self.names.word(name?)));
-        if rule.daughters.is_empty()
-            || rule.daughters.iter().any(|halves| halves.iter().all(|half| half.name.is_none()))
-        {
-            return Err("this rule has no daughter, or one that is NIL/NIL; give each daughter a \
-                        word or a label in at least one language"
-                .into());
-        }
-        for side in Side::BOTH {
-            for halves in in_order(&rule.daughters, side)? {
-                let names = halves.map(|half| half.name);
-                let [own, other] = [side, side.other()].map(|side| halves[side as usize]);
-                if !own.is_quoted && !other.is_quoted && heads.contains(&names) {
-                    let category = builder.categories.intern(spell(names));
-                    builder.sides[side as usize].push(match other.rank {
-                        Some(rank @ 1..) => Symbol::Linked(category, rank - 1),
-                        _ => Symbol::Alone(category),
-                    });
-                } else if let Some(name) = own.name {
-                    if !own.is_quoted && labels[side as usize].contains(&name) {
-                        return Err(format!(
-                            "{} is a label, but no rule rewrites {}; add such a rule, or write {} if it is a word",
-                            self.names.word(name),
-                            spell(names).map(|name| name.unwrap_or("NIL")).join("/"),
-                            quote(self.names.word(name))
-                        ));
-                    }
-                    builder.push_word(side, self.names.word(name));
-                }
+    ) -> Result<Option<u32>, String> {
+        let spell = |names: Names| names.map(|name| Some(self.names.word(name?)));
+        let labels = |names: Names| spell(names).map(|label| label.map(unescape_label));
+        let mut daughters = Vec::new();
+        for halves in &rule.daughters {
+            let names = halves.map(|half| half.name);
+            let is_category =
+                halves.iter().all(|half| !half.is_quoted) && known.heads.contains(&names);
+            let stray_label = halves.iter().zip(&known.labels).find_map(|(half, labels)| {
+                half.name.filter(|name| !is_category && !half.is_quoted && labels.contains(name))
+            });
+            if let Some(label) = stray_label.map(|name| self.names.word(name)) {
+                return Err(format!(
+                    "{label} is a label, but no rule rewrites {}; add such a rule, or write {} if it is a word",
+                    spell(names).map(|name| name.unwrap_or("NIL")).join("/"),
+                    quote(label)
+                ));
             }
+            let category = is_category
+                .then(|| builder.categories.intern(labels(names).each_ref().map(Option::as_deref)));
+            let ranks = halves.map(|half| half.rank.unwrap_or(0));
+            daughters.push(Daughter { category, names: spell(names), ranks });
         }
-        let head = builder.categories.intern(spell(rule.head));
-        builder.end_rule(head, rule.weight.unwrap_or(1.0))
+        ranked::put(&daughters, builder)?;
+        let head = labels(rule.head);
+        builder.end_read_rule(head.each_ref().map(Option::as_deref), rule.weight.unwrap_or(1.0))
     }
 }
 
-/// The daughters that are not NIL in a language, by their ranks there.
-fn in_order(daughters: &[[Half; 2]], side: Side) -> Result<Vec<[Half; 2]>, String> {
-    let rank = |halves: &[Half; 2]| halves[side as usize].rank.unwrap_or(0);
-    let (mut present, absent): (Vec<_>, Vec<_>) =
-        daughters.iter().partition(|halves| halves[side as usize].name.is_some());
-    present.sort_by_key(rank);
-    if present.iter().zip(1..).all(|(halves, expected)| rank(halves) == expected)
-        && absent.iter().all(|halves| rank(halves) == 0)
-    {
-        return Ok(present);
+/// Words are always quoted. A daughter pairs one word with one, so further links are left out.
+pub(super) fn write(grammar: &Grammar, line: &Line<'_>) -> String {
+    let label =
+        |label: Option<&str>| label.map_or("NIL".into(), |label| escape_label(label).into_owned());
+    let half = |side: Side, position: Option<u32>| {
+        let Some(position) = position else { return "NIL:0".into() };
+        let name = match line.sides[side as usize][position as usize] {
+            Symbol::Word(word) => quote(grammar.word(side, word)),
+            Symbol::Linked(id, _) | Symbol::Alone(id) => label(grammar.categories.label(id, side)),
+        };
+        format!("{name}:{}", position + 1)
+    };
+    let mut text = line.head.map(label).join("/") + " ->";
+    let mut put = |source, target| {
+        text.extend([" ", &half(Side::Source, source), "/", &half(Side::Target, target)]);
+    };
+    let mut untaken: Vec<Option<u32>> = (0..line.sides[1].len() as u32).map(Some).collect();
+    for (&symbol, position) in line.sides[0].iter().zip(0..) {
+        let mut links = line.pairing.iter().filter(|link| link.source == position);
+        let partner = match symbol {
+            Symbol::Linked(_, partner) => untaken[partner as usize].take(),
+            _ => links.find_map(|link| untaken[link.target as usize].take()),
+        };
+        put(Some(position), partner);
     }
-    Err(format!(
-        "the ranks {} the slashes are wrong; use each of 1 to {} once, and 0 for NIL",
-        if side == Side::Source { "before" } else { "after" },
-        present.len()
-    ))
-}
-
-/// Words are always quoted, and each is a daughter of its own.
-pub(super) fn write(grammar: &Grammar, rule: u32) -> String {
-    let mut line = grammar.categories.name(grammar.rules.heads[rule as usize]) + " ->";
-    let label = |category, side| grammar.categories.label(category, side).unwrap_or("NIL");
-    for (symbols, side) in grammar.rules.sides(rule).into_iter().zip(Side::BOTH) {
-        for (&symbol, rank) in symbols.iter().zip(1..) {
-            let mut halves = [String::from("NIL:0"), String::from("NIL:0")];
-            let name = match symbol {
-                Symbol::Word(word) => quote(grammar.word(side, word)),
-                Symbol::Alone(category) => label(category, side).into(),
-                Symbol::Linked(_, _) if side == Side::Target => continue,
-                Symbol::Linked(category, position) => {
-                    halves[1] = format!("{}:{}", label(category, Side::Target), position + 1);
-                    label(category, side).into()
-                }
-            };
-            halves[side as usize] = format!("{name}:{rank}");
-            line.extend([" ", &halves[0], "/", &halves[1]]);
-        }
-    }
-    let _ = write!(line, " [{:?}]", rounded(grammar.rules.weights[rule as usize]));
-    line
+    untaken.into_iter().flatten().for_each(|position| put(None, Some(position)));
+    let _ = write!(text, " [{:?}]", rounded(line.weight));
+    text
 }

@@ -1,93 +1,227 @@
-//! Rules to and from the lines of a table. Only labels, symbols and the rule's count matter.
+//! Rules to and from the lines of a table. Only labels, symbols, links and the rule's count matter.
 
 use std::borrow::Cow;
 
 use rulemill_bitext::{Link, Side};
-use rulemill_reader::{TableFormat, TableSymbol};
-use rulemill_writer::{JsonRule, MosesLine};
+use rulemill_reader::{FragmentLine, FragmentPart, TableFormat, TableLine, TableSymbol};
+use rulemill_writer::{FragmentToken, JsonRule, MosesLine, put_fragment_rule};
 
-use super::rounded;
+use super::Mistake;
+use super::roots::Roots;
+use super::write::{Line, rounded};
 use crate::Grammar;
-use crate::grammar::{Builder, Symbol};
+use crate::grammar::{Builder, Labels, Symbol, escape};
 
-pub(super) fn read(format: TableFormat, text: &str, builder: &mut Builder) -> Result<(), String> {
+pub(super) fn read(
+    format: TableFormat,
+    text: &str,
+    builder: &mut Builder,
+    roots: &mut Roots,
+) -> Result<(), String> {
     let line = format.parse(text)?;
-    let category = |builder: &mut Builder, [source, target]: &[Cow<'_, str>; 2]| {
-        builder.categories.intern([Some(source), Some(target)])
-    };
+    if format == TableFormat::Moses {
+        builder.escape_words()?;
+    }
+    add_rule(&line, builder, roots)
+}
+
+fn add_rule(line: &TableLine<'_>, builder: &mut Builder, roots: &mut Roots) -> Result<(), String> {
+    fn both<'a>([source, target]: &'a [Cow<'_, str>; 2]) -> Labels<'a> {
+        [Some(source), Some(target)]
+    }
     for (symbols, side) in line.sides.iter().zip(Side::BOTH) {
         for symbol in symbols {
             match symbol {
                 TableSymbol::Word(word) => builder.push_word(side, word),
                 TableSymbol::Gap { labels, partner } => {
-                    let gap = Symbol::Linked(category(builder, labels), *partner);
+                    let gap = Symbol::Linked(builder.categories.intern(both(labels)), *partner);
                     builder.sides[side as usize].push(gap);
                 }
             }
         }
     }
-    let head = category(builder, &line.head);
-    builder.end_rule(head, line.counts.rule)
+    let joins_words = |link: &&Link| {
+        let ends = Side::BOTH.map(|side| line.sides[side as usize].get(link.on(side) as usize));
+        matches!(ends, [Some(TableSymbol::Word(_)), Some(TableSymbol::Word(_))])
+    };
+    builder.pairing.extend(line.links.iter().filter(joins_words));
+    if let Some(head) = builder.end_read_rule(both(&line.head), line.counts.rule)? {
+        roots.add_table_rule(head, line.counts.rule);
+    }
+    Ok(())
 }
 
-/// The score is the rule's probability, and each of the counts is its weight.
-pub(super) fn write_moses(grammar: &Grammar, rule: u32) -> String {
-    let label = |category, side| grammar.categories.label(category, side).unwrap_or_default();
-    let (sides, mut text) = (grammar.rules.sides(rule), Vec::new());
-    let mut line = MosesLine::new(&mut text);
-    for (symbols, side) in sides.into_iter().zip(Side::BOTH) {
-        if side == Side::Target {
-            line.start_target();
-        }
-        for &symbol in symbols {
-            match symbol {
-                Symbol::Word(word) => line.word(grammar.word(side, word)),
-                Symbol::Linked(category, _) | Symbol::Alone(category) => {
-                    line.gap(Side::BOTH.map(|side| label(category, side)))
-                }
-            }
-        }
-        line.head(label(grammar.rules.heads[rule as usize], side));
+/// A `fragment` table that is being read. Its lines wait until one of them fits only one side as
+/// the side with the trees.
+#[derive(Debug, Default)]
+pub(super) struct Fragments {
+    tree_side: Option<Side>,
+    waiting: Vec<(u64, String)>,
+}
+
+impl Fragments {
+    pub fn add(
+        &mut self,
+        line: u64,
+        text: &str,
+        builder: &mut Builder,
+        roots: &mut Roots,
+    ) -> Result<(), Mistake> {
+        let fragment = FragmentLine::parse(text).ok_or_else(|| {
+            let message = "this is not `LABEL(…) -> … ||| scores ||| links ||| counts`; give a table \
+                           that rulemill wrote with ‹format fragment›";
+            (line, message.into())
+        })?;
+        let Some(side) = self.tree_side else {
+            self.waiting.push((line, text.into()));
+            return match Side::BOTH.map(|side| fragment.rule(side).is_ok()) {
+                [true, true] => Ok(()),
+                [true, false] => self.decide(Side::Source, builder, roots),
+                [false, _] => self.decide(Side::Target, builder, roots),
+            };
+        };
+        let added = fragment.rule(side).and_then(|rule| {
+            builder.fragment = builder.rules.intern_fragment(side, fragment.parts.iter().copied());
+            add_rule(&rule, builder, roots)
+        });
+        added.map_err(|message| (line, message))
     }
-    let links = sides[0].iter().zip(0..).filter_map(|(&symbol, source)| match symbol {
+
+    fn decide(
+        &mut self,
+        side: Side,
+        builder: &mut Builder,
+        roots: &mut Roots,
+    ) -> Result<(), Mistake> {
+        self.tree_side = Some(side);
+        let waiting = std::mem::take(&mut self.waiting);
+        waiting.into_iter().try_for_each(|(line, text)| self.add(line, &text, builder, roots))
+    }
+
+    /// Gives the side with the trees, which is `likely_side` if no line told.
+    pub fn finish(
+        mut self,
+        likely_side: Side,
+        builder: &mut Builder,
+        roots: &mut Roots,
+    ) -> Result<Side, Mistake> {
+        let side = self.tree_side.unwrap_or(likely_side);
+        self.decide(side, builder, roots).map(|()| side)
+    }
+}
+
+/// The links of a line's words and nonterminals.
+fn links(line: &Line<'_>) -> Vec<Link> {
+    let of_gaps = line.sides[0].iter().zip(0..).filter_map(|(&symbol, source)| match symbol {
         Symbol::Linked(_, target) => Some(Link { source, target }),
         _ => None,
     });
-    let [probability, count] =
-        [grammar.log_probabilities[rule as usize].exp(), grammar.rules.weights[rule as usize]]
-            .map(|number| format!("{:?}", rounded(number)));
-    line.finish([&probability[..]], &links.collect::<Vec<_>>(), [&count[..]; 3]);
-    String::from_utf8_lossy(&text).into_owned()
+    let mut links: Vec<Link> = of_gaps.chain(line.pairing.iter().copied()).collect();
+    links.sort_unstable();
+    links
 }
 
-pub(super) fn write_jsonl(grammar: &Grammar, rule: u32) -> String {
-    let label = |category| grammar.categories.label(category, Side::Source).unwrap_or_default();
-    let (sides, mut text) = (grammar.rules.sides(rule), Vec::new());
-    // A nonterminal's index is its number among those of the source.
-    let gaps_so_far = sides[0].iter().scan(0, |gaps, symbol| {
-        *gaps += u32::from(symbol.category().is_some());
-        Some(*gaps)
+/// The one score, which is the rule's probability, and the weight, which stands for each count.
+fn numbers(line: &Line<'_>) -> [String; 2] {
+    [line.probability, line.weight].map(|number| format!("{:?}", rounded(number)))
+}
+
+/// For each symbol of each side, its number among the nonterminals of `counted`, from 0.
+fn gap_numbers(line: &Line<'_>, counted: Side) -> [Vec<u32>; 2] {
+    let gaps_before = line.sides[counted as usize].iter().scan(0, |gaps, symbol| {
+        Some(std::mem::replace(gaps, *gaps + u32::from(symbol.category().is_some())))
     });
-    let indices: Vec<u32> = gaps_so_far.collect();
+    let own: Vec<u32> = gaps_before.collect();
+    let other = line.sides[counted.other() as usize].iter().map(|symbol| match *symbol {
+        Symbol::Linked(_, partner) => own[partner as usize],
+        _ => 0,
+    });
+    let other = other.collect();
+    if counted == Side::Source { [own, other] } else { [other, own] }
+}
+
+pub(super) fn write_moses(grammar: &Grammar, line: &Line<'_>) -> Vec<u8> {
+    let mut text = Vec::new();
+    let mut moses = MosesLine::new(&mut text);
+    for side in Side::BOTH {
+        if side == Side::Target {
+            moses.start_target();
+        }
+        for &symbol in line.sides[side as usize] {
+            match symbol {
+                Symbol::Word(word) => moses.word(&escape(grammar.word(side, word))),
+                Symbol::Linked(category, _) | Symbol::Alone(category) => {
+                    let labels = grammar.categories.labels(category);
+                    let [source, target] = labels.map(|label| escape(label.unwrap_or_default()));
+                    moses.gap([&source, &target]);
+                }
+            }
+        }
+        moses.head(&escape(line.head[side as usize].unwrap_or_default()));
+    }
+    let [probability, count] = numbers(line);
+    moses.finish([&probability[..]], &links(line), [&count[..]; 3]);
+    text
+}
+
+/// The one label by which a JSON rule names a category, if one is enough.
+pub(super) fn json_label(labels: Labels<'_>) -> Option<&str> {
+    match labels {
+        [Some(label), Some("X")] | [Some("X"), Some(label)] => Some(label),
+        [source, target] => source.filter(|_| source == target),
+    }
+}
+
+pub(super) fn write_jsonl(grammar: &Grammar, line: &Line<'_>) -> Vec<u8> {
+    let (gap_numbers, mut text) = (gap_numbers(line, Side::Source), Vec::new());
     let mut object = JsonRule::new(&mut text);
-    object.string("lhs", label(grammar.rules.heads[rule as usize]));
+    object.string("lhs", json_label(line.head).unwrap_or_default());
     for side in Side::BOTH {
         object.side(side, |symbols| {
-            for (&symbol, position) in sides[side as usize].iter().zip(0..) {
+            for (&symbol, number) in
+                line.sides[side as usize].iter().zip(&gap_numbers[side as usize])
+            {
                 match symbol {
                     Symbol::Word(word) => symbols.word(grammar.word(side, word)),
-                    Symbol::Linked(category, partner) if side == Side::Target => {
-                        symbols.nonterminal(label(category), indices[partner as usize])
-                    }
                     Symbol::Linked(category, _) | Symbol::Alone(category) => {
-                        symbols.nonterminal(label(category), indices[position])
+                        let label = json_label(grammar.categories.labels(category));
+                        symbols.nonterminal(label.unwrap_or_default(), number + 1)
                     }
                 }
             }
         });
     }
-    let count = serde_json::Value::from(rounded(grammar.rules.weights[rule as usize]));
+    object.links(&links(line));
+    let count = serde_json::Value::from(rounded(line.weight));
     object.number("count", &count.to_string()[..]);
     object.finish();
-    String::from_utf8_lossy(&text).into_owned()
+    text
+}
+
+pub(super) fn write_fragment(grammar: &Grammar, line: &Line<'_>, tree_side: Side) -> Vec<u8> {
+    let gap_numbers = gap_numbers(line, tree_side);
+    let leaves = |side: Side| {
+        let numbered = line.sides[side as usize].iter().zip(&gap_numbers[side as usize]);
+        numbered.map(move |(&symbol, &number)| match symbol {
+            Symbol::Word(word) => FragmentToken::Word(grammar.word(side, word)),
+            Symbol::Linked(category, _) | Symbol::Alone(category) => {
+                let label = grammar.categories.label(category, tree_side);
+                FragmentToken::Variable(number, label.unwrap_or_default())
+            }
+        })
+    };
+    let mut tokens = vec![FragmentToken::Open(line.head[tree_side as usize].unwrap_or_default())];
+    let mut tree_leaves = leaves(tree_side);
+    let parts = line.fragment.into_iter().flat_map(|fragment| grammar.rules.parts(fragment));
+    tokens.extend(parts.filter_map(|part| match part {
+        FragmentPart::Open(label) => Some(FragmentToken::Open(label)),
+        FragmentPart::Leaf => tree_leaves.next(),
+        FragmentPart::Close => Some(FragmentToken::Close),
+    }));
+    // A rule without inner nodes still has all its leaves.
+    tokens.extend(tree_leaves.chain([FragmentToken::Close, FragmentToken::Arrow]));
+    tokens.extend(leaves(tree_side.other()));
+    let ([probability, count], mut text) = (numbers(line), Vec::new());
+    put_fragment_rule(&mut text, &tokens, [&probability[..]], &links(line), [&count[..]; 3]);
+    text
 }

@@ -1,5 +1,6 @@
 //! The parser and EM against a brute force, on small random grammars and pairs.
 
+mod backoff;
 mod model;
 mod reference;
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::model::{CATEGORIES, Example, Part, Rule, has_side};
 
 /// A start and an end in each language; `(0, 0)` where the category is NIL.
-type Place = [(usize, usize); 2];
+pub type Place = [(usize, usize); 2];
 
 #[derive(Clone, Debug)]
 pub struct Derivation {
@@ -28,7 +28,7 @@ impl<'a> Reference<'a> {
         Reference { rules, example, is_guided, known: HashMap::new() }
     }
 
-    fn whole(&self) -> Place {
+    pub fn whole(&self) -> Place {
         [0, 1].map(|side| (0, self.example.words[side].len()))
     }
 
@@ -90,7 +90,7 @@ impl<'a> Reference<'a> {
     }
 
     /// Each rule that can rewrite a constituent, with its daughters' places.
-    fn applications(&self, head: usize, place: Place) -> Vec<(&'a Rule, Vec<Place>)> {
+    pub fn applications(&self, head: usize, place: Place) -> Vec<(&'a Rule, Vec<Place>)> {
         let mut all = Vec::new();
         for rule in self.rules.iter().filter(|rule| rule.head == head && self.allows(head, place)) {
             let [sources, targets] = [0, 1].map(|side| {
@@ -106,7 +106,7 @@ impl<'a> Reference<'a> {
         all
     }
 
-    fn allows(&self, category: usize, place: Place) -> bool {
+    pub fn allows(&self, category: usize, place: Place) -> bool {
         let holds =
             |side: usize, word: u32| (place[side].0..place[side].1).contains(&(word as usize));
         let mut links = self.example.links.iter();
