@@ -1,12 +1,12 @@
 //! The `rulemill` command: flags and config files in, one call into the library out.
 
-mod commands;
-mod config;
-mod flags;
+pub mod commands;
+pub mod config;
+pub mod flags;
 mod ownership;
 mod paths;
 mod process;
-mod report;
+pub mod report;
 mod switches;
 
 use std::ffi::OsString;
@@ -23,7 +23,7 @@ Example:
 /// Synchronous grammars, phrase tables and statistics from word-aligned parallel text
 #[derive(Debug, Parser)]
 #[command(name = "rulemill", version, after_help = EXAMPLE, max_term_width = 100, args_override_self = true)]
-struct Cli {
+pub struct Cli {
     #[command(subcommand)]
     command: Command,
 }

@@ -1,5 +1,6 @@
 //! What goes to standard error: warnings, and the summary of a run.
 
+use std::cell::OnceCell;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
@@ -28,8 +29,22 @@ pub fn worded(message: impl Display) -> String {
     Message::new(message).worded(Setting::flag)
 }
 
+type Listener = Box<dyn Fn(String)>;
+
+thread_local! {
+    static LISTENER: OnceCell<Listener> = const { OnceCell::new() };
+}
+
+/// From now on this thread's warnings go to `listener`, with their settings still marked.
+pub fn divert_warnings(listener: impl Fn(String) + 'static) {
+    LISTENER.with(|cell| drop(cell.set(Box::new(listener))));
+}
+
 pub fn warn(message: impl Display) {
-    say(format_args!("warning: {message}"));
+    LISTENER.with(|cell| match cell.get() {
+        Some(listener) => listener(message.to_string()),
+        None => say(format_args!("warning: {message}")),
+    });
 }
 
 /// `1,234 pairs`, or `1 pair`.

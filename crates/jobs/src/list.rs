@@ -27,7 +27,9 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub(crate) fn validate(self, input: &Input) -> Result<(), Error> {
+    /// Checks that the listing fits the corpus, without reading anything.
+    #[doc(hidden)]
+    pub fn validate(self, input: &Input) -> Result<(), Error> {
         if self.unique_labels && !matches!(self.kind, None | Some(Kind::Minimal(_))) {
             return Err(Error::Usage(
                 "‹labels unique› is for ‹kind tree› and ‹kind minimal›".into(),

@@ -1,7 +1,7 @@
 //! Pairs in memory. They are kept as three texts with a line for each pair, and read as files are,
 //! so the two get the same checks and give the same results.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
@@ -58,9 +58,12 @@ impl Pairs {
         target: &str,
         links: impl IntoIterator<Item = (u32, u32)>,
     ) {
+        let text = &mut self.texts[LINKS];
         for (source, target) in links {
-            // Writing to a string cannot fail.
-            let _ = write!(self.texts[LINKS], "{source}-{target} ");
+            push_number(text, source);
+            text.push('-');
+            push_number(text, target);
+            text.push(' ');
         }
         self.has_links = true;
         self.push(source, target);
@@ -94,6 +97,18 @@ impl Pairs {
         let index = NAMES.iter().position(|known| name == Path::new(known)).unwrap_or(LINKS);
         Box::new(Cursor::new(SharedText { pairs: self.clone(), index }))
     }
+}
+
+/// `write!` would take most of the time of adding a pair.
+#[inline]
+fn push_number(text: &mut String, number: u32) {
+    if number >= 100 {
+        return text.push_str(&number.to_string());
+    }
+    if number >= 10 {
+        text.push(char::from(b'0' + (number / 10) as u8));
+    }
+    text.push(char::from(b'0' + (number % 10) as u8));
 }
 
 struct SharedText {

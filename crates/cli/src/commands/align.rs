@@ -66,7 +66,7 @@ pub struct Flags {
     pub run: RunFlags,
     /// Where the corpus goes when memory is full [default: --work-dir, or else $TMPDIR or /tmp]
     #[arg(long, value_name = "DIR")]
-    temp_dir: Option<PathBuf>,
+    pub temp_dir: Option<PathBuf>,
     /// Keep finished pieces here, so that the same command resumes after a kill
     #[arg(long, value_name = "DIR")]
     work_dir: Option<PathBuf>,

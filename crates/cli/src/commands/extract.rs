@@ -96,14 +96,14 @@ pub struct Flags {
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
     #[command(flatten)]
-    corpus: CorpusFlags,
+    pub corpus: CorpusFlags,
     #[command(flatten)]
     limits: KindFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
     /// Where counts go when memory is full [default: --work-dir, or else $TMPDIR or /tmp]
     #[arg(long, value_name = "DIR")]
-    temp_dir: Option<PathBuf>,
+    pub temp_dir: Option<PathBuf>,
     /// Keep finished pieces here, so that the same command resumes after a kill
     #[arg(long, value_name = "DIR")]
     work_dir: Option<PathBuf>,
@@ -163,7 +163,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     Ok(())
 }
 
-fn job(flags: &Flags) -> Result<Extract> {
+pub fn job(flags: &Flags) -> Result<Extract> {
     let mut job = Extract::new(flags.corpus.input()?);
     job.kind = flags.limits.settings(flags.kind);
     let is_named_jsonl = paths::extension(flags.output.as_deref()) == "jsonl";
@@ -202,7 +202,7 @@ fn job(flags: &Flags) -> Result<Extract> {
     Ok(job)
 }
 
-fn summarize(flags: &Flags, made: &Extracted) {
+pub fn summarize(flags: &Flags, made: &Extracted) {
     let corpus = report::corpus(&made.tally);
     report::capped(made.capped);
     report::repaired(&made.repaired);

@@ -28,14 +28,19 @@ pub struct Flags {
     #[arg(long)]
     no_null: bool,
     #[command(flatten)]
-    corpus: CorpusFlags,
+    pub corpus: CorpusFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
+}
+
+pub fn job(flags: &Flags) -> Result<Lex> {
+    let mut job = Lex::new(flags.corpus.input()?, flags.output.clone());
+    (job.top, job.no_null) = (flags.top, flags.no_null);
+    Ok(job)
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let mut job = Lex::new(flags.corpus.input()?, flags.output.clone());
-    (job.top, job.no_null) = (flags.top, flags.no_null);
+    let job = job(flags)?;
     let tally = job.run(&flags.run.runner())?;
     let [f2e, e2f] = Lex::paths(&job.prefix);
     flags.run.summarize(format_args!(

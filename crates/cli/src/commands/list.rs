@@ -44,14 +44,14 @@ pub struct Flags {
     #[arg(long, default_value = "plain")]
     labels: Labels,
     #[command(flatten)]
-    corpus: CorpusFlags,
+    pub corpus: CorpusFlags,
     #[command(flatten)]
     limits: KindFlags,
     #[command(flatten)]
     run: RunFlags,
 }
 
-pub fn run(flags: &Flags) -> Result<()> {
+pub fn listing(flags: &Flags) -> Listing {
     let kind = match flags.kind {
         Kind::Tree => None,
         Kind::Minimal => Some(RuleKind::Minimal),
@@ -62,9 +62,13 @@ pub fn run(flags: &Flags) -> Result<()> {
     let mut listing = Listing::default();
     listing.kind = kind.map(|kind| flags.limits.settings(kind));
     listing.unique_labels = flags.labels == Labels::Unique;
+    listing
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
     let listed = rulemill::list(
         &flags.corpus.input()?,
-        listing,
+        listing(flags),
         flags.output.as_deref(),
         &flags.run.runner(),
     )?;

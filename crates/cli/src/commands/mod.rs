@@ -1,17 +1,17 @@
 //! One module for each command: its flags, and the call that they become.
 
-mod align;
+pub mod align;
 mod check;
-mod extract;
+pub mod extract;
 mod induce;
-mod lex;
+pub mod lex;
 mod links;
-mod list;
+pub mod list;
 mod manual;
 mod parse;
-mod prepare;
+pub mod prepare;
 mod show;
-mod stats;
+pub mod stats;
 
 use std::path::Path;
 
@@ -85,7 +85,8 @@ fn write_all(path: Option<&Path>, text: &[u8]) -> Result<()> {
     finish(Output::create(path)?, text)
 }
 
-fn finish(mut output: Output, text: &[u8]) -> Result<()> {
+/// Writes the whole of an output that is already open.
+pub fn finish(mut output: Output, text: &[u8]) -> Result<()> {
     output.write_text(text)?;
     output.commit()?;
     Ok(())

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use rulemill::{Error, Prepare, Prepared, Runner};
 
 use crate::cli::flags::{RawFlags, RunFlags, TextFlags};
 use crate::cli::report;
@@ -28,19 +29,29 @@ pub struct Flags {
     #[arg(long, value_name = "FILE", requires = "source_output")]
     target_output: Option<PathBuf>,
     #[command(flatten)]
-    text: TextFlags,
+    pub text: TextFlags,
     #[command(flatten)]
-    raw: RawFlags,
+    pub raw: RawFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
+}
+
+impl Flags {
+    pub fn has_output(&self) -> bool {
+        self.output.is_some() || self.source_output.is_some()
+    }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let (job, runner) = (flags.raw.job(&flags.text)?, flags.run.runner());
-    let prepared = match (&flags.source_output, &flags.target_output) {
-        (Some(source), Some(target)) => job.write_sides([source, target], &runner),
-        _ => job.write(flags.output.as_deref(), &runner),
-    }?;
+    let job = flags.raw.job(&flags.text)?;
+    let prepared = write(flags, &job, &flags.run.runner())?;
     flags.run.summarize(report::prepared(&job, &prepared));
     Ok(())
+}
+
+pub fn write(flags: &Flags, job: &Prepare, runner: &Runner) -> Result<Prepared, Error> {
+    match (&flags.source_output, &flags.target_output) {
+        (Some(source), Some(target)) => job.write_sides([source, target], runner),
+        _ => job.write(flags.output.as_deref(), runner),
+    }
 }

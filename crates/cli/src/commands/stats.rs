@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill::Survey;
 use rulemill::writer::{Output, Row, StatisticsFormat, render_statistics};
+use rulemill::{Runner, Survey};
 
 use crate::cli::flags::{CorpusFlags, RunFlags};
 use crate::cli::report::{self, counted};
@@ -40,7 +40,7 @@ enum Format {
 pub struct Flags {
     /// Where the tables go [default: standard output]
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// The rules to count
     #[arg(long, default_value = "minimal")]
     kind: Kind,
@@ -57,9 +57,9 @@ pub struct Flags {
     #[arg(long)]
     minimal: bool,
     #[command(flatten)]
-    corpus: CorpusFlags,
+    pub corpus: CorpusFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
 }
 
 /// The format that a file's extension names.
@@ -73,34 +73,48 @@ pub fn format_for(path: &Path) -> StatisticsFormat {
     }
 }
 
+impl Flags {
+    pub fn format(&self) -> StatisticsFormat {
+        match self.format {
+            None => self.output.as_deref().map(format_for).unwrap_or_default(),
+            Some(Format::Table) => StatisticsFormat::Table,
+            Some(Format::Tsv) => StatisticsFormat::Tsv,
+            Some(Format::Latex) => StatisticsFormat::Latex,
+            Some(Format::Html) => StatisticsFormat::Html,
+            Some(Format::Json) => StatisticsFormat::Json,
+        }
+    }
+}
+
 /// Writes one document with a row for each of `corpora`. The first one's flags say where and how.
 pub fn run(corpora: &[Flags]) -> Result<()> {
     let Some(first) = corpora.first() else { return Ok(()) };
-    let format = match first.format {
-        None => first.output.as_deref().map(format_for).unwrap_or_default(),
-        Some(Format::Table) => StatisticsFormat::Table,
-        Some(Format::Tsv) => StatisticsFormat::Tsv,
-        Some(Format::Latex) => StatisticsFormat::Latex,
-        Some(Format::Html) => StatisticsFormat::Html,
-        Some(Format::Json) => StatisticsFormat::Json,
-    };
+    let format = first.format();
     let output = Output::create(first.output.as_deref())?;
     let mut rows = Vec::new();
     for (flags, number) in corpora.iter().zip(1..) {
-        let mut row = if flags.merge.is_empty() { count(flags, format)? } else { merge(flags)? };
-        row.name = flags.name.clone().unwrap_or_else(|| {
-            if corpora.len() == 1 { "corpus".into() } else { format!("corpus {number}") }
-        });
+        let mut row = row(flags, format, &flags.run.runner())?;
+        if flags.name.is_none() && corpora.len() > 1 {
+            row.name += &format!(" {number}");
+        }
         rows.push(row);
     }
     super::finish(output, render_statistics(&rows, format).as_bytes())
 }
 
-fn count(flags: &Flags, format: StatisticsFormat) -> Result<Row> {
+/// The counts of the corpus, or the sum of earlier results.
+pub fn row(flags: &Flags, format: StatisticsFormat, runner: &Runner) -> Result<Row> {
+    let mut row =
+        if flags.merge.is_empty() { count(flags, format, runner)? } else { merge(flags)? };
+    row.name = flags.name.clone().unwrap_or_else(|| "corpus".into());
+    Ok(row)
+}
+
+fn count(flags: &Flags, format: StatisticsFormat, runner: &Runner) -> Result<Row> {
     let mut survey = Survey::default();
     survey.ghkm = flags.kind == Kind::Ghkm;
     survey.gallery = format == StatisticsFormat::Html;
-    let (row, tally) = rulemill::statistics(&flags.corpus.input()?, survey, &flags.run.runner())?;
+    let (row, tally) = rulemill::statistics(&flags.corpus.input()?, survey, runner)?;
     flags.run.summarize(format_args!(
         "{}; {}",
         report::corpus(&tally),

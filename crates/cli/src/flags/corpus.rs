@@ -1,6 +1,7 @@
 //! The flags that name a corpus and say how to read it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
@@ -114,6 +115,9 @@ pub struct CorpusFlags {
     /// Keep each skipped pair, with its reason, as a line of JSON
     #[arg(long, value_name = "FILE")]
     rejects: Option<PathBuf>,
+    /// Pairs in memory, which Python gives in place of files.
+    #[arg(skip)]
+    pub pairs: Option<Arc<rulemill::Pairs>>,
 }
 
 pub(super) fn parse_share(text: &str) -> Result<f64, &'static str> {
@@ -136,9 +140,9 @@ impl CorpusFlags {
         [source, target, &self.bitext, &self.align, &self.reverse_align]
     }
 
-    /// Whether any file is named.
+    /// Whether any file is named, or there are pairs in memory.
     pub fn is_given(&self) -> bool {
-        self.files().iter().any(|files| !files.is_empty())
+        self.pairs.is_some() || self.files().iter().any(|files| !files.is_empty())
     }
 
     pub fn input(&self) -> Result<Input> {
@@ -156,6 +160,7 @@ impl CorpusFlags {
         let trees =
             [&self.source_trees, &self.target_trees].iter().position(|trees| !trees.is_empty());
         let mut corpus = Corpus::default();
+        corpus.pairs.clone_from(&self.pairs);
         for part in 0..parts {
             let mut files = Files::default();
             [files.source, files.target, files.bitext, files.align, files.reverse_align] =
