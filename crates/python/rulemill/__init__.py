@@ -1,0 +1,65 @@
+"""Word links, synchronous grammars, phrase tables and statistics from parallel text.
+
+Each function does what the command of the same name does, and its keywords are that command's
+flags: `rulemill extract --help` explains those of `extract`.
+"""
+
+from ._native import VERSION, Rule
+from .aligner import Aligner, align
+from .commands import extract, lex, prepare, read_table, stats
+from .errors import (
+    Error,
+    FileError,
+    InputError,
+    InternalError,
+    MemoryBudgetError,
+    MissingFileError,
+    RulemillWarning,
+    UsageError,
+)
+from .results import (
+    Entry,
+    Gap,
+    Nonterminal,
+    Pair,
+    Progress,
+    ScoredLinks,
+    Statistics,
+    Summary,
+    Translation,
+)
+from .trees import Node, Tree, decompose, rules
+
+__version__ = VERSION
+
+__all__ = [
+    "Aligner",
+    "Entry",
+    "Error",
+    "FileError",
+    "Gap",
+    "InputError",
+    "InternalError",
+    "MemoryBudgetError",
+    "MissingFileError",
+    "Node",
+    "Nonterminal",
+    "Pair",
+    "Progress",
+    "Rule",
+    "RulemillWarning",
+    "ScoredLinks",
+    "Statistics",
+    "Summary",
+    "Translation",
+    "Tree",
+    "UsageError",
+    "align",
+    "decompose",
+    "extract",
+    "lex",
+    "prepare",
+    "read_table",
+    "rules",
+    "stats",
+]

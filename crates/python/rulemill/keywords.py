@@ -1,0 +1,147 @@
+"""The types of the arguments. Each keyword is the flag of that name, with `_` for `-`."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, SupportsIndex, TypedDict
+
+from .results import Progress
+
+FilePath = str | os.PathLike[str]
+Files = FilePath | Sequence[FilePath]
+Sentence = str | Iterable[str]
+Links = str | Iterable[Sequence[SupportsIndex]]
+Corpus = FilePath | Iterable[Iterable[Any]]
+"""A file of `source ||| target` lines, or `(source, target)` or `(source, target, links)`."""
+
+RuleKind = Literal["minimal", "phrase", "hiero", "ghkm"]
+
+
+class _Run(TypedDict, total=False):
+    config: FilePath
+    threads: int
+    memory: int | str
+    quiet: bool
+    progress: bool | Callable[[Progress], object]
+
+
+class _Text(_Run, total=False):
+    source: Files
+    target: Files
+    bitext: Files
+    encoding: str
+    strict: bool
+    max_bad: float | str
+    rejects: FilePath
+
+
+class _Reading(TypedDict, total=False):
+    one_based: bool
+    keep_root: bool
+    swap_links: bool
+    swap_sides: bool
+    split: Literal["ascii", "unicode"]
+
+
+class _Corpus(_Text, _Reading, total=False):
+    align: Files
+    source_trees: Files | bool
+    target_trees: Files | bool
+    reverse_align: Files
+    symmetrize: Literal[
+        "intersect",
+        "union",
+        "grow-diag",
+        "grow-diag-final",
+        "grow-diag-final-and",
+        "moses-grow",
+        "moses-grow-final",
+        "moses-grow-final-and",
+        "moses-grow-diag",
+        "moses-grow-diag-final",
+        "moses-grow-diag-final-and",
+    ]
+    links: Literal["all", "sure"]
+    swap_reverse_links: bool
+    zero_based: bool
+
+
+class _Limits(TypedDict, total=False):
+    unaligned: Literal["highest", "all"]
+    max_attachments: int
+    max_length: int
+    tight: bool
+    max_span: int
+    max_symbols: int
+    max_nonterminals: int
+    min_gap: int
+    allow_adjacent: bool
+    allow_unlinked: bool
+    whole_counts: bool
+    minimal: bool
+    max_depth: int
+    max_size: int
+    max_nodes: int
+    max_scope: int
+    allow_unary: bool
+
+
+class PrepareKeywords(_Text, total=False):
+    tmx: Files
+    csv: Files
+    tsv: Files
+    jsonl: Files
+    source_lang: str
+    target_lang: str
+    columns: str | tuple[str | int, str | int]
+    fields: str | tuple[str, str]
+    lowercase: bool
+    min_words: int
+    max_words: int
+    max_ratio: float
+    dedupe: bool
+
+
+class LearnKeywords(_Corpus, total=False):
+    save_model: FilePath
+    temp_dir: FilePath
+    work_dir: FilePath
+
+
+class AlignKeywords(LearnKeywords, total=False):
+    min_probability: float
+    model: FilePath
+
+
+class RulesKeywords(_Limits, _Reading, total=False):
+    kind: RuleKind
+    labels: Literal["plain", "unique"]
+    source_trees: bool
+    target_trees: bool
+
+
+class ExtractKeywords(_Corpus, _Limits, total=False):
+    kind: RuleKind
+    format: Literal["moses", "cdec", "joshua", "jsonl", "fragment", "travatar"]
+    smooth: Literal["good-turing", "kneser-ney"]
+    min_count: float
+    top: int
+    max_rank: int
+    filter: FilePath
+    glue: FilePath
+    stats: FilePath
+    temp_dir: FilePath
+    work_dir: FilePath
+
+
+class LexKeywords(_Corpus, total=False):
+    top: int
+    no_null: bool
+
+
+class StatsKeywords(_Corpus, total=False):
+    output: FilePath
+    kind: Literal["minimal", "ghkm"]
+    format: Literal["table", "tsv", "latex", "json", "html"]
+    name: str
+    merge: Files
+    minimal: bool
