@@ -2,7 +2,7 @@
 
 use rulemill_bitext::Link;
 
-use super::{Number, put_moses_fields};
+use super::{Number, put_links, put_moses_fields};
 use crate::escape::fragment_label;
 use crate::table::{FragmentText, Notation};
 
@@ -39,5 +39,5 @@ pub fn put_fragment_rule<N: Number>(
             FragmentToken::Arrow => fragment.start_string(),
         }
     }
-    put_moses_fields(text, scores, links, counts);
+    put_moses_fields(text, scores, |text| put_links(text, links), counts);
 }
