@@ -61,11 +61,23 @@ pub struct OwnedPair {
     pub words: [Vec<String>; 2],
     /// The lengths and links.
     pub alignment: Alignment,
+    /// The parse tree and its side, if a side has one.
+    #[doc(hidden)]
+    pub syntax: Option<(Side, ParseTree)>,
+    /// As [`Pair::labels`].
+    #[doc(hidden)]
+    pub labels: Vec<String>,
 }
 
 impl From<&Pair<'_>> for OwnedPair {
     fn from(pair: &Pair<'_>) -> OwnedPair {
         let words = Side::BOTH.map(|side| pair.sentence(side).words().map(String::from).collect());
-        OwnedPair { line: pair.line, words, alignment: pair.structure.alignment.clone() }
+        OwnedPair {
+            line: pair.line,
+            words,
+            alignment: pair.structure.alignment.clone(),
+            syntax: pair.structure.syntax.map(|syntax| (syntax.side, syntax.tree.clone())),
+            labels: pair.labels.words().map(String::from).collect(),
+        }
     }
 }

@@ -13,7 +13,8 @@ use crate::cli::{paths, usage};
 const EXAMPLES: &str = "\
 Examples:
   rulemill show 'la maison bleue ||| the blue house ||| 0-0 1-2 2-1'
-  rulemill show --line 14 --source fr.gz --target en.gz --align align.gz -o pair.svg";
+  rulemill show --line 14 --source fr.gz --target en.gz --align align.gz -o pair.svg
+  rulemill show --source fr.gz --target-trees en.ptb --align align.gz";
 
 /// The width of a picture that goes to a file or a pipe.
 const COLUMNS: usize = 160;
@@ -62,9 +63,11 @@ pub fn run(flags: &Flags) -> Result<()> {
     })?;
     let picture = Picture::new(&pair).ok_or_else(|| {
         anyhow!(
-            "pair {} has more than {} words on a side, too many to draw; use `rulemill list`",
+            "pair {} has more than {} words or {} constituents on a side, too many to draw; use \
+             `rulemill list`",
             pair.line,
-            Picture::MOST_WORDS
+            Picture::MOST_WORDS,
+            Picture::MOST_CONSTITUENTS
         )
     })?;
     let is_svg =

@@ -1,5 +1,8 @@
-//! One pair as a picture: its matrix with the nested phrase boxes, its tree, and its rules.
+//! One pair as a picture: its matrix with the nested phrase boxes, its tree, and its rules. The
+//! tree is the pair's parse tree if it has one, and else the decomposition of its links.
 
+mod graph;
+mod graph_svg;
 mod svg;
 mod terminal;
 
@@ -7,6 +10,7 @@ use rulemill_bitext::{Item, Layout, OwnedPair, Side};
 use rulemill_extractor::Extractor;
 use rulemill_factorizer::{Factorizer, Tree};
 
+use self::graph::AlignmentGraph;
 pub(crate) use self::svg::COLOURS;
 use crate::escape;
 use crate::list::unique_labels;
@@ -25,9 +29,16 @@ impl<'a> Picture<'a> {
     /// The most words on either side of a picture.
     pub const MOST_WORDS: u32 = 500;
 
-    /// `None` if a side has more than [`Picture::MOST_WORDS`] words.
+    /// The most constituents in the parse tree of a picture.
+    #[doc(hidden)]
+    pub const MOST_CONSTITUENTS: usize = 5000;
+
+    /// `None` if a side has more than [`Picture::MOST_WORDS`] words, or a parse tree has more than
+    /// 5,000 constituents.
     pub fn new(pair: &'a OwnedPair) -> Option<Picture<'a>> {
-        if Side::BOTH.iter().any(|&side| pair.alignment.words(side) > Picture::MOST_WORDS) {
+        if Side::BOTH.iter().any(|&side| pair.alignment.words(side) > Picture::MOST_WORDS)
+            || pair.labels.len() > Picture::MOST_CONSTITUENTS
+        {
             return None;
         }
         let tree = Factorizer::default().factorize(&pair.alignment).clone();
@@ -46,7 +57,10 @@ impl<'a> Picture<'a> {
 
     /// An SVG document.
     pub fn svg(&self) -> String {
-        svg::draw(self, true) + "\n"
+        match AlignmentGraph::new(self.pair) {
+            Some(graph) => graph_svg::draw(&graph, self.pair.line) + "\n",
+            None => svg::draw(self, true) + "\n",
+        }
     }
 
     /// The matrix alone, to stand in a page.

@@ -7,12 +7,30 @@ use unicode_width::UnicodeWidthStr;
 use super::Picture;
 use crate::escape::markup;
 
+// All lengths are in pixels.
 const CELL: f64 = 28.0;
-const MARGIN: f64 = 12.0;
+pub(super) const MARGIN: f64 = 12.0;
 /// A generous width of one column of 13-pixel text, since the viewer chooses the font.
 const LETTER: f64 = 8.0;
-const LINE: f64 = 20.0;
+/// From one line of text to the next, and from one level of the tree to the next.
+pub(super) const LINE: f64 = 20.0;
 const LEVEL: f64 = 28.0;
+/// The leaves of the tree hang this many levels below the matrix.
+const LEAF_LEVELS: f64 = 0.75;
+/// From the middle of a line of text down to its baseline.
+const BASELINE: f64 = 4.0;
+/// Between the matrix and its words.
+const WORD_GAP: f64 = 6.0;
+/// Source words rise at 60 degrees. These are its sine and cosine, and the shift to the right that
+/// centres such a word on its column.
+const SLANT_RISE: f64 = 0.87;
+const SLANT_RUN: f64 = 0.5;
+const SLANT_SHIFT: f64 = 2.0;
+const LINK_SIZE: f64 = 10.0;
+const NODE_RADIUS: f64 = 11.0;
+/// A box lies this far inside its parent, for as many levels as a cell has room for.
+const INSET: f64 = 2.0;
+const INSET_LEVELS: usize = 3;
 
 /// Told apart with any colour vision (Okabe and Ito).
 pub(crate) const COLOURS: [&str; 6] =
@@ -26,31 +44,36 @@ struct Canvas<'a> {
     top: f64,
 }
 
-fn text_width(texts: impl Iterator<Item = impl AsRef<str>>) -> f64 {
+pub(super) fn text_width(texts: impl Iterator<Item = impl AsRef<str>>) -> f64 {
     texts.map(|text| text.as_ref().width()).max().unwrap_or(0) as f64 * LETTER
 }
 
 pub(super) fn draw(picture: &Picture<'_>, has_tree_and_rules: bool) -> String {
     let [source, target] = Side::BOTH.map(|side| picture.words(side));
     let slant = text_width(source.iter());
-    let (left, top) = (MARGIN + text_width(target.iter()) + 6.0, MARGIN + slant * 0.87 + 12.0);
+    let left = MARGIN + text_width(target.iter()) + WORD_GAP;
+    let top = MARGIN + slant * SLANT_RISE + 2.0 * WORD_GAP;
     let mut canvas = Canvas { picture, shapes: Vec::new(), left, top };
     canvas.matrix(&source, &target);
     canvas.boxes();
     let (mut width, mut height) =
-        (left + source.len() as f64 * CELL + slant / 2.0, top + target.len() as f64 * CELL);
+        (left + source.len() as f64 * CELL + slant * SLANT_RUN, top + target.len() as f64 * CELL);
     if has_tree_and_rules {
         height = canvas.tree(height);
         let (right, bottom) = canvas.rules(width + MARGIN);
         (width, height) = (right, height.max(bottom));
     }
+    document(picture.pair.line, width, height, &canvas.shapes)
+}
+
+/// Wraps shapes that reach to `width` and `height`, and adds a margin.
+pub(super) fn document(pair: u64, width: f64, height: f64, shapes: &[String]) -> String {
     let (width, height) = ((width + MARGIN).ceil(), (height + MARGIN).ceil());
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\" role=\"img\">\n<title>The alignment of pair {}</title>\n\
+         font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\" role=\"img\">\n<title>The alignment of pair {pair}</title>\n\
          <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}\n</svg>",
-        picture.pair.line,
-        canvas.shapes.join("\n")
+        shapes.join("\n")
     )
 }
 
@@ -76,23 +99,27 @@ impl Canvas<'_> {
         let grid: String = down.chain(across).collect();
         self.shapes.push(format!("<path d=\"{grid}\" stroke=\"#e4e4e4\"/>"));
         for (word, column) in source.iter().zip(0..) {
-            let (x, y) = (self.x(column) + CELL / 2.0 + 2.0, self.y(0) - 6.0);
+            let (x, y) = (self.x(column) + CELL / 2.0 + SLANT_SHIFT, self.y(0) - WORD_GAP);
             self.shapes.push(format!(
                 "<text transform=\"translate({x} {y}) rotate(-60)\">{}</text>",
                 markup(word)
             ));
         }
         for (word, row) in target.iter().zip(0..) {
-            let (x, y) = (self.x(0) - 6.0, self.y(row) + CELL / 2.0 + 4.0);
+            let (x, y) = (self.x(0) - WORD_GAP, self.y(row) + CELL / 2.0 + BASELINE);
             self.shapes.push(format!(
                 "<text x=\"{x}\" y=\"{y}\" text-anchor=\"end\">{}</text>",
                 markup(word)
             ));
         }
         for link in self.picture.pair.alignment.links() {
-            let (x, y) =
-                (self.x(link.source) + CELL / 2.0 - 5.0, self.y(link.target) + CELL / 2.0 - 5.0);
-            self.shapes.push(format!("<rect x=\"{x}\" y=\"{y}\" width=\"10\" height=\"10\"/>"));
+            let (x, y) = (
+                self.x(link.source) + (CELL - LINK_SIZE) / 2.0,
+                self.y(link.target) + (CELL - LINK_SIZE) / 2.0,
+            );
+            self.shapes.push(format!(
+                "<rect x=\"{x}\" y=\"{y}\" width=\"{LINK_SIZE}\" height=\"{LINK_SIZE}\"/>"
+            ));
         }
     }
 
@@ -101,7 +128,7 @@ impl Canvas<'_> {
         let heights = self.heights();
         for node in self.picture.tree.preorder() {
             let phrase = self.picture.tree.phrase(node);
-            let inset = 6.0 - 2.0 * heights[node as usize].min(3) as f64;
+            let inset = INSET * INSET_LEVELS.saturating_sub(heights[node as usize]) as f64;
             let (x, y) = (self.x(phrase.source.start) + inset, self.y(phrase.target.start) + inset);
             let [width, height] =
                 Side::BOTH.map(|side| f64::from(phrase.on(side).len()) * CELL - 2.0 * inset);
@@ -112,6 +139,7 @@ impl Canvas<'_> {
         }
     }
 
+    /// For each node, the levels of the tree below it.
     fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.picture.labels.len()];
         for node in 0..heights.len() {
@@ -126,14 +154,14 @@ impl Canvas<'_> {
         heights
     }
 
-    /// Gives the bottom edge.
+    /// Draws the tree from `top` down, and gives its bottom edge.
     fn tree(&mut self, top: f64) -> f64 {
         let (tree, heights) = (&self.picture.tree, self.heights());
         let centre = |node: u32| {
             let source = tree.phrase(node).source;
             (
                 self.x(f64::from(source.start + source.end) / 2.0),
-                top.round() + (heights[node as usize] as f64 + 0.75) * LEVEL,
+                top.round() + (heights[node as usize] as f64 + LEAF_LEVELS) * LEVEL,
             )
         };
         let mut shapes = Vec::new();
@@ -145,18 +173,18 @@ impl Canvas<'_> {
                 ));
             }
             shapes.push(format!(
-                "<circle cx=\"{x}\" cy=\"{y}\" r=\"11\" fill=\"{}\"/><text x=\"{x}\" y=\"{}\" text-anchor=\"middle\" font-size=\"11\" fill=\"#fff\">{}</text>",
+                "<circle cx=\"{x}\" cy=\"{y}\" r=\"{NODE_RADIUS}\" fill=\"{}\"/><text x=\"{x}\" y=\"{}\" text-anchor=\"middle\" font-size=\"11\" fill=\"#fff\">{}</text>",
                 self.colour(node),
-                y + 4.0,
+                y + BASELINE,
                 self.picture.labels[node as usize]
             ));
         }
-        let bottom = tree.root().map_or(top, |root| centre(root).1 + 11.0);
+        let bottom = tree.root().map_or(top, |root| centre(root).1 + NODE_RADIUS);
         self.shapes.extend(shapes);
         bottom
     }
 
-    /// Gives the right and the bottom edge.
+    /// Lists the rules from `left` on, and gives their right and bottom edges.
     fn rules(&mut self, left: f64) -> (f64, f64) {
         let rules = self.picture.rules();
         let mut y = self.y(0);

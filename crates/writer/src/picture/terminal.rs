@@ -1,31 +1,77 @@
 //! A picture in box-drawing characters.
 
-use rulemill_bitext::{Link, Side};
+use rulemill_bitext::{Link, Phrase, Side};
 use unicode_width::UnicodeWidthStr;
 
-use super::Picture;
+use super::{AlignmentGraph, Picture};
 use crate::escape;
 
-/// By the lines that leave a corner: 1 left, 2 right, 4 up, 8 down.
-const CORNERS: [char; 16] =
-    [' ', '─', '─', '─', '│', '┘', '└', '┴', '│', '┐', '┌', '┬', '│', '┤', '├', '┼'];
+/// The lines that can leave a corner of the grid, as bits.
+const LEFT: usize = 1;
 const RIGHT: usize = 2;
+const UP: usize = 4;
 const DOWN: usize = 8;
 
+/// The character for each set of those lines.
+const CORNERS: [char; 16] =
+    [' ', '─', '─', '─', '│', '┘', '└', '┴', '│', '┐', '┌', '┬', '│', '┤', '├', '┼'];
+
+/// The least width of a column that a word heads, and of one that a position heads.
+const WORD_COLUMN: usize = 3;
+const POSITION_COLUMN: usize = 2;
+
 pub(super) fn draw(picture: &Picture<'_>, columns: usize) -> String {
-    let mut lines = matrix(picture, columns);
-    if picture.tree.root().is_none() {
-        lines.extend([
-            String::new(),
-            "The pair has no links, so it has no tree and no rules.".into(),
-        ]);
-    } else {
-        lines.extend([String::new(), "Tree (source span, target span)".into()]);
-        lines.extend(tree(picture));
-        lines.extend([String::new(), "Rules".into()]);
-        lines.extend(picture.rules().into_iter().map(|(_, rule)| escape::visible(&rule).into()));
+    let sections = match AlignmentGraph::new(picture.pair) {
+        Some(graph) => with_parse_tree(picture, &graph, columns),
+        None => with_decomposition(picture, columns),
+    };
+    let lines = sections.join(&String::new());
+    lines.iter().map(|line| format!("{}\n", escape::visible(line.trim_end()))).collect()
+}
+
+fn with_decomposition(picture: &Picture<'_>, columns: usize) -> Vec<Vec<String>> {
+    let tree = &picture.tree;
+    let boxes: Vec<Phrase> = tree.preorder().map(|node| tree.phrase(node)).collect();
+    let matrix = matrix(picture, &boxes, columns);
+    if boxes.is_empty() {
+        return vec![matrix, vec!["The pair has no links, so it has no tree and no rules.".into()]];
     }
-    lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    let nodes = boxes.iter().map(|phrase| {
+        let [source, target] =
+            Side::BOTH.map(|side| format!("[{}, {})", phrase.on(side).start, phrase.on(side).end));
+        let node = phrase.node as usize;
+        (picture.depths[node], format!("{} {source} {target}", picture.labels[node]))
+    });
+    vec![
+        matrix,
+        titled("Tree (source span, target span)", outline(nodes.collect())),
+        titled("Rules", picture.rules().into_iter().map(|(_, rule)| rule)),
+    ]
+}
+
+fn with_parse_tree(
+    picture: &Picture<'_>,
+    graph: &AlignmentGraph<'_>,
+    columns: usize,
+) -> Vec<Vec<String>> {
+    let nodes = graph.nodes.iter().map(|node| {
+        let mark = if node.is_frontier { '●' } else { '○' };
+        let word = node.word.map(|position| format!("\"{}\"", graph.leaves[position]));
+        let name: Vec<&str> = node.label.into_iter().chain(word.as_deref()).collect();
+        (node.depth, format!("{mark} {} {}", name.join(" "), graph.span_text(node)))
+    });
+    vec![
+        matrix(picture, &graph.frontier, columns),
+        titled("Tree (● is in the frontier set; {…} is the span)", outline(nodes.collect())),
+        match graph.rules.is_empty() {
+            true => vec!["The pair has no links, so it has no frontier set and no rules.".into()],
+            false => titled("Rules", graph.rules.iter().cloned()),
+        },
+    ]
+}
+
+fn titled(title: &str, lines: impl IntoIterator<Item = String>) -> Vec<String> {
+    std::iter::once(title.into()).chain(lines).collect()
 }
 
 fn centred(text: &str, width: usize) -> String {
@@ -34,25 +80,26 @@ fn centred(text: &str, width: usize) -> String {
 }
 
 /// Source words are columns and target words are rows, as in the paper.
-fn matrix(picture: &Picture<'_>, columns: usize) -> Vec<String> {
+fn matrix(picture: &Picture<'_>, boxes: &[Phrase], columns: usize) -> Vec<String> {
     let [mut heads, rows] = Side::BOTH.map(|side| {
         picture.words(side).iter().map(|word| escape::visible(word).into()).collect::<Vec<String>>()
     });
     let margin = rows.iter().map(|word| word.width()).max().unwrap_or(0) + 1;
     let mut lines = Vec::new();
-    if margin + heads.iter().map(|word| word.width().max(3) + 1).sum::<usize>() >= columns {
+    if margin + heads.iter().map(|word| word.width().max(WORD_COLUMN) + 1).sum::<usize>() >= columns
+    {
         let legend: Vec<String> =
             heads.iter().enumerate().map(|(position, word)| format!("{position}:{word}")).collect();
         lines.extend([legend.join(" "), String::new()]);
         heads = (0..heads.len()).map(|position| position.to_string()).collect();
     }
-    let widths: Vec<usize> =
-        heads.iter().map(|head| head.width().max(if lines.is_empty() { 3 } else { 2 })).collect();
+    let narrowest = if lines.is_empty() { WORD_COLUMN } else { POSITION_COLUMN };
+    let widths: Vec<usize> = heads.iter().map(|head| head.width().max(narrowest)).collect();
     let cells =
         heads.iter().zip(&widths).map(|(head, &width)| format!(" {}", centred(head, width)));
     lines.push(" ".repeat(margin) + &cells.collect::<String>());
 
-    for (row, corners) in corners(picture).into_iter().enumerate() {
+    for (row, corners) in corners(picture, boxes).into_iter().enumerate() {
         let width = |column: usize| widths.get(column).copied().unwrap_or(0);
         let border = corners.iter().enumerate().map(|(column, &corner)| {
             format!(
@@ -89,49 +136,42 @@ fn matrix(picture: &Picture<'_>, columns: usize) -> Vec<String> {
 }
 
 /// For each corner of the grid, by row and column, the lines of boxes that leave it.
-fn corners(picture: &Picture<'_>) -> Vec<Vec<usize>> {
+fn corners(picture: &Picture<'_>, boxes: &[Phrase]) -> Vec<Vec<usize>> {
     let [columns, rows] = Side::BOTH.map(|side| picture.pair.alignment.words(side) as usize + 1);
     let mut corners = vec![vec![0; columns]; rows];
-    for node in picture.tree.nodes() {
-        let (across, down) = (node.source.range(), node.target.range());
+    for phrase in boxes {
+        let (across, down) = (phrase.source.range(), phrase.target.range());
         for (row, column) in [down.start, down.end]
             .into_iter()
             .flat_map(|row| across.clone().map(move |column| (row, column)))
         {
             corners[row][column] |= RIGHT;
-            corners[row][column + 1] |= RIGHT / 2;
+            corners[row][column + 1] |= LEFT;
         }
         for (row, column) in
             down.flat_map(|row| [across.start, across.end].map(|column| (row, column)))
         {
             corners[row][column] |= DOWN;
-            corners[row + 1][column] |= DOWN / 2;
+            corners[row + 1][column] |= UP;
         }
     }
     corners
 }
 
-fn tree(picture: &Picture<'_>) -> Vec<String> {
-    let mut is_last = vec![false; picture.labels.len()];
-    // For each level above the current node, whether more children follow there.
-    let mut continues: Vec<bool> = Vec::new();
-    let line = |node: u32| {
-        picture
-            .tree
-            .children_from_right(node)
-            .take(1)
-            .for_each(|child| is_last[child as usize] = true);
-        let mut branches = String::new();
-        if let Some(above) = picture.depths[node as usize].checked_sub(1) {
-            continues.truncate(above);
-            branches.extend(continues.iter().map(|&more| if more { "│ " } else { "  " }));
-            branches += if is_last[node as usize] { "└─" } else { "├─" };
-            continues.push(!is_last[node as usize]);
+/// Joins the nodes of a tree with branches. They come in pre-order, each with its depth.
+fn outline(nodes: Vec<(usize, String)>) -> Vec<String> {
+    // From the bottom up: for each depth from 1, whether a later sister waits at that depth.
+    let mut has_sister: Vec<bool> = Vec::new();
+    let mut lines = Vec::new();
+    for (depth, text) in nodes.into_iter().rev() {
+        has_sister.resize(depth, false);
+        let mut line = String::new();
+        if let Some((own, above)) = has_sister.split_last_mut() {
+            line.extend(above.iter().map(|&continues| if continues { "│ " } else { "  " }));
+            line += if std::mem::replace(own, true) { "├─" } else { "└─" };
         }
-        let phrase = picture.tree.phrase(node);
-        let [source, target] =
-            Side::BOTH.map(|side| format!("[{}, {})", phrase.on(side).start, phrase.on(side).end));
-        format!("{branches}{} {source} {target}", picture.labels[node as usize])
-    };
-    picture.tree.preorder().map(line).collect()
+        lines.push(line + &text);
+    }
+    lines.reverse();
+    lines
 }
