@@ -102,8 +102,124 @@ fn the_tables_of_lex_are_priors_in_both_directions() {
             ["1.00 3.00 {1} {2} ||| {2} {1}", "1.00 1.00 a ||| c", "1.00 1.00 NULL ||| b"]
         );
     }
-    sandbox.write("renamed", sandbox.read("lex.f2e.gz"));
-    sandbox.run("induce pairs --lexicon renamed").says(0, &["no entry of --lexicon matches"]);
+}
+
+#[test]
+fn the_text_shows_the_direction_of_a_word_table_whatever_its_name() {
+    let sandbox = Sandbox::new();
+    // `die` and `hat` are words of both languages.
+    let pairs = "(die) (Mütze) ||| (hat) (the)\n(sterben) (hat) ||| (has) (die)\n";
+    sandbox
+        .write("pairs", pairs)
+        .write("links", pairs.replace(['(', ')'], "").replace('\n', " ||| 0-1 1-0\n"));
+    sandbox.run("lex --bitext links -o lex").ok();
+    let expected = table(&sandbox, "pairs --lexicon lex.f2e");
+    assert!(expected.contains(&"1.00 1.00 Mütze ||| hat".into()), "{expected:?}");
+    for original in ["lex.f2e", "lex.e2f"] {
+        for name in ["lex.txt", "other.f2e", "other.e2f"] {
+            sandbox.write(name, sandbox.read(original));
+            assert_eq!(table(&sandbox, &format!("pairs --lexicon {name}")), expected);
+        }
+    }
+    sandbox.write("mirror", "(a) (b) ||| (a) (b)\n").write("either", "a b 0.9\n");
+    sandbox.run("induce mirror --lexicon either").says(0, &["equally well in both directions"]);
+    sandbox.run("induce pairs --lexicon either").says(0, &["no entry of --lexicon matches"]);
+}
+
+#[test]
+fn brackets_pair_only_with_their_own_tag_if_asked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pairs", "(rot)ADJ (Haus)N ||| (maison)N (rouge)ADJ\n");
+    assert!(table(&sandbox, "pairs")[1].ends_with("(rot)ADJ ||| (maison)N"));
+    let matched = [
+        "1.00 1.83 {ADJ:1} {N:2} ||| {N:2} {ADJ:1}",
+        "0.41 0.41 (rot)ADJ ||| (rouge)ADJ",
+        "0.41 0.41 (Haus)N ||| (maison)N",
+    ];
+    assert_eq!(table(&sandbox, "pairs --match-tags"), matched);
+    // A prior that goes against the tags does not keep its brackets from their partners.
+    sandbox.write("prior", "rot ||| maison ||| 0.9\n");
+    assert_eq!(table(&sandbox, "pairs --match-tags --lexicon prior"), matched);
+    sandbox.write("other", "(rot)ADJA x ||| (red)JJ y\n");
+    sandbox.run("induce other --match-tags").says(0, &["no two brackets make a rule"]);
+}
+
+#[test]
+fn a_plain_side_keeps_its_parentheses_as_words() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("escaped", r"1\) \( x \) \|| \\ ||| (a) b")
+        .write("pairs", r"1) ( x ) || \ ||| (a) b")
+        .write("mirrored", r"(a) b ||| 1) ( x ) || \")
+        .write("fr", "1) ( x ) || \\\n")
+        .write("en", "(a) b\n");
+    let expected = table(&sandbox, "escaped --all-brackets");
+    for input in ["pairs", "--source fr --target en"] {
+        assert_eq!(table(&sandbox, &format!("{input} --plain source --all-brackets")), expected);
+        sandbox.run(&format!("induce {input}")).says(1, &["never opened", "--plain"]);
+    }
+    let outcome = sandbox.run("induce mirrored --plain target").says(0, &["give --all-brackets"]);
+    assert!(outcome.out.ends_with("a b ||| 1\\) \\( x \\) \\|\\| \\\\\n"), "{}", outcome.out);
+    sandbox.run("induce --source fr --target-trees en --plain both").says(2, &["given as trees"]);
+
+    sandbox.write("balanced", "il ( Jean ) dort ||| (he) sleeps\noui ||| (yes) sir\n");
+    sandbox.run("induce balanced").says(0, &["looks like plain text", "--plain source"]);
+}
+
+#[test]
+fn figures_6_and_7_name_their_overruled_brackets() {
+    let sandbox = Sandbox::new();
+    let overruled = |arguments: &str| -> Vec<String> {
+        let pairs =
+            sandbox.json(&format!("induce {arguments} -o rules --format jsonl --per-pair -"));
+        assert!(pairs.iter().all(|pair| pair["status"] == "regenerated"));
+        let brackets = pairs.iter().flat_map(|pair| {
+            let brackets = pair["overruled"].as_array().unwrap().iter();
+            brackets
+                .map(|bracket| format!("{} {} {}", pair["pair"], bracket["side"], bracket["words"]))
+        });
+        brackets.map(|text| text.replace('"', "")).collect()
+    };
+    assert_eq!(
+        overruled("samples/carl-figure-6.txt --lexicon samples/carl-figure-6.lexicon"),
+        ["1 target the box on the table"]
+    );
+    assert_eq!(
+        overruled("samples/carl-figure-7.txt"),
+        ["2 source Peter art Rad", "4 source Peter in art Haus", "5 source Peter ein Lügner"]
+    );
+}
+
+#[test]
+fn each_pair_has_its_result_in_the_order_of_the_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pairs", "(a)n ((b) c) ||| (a')n (b') c'\n\nja ||| yes\n ||| x\nja ||| yeah\n");
+    let outcome = sandbox.run("induce pairs --max-length-difference 0 --match-tags --per-pair -");
+    let out = outcome.says(0, &["does not regenerate 1 pair (pair 4)"]).out;
+    let lines = out.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    let results: Vec<String> = lines.skip_while(|line| !line.starts_with("pair 1")).collect();
+    let expected = "pair 1 (line 1): regenerated\n\
+                    source (a)n (b) c\n\
+                    target (a')n (b') c'\n\
+                    overruled source (b c)\n\
+                    new rule 0.33 0.79 {n:1} {2} c ||| {n:1} {2} c'\n\
+                    new rule 0.23 0.23 (a)n ||| (a')n\n\
+                    new rule 0.23 0.23 b ||| b'\n\n\
+                    pair 2 (line 3): regenerated\n\
+                    source ja\n\
+                    target yes\n\
+                    new rule 0.33 0.33 ja ||| yes\n\n\
+                    pair 3 (line 4): skipped\n\n\
+                    pair 4 (line 5): not regenerated\n\
+                    source ja\n\
+                    target yeah\n\
+                    conflicts with 0.33 0.33 ja ||| yes\n";
+    assert_eq!(results.join("\n"), expected);
+
+    sandbox.run("induce pairs --per-pair results.jsonl.gz").ok();
+    assert!(sandbox.read("results.jsonl.gz").contains(r#""line":5,"status":"not-regenerated""#));
+    sandbox.run("induce pairs --per-pair pairs").says(2, &["both an input and an output"]);
+    sandbox.run("induce pairs --per-pair out --unfiltered").says(2, &["leave out --unfiltered"]);
 }
 
 #[test]

@@ -72,6 +72,71 @@ fn a_line_of_a_corpus_is_found_or_explained() {
     sandbox.run("show words").says(2, &["source ||| target ||| links"]);
 }
 
+const GALLEY: &str =
+    "--source samples/fr.gz --target-trees samples/en.ptb --align samples/align.gz";
+
+#[test]
+fn a_parse_tree_is_drawn_with_its_spans_frontier_set_and_rules() {
+    let sandbox = Sandbox::new();
+    let figure_5 = r#"
+● S {il, ne, va, pas}
+├─● NP {il}
+│ └─● PRP "he" {il}
+└─● VP {ne, va, pas}
+  ├─○ AUX "does" {}
+  ├─○ RB "not" {ne, pas}
+  └─● VB "go" {va}
+
+Rules
+S(x0:NP x1:VP) -> x0 x1
+NP(x0:PRP) -> x0
+PRP("he") -> "il"
+VP(AUX("does") RB("not") x0:VB) -> "ne" x0 "pas"
+VB("go") -> "va"
+"#;
+    let mirrored = "--source-trees samples/en.ptb --target samples/fr.gz --align samples/align.gz \
+                    --swap-links";
+    for corpus in [GALLEY, mirrored] {
+        let picture = sandbox.run(&format!("show {corpus}")).ok();
+        assert!(picture.ends_with(figure_5), "{picture}");
+    }
+    let svg = sandbox.run(&format!("show {GALLEY} --format svg")).ok();
+    let bold = svg.lines().filter(|line| line.contains("font-weight=\"bold\""));
+    let labels: Vec<&str> = bold.filter_map(|line| line.split(['>', '<']).nth(2)).collect();
+    assert_eq!(labels, ["S", "NP", "PRP", "VP", "VB"]);
+    assert!(svg.contains(">{ne, pas}<") && svg.contains(r#"VB("go") -&gt; "va""#), "{svg}");
+}
+
+#[test]
+fn a_drawn_tree_has_the_rules_that_list_gives() {
+    let sandbox = Sandbox::new();
+    for pair in sandbox.json(&format!("list {GALLEY} --kind ghkm --minimal")) {
+        let picture = sandbox.run(&format!("show {GALLEY} --line {}", pair["line"])).ok();
+        let (tree, rules) = picture.split_once("\nRules\n").unwrap();
+        let listed = pair["rules"].as_array().unwrap();
+        assert!(rules.lines().eq(listed.iter().map(|rule| rule["fragment"].as_str().unwrap())));
+        // One more is in the legend.
+        assert_eq!(tree.matches('●').count(), listed.len() + 1);
+    }
+}
+
+#[test]
+fn odd_trees_are_drawn_or_refused() {
+    let sandbox = Sandbox::new();
+    let deep = format!("{}a{}", "(A ".repeat(6000), ")".repeat(6000));
+    let trees = format!("(<S> a (B b<c) \x1b[2J)\n(S (A a))\n{deep}\n");
+    sandbox.corpus("x y\nx\nx\n", trees, "0-0 1-1\n\n0-0\n");
+    let show = |flags: &str| {
+        sandbox.run(&format!("show --source fr --target-trees en --align align {flags}"))
+    };
+    let untagged = show("").ok();
+    assert!(untagged.contains("├─○ \"a\" {x}\n") && !untagged.contains('\x1b'), "{untagged}");
+    let svg = show("--format svg").ok();
+    assert!(svg.contains("&lt;S&gt;") && !svg.contains("b<c") && !svg.contains('\x1b'), "{svg}");
+    assert!(show("--line 2").ok().contains("no frontier set"));
+    show("--line 3").says(1, &["5000 constituents"]);
+}
+
 #[test]
 fn the_page_has_patterns_and_the_highest_ranks_whatever_the_threads() {
     let sandbox = Sandbox::new();

@@ -11,7 +11,7 @@ use rulemill::writer::{Compression, destination};
 use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
-const OUTPUTS: [&str; 8] = [
+const OUTPUTS: [&str; 9] = [
     "output",
     "reordering_output",
     "source_output",
@@ -20,6 +20,7 @@ const OUTPUTS: [&str; 8] = [
     "stats",
     "rejects",
     "save_model",
+    "per_pair",
 ];
 
 /// Whether the flag with this id names a file to write.

@@ -1,11 +1,16 @@
 //! The weighed rules of a text, before any filter.
 
+use std::path::PathBuf;
+
 use rulemill_engine::{Progress, Runner};
 
+use crate::error::RunError;
 use crate::generalize::{Generalizations, Generalizer, Grid};
+use crate::input::Priors;
+use crate::memory::{self, Forecast, Need};
 use crate::pattern::Pattern;
 use crate::transfer::{Cell, Transfers, cells, whole};
-use crate::{BracketedText, Error, Lexicon, Rule, Settings};
+use crate::{BracketedText, Error, Lexicon, Rule, Settings, counted};
 
 /// The transfer rules of a text and their heaviest generalizations, with probabilities and weights.
 #[derive(Debug)]
@@ -14,6 +19,10 @@ pub struct Candidates<'a> {
     pub(crate) settings: Settings,
     pub(crate) transfers: Transfers,
     pub(crate) generalizations: Generalizations,
+    /// The bytes that the text, the lexicon and the candidates take.
+    pub(crate) resident: usize,
+    /// The word tables whose direction the text does not show.
+    undecided_tables: Vec<PathBuf>,
 }
 
 impl<'a> Candidates<'a> {
@@ -25,9 +34,69 @@ impl<'a> Candidates<'a> {
         runner: &Runner,
     ) -> Result<Candidates<'a>, Error> {
         settings.validate()?;
-        let mut transfers = Transfers::extract(text, lexicon, settings, runner)?;
-        let generalizations = Generalizations::weigh(text, &mut transfers, settings, runner)?;
-        Ok(Candidates { text, settings: settings.clone(), transfers, generalizations })
+        Candidates::generate(text, lexicon, settings, runner)
+            .map_err(|error| Error::of_run(error, runner))
+    }
+
+    /// As [`Self::new`], for settings that are valid.
+    #[doc(hidden)]
+    pub fn generate(
+        text: &'a BracketedText,
+        lexicon: &Lexicon,
+        settings: &Settings,
+        runner: &Runner,
+    ) -> Result<Candidates<'a>, RunError> {
+        let priors = Priors::new(lexicon, text, runner)?;
+        let mut resident = text.footprint() + lexicon.footprint();
+        let mut transfers = Transfers::extract(text, &priors, settings, resident, runner)?;
+        resident += transfers.footprint();
+
+        let has_rule = |pair, cell| transfers.id(pair, cell).is_some();
+        let forecast = Forecast::new(text, settings, has_rule, runner)?;
+        let peak = resident + forecast.bytes(text, settings, transfers.rules.len());
+        let threads = memory::require(peak, Need::Whole, runner)?;
+        let generalizations =
+            Generalizations::weigh(text, &mut transfers, settings, &forecast, threads, runner)?;
+        Ok(Candidates {
+            text,
+            settings: settings.clone(),
+            transfers,
+            resident: resident + generalizations.footprint(),
+            generalizations,
+            undecided_tables: priors.undecided.into_iter().map(PathBuf::from).collect(),
+        })
+    }
+
+    /// What may have made the candidates other than the user meant.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> Vec<String> {
+        let undecided = self.undecided_tables.iter().map(|path| {
+            format!(
+                "{} fits the text equally well in both directions, so the target is taken to come \
+                 first only if `.f2e` is in its name; to be sure, write `source ||| target ||| p`",
+                path.display()
+            )
+        });
+        let inexact = (self.inexact_searches() > 0).then(|| {
+            format!(
+                "{} had too many brackets for an exact search, and may lack a heavier \
+                 generalization; ‹max-rules›, ‹max-length-difference› and ‹threshold› narrow the \
+                 search",
+                counted(self.inexact_searches(), "rule")
+            )
+        });
+        let unpaired = (!self.transfers.has_inner_rules).then(|| {
+            let has_brackets =
+                |side: usize| self.text.pairs.iter().any(|pair| pair[side].whole() > 0);
+            let remedy = match has_brackets(0) && has_brackets(1) {
+                true => {
+                    "check that ‹match-tags› and ‹max-length-difference› let some brackets pair"
+                }
+                false => "bracket both sides, or give ‹all-brackets›",
+            };
+            format!("no two brackets make a rule, so the rules are just the whole pairs; {remedy}")
+        });
+        undecided.chain(inexact).chain(unpaired).collect()
     }
 
     /// How many rules took their probability from the lexicon.
@@ -46,6 +115,17 @@ impl<'a> Candidates<'a> {
     pub fn for_each<E>(
         &self,
         runner: &Runner,
+        visit: impl FnMut(Rule<'a>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.for_each_while(runner, || Ok(()), visit)
+    }
+
+    /// As [`Self::for_each`]. Before each search, `check` may end the work with an error.
+    #[doc(hidden)]
+    pub fn for_each_while<E>(
+        &self,
+        runner: &Runner,
+        check: impl Fn() -> Result<(), E>,
         mut visit: impl FnMut(Rule<'a>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut progress = Progress::start(runner, "list", "pairs", Some(self.text.len() as u64));
@@ -56,6 +136,7 @@ impl<'a> Candidates<'a> {
         for grid in (0..self.text.len()).map(|number| self.grid(number)) {
             for cell in cells(grid.pair).chain([whole(grid.pair)]) {
                 let Some(id) = grid.id(cell) else { continue };
+                check()?;
                 if !std::mem::replace(&mut is_transfer_listed[id], true) {
                     let rule = grid.rule(cell);
                     pattern.set(grid.pair, cell, &[]);

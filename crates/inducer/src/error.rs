@@ -2,6 +2,9 @@
 
 use rulemill_engine::Runner;
 
+/// The error of every job. The crate works with it, and its public calls turn it into an [`Error`].
+pub(crate) type RunError = rulemill_engine::Error;
+
 /// A failed induction. Each message names the cause and a remedy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -25,12 +28,26 @@ pub enum Error {
     /// The system refuses threads.
     #[error("{0}; try fewer ‹threads›")]
     Threads(String),
+    /// The caller asked to stop, through [`Runner::cancel`].
+    #[error("{}", RunError::Cancelled)]
+    Cancelled,
 }
 
-pub(crate) fn check_memory(bytes: usize, runner: &Runner) -> Result<(), Error> {
-    let budget = runner.memory;
-    if bytes as u64 <= budget { Ok(()) } else { Err(Error::Memory { budget }) }
+impl Error {
+    pub(crate) fn of_run(error: RunError, runner: &Runner) -> Error {
+        match error {
+            _ if runner.cancel.is_cancelled() => Error::Cancelled,
+            RunError::Read(error) => Error::Read(error),
+            RunError::Memory { .. } => Error::Memory { budget: runner.memory },
+            RunError::System(cause) => {
+                Error::Threads(cause.to_string().trim_end_matches(FEWER_THREADS).into())
+            }
+            other => Error::Usage(other.to_string()),
+        }
+    }
 }
+
+pub(crate) const FEWER_THREADS: &str = "; try fewer ‹threads›";
 
 /// A line that is not bracketed text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -5,19 +5,22 @@
 //! Here all pairs take each step together, so the order of the pairs changes no weight. A step, or
 //! *level*, is the rules whose shorter side has one length; their daughters are all on lower levels.
 
-use hashbrown::HashMap;
+use std::io;
+
+use hashbrown::HashTable;
 use rayon::prelude::*;
 use rulemill_engine::{Progress, Runner};
 
-use crate::error::check_memory;
+use crate::error::{FEWER_THREADS, RunError};
+use crate::memory::{Forecast, table_bytes};
 use crate::pattern::{Fingerprint, Pattern};
 use crate::search::{Reduction, Search};
 use crate::text::Pair;
-use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, whole};
+use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, level, spans, whole};
 use crate::weight::{Weight, score};
-use crate::{BracketedText, Error, Settings};
+use crate::{BracketedText, Settings};
 
-/// The cells that are searched between two looks at the memory budget and the progress bar.
+/// The cells that are searched before what they give is entered in the table.
 const BATCH: usize = 8192;
 
 /// The cells that a thread takes at a time.
@@ -53,8 +56,9 @@ impl Grid<'_> {
     pub fn weigh(self, cell: Cell, daughters: &[Cell]) -> Transfer {
         let p = self.rule(cell).p;
         let daughters = daughters.iter().map(|&daughter| self.rule(daughter));
-        let (w, own) = daughters.fold((p, p), |(w, own), rule| (w + rule.w, own + rule.own));
-        Transfer { p, w, own }
+        let (w, unshared) =
+            daughters.fold((p, p), |(w, unshared), rule| (w + rule.w, unshared + rule.unshared));
+        Transfer { p, w, unshared }
     }
 }
 
@@ -76,13 +80,13 @@ impl Generalizer {
         for row in grid.pair[0].inside(cell[0]) {
             for inner in self.columns.iter().map(|&column| [row, column]) {
                 let Some(id) = grid.id(inner).filter(|_| is_usable(inner)) else { continue };
-                let spans @ [source, target] = brackets(grid.pair, inner).map(|inner| inner.span);
+                let spans @ [source, target] = spans(grid.pair, inner);
                 let shift =
                     |source: u32, target: u32| (source - outer[0]).abs_diff(target - outer[1]);
                 let displacement =
                     shift(source.start, target.start) + shift(source.end, target.end);
                 let rule = grid.transfers.rules[id];
-                let score = score(rule.w, rule.own, displacement);
+                let score = score(rule.w, rule.unshared, displacement);
                 self.reductions.push(Reduction { cell: inner, spans, score });
             }
         }
@@ -100,13 +104,22 @@ impl Generalizer {
 /// The probability and the weight of each generalization, over all its references.
 #[derive(Debug, Default)]
 pub(crate) struct Generalizations {
-    ids: HashMap<Fingerprint, u32>,
-    numbers: Vec<(Weight, Weight)>,
+    /// Places in `entries`. It gets its whole size at the start, so its memory is known.
+    ids: HashTable<u32>,
+    entries: Vec<Entry>,
     /// How many searches were cut short.
     pub inexact: u64,
 }
 
-/// A generalization, one of its references, and what that reference gives it.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    fingerprint: Fingerprint,
+    p: Weight,
+    w: Weight,
+}
+
+/// A generalization, the number of a rule that it comes from (the paper's *reference*), and the
+/// probability and weights that it has by that rule.
 type Finding = (Fingerprint, u32, Transfer);
 
 /// The number of a pair, and one of its cells.
@@ -118,21 +131,25 @@ impl Generalizations {
         text: &BracketedText,
         transfers: &mut Transfers,
         settings: &Settings,
+        forecast: &Forecast,
+        threads: usize,
         runner: &Runner,
-    ) -> Result<Generalizations, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(runner.threads.max(1)).build();
-        let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
-        let levels = levels(text, transfers);
-        let total: usize = levels.iter().map(Vec::len).sum();
-        let resident = text.footprint() + transfers.footprint() + total * size_of::<Task>();
-        let mut progress = Progress::start(runner, "weigh", "rules", Some(total as u64));
-        let mut table = Generalizations::default();
+    ) -> Result<Generalizations, RunError> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| io::Error::other(format!("{error}{FEWER_THREADS}")))?;
+        let levels = levels(text, transfers, runner)?;
+        let mut progress = Progress::start(runner, "weigh", "rules", Some(forecast.cells as u64));
+        let mut table = Generalizations {
+            ids: HashTable::with_capacity(forecast.generalizations),
+            ..Generalizations::default()
+        };
         let mut rivals = Rivals::new(text, settings.threshold);
         let (mut done, mut references) = (0, Vec::<(u32, u32)>::new());
         for level in levels {
             // A rule's daughters are on lower levels, so batches cannot affect each other.
             for batch in level.chunks(BATCH) {
-                let search = |state: &mut _, tasks| find(state, tasks, text, transfers, settings);
+                let search =
+                    |state: &mut _, tasks| find(state, tasks, text, transfers, settings, runner);
                 let found: Vec<_> = pool.install(|| {
                     batch.par_chunks(TASK).map_init(Generalizer::default, search).collect()
                 });
@@ -141,17 +158,17 @@ impl Generalizations {
                     for (fingerprint, reference, numbers) in findings {
                         references.push((reference, table.add(fingerprint, numbers)));
                         let rule = &mut transfers.rules[reference as usize];
-                        rule.own = rule.own.max(numbers.own);
+                        rule.unshared = rule.unshared.max(numbers.unshared);
                     }
                 }
-                check_memory(resident + table.footprint() + size_of_val(&references[..]), runner)?;
                 done += batch.len() as u64;
                 progress.update(done, done);
+                runner.check_cancelled()?;
             }
             // Equation 4.
             for (reference, generalization) in references.drain(..) {
                 let rule = &mut transfers.rules[reference as usize];
-                rule.w = rule.w.max(table.numbers[generalization as usize].1);
+                rule.w = rule.w.max(table.entries[generalization as usize].w);
             }
             rivals.prune(&level, text, transfers);
         }
@@ -160,48 +177,71 @@ impl Generalizations {
 
     /// Equations 3 and 5.
     fn add(&mut self, fingerprint: Fingerprint, reference: Transfer) -> u32 {
-        let id = *self.ids.entry(fingerprint).or_insert_with(|| {
-            self.numbers.push((0, 0));
-            self.numbers.len() as u32 - 1
+        let id = self.id(&fingerprint).unwrap_or_else(|| {
+            let id = self.entries.len();
+            self.entries.push(Entry { fingerprint, p: 0, w: 0 });
+            let hash = |&id: &u32| self.entries[id as usize].fingerprint[0];
+            self.ids.insert_unique(fingerprint[0], id as u32, hash);
+            id
         });
-        let (p, w) = &mut self.numbers[id as usize];
-        (*p, *w) = (reference.p.max(*p), reference.w.max(*w));
-        id
+        let entry = &mut self.entries[id];
+        (entry.p, entry.w) = (reference.p.max(entry.p), reference.w.max(entry.w));
+        id as u32
     }
 
     pub fn id(&self, fingerprint: &Fingerprint) -> Option<usize> {
-        self.ids.get(fingerprint).map(|&id| id as usize)
+        let is_same = |&id: &u32| self.entries[id as usize].fingerprint == *fingerprint;
+        self.ids.find(fingerprint[0], is_same).map(|&id| id as usize)
     }
 
     /// The probability and the weight of a generalization that also has this reference.
     pub fn with(&self, id: Option<usize>, reference: Transfer) -> (Weight, Weight) {
-        let (p, w) = id.map_or((0, 0), |id| self.numbers[id]);
+        let (p, w) = id.map_or((0, 0), |id| (self.entries[id].p, self.entries[id].w));
         (p.max(reference.p), w.max(reference.w))
     }
 
     pub fn len(&self) -> usize {
-        self.numbers.len()
+        self.entries.len()
     }
 
-    fn footprint(&self) -> usize {
-        self.ids.allocation_size() * 3 / 2 + size_of_val(&self.numbers[..])
+    pub fn footprint(&self) -> usize {
+        self.ids.allocation_size() + size_of_val(&self.entries[..])
+    }
+
+    /// The size of a table of `count` generalizations.
+    pub fn bytes_for(count: usize) -> usize {
+        table_bytes::<u32>(count) + count * size_of::<Entry>()
+    }
+
+    /// What [`Self::weigh`] needs beside the table, and frees at its end.
+    pub fn scratch_bytes(forecast: &Forecast, text: &BracketedText, settings: &Settings) -> usize {
+        let findings = forecast.largest_level.min(BATCH * settings.best);
+        // The vectors of findings may have twice the room that they need.
+        forecast.cells * size_of::<Task>()
+            + forecast.largest_level * size_of::<(u32, u32)>()
+            + 2 * findings * size_of::<Finding>()
+            + Rivals::phrases(text, settings.threshold) * size_of::<[Weight; 2]>()
     }
 }
 
 /// Every cell that holds a rule, by the length of its shorter side.
-fn levels(text: &BracketedText, transfers: &Transfers) -> Vec<Vec<Task>> {
+fn levels(
+    text: &BracketedText,
+    transfers: &Transfers,
+    runner: &Runner,
+) -> Result<Vec<Vec<Task>>, RunError> {
     let mut levels: Vec<Vec<Task>> = Vec::new();
     for (number, pair) in text.pairs.iter().enumerate() {
+        runner.check_cancelled()?;
         for cell in
             cells(pair).filter(|&cell| transfers.id(number, cell).is_some()).chain([whole(pair)])
         {
-            let [source, target] = brackets(pair, cell).map(|bracket| bracket.span.len() as usize);
-            let level = source.min(target);
+            let level = level(pair, cell);
             levels.resize(levels.len().max(level + 1), Vec::new());
             levels[level].push((number as u32, cell.map(|bracket| bracket as u8)));
         }
     }
-    levels
+    Ok(levels)
 }
 
 /// The generalizations of some cells, and the number of searches that were cut short.
@@ -211,10 +251,11 @@ fn find(
     text: &BracketedText,
     transfers: &Transfers,
     settings: &Settings,
+    runner: &Runner,
 ) -> (Vec<Finding>, u64) {
     let (mut findings, mut inexact) = (Vec::new(), 0);
     let (mut pattern, mut bytes) = (Pattern::default(), Vec::new());
-    for &(number, cell) in tasks {
+    for &(number, cell) in tasks.iter().take_while(|_| !runner.cancel.is_cancelled()) {
         let (number, cell) = (number as usize, cell.map(usize::from));
         let grid = Grid { number, pair: &text.pairs[number], transfers };
         let Some(reference) = grid.id(cell) else { continue };
@@ -231,7 +272,8 @@ fn find(
     (findings, inexact)
 }
 
-/// The threshold of section 6 against ambiguous transfer rules.
+/// The threshold of section 6. The rivals of a transfer rule are those with its source words or its
+/// target words.
 struct Rivals {
     share: f64,
     /// For each side and phrase, the heaviest transfer rule so far that has it.
@@ -240,8 +282,13 @@ struct Rivals {
 
 impl Rivals {
     fn new(text: &BracketedText, share: f64) -> Rivals {
-        let phrases = if share > 0.0 { text.phrases.len() } else { 0 };
+        let phrases = Rivals::phrases(text, share);
         Rivals { share, heaviest: [vec![0; phrases], vec![0; phrases]] }
+    }
+
+    /// How many phrases must be kept track of.
+    fn phrases(text: &BracketedText, share: f64) -> usize {
+        if share > 0.0 { text.phrases.len() } else { 0 }
     }
 
     /// Drops the rules of a level that are too light beside a rival of that or a lower level.

@@ -4,7 +4,8 @@
 //! [`Candidates::new`] pairs every source bracket of a [`BracketedText`] with every target bracket,
 //! and weighs these transfer rules by their generalizations, in which inner transfer rules are
 //! reduced to variables. [`Candidates::filter`] then picks a [`Grammar`] in which no source side
-//! and no target side occurs twice. Equation numbers in this crate are the paper's.
+//! and no target side occurs twice. Equation numbers in this crate are the paper's. The jobs
+//! `Induce` and `Translate` of the crate `rulemill` run all of this in one call.
 //!
 //! ```
 //! use rulemill_inducer::{BracketedText, Candidates, Lexicon, Settings};
@@ -28,22 +29,35 @@ mod filter;
 mod format;
 mod generalize;
 mod input;
+mod memory;
+mod pair_result;
 mod pattern;
 mod rule;
 mod search;
 mod settings;
 mod text;
 mod transfer;
+mod translate;
 mod weight;
 
 pub use candidates::Candidates;
 pub use error::{Error, SyntaxError};
 pub use filter::Grammar;
 pub use format::Format;
-pub use input::{Lexicon, SideFile};
-pub use rule::{Rule, Symbol};
+pub use input::{Lexicon, Notation, SideFile};
+pub use pair_result::{AppliedRule, PairResult, PairStatus, TaggedSpan};
+pub use rule::{InducedRule, Rule, Symbol};
 pub use settings::Settings;
 pub use text::BracketedText;
+pub use translate::{Hypothesis, LineResult, LineStatus};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use {
+    filter::Filtered,
+    format::read_rule,
+    translate::{Interruption, Translator},
+};
 
 /// The most brackets of a sentence. A pair with more is skipped.
 const MAX_BRACKETS: usize = 128;
@@ -53,3 +67,19 @@ const MAX_WORDS: usize = 1000;
 
 /// The greatest [`Settings::best`].
 pub const MAX_BEST: usize = 100;
+
+/// The lines or pairs between two reports of progress, in the quick phases.
+const PROGRESS_INTERVAL: usize = 256;
+
+/// A runner that neither refuses memory nor cancels, for the calls that cannot report either.
+fn without_limits(runner: &rulemill_engine::Runner) -> rulemill_engine::Runner {
+    let mut runner = runner.clone();
+    (runner.memory, runner.cancel) = (u64::MAX, Default::default());
+    runner
+}
+
+/// `1 pair`, or `2 pairs`.
+#[doc(hidden)]
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,5 +1,7 @@
 //! A rule in the words of its text.
 
+use rulemill_bitext::Token;
+
 use crate::BracketedText;
 use crate::pattern::Pattern;
 use crate::weight::{Weight, real};
@@ -55,5 +57,46 @@ impl<'a> Rule<'a> {
         });
         let labels = pattern.tags.map(|tag| text.tags.word(tag));
         Rule { labels, source, target, p: real(p), w: real(w) }
+    }
+}
+
+/// A [`Rule`] that owns its words. It displays in the same way.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct InducedRule {
+    /// The tags of its source bracket and its target bracket, or `X`.
+    pub labels: [String; 2],
+    /// The source side.
+    pub source: Vec<Token>,
+    /// The target side.
+    pub target: Vec<Token>,
+    /// The probability (equations 1 to 3).
+    pub p: f64,
+    /// The weight (equations 4 and 5).
+    pub w: f64,
+}
+
+impl From<Rule<'_>> for InducedRule {
+    fn from(rule: Rule<'_>) -> InducedRule {
+        let token = |symbol: Symbol<'_>| match symbol {
+            Symbol::Word(word) => Token::Word(word.into()),
+            Symbol::Variable { label, index } => Token::Nonterminal { label: label.into(), index },
+        };
+        let [source, target] =
+            [rule.source, rule.target].map(|side| side.into_iter().map(token).collect());
+        InducedRule { labels: rule.labels.map(String::from), source, target, p: rule.p, w: rule.w }
+    }
+}
+
+impl<'a> From<&'a InducedRule> for Rule<'a> {
+    fn from(rule: &'a InducedRule) -> Rule<'a> {
+        let symbol = |token: &'a Token| match token {
+            Token::Word(word) => Symbol::Word(word),
+            Token::Nonterminal { label, index } => Symbol::Variable { label, index: *index },
+        };
+        let [source, target] =
+            [&rule.source, &rule.target].map(|side| side.iter().map(symbol).collect());
+        let labels = rule.labels.each_ref().map(String::as_str);
+        Rule { labels, source, target, p: rule.p, w: rule.w }
     }
 }

@@ -21,6 +21,8 @@ pub struct Settings {
     pub threshold: f64,
     /// Whether the filter also takes a generalization with a side that the grammar already derives.
     pub allows_ambiguity: bool,
+    /// Whether two brackets make a transfer rule only if they have the same tag.
+    pub matches_tags: bool,
 }
 
 impl Default for Settings {
@@ -33,6 +35,7 @@ impl Default for Settings {
             max_reductions: None,
             threshold: 0.0,
             allows_ambiguity: false,
+            matches_tags: false,
         }
     }
 }

@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use rulemill_bitext::{Span, Vocabulary};
 use rulemill_reader::Place;
 
+use crate::input::misreading::Signs;
 use crate::input::syntax::{self, Bracketing};
-use crate::{MAX_BRACKETS, MAX_WORDS, SyntaxError};
+use crate::memory::BLOCK_OVERHEAD;
+use crate::{MAX_BRACKETS, MAX_WORDS, SyntaxError, counted};
 
 /// The label of a bracket without a tag.
 pub(crate) const NO_TAG: &str = "X";
@@ -58,10 +60,20 @@ pub(crate) enum Skip {
     TooManyBrackets,
 }
 
+/// Where a pair of the input stood, and where it went.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin {
+    pub line: u64,
+    /// Its place in [`BracketedText::pairs`], unless it was skipped.
+    pub pair: Option<u32>,
+}
+
 /// Sentence pairs whose sides are bracketed.
 #[derive(Clone, Debug, Default)]
 pub struct BracketedText {
     pub(crate) pairs: Vec<Pair>,
+    /// For each pair of the input, the skipped ones too.
+    pub(crate) origins: Vec<Origin>,
     pub(crate) words: Vocabulary,
     pub(crate) tags: Vocabulary,
     /// The words of each bracket, with spaces between them.
@@ -70,9 +82,7 @@ pub struct BracketedText {
     sentence_bytes: usize,
     /// For each cause, the number of pairs and the place of the first.
     skipped: BTreeMap<Skip, (u64, Option<Place>)>,
-    /// The brackets that were written, and those among them that open like a Penn constituent.
-    written: u64,
-    like_penn: u64,
+    signs: [Signs; 2],
 }
 
 impl BracketedText {
@@ -83,7 +93,8 @@ impl BracketedText {
 
     /// Adds a line `source ||| target`. A pair that is over a limit or has an empty side is skipped.
     pub fn add(&mut self, line: &str) -> Result<(), SyntaxError> {
-        self.add_at(line, || None)
+        let number = self.origins.len() as u64 + 1;
+        syntax::parse_pair(line, [false; 2]).map(|sides| self.add_written(sides, number, || None))
     }
 
     /// The number of pairs, without the skipped ones.
@@ -117,45 +128,53 @@ impl BracketedText {
             };
             let first =
                 place.as_ref().map_or(String::new(), |place| format!(" (first at {place})"));
-            format!("skipped {count} pair{}{first}: {cause}", if *count == 1 { "" } else { "s" })
+            format!("skipped {}{first}: {cause}", counted(*count, "pair"))
         });
-        let penn = (self.written >= 4 && self.like_penn * 4 >= self.written * 3).then(|| {
-            "most brackets open with a word in capitals, which was read as a word; give Penn trees \
-             with ‹source-trees› and ‹target-trees›"
-                .into()
-        });
-        skipped.chain(penn).collect()
+        let sides = self.signs.iter().zip(["source", "target"]);
+        skipped.chain(sides.filter_map(|(signs, side)| signs.warning(side))).collect()
     }
 
-    pub(crate) fn add_at(
+    pub(crate) fn add_written(
         &mut self,
-        line: &str,
+        [source, target]: [Bracketing<'_>; 2],
+        line: u64,
         place: impl FnOnce() -> Option<Place>,
-    ) -> Result<(), SyntaxError> {
-        match syntax::parse_pair(line)?.map(|side| self.encode_written(side)) {
-            [Ok(source), Ok(target)] => self.pairs.push([source, target]),
-            [Err(skip), _] | [_, Err(skip)] => self.skip(skip, place),
-        }
-        Ok(())
+    ) {
+        let sides = [self.encode_written(0, source), self.encode_written(1, target)];
+        self.push(sides, line, |_| place());
     }
 
-    pub(crate) fn skip(&mut self, skip: Skip, place: impl FnOnce() -> Option<Place>) {
-        self.skipped.entry(skip).or_insert_with(|| (0, place())).0 += 1;
+    /// Adds a pair or skips it. `place` says where the side at fault stands.
+    pub(crate) fn push(
+        &mut self,
+        sides: [Result<Sentence, Skip>; 2],
+        line: u64,
+        place: impl FnOnce(usize) -> Option<Place>,
+    ) {
+        let (side, skip) = match sides {
+            [Ok(source), Ok(target)] => {
+                self.origins.push(Origin { line, pair: Some(self.pairs.len() as u32) });
+                return self.pairs.push([source, target]);
+            }
+            [Err(skip), _] => (0, skip),
+            [_, Err(skip)] => (1, skip),
+        };
+        self.origins.push(Origin { line, pair: None });
+        self.skipped.entry(skip).or_insert_with(|| (0, place(side))).0 += 1;
     }
 
-    /// As [`Self::encode`], for brackets that may be Penn trees given in the wrong place.
-    pub(crate) fn encode_written(&mut self, side: Bracketing<'_>) -> Result<Sentence, Skip> {
-        for (span, _) in &side.brackets {
-            let first = &side.words[span.start as usize];
-            let is_label = first.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'$');
-            self.written += 1;
-            self.like_penn += u64::from(is_label && span.len() > 1);
-        }
-        self.encode(side)
+    /// As [`Self::encode`], for parentheses that may have been meant as something else.
+    pub(crate) fn encode_written(
+        &mut self,
+        side: usize,
+        sentence: Bracketing<'_>,
+    ) -> Result<Sentence, Skip> {
+        self.signs[side].note(&sentence);
+        self.encode(sentence)
     }
 
     pub(crate) fn encode(&mut self, side: Bracketing<'_>) -> Result<Sentence, Skip> {
-        let Bracketing { words, mut brackets } = side;
+        let Bracketing { words, mut brackets, .. } = side;
         let length = match words.len() {
             0 => return Err(Skip::Empty),
             length if length > MAX_WORDS => return Err(Skip::TooManyWords),
@@ -182,13 +201,27 @@ impl BracketedText {
             phrase: self.phrases.intern(&words[span.range()].join(" ")),
         });
         let brackets: Box<[Bracket]> = brackets.collect();
-        self.sentence_bytes += size_of::<Sentence>() + size_of_val(&*brackets) + 4 * words.len();
-        Ok(Sentence { words: words.iter().map(|word| self.words.intern(word)).collect(), brackets })
+        let words: Box<[u32]> = words.iter().map(|word| self.words.intern(word)).collect();
+        self.sentence_bytes += size_of::<Sentence>()
+            + (size_of_val(&*brackets) + BLOCK_OVERHEAD)
+            + (size_of_val(&*words) + BLOCK_OVERHEAD);
+        Ok(Sentence { words, brackets })
     }
 
-    /// Roughly the bytes that this takes.
-    pub(crate) fn footprint(&self) -> usize {
-        let vocabulary = |words: &Vocabulary| words.text_len() + 20 * words.len();
-        self.sentence_bytes + vocabulary(&self.words) + vocabulary(&self.phrases)
+    /// Whether `phrase` is a word or a bracket of the text.
+    pub(crate) fn has_phrase(&self, phrase: &str) -> bool {
+        self.words.id(phrase).is_some() || self.phrases.id(phrase).is_some()
     }
+
+    /// The bytes that this takes.
+    pub(crate) fn footprint(&self) -> usize {
+        let vocabularies = [&self.words, &self.tags, &self.phrases].map(vocabulary_bytes);
+        self.sentence_bytes + size_of_val(&self.origins[..]) + vocabularies.iter().sum::<usize>()
+    }
+}
+
+pub(crate) fn vocabulary_bytes(words: &Vocabulary) -> usize {
+    // Beside its text, a word has an offset, a short copy, and its share of the hash table.
+    const WORD_BYTES: usize = 8 + 16 + 16;
+    words.text_len() + WORD_BYTES * words.len()
 }

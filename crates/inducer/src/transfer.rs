@@ -6,12 +6,15 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
+use rulemill_bitext::Span;
 use rulemill_engine::{Progress, Runner};
 
-use crate::error::check_memory;
+use crate::error::RunError;
+use crate::input::Priors;
+use crate::memory::{self, Forecast, Need};
 use crate::text::{Bracket, Pair, Sentence};
 use crate::weight::{Weight, fixed, real};
-use crate::{BracketedText, Error, Lexicon, Settings};
+use crate::{BracketedText, PROGRESS_INTERVAL, Settings};
 
 /// A source bracket and a target bracket of one pair, by their numbers.
 pub(crate) type Cell = [usize; 2];
@@ -24,8 +27,8 @@ pub(crate) struct Transfer {
     pub p: Weight,
     /// Equation 4.
     pub w: Weight,
-    /// What `w` would be if no two references shared a generalization. It breaks ties.
-    pub own: Weight,
+    /// What `w` would be if no two rules shared a generalization. It breaks ties.
+    pub unshared: Weight,
 }
 
 #[derive(Debug, Default)]
@@ -33,6 +36,8 @@ pub(crate) struct Transfers {
     pub rules: Vec<Transfer>,
     /// How many of them have a prior.
     pub with_prior: usize,
+    /// Whether any two brackets make a rule, other than whole sentences.
+    pub has_inner_rules: bool,
     grids: Vec<u32>,
     /// Where each pair's grid starts, and the length of its rows.
     layouts: Vec<(usize, usize)>,
@@ -40,6 +45,16 @@ pub(crate) struct Transfers {
 
 pub(crate) fn brackets(pair: &Pair, cell: Cell) -> [Bracket; 2] {
     [0, 1].map(|side| pair[side].brackets[cell[side]])
+}
+
+pub(crate) fn spans(pair: &Pair, cell: Cell) -> [Span; 2] {
+    brackets(pair, cell).map(|bracket| bracket.span)
+}
+
+/// The length of a cell's shorter side.
+pub(crate) fn level(pair: &Pair, cell: Cell) -> usize {
+    let [source, target] = spans(pair, cell);
+    source.len().min(target.len()) as usize
 }
 
 /// The cell of the pair itself.
@@ -58,6 +73,17 @@ fn length_difference(pair: &Pair, cell: Cell) -> u32 {
     source.span.len().abs_diff(target.span.len())
 }
 
+fn tags_fit(pair: &Pair, cell: Cell, settings: &Settings) -> bool {
+    let [source, target] = brackets(pair, cell);
+    !settings.matches_tags || source.tag == target.tag
+}
+
+/// Whether the settings let two brackets make a rule.
+fn may_pair(pair: &Pair, cell: Cell, settings: &Settings) -> bool {
+    settings.max_length_difference.is_none_or(|most| length_difference(pair, cell) <= most)
+        && tags_fit(pair, cell, settings)
+}
+
 /// For each phrase, whether several brackets of one side have it.
 fn recurring_phrases(text: &BracketedText, side: usize) -> Vec<bool> {
     let mut counts = vec![0u8; text.phrases.len()];
@@ -68,7 +94,7 @@ fn recurring_phrases(text: &BracketedText, side: usize) -> Vec<bool> {
 }
 
 /// For each bracket, whether another of the sentence has the same words.
-fn twins(sentence: &Sentence) -> Vec<bool> {
+fn repeated_brackets(sentence: &Sentence) -> Vec<bool> {
     let phrases = sentence.brackets.iter().map(|bracket| bracket.phrase);
     phrases
         .clone()
@@ -77,14 +103,16 @@ fn twins(sentence: &Sentence) -> Vec<bool> {
 }
 
 impl Transfers {
+    /// `resident` is the memory that the text and the lexicon take.
     pub fn extract(
         text: &BracketedText,
-        lexicon: &Lexicon,
+        lexicon: &Priors<'_>,
         settings: &Settings,
+        resident: usize,
         runner: &Runner,
-    ) -> Result<Transfers, Error> {
+    ) -> Result<Transfers, RunError> {
         let mut progress = Progress::start(runner, "extract", "pairs", Some(text.len() as u64));
-        let (n, resident) = (text.len() as f64, text.footprint());
+        let n = text.len() as f64;
         let discount = |difference: u32| settings.length_weight.powi(difference as i32);
         let mut transfers = Transfers::default();
         let recurs = [0, 1].map(|side| recurring_phrases(text, side));
@@ -94,14 +122,23 @@ impl Transfers {
         let mut priors: HashMap<u32, f64> = HashMap::new();
         let mut extracted: Vec<(u32, u32)> = Vec::new();
         for (number, pair) in text.pairs.iter().enumerate() {
-            let known = Known::new(text, pair, lexicon);
-            let is_allowed = |&cell: &Cell| {
-                settings
-                    .max_length_difference
-                    .is_none_or(|most| length_difference(pair, cell) <= most)
-                    && known.is_consistent(cell)
-            };
-            let has_twin = pair.each_ref().map(twins);
+            if number % PROGRESS_INTERVAL == 0 {
+                progress.update(number as u64, number as u64);
+            }
+            runner.check_cancelled()?;
+            let held = resident
+                + transfers.footprint()
+                + peak_bytes(&ids, pair[0].brackets.len() * pair[1].brackets.len())
+                + peak_bytes(&wholes, 1)
+                + peak_bytes(&priors, crate::MAX_BRACKETS);
+            if memory::require(held, Need::SoFar, runner).is_err() {
+                let needed = held.max(resident + Transfers::forecast(text, settings, runner)?);
+                memory::require(needed, Need::Whole, runner)?;
+            }
+            let known = Known::new(text, pair, lexicon, settings);
+            let is_allowed =
+                |&cell: &Cell| may_pair(pair, cell, settings) && known.is_consistent(cell);
+            let is_repeated = pair.each_ref().map(repeated_brackets);
             transfers.add_grid(pair);
             extracted.clear();
             for cell in cells(pair).filter(is_allowed).chain([whole(pair)]) {
@@ -112,7 +149,8 @@ impl Transfers {
                 };
                 // Most rules cannot occur again, and leaving them out keeps the table small.
                 let may_recur = |side: usize| {
-                    recurs[side][both[side].phrase as usize] || has_twin[1 - side][cell[1 - side]]
+                    recurs[side][both[side].phrase as usize]
+                        || is_repeated[1 - side][cell[1 - side]]
                 };
                 let id = match may_recur(0) && may_recur(1) {
                     true => *ids.entry(both.map(|one| [one.phrase, one.tag])).or_insert_with(add),
@@ -125,17 +163,13 @@ impl Transfers {
             if let Some((id, difference)) = extracted.pop() {
                 wholes.entry(id).or_insert((0, difference)).0 += 1;
             }
+            transfers.has_inner_rules |= !extracted.is_empty();
             // Equation 2. C is a set, so a rule counts once however often the pair holds it.
             extracted.sort_unstable();
             extracted.dedup();
             let share = 1.0 / ((extracted.len() as f64).sqrt() + n);
             for &(id, difference) in &extracted {
                 transfers.rules[id as usize].p += fixed(share * discount(difference));
-            }
-            // A table that grows holds its old and its new self for a moment.
-            check_memory(resident + transfers.footprint() + ids.allocation_size() * 3 / 2, runner)?;
-            if number % 256 == 0 {
-                progress.update(number as u64, number as u64);
             }
         }
         for (id, (frequency, difference)) in wholes {
@@ -147,11 +181,28 @@ impl Transfers {
         for (id, prior) in priors {
             transfers.rules[id as usize].p = fixed(prior);
         }
-        transfers.rules.iter_mut().for_each(|rule| (rule.w, rule.own) = (rule.p, rule.p));
+        transfers.rules.iter_mut().for_each(|rule| (rule.w, rule.unshared) = (rule.p, rule.p));
         if let Some(most) = settings.max_rules {
-            transfers.keep_most_probable(text, most);
+            transfers.keep_most_probable(text, most, runner)?;
         }
         Ok(transfers)
+    }
+
+    /// The bytes of a whole run beside the text, if no two pairs share a rule.
+    fn forecast(
+        text: &BracketedText,
+        settings: &Settings,
+        runner: &Runner,
+    ) -> Result<usize, RunError> {
+        let has_rule = |number: usize, cell| may_pair(&text.pairs[number], cell, settings);
+        let forecast = Forecast::new(text, settings, has_rule, runner)?;
+        let grid = |[source, target]: &Pair| {
+            size_of::<(usize, usize)>()
+                + size_of::<u32>() * source.brackets.len() * target.brackets.len()
+        };
+        Ok(text.pairs.iter().map(grid).sum::<usize>()
+            + forecast.cells * size_of::<Transfer>()
+            + forecast.bytes(text, settings, forecast.cells))
     }
 
     fn add_grid(&mut self, pair: &Pair) {
@@ -160,11 +211,17 @@ impl Transfers {
         self.grids.resize(self.grids.len() + rows * columns, NO_RULE);
     }
 
-    fn keep_most_probable(&mut self, text: &BracketedText, most: usize) {
+    fn keep_most_probable(
+        &mut self,
+        text: &BracketedText,
+        most: usize,
+        runner: &Runner,
+    ) -> Result<(), RunError> {
         for (number, pair) in text.pairs.iter().enumerate() {
+            runner.check_cancelled()?;
             let rank = |cell| {
                 let p = self.rules[self.id(number, cell)?].p;
-                let [source, target] = brackets(pair, cell).map(|bracket| bracket.span);
+                let [source, target] = spans(pair, cell);
                 let displacement =
                     source.start.abs_diff(target.start) + source.end.abs_diff(target.end);
                 Some((Reverse(p), displacement, cell))
@@ -173,6 +230,7 @@ impl Transfers {
             ranked.sort_unstable();
             ranked.into_iter().skip(most).for_each(|(_, _, cell)| self.remove(number, cell));
         }
+        Ok(())
     }
 
     /// Drops a rule from the pair if it weighs less than `share` of `rival`.
@@ -204,16 +262,27 @@ impl Transfers {
     }
 }
 
+/// The most that a table takes while it gets `more` entries. If it must grow, it holds its old self
+/// and a new one of twice the size.
+fn peak_bytes<K: Eq + std::hash::Hash, V>(table: &HashMap<K, V>, more: usize) -> usize {
+    table.allocation_size() * if table.len() + more > table.capacity() { 3 } else { 1 }
+}
+
 /// What the lexicon knows of one pair's brackets.
 struct Known<'a> {
-    lexicon: &'a Lexicon,
+    lexicon: &'a Priors<'a>,
     ids: [Vec<Option<u32>>; 2],
     /// For each bracket, whether the other side has a bracket that is known to translate it.
     has_partner: [Vec<bool>; 2],
 }
 
 impl<'a> Known<'a> {
-    fn new(text: &BracketedText, pair: &Pair, lexicon: &'a Lexicon) -> Known<'a> {
+    fn new(
+        text: &BracketedText,
+        pair: &Pair,
+        lexicon: &'a Priors<'a>,
+        settings: &Settings,
+    ) -> Known<'a> {
         let id = |bracket: &Bracket| lexicon.id(text.phrases.word(bracket.phrase));
         let mut known = Known {
             lexicon,
@@ -221,7 +290,7 @@ impl<'a> Known<'a> {
             has_partner: whole(pair).map(|count| vec![false; count]),
         };
         for cell @ [row, column] in cells(pair) {
-            if known.prior(cell).is_some() {
+            if known.prior(cell).is_some() && tags_fit(pair, cell, settings) {
                 (known.has_partner[0][row], known.has_partner[1][column]) = (true, true);
             }
         }
@@ -229,7 +298,7 @@ impl<'a> Known<'a> {
     }
 
     fn prior(&self, [row, column]: Cell) -> Option<f64> {
-        self.lexicon.prior(self.ids[0][row], self.ids[1][column])
+        self.lexicon.get(self.ids[0][row], self.ids[1][column])
     }
 
     /// Section 7: a bracket with a known translation pairs with no other.

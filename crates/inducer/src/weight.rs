@@ -6,7 +6,8 @@
 pub(crate) type Weight = u64;
 
 const FRACTION_BITS: u32 = 38;
-const WEIGHT_BITS: u32 = FRACTION_BITS + 12;
+const WHOLE_BITS: u32 = 12;
+const WEIGHT_BITS: u32 = FRACTION_BITS + WHOLE_BITS;
 const DISPLACEMENT_BITS: u32 = 24;
 const UNIT: f64 = (1u64 << FRACTION_BITS) as f64;
 
@@ -22,8 +23,8 @@ pub(crate) fn real(weight: Weight) -> f64 {
 /// A weight and its tie-breakers in one number, whose sums compare as the sums of the parts do.
 pub(crate) type Score = i128;
 
-/// The higher `weight` wins, then the higher `own` weight, then the lower `displacement`.
-pub(crate) fn score(weight: Weight, own: Weight, displacement: u32) -> Score {
-    (((Score::from(weight) << WEIGHT_BITS) + Score::from(own)) << DISPLACEMENT_BITS)
+/// The higher `weight` wins, then the higher `unshared` weight, then the lower `displacement`.
+pub(crate) fn score(weight: Weight, unshared: Weight, displacement: u32) -> Score {
+    (((Score::from(weight) << WEIGHT_BITS) + Score::from(unshared)) << DISPLACEMENT_BITS)
         - Score::from(displacement)
 }

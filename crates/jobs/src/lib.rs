@@ -15,6 +15,7 @@ mod align;
 mod check;
 mod encoded;
 mod extract;
+mod induce;
 mod lex;
 mod lexicon;
 mod links;
@@ -23,19 +24,23 @@ mod prepare;
 mod rules;
 mod scan;
 mod statistics;
+mod translate;
 
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
 pub use check::check;
 pub use encoded::EncodedCorpus;
 pub use extract::{Entries, Extract, Extracted, Reordering, Step, Work};
+pub use induce::{Induce, Induced};
 pub use lex::Lex;
 pub use links::{Accuracy, Links};
 pub use list::{Listed, Listing, list, list_to};
 pub use prepare::{Cleaning, Prepare, Prepared, PreparedPair};
 pub use rulemill_engine::{Error, ProgressReport, Runner};
+pub use rulemill_reader::Lines;
 pub use rules::{RuleFinder, list_rules};
 pub use scan::{Input, Worker};
 pub use statistics::{Survey, merge_statistics, statistics};
+pub use translate::{Translate, Translated, TranslationFormat};
 
 // For rulemill's own crates only.
 #[doc(hidden)]

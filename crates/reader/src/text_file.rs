@@ -12,9 +12,16 @@ use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, formats};
 pub fn for_each_line<E: From<Error>>(
     path: &Path,
     encoding: Option<&str>,
+    visit: impl FnMut(u64, &str) -> Result<(), E>,
+) -> Result<(), E> {
+    visit_lines(Column::new(path, bytes::open(path)?, decode::named(encoding)?)?, visit)
+}
+
+pub(crate) fn visit_lines<E: From<Error>>(
+    mut column: Column,
     mut visit: impl FnMut(u64, &str) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut column = Column::new(path, bytes::open(path)?, decode::named(encoding)?)?;
+    let path = &column.path.clone();
     column.for_each_line(|line, bytes| {
         let text = formats::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
             place: Place { path: path.into(), line },

@@ -28,9 +28,16 @@ pub struct TreeEntry<'a> {
 pub fn for_each_tree<E: From<Error>>(
     path: &Path,
     encoding: Option<&str>,
+    visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
+) -> Result<(), E> {
+    visit_trees(Column::new(path, bytes::open(path)?, decode::named(encoding)?)?, visit)
+}
+
+pub(crate) fn visit_trees<E: From<Error>>(
+    mut column: Column,
     mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut column = Column::new(path, bytes::open(path)?, decode::named(encoding)?)?;
+    let path = &column.path.clone();
     column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
     let mut record = TreeRecord::default();
     column.for_each_line(|line, bytes| match formats::utf8(bytes).and_then(|t| record.parse(t)) {

@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill::Runner;
-use rulemill::inducer::{
-    BracketedText, Candidates, Error, Format, Lexicon, Rule, Settings, SideFile,
-};
-use rulemill::writer::Output;
+use rulemill::inducer::{Format, Notation, Settings};
+use rulemill::{Induce, Induced, Lines};
 
 use crate::cli::flags::RunFlags;
 use crate::cli::report::{self, counted, grouped};
@@ -19,7 +16,7 @@ A line of FILE:
   (das (Haus)noun)dp brennt ||| (the (house)noun)dp is burning
 
 Examples:
-  rulemill induce data-samples/carl-figure-7.txt
+  rulemill induce data-samples/carl-figure-7.txt -o grammar --per-pair results
   rulemill induce --source-trees de.ptb --target-trees en.ptb --lexicon lex.f2e --format jsonl";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -32,24 +29,35 @@ enum GrammarFormat {
     Moses,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum PlainSides {
+    Source,
+    Target,
+    Both,
+}
+
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Flags {
     /// The grammar; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// The grammar's format [default: jsonl if --output ends in .jsonl, or else table]
     #[arg(long)]
     format: Option<GrammarFormat>,
     /// Write every transfer rule and generalization, not the invertible grammar
     #[arg(long)]
     unfiltered: bool,
+    /// Write each pair's chosen brackets, rules and overruled brackets, or that it is not
+    /// regenerated; as JSON lines if the name or --format says jsonl
+    #[arg(long, value_name = "FILE")]
+    per_pair: Option<PathBuf>,
     #[command(flatten)]
     text: TextFlags,
     #[command(flatten)]
     controls: ControlFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
 }
 
 #[derive(Debug, Args)]
@@ -75,6 +83,9 @@ struct TextFlags {
     /// Target parse trees, in place of --target
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "target")]
     target_trees: Vec<PathBuf>,
+    /// The side that is plain text, in which parentheses are words and not brackets
+    #[arg(long, value_name = "SIDE")]
+    plain: Option<PlainSides>,
     /// Bracket every subsequence; for sentences of up to 15 words
     #[arg(long)]
     all_brackets: bool,
@@ -86,9 +97,12 @@ struct TextFlags {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Controls")]
 struct ControlFlags {
-    /// Prior translations: lines of `source ||| target ||| p`, or a table of `lex`; may be repeated
+    /// Prior translations: lines of `source ||| target ||| p`, or either table of `lex`; may be repeated
     #[arg(long, value_name = "FILE")]
     lexicon: Vec<PathBuf>,
+    /// Pair only brackets that have the same tag
+    #[arg(long)]
+    match_tags: bool,
     /// Pair no brackets whose lengths differ by more words
     #[arg(long, value_name = "N")]
     max_length_difference: Option<u32>,
@@ -113,70 +127,42 @@ struct ControlFlags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let settings = flags.controls.settings()?;
-    let sides = flags.text.sides()?;
-    let mut output = Output::create(flags.output.as_deref())?;
-    let runner = flags.run.runner();
-    let text = flags.text.read(&sides, &runner)?;
-    text.warnings().into_iter().for_each(report::warn);
-    if text.is_empty() {
-        bail!("the input has no usable pair; give lines such as `(a) b ||| b' (a')`");
-    }
-    let mut lexicon = Lexicon::default();
-    for path in &flags.controls.lexicon {
-        // `lex` writes UTF-8 whatever it read, so --encoding is not for its tables.
-        lexicon.read(path, None)?;
-    }
-
-    let candidates = Candidates::new(&text, &lexicon, &settings, &runner)?;
-    warn_of_doubts(flags, &candidates);
-    let (format, mut rules, mut outcome) = (flags.format(), 0, String::new());
-    output.write_text(format.header().as_bytes())?;
-    let mut write = |rule: &Rule<'_>| -> Result<()> {
-        rules += 1;
-        Ok(output.write_text(format.line(rule).as_bytes())?)
-    };
-    if flags.unfiltered {
-        candidates.for_each(&runner, |rule| write(&rule))?;
-    } else {
-        let grammar = candidates.filter(&runner);
-        grammar.rules.iter().try_for_each(write)?;
-        let [regenerated, pairs] = [grammar.regenerated, text.len()].map(|count| count as u64);
-        outcome = format!(
-            "; the grammar regenerates {} of {}",
-            grouped(regenerated),
-            counted(pairs, "pair")
-        );
-    }
-    output.commit()?;
-    flags.run.summarize(format_args!(
-        "{}, {} skipped; {}{outcome}",
-        counted(text.len() as u64, "pair"),
-        grouped(text.skipped()),
-        counted(rules, "rule")
-    ));
+    summarize(flags, &job(flags, None)?.run(&flags.run.runner())?);
     Ok(())
 }
 
-fn warn_of_doubts(flags: &Flags, candidates: &Candidates<'_>) {
-    if !flags.controls.lexicon.is_empty() && candidates.with_prior() == 0 {
-        report::warn(
-            "no entry of --lexicon matches two brackets of a pair; check its direction: a word table \
-             has the target first only if `.f2e` is in its name",
-        );
-    }
-    if candidates.inexact_searches() > 0 {
-        report::warn(format_args!(
-            "{} had too many brackets for an exact search, and may lack a heavier generalization; \
-             --max-rules, --max-length-difference and --threshold narrow the search",
-            counted(candidates.inexact_searches(), "rule")
-        ));
-    }
+/// `bitext` is lines in memory, which take the place of the files of pairs.
+pub fn job(flags: &Flags, bitext: Option<Lines>) -> Result<Induce> {
+    let mut job = flags.text.job(bitext)?;
+    job.lexicons = lines(&flags.controls.lexicon);
+    job.settings = flags.controls.settings();
+    (job.unfiltered, job.format) = (flags.unfiltered, flags.format());
+    (job.output, job.per_pair) = (flags.output.clone(), flags.per_pair.clone());
+    Ok(job)
+}
+
+pub fn summarize(flags: &Flags, induced: &Induced) {
+    induced.warnings.iter().for_each(report::warn);
+    let pairs = counted(induced.pairs, "pair");
+    let outcome = induced.regenerated.map(|regenerated| {
+        format!("; the grammar regenerates {} of {pairs}", grouped(regenerated))
+    });
+    flags.run.summarize(format_args!(
+        "{pairs}, {} skipped; {}{}",
+        grouped(induced.skipped),
+        counted(induced.rules, "rule"),
+        outcome.unwrap_or_default()
+    ));
+}
+
+fn lines(paths: &[PathBuf]) -> Vec<Lines> {
+    paths.iter().cloned().map(Lines::from).collect()
 }
 
 impl ControlFlags {
-    fn settings(&self) -> Result<Settings, Error> {
+    fn settings(&self) -> Settings {
         let mut settings = Settings::default();
+        settings.matches_tags = self.match_tags;
         settings.max_length_difference = self.max_length_difference;
         settings.length_weight = self.length_weight;
         settings.best = self.best;
@@ -184,46 +170,45 @@ impl ControlFlags {
         settings.max_reductions = self.max_reductions;
         settings.threshold = self.threshold;
         settings.allows_ambiguity = self.allow_ambiguity;
-        settings.validate().map(|()| settings)
+        settings
     }
 }
 
 impl TextFlags {
-    fn pairs(&self) -> &[PathBuf] {
-        if self.pairs.is_empty() { &self.bitext } else { &self.pairs }
-    }
-
-    /// Each source file with its target file.
-    fn sides(&self) -> Result<Vec<(SideFile<'_>, SideFile<'_>)>> {
-        let lists = [(&self.source, &self.source_trees), (&self.target, &self.target_trees)];
-        let [sources, targets] = lists.map(|(plain, trees)| {
-            let plain = plain.iter().map(|path| SideFile::Brackets(path));
-            plain.chain(trees.iter().map(|path| SideFile::Trees(path))).collect::<Vec<_>>()
-        });
-        if sources.len() != targets.len() || sources.is_empty() && self.pairs().is_empty() {
+    fn job(&self, bitext: Option<Lines>) -> Result<Induce> {
+        let (sources, source) = self.side(PlainSides::Source, &self.source, &self.source_trees)?;
+        let (targets, target) = self.side(PlainSides::Target, &self.target, &self.target_trees)?;
+        let mut job = Induce::default();
+        let files = if self.pairs.is_empty() { &self.bitext } else { &self.pairs };
+        job.bitext = bitext.map_or_else(|| lines(files), |bitext| vec![bitext]);
+        if sources.len() != targets.len() || sources.is_empty() && job.bitext.is_empty() {
             return Err(usage(
                 "give a FILE of `source ||| target` lines, or as many files for --source or \
                  --source-trees as for --target or --target-trees",
             ));
         }
-        Ok(sources.into_iter().zip(targets).collect())
+        job.sides = sources.into_iter().zip(targets).map(Into::into).collect();
+        job.notations = [source, target];
+        (job.all_brackets, job.encoding) = (self.all_brackets, self.encoding.clone());
+        Ok(job)
     }
 
-    fn read(
+    /// The files of one side, and how they are written.
+    fn side(
         &self,
-        sides: &[(SideFile<'_>, SideFile<'_>)],
-        runner: &Runner,
-    ) -> Result<BracketedText, Error> {
-        let encoding = self.encoding.as_deref();
-        let mut text = match self.all_brackets {
-            true => BracketedText::with_all_brackets(),
-            false => BracketedText::default(),
-        };
-        self.pairs().iter().try_for_each(|path| text.read(path, encoding, runner))?;
-        sides
-            .iter()
-            .try_for_each(|&(source, target)| text.read_sides(source, target, encoding, runner))?;
-        Ok(text)
+        side: PlainSides,
+        text: &[PathBuf],
+        trees: &[PathBuf],
+    ) -> Result<(Vec<Lines>, Notation)> {
+        let is_plain = self.plain.is_some_and(|plain| plain == side || plain == PlainSides::Both);
+        match (is_plain, trees.is_empty()) {
+            (false, true) => Ok((lines(text), Notation::Brackets)),
+            (true, true) => Ok((lines(text), Notation::Plain)),
+            (false, false) => Ok((lines(trees), Notation::Trees)),
+            (true, false) => {
+                Err(usage("--plain names a side that is given as trees; name the other"))
+            }
+        }
     }
 }
 

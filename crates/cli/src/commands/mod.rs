@@ -3,7 +3,7 @@
 pub mod align;
 mod check;
 pub mod extract;
-mod induce;
+pub mod induce;
 pub mod lex;
 mod links;
 pub mod list;
@@ -12,6 +12,7 @@ mod parse;
 pub mod prepare;
 mod show;
 pub mod stats;
+pub mod translate;
 
 use std::path::Path;
 
@@ -45,6 +46,8 @@ pub enum Command {
     Parse(Box<parse::Flags>),
     /// An invertible translation grammar from bracketed text
     Induce(Box<induce::Flags>),
+    /// Sentences translated with a grammar of `induce`, in either direction
+    Translate(Box<translate::Flags>),
     /// A completion script for a shell
     Completions(manual::CompletionFlags),
     /// The man page
@@ -74,6 +77,7 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
             Command::Man(_) => manual::man()?,
             Command::Parse(flags) => parse::run(&flags)?,
             Command::Induce(flags) => induce::run(&flags)?,
+            Command::Translate(flags) => translate::run(&flags)?,
             Command::Check(flags) => return check::run(&flags),
         }
     }

@@ -7,6 +7,7 @@
 use hashbrown::HashSet;
 use rulemill_bitext::Span;
 
+use super::derivation::{Derivations, StepId};
 use super::rulebook::{Node, ROOT, Rulebook};
 use crate::pattern::{Pattern, Token};
 use crate::text::Pair;
@@ -16,7 +17,7 @@ const MAX_STEPS: usize = 200_000;
 /// Positions between the tokens of a side, as bits.
 type Ends = u128;
 
-fn each(mut ends: Ends) -> impl Iterator<Item = usize> {
+fn positions(mut ends: Ends) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let end = (ends != 0).then(|| ends.trailing_zeros() as usize)?;
         ends &= ends - 1;
@@ -53,10 +54,11 @@ pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bo
     let mut readings: Vec<Vec<(Token, Ends)>> = vec![Vec::new(); length + 1];
     let (mut agenda, mut next, mut steps) = (Vec::<(Node, Ends)>::new(), Vec::new(), 0);
     for (start, &token) in tokens.iter().enumerate().rev() {
-        readings[start].push((token, 2 << start));
-        agenda.extend(step(ROOT, token, 2 << start));
+        let after: Ends = 1 << (start + 1);
+        readings[start].push((token, after));
+        agenda.extend(step(ROOT, token, after));
         while let Some((node, ends)) = agenda.pop() {
-            for &(token, further) in each(ends).flat_map(|end| &readings[end]) {
+            for &(token, further) in positions(ends).flat_map(|end| &readings[end]) {
                 add(&mut next, token, further);
             }
             steps += 1 + next.len();
@@ -76,56 +78,62 @@ pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bo
     false
 }
 
-/// A derived piece of a pair, from some start in the source.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// A derived piece of a pair.
+#[derive(Clone, Copy)]
 struct Item {
-    end: usize,
+    source: Span,
     target: Span,
     tags: [u32; 2],
+    step: StepId,
 }
 
-/// Whether the grammar derives both sides of a pair together, under any tags.
-pub(super) fn derives_pair(book: &Rulebook, pair: &Pair) -> bool {
+/// Derives both sides of a pair together, under any tags. Gives steps, and the top one among them.
+pub(super) fn derive_pair(book: &Rulebook, pair: &Pair) -> Option<(Derivations, StepId)> {
     let (trie, [source, target]) = (&book.tries[0], pair.each_ref().map(|side| &side.words[..]));
     let mut items: Vec<Vec<Item>> = vec![Vec::new(); source.len() + 1];
-    let (mut seen, mut steps) = (HashSet::new(), 0);
+    let (mut seen, mut steps, mut derivations) = (HashSet::new(), 0, Derivations::default());
     for start in (0..source.len()).rev() {
         seen.clear();
         // A node of the trie, the end of its source words, and the items under its variables.
         let first = trie.child(ROOT, Token::word(source[start]));
-        let mut agenda = Vec::from_iter(first.map(|node| (node, start + 1, Vec::new())));
+        let mut agenda = Vec::from_iter(first.map(|node| (node, start + 1, Vec::<Item>::new())));
         while let Some((node, end, daughters)) = agenda.pop() {
-            if let Some(pattern) = trie.rule_at(node).map(|rule| &book.rules[rule].0) {
+            if let Some(rule) = trie.rule_at(node) {
+                let (pattern, words) = (&book.rules[rule].0, Span::new(start as u32, end as u32));
                 let starts = 0..target.len() as u32;
                 for span in starts.filter_map(|at| match_target(pattern, &daughters, target, at)) {
+                    if !seen.insert((end, span, pattern.tags)) {
+                        continue;
+                    }
+                    let below =
+                        daughters.iter().map(|item| (item.step, [item.source, item.target]));
+                    let step = derivations.push(rule, [words, span], below);
                     if (start, end, span.len() as usize) == (0, source.len(), target.len()) {
-                        return true;
+                        return Some((derivations, step));
                     }
-                    let item = Item { end, target: span, tags: pattern.tags };
-                    if seen.insert(item) {
-                        items[start].push(item);
-                        let node = trie.child(ROOT, Token::variable(item.tags[0]));
-                        agenda.extend(node.map(|node| (node, end, vec![item])));
-                    }
+                    let item = Item { source: words, target: span, tags: pattern.tags, step };
+                    items[start].push(item);
+                    let node = trie.child(ROOT, Token::variable(item.tags[0]));
+                    agenda.extend(node.map(|node| (node, end, vec![item])));
                 }
             }
             for item in &items[end] {
                 let is_apart = |other: &Item| !other.target.overlaps(item.target);
                 let child = trie.child(node, Token::variable(item.tags[0]));
                 let child = child.filter(|_| daughters.iter().all(is_apart));
-                agenda.extend(
-                    child.map(|node| (node, item.end, [&daughters, &[*item][..]].concat())),
-                );
+                agenda.extend(child.map(|node| {
+                    (node, item.source.end as usize, [&daughters, &[*item][..]].concat())
+                }));
             }
             steps += 1 + items[end].len();
             if steps > MAX_STEPS {
-                return false;
+                return None;
             }
             let child = source.get(end).and_then(|&word| trie.child(node, Token::word(word)));
             agenda.extend(child.map(|node| (node, end + 1, daughters)));
         }
     }
-    false
+    None
 }
 
 /// The words from `start` on that the target side of a rule covers with these daughters.

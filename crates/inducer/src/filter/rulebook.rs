@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use crate::memory::{BLOCK_OVERHEAD, table_bytes};
 use crate::pattern::{Pattern, Token};
 use crate::weight::Weight;
 
@@ -12,7 +13,7 @@ pub(super) const ROOT: Node = 0;
 
 #[derive(Debug)]
 pub(super) struct Trie {
-    /// Each with a lower bound on the tokens between it and the end of a side.
+    /// The node that a token leads to, and the fewest tokens from there to the end of a side.
     children: HashMap<(Node, Token), (Node, u32)>,
     /// The rule whose side ends at each node.
     rules: Vec<Option<u32>>,
@@ -61,9 +62,10 @@ impl Trie {
 pub(super) enum Fit {
     /// Neither side occurs.
     New,
-    Present,
-    /// It is there under other tags, which serves for a whole pair but not for a daughter.
-    Retagged,
+    /// It is the rule with this number.
+    Present(usize),
+    /// It is that rule but for its own tags, which serves for a whole pair but not for a daughter.
+    Retagged(usize),
     /// A different rule has one of its sides.
     Ambiguous,
 }
@@ -77,13 +79,30 @@ pub(super) struct Rulebook {
 }
 
 impl Rulebook {
+    /// The most bytes that so many rules take, with so many nodes in each trie.
+    pub fn bytes_for(rules: usize, nodes: [usize; 2]) -> usize {
+        // A pattern has three small blocks, which the allocator rounds up as well.
+        let rule = size_of::<(Pattern, (Weight, Weight))>() + 3 * 2 * BLOCK_OVERHEAD;
+        let tables = nodes.map(table_bytes::<((Node, Token), (Node, u32))>);
+        // The tables grow one at a time, and hold their old selves while they do.
+        let growth = tables[0].max(tables[1]) / 2;
+        let node = size_of::<Option<u32>>() + size_of::<Token>();
+        rules * rule + tables[0] + tables[1] + growth + (nodes[0] + nodes[1]) * node
+    }
+
+    /// The most bytes that this takes until it has one more pair.
+    pub fn footprint(&self) -> usize {
+        let nodes = self.tries.each_ref().map(|trie| trie.rules.len() + crate::MAX_WORDS);
+        Rulebook::bytes_for(self.rules.len(), nodes)
+    }
+
     pub fn fit(&self, pattern: &Pattern) -> Fit {
         match [0, 1].map(|side| self.tries[side].find(pattern.sides[side].iter().copied())) {
             [None, None] => Fit::New,
             [Some(rule), Some(other)] if rule == other => match &self.rules[rule].0 {
                 present if present.links != pattern.links => Fit::Ambiguous,
-                present if present.tags != pattern.tags => Fit::Retagged,
-                _ => Fit::Present,
+                present if present.tags != pattern.tags => Fit::Retagged(rule),
+                _ => Fit::Present(rule),
             },
             _ => Fit::Ambiguous,
         }

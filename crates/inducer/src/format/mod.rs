@@ -1,13 +1,19 @@
 //! Rules as lines of text. In each format, no word can pass for a variable or a mark.
 
+mod read;
+mod results;
+
 use std::fmt::{self, Write};
 
 use rulemill_bitext::{Link, Side};
 use rulemill_writer::{JsonRule, MosesLine};
 use serde_json::Value;
 
+pub use self::read::read_rule;
+pub(crate) use self::read::unescape_moses;
+pub(crate) use self::results::bracketed;
 use crate::text::NO_TAG;
-use crate::{Rule, Symbol};
+use crate::{InducedRule, Rule, Symbol};
 
 /// How rules are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +45,11 @@ impl Format {
 
 /// Two decimals as in the paper, or as many as show two digits.
 fn short(value: f64) -> String {
-    // From 0.0995 on, two digits round up to 0.10.
-    let decimals = (1.0 - (value * 1.005).log10().floor()).clamp(2.0, 20.0) as usize;
+    const DECIMALS: std::ops::RangeInclusive<f64> = 2.0..=20.0;
+    // From 0.0995 on, two digits round up to 0.10, which needs a decimal less.
+    const ROUNDING: f64 = 1.005;
+    let first_digit = -(value * ROUNDING).log10().floor();
+    let decimals = (first_digit + 1.0).clamp(*DECIMALS.start(), *DECIMALS.end()) as usize;
     format!("{value:.decimals$}")
 }
 
@@ -57,6 +66,12 @@ impl fmt::Display for Rule<'_> {
     }
 }
 
+impl fmt::Display for InducedRule {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Rule::from(self).fmt(formatter)
+    }
+}
+
 fn put_side(out: &mut impl Write, symbols: &[Symbol<'_>], label: &str) -> fmt::Result {
     out.write_str(if label == NO_TAG { "" } else { "(" })?;
     for (position, symbol) in symbols.iter().enumerate() {
@@ -70,12 +85,49 @@ fn put_side(out: &mut impl Write, symbols: &[Symbol<'_>], label: &str) -> fmt::R
     if label == NO_TAG { Ok(()) } else { write!(out, "){}", Escaped(label)) }
 }
 
+/// A word or a tag as a table has it: with a backslash before each mark, and with control characters
+/// by their numbers, as in `\u{1b}`.
 struct Escaped<'a>(&'a str);
+
+const MARKS: [char; 6] = ['(', ')', '{', '}', '|', '\\'];
+
+impl Escaped<'_> {
+    /// For text whose marks are meant.
+    fn controls(text: &str) -> String {
+        let parts = text.chars().map(|character| match character.is_control() {
+            true => character.escape_unicode().to_string(),
+            false => character.into(),
+        });
+        parts.collect()
+    }
+
+    /// `None` if a mark has no backslash, or a backslash has nothing to escape.
+    fn undo(text: &str) -> Option<String> {
+        let (mut plain, mut rest) = (String::new(), text);
+        while let Some(at) = rest.find(MARKS) {
+            plain += &rest[..at];
+            let escape = rest[at..].strip_prefix('\\')?;
+            rest = match escape.strip_prefix("u{") {
+                Some(number) => {
+                    let (digits, after) = number.split_once('}')?;
+                    plain.push(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?);
+                    after
+                }
+                None => {
+                    let after = escape.strip_prefix(MARKS)?;
+                    plain += &escape[..1];
+                    after
+                }
+            };
+        }
+        Some(plain + rest)
+    }
+}
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|character| match character {
-            '(' | ')' | '{' | '}' | '|' | '\\' => write!(formatter, "\\{character}"),
+            _ if MARKS.contains(&character) => write!(formatter, "\\{character}"),
             _ if character.is_control() => write!(formatter, "{}", character.escape_unicode()),
             _ => formatter.write_char(character),
         })

@@ -1,15 +1,29 @@
-//! Bracketed text from one file of pairs, or from a file for each side.
+//! Bracketed text from lines of pairs, or from lines for each side.
 
 use std::path::Path;
 
 use rulemill_engine::{Progress, Runner};
-use rulemill_reader::{Place, TreeEntry, for_each_line, for_each_tree};
+use rulemill_reader::{Lines, Place, TreeEntry};
 
 use super::mistake;
 use super::syntax::{self, Bracketing};
-use crate::error::check_memory;
+use crate::error::RunError;
+use crate::memory::{self, Need};
 use crate::text::{Sentence, Skip};
-use crate::{BracketedText, Error};
+use crate::{BracketedText, Error, PROGRESS_INTERVAL};
+
+/// How the sentences of one side are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notation {
+    /// `(das (Haus)noun)dp brennt`.
+    #[default]
+    Brackets,
+    /// Words alone. Parentheses, bars and backslashes are characters like any other.
+    Plain,
+    /// Penn brackets or Moses XML. Every constituent is a bracket, tagged with its label.
+    Trees,
+}
 
 /// A file with one side of each pair.
 #[derive(Clone, Copy, Debug)]
@@ -21,14 +35,7 @@ pub enum SideFile<'a> {
     Trees(&'a Path),
 }
 
-impl<'a> SideFile<'a> {
-    fn path(self) -> &'a Path {
-        let (SideFile::Brackets(path) | SideFile::Trees(path)) = self;
-        path
-    }
-}
-
-/// The sentences of a file, each with its line.
+/// The sentences of one side, each with its line.
 type Column = Vec<(u64, Result<Sentence, Skip>)>;
 
 impl BracketedText {
@@ -40,14 +47,8 @@ impl BracketedText {
         encoding: Option<&str>,
         runner: &Runner,
     ) -> Result<(), Error> {
-        let mut watch = watcher(runner);
-        for_each_line(path, encoding, |line, text| {
-            if !text.trim_ascii().is_empty() {
-                self.add_at(text, || Some(Place { path: path.into(), line }))
-                    .map_err(|error| mistake(path, line, error))?;
-            }
-            watch(self, line)
-        })
+        let outcome = self.read_pairs(&path.into(), [Notation::Brackets; 2], encoding, runner);
+        outcome.map_err(|error| Error::of_run(error, runner))
     }
 
     /// Adds the pairs of two parallel files, which are opened as by [`read`](Self::read).
@@ -58,9 +59,47 @@ impl BracketedText {
         encoding: Option<&str>,
         runner: &Runner,
     ) -> Result<(), Error> {
-        let paths = [source.path(), target.path()];
-        let columns =
-            [self.read_side(source, encoding, runner)?, self.read_side(target, encoding, runner)?];
+        let [source, target] = [source, target].map(|file| match file {
+            SideFile::Brackets(path) => (Lines::from(path), Notation::Brackets),
+            SideFile::Trees(path) => (Lines::from(path), Notation::Trees),
+        });
+        self.read_parallel([&source.0, &target.0], [source.1, target.1], encoding, runner)
+            .map_err(|error| Error::of_run(error, runner))
+    }
+
+    /// As [`Self::read`]. Such lines cannot hold trees.
+    #[doc(hidden)]
+    pub fn read_pairs(
+        &mut self,
+        lines: &Lines,
+        notations: [Notation; 2],
+        encoding: Option<&str>,
+        runner: &Runner,
+    ) -> Result<(), RunError> {
+        let (path, mut end_line) = (lines.name(), line_check(runner));
+        let is_plain = notations.map(|notation| notation == Notation::Plain);
+        lines.for_each(encoding, &runner.cancel, |line, text| {
+            if !text.trim_ascii().is_empty() {
+                let sides = syntax::parse_pair(text, is_plain)
+                    .map_err(|error| mistake(path, line, error))?;
+                self.add_written(sides, line, || Some(Place { path: path.into(), line }));
+            }
+            end_line(self.footprint(), line)
+        })
+    }
+
+    /// As [`Self::read_sides`].
+    #[doc(hidden)]
+    pub fn read_parallel(
+        &mut self,
+        sides: [&Lines; 2],
+        notations: [Notation; 2],
+        encoding: Option<&str>,
+        runner: &Runner,
+    ) -> Result<(), RunError> {
+        let paths = sides.map(Lines::name);
+        let mut read = |side| self.read_side(side, sides[side], notations[side], encoding, runner);
+        let columns = [read(0)?, read(1)?];
         // Blank lines at the end of a file are not entries.
         let used = columns.each_ref().map(|column| {
             let last = column.iter().rposition(|(_, entry)| !matches!(entry, Err(Skip::Empty)));
@@ -72,48 +111,56 @@ impl BracketedText {
             let longer = paths[1 - shorter].into();
             return Err(rulemill_reader::Error::UnequalLength { end, longer }.into());
         }
-        let place = |side: usize, line| Some(Place { path: paths[side].into(), line });
         let [sources, targets] = columns;
-        for entries in sources.into_iter().zip(targets).take(used[0].max(used[1])) {
-            match entries {
-                ((_, Ok(source)), (_, Ok(target))) => self.pairs.push([source, target]),
-                ((line, Err(skip)), _) => self.skip(skip, || place(0, line)),
-                (_, (line, Err(skip))) => self.skip(skip, || place(1, line)),
-            }
+        for (source, target) in sources.into_iter().zip(targets).take(used[0].max(used[1])) {
+            let lines = [source.0, target.0];
+            let place = |side: usize| Some(Place { path: paths[side].into(), line: lines[side] });
+            self.push([source.1, target.1], lines[0], place);
         }
         Ok(())
     }
 
     fn read_side(
         &mut self,
-        file: SideFile<'_>,
+        side: usize,
+        lines: &Lines,
+        notation: Notation,
         encoding: Option<&str>,
         runner: &Runner,
-    ) -> Result<Column, Error> {
-        let (mut column, mut watch) = (Column::new(), watcher(runner));
-        match file {
-            SideFile::Brackets(path) => for_each_line::<Error>(path, encoding, |line, text| {
-                let side = syntax::parse_side(text).map_err(|error| mistake(path, line, error))?;
-                column.push((line, self.encode_written(side)));
-                watch(self, line)
-            }),
-            SideFile::Trees(path) => for_each_tree(path, encoding, |line, entry| {
-                column.push((line, self.encode(entry.map(bracketing).unwrap_or_default())));
-                watch(self, line)
-            }),
-        }?;
+    ) -> Result<Column, RunError> {
+        let (mut column, mut end_line) = (Column::new(), line_check(runner));
+        let mut keep = |text: &BracketedText, line, sentence| {
+            column.push((line, sentence));
+            // The other side has a column as long.
+            end_line(text.footprint() + 2 * size_of_val(&column[..]), line)
+        };
+        if notation == Notation::Trees {
+            lines.for_each_tree(encoding, &runner.cancel, |line, entry| {
+                let sentence = self.encode(entry.map(bracketing).unwrap_or_default());
+                keep(self, line, sentence)
+            })?;
+        } else {
+            lines.for_each(encoding, &runner.cancel, |line, text| {
+                let written = syntax::parse_side(text, notation == Notation::Plain)
+                    .map_err(|error| mistake(lines.name(), line, error))?;
+                let sentence = self.encode_written(side, written);
+                keep(self, line, sentence)
+            })?;
+        }
         Ok(column)
     }
 }
 
-/// To be called after each line: shows progress, and keeps the text within the memory budget.
-fn watcher(runner: &Runner) -> impl FnMut(&BracketedText, u64) -> Result<(), Error> {
+/// A function to call after each line, with the bytes that are held and the line's number. It shows
+/// progress, and fails if the budget is spent or the job is cancelled.
+fn line_check(runner: &Runner) -> impl FnMut(usize, u64) -> Result<(), RunError> {
     let mut progress = Progress::start(runner, "read", "lines", None);
-    move |text, line| {
-        if line % 256 == 0 {
+    move |bytes, line| {
+        if line % PROGRESS_INTERVAL as u64 == 1 {
             progress.update(line, line);
         }
-        check_memory(text.footprint(), runner)
+        runner.check_cancelled()?;
+        memory::require(bytes, Need::SoFar, runner).map(drop)
     }
 }
 
@@ -122,5 +169,6 @@ fn bracketing(entry: TreeEntry<'_>) -> Bracketing<'_> {
     Bracketing {
         words: entry.words.split_terminator(' ').map(Into::into).collect(),
         brackets: nodes.map(|(node, label)| (node.words, Some(label))).collect(),
+        spaced: 0,
     }
 }

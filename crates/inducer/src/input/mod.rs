@@ -2,18 +2,21 @@
 
 mod files;
 mod lexicon;
+pub(crate) mod misreading;
+mod priors;
 pub(crate) mod syntax;
 
 use std::fmt::Display;
 use std::path::Path;
 
-pub use files::SideFile;
+pub use files::{Notation, SideFile};
 pub use lexicon::Lexicon;
+pub(crate) use priors::Priors;
 use rulemill_reader::Place;
 
-use crate::Error;
+use crate::error::RunError;
 
-fn mistake(path: &Path, line: u64, message: impl Display) -> Error {
+fn mistake(path: &Path, line: u64, message: impl Display) -> RunError {
     let place = Place { path: path.into(), line };
     rulemill_reader::Error::Format { place, message: message.to_string() }.into()
 }

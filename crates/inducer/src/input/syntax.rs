@@ -1,19 +1,23 @@
 //! One line of bracketed text: `(das (Haus)noun)dp ||| (the house)dp || the (house)noun`.
 //!
 //! A tag touches its closing bracket. `||` separates bracketings of the same words. A backslash
-//! makes a following `(`, `)`, `|` or `\` part of a word.
+//! makes a following `(`, `)`, `|` or `\` part of a word. A plain side is words alone.
 
 use std::borrow::Cow;
 
-use rulemill_bitext::Span;
+use rulemill_bitext::{Sentence, Span};
 
 use crate::SyntaxError;
 
-const UNCLOSED: &str = "this bracket is never closed; close it, or write \\( for the character";
-const UNOPENED: &str = "this bracket was never opened; open it, or write \\) for the character";
-const EMPTY: &str = "this bracket holds no word; remove it, or write \\( \\) for the characters";
+const UNCLOSED: &str = "this bracket is never closed; close it, write \\( for the character, or \
+                        name a side without brackets with ‹plain›";
+const UNOPENED: &str = "this bracket was never opened; open it, write \\) for the character, or \
+                        name a side without brackets with ‹plain›";
+const EMPTY: &str = "this bracket holds no word; remove it, write \\( \\) for the characters, or \
+                     name a side without brackets with ‹plain›";
 const BAD_TAG: &str = "what touches a closing bracket is its tag, which is a letter and then \
-                       letters, digits, -, _ or $; put a space before a word or punctuation";
+                       letters, digits, -, _ or $; put a space before a word or punctuation, or \
+                       name a side without brackets with ‹plain›";
 const OTHER_WORDS: &str = "the bracketing after this || has other words than the first; give the \
                            same words, or write \\|| for the word";
 const NO_TARGET: &str = "no target follows; write `source ||| target`, with spaces around |||";
@@ -26,20 +30,29 @@ const EXTRA_FIELD: &str = "one ||| too many; put || between two bracketings of a
 pub(crate) struct Bracketing<'a> {
     pub words: Vec<Cow<'a, str>>,
     pub brackets: Vec<(Span, Option<&'a str>)>,
+    /// How many brackets open with a space after them.
+    pub spaced: u64,
 }
 
-pub(crate) fn parse_pair(line: &str) -> Result<[Bracketing<'_>; 2], SyntaxError> {
+pub(crate) fn parse_pair(
+    line: &str,
+    is_plain: [bool; 2],
+) -> Result<[Bracketing<'_>; 2], SyntaxError> {
     let mut scanner = Scanner { line, at: 0 };
-    let source = scanner.side()?;
+    let source = scanner.side(is_plain[0])?;
     if scanner.rest().is_empty() {
         return Err(scanner.error(scanner.at, NO_TARGET));
     }
     scanner.at += "|||".len();
-    Ok([source, scanner.last_side()?])
+    Ok([source, scanner.last_side(is_plain[1])?])
 }
 
-pub(crate) fn parse_side(line: &str) -> Result<Bracketing<'_>, SyntaxError> {
-    Scanner { line, at: 0 }.last_side()
+pub(crate) fn parse_side(line: &str, is_plain: bool) -> Result<Bracketing<'_>, SyntaxError> {
+    if is_plain { Ok(plain(line)) } else { Scanner { line, at: 0 }.last_side(false) }
+}
+
+fn plain(text: &str) -> Bracketing<'_> {
+    Bracketing { words: Sentence::new(text).words().map(Cow::from).collect(), ..Default::default() }
 }
 
 struct Scanner<'a> {
@@ -72,13 +85,20 @@ impl<'a> Scanner<'a> {
             && self.line[..self.at].bytes().next_back().is_none_or(is_space)
     }
 
-    fn last_side(&mut self) -> Result<Bracketing<'a>, SyntaxError> {
-        let side = self.side()?;
+    fn last_side(&mut self, is_plain: bool) -> Result<Bracketing<'a>, SyntaxError> {
+        let side = self.side(is_plain)?;
         if self.rest().is_empty() { Ok(side) } else { Err(self.error(self.at, EXTRA_FIELD)) }
     }
 
     /// Reads up to `|||` or the end, and pools the brackets of the alternatives.
-    fn side(&mut self) -> Result<Bracketing<'a>, SyntaxError> {
+    fn side(&mut self, is_plain: bool) -> Result<Bracketing<'a>, SyntaxError> {
+        if is_plain {
+            let start = self.at;
+            while let Some(next) = self.rest().chars().next().filter(|_| !self.sees("|||")) {
+                self.at += next.len_utf8();
+            }
+            return Ok(plain(&self.line[start..self.at]));
+        }
         let mut side = self.bracketing()?;
         while self.sees("||") {
             let mark = self.at;
@@ -105,6 +125,7 @@ impl<'a> Scanner<'a> {
                     open.push((side.brackets.len(), self.at));
                     side.brackets.push((Span::new(count, count), None));
                     self.at += 1;
+                    side.spaced += u64::from(self.rest().bytes().next().is_some_and(is_space));
                 }
                 b')' => {
                     let (number, start) =
@@ -169,7 +190,7 @@ mod tests {
     #[test]
     fn tags_escapes_and_alternatives_are_read() {
         let line = r"(das (Haus)noun)dp \( 1\/2 \||| a|b ||| (a b) c || a (b c)np";
-        let [source, target] = parse_pair(line).unwrap();
+        let [source, target] = parse_pair(line, [false; 2]).unwrap();
         assert_eq!(source.words, ["das", "Haus", "(", r"1\/2", "|||", "a|b"]);
         assert_eq!(
             source.brackets,
@@ -191,7 +212,11 @@ mod tests {
             ("a|||b", 6, NO_TARGET),
             ("a ||| b ||| 0-0", 9, EXTRA_FIELD),
         ] {
-            assert_eq!(parse_pair(line).unwrap_err(), SyntaxError { column, message }, "{line}");
+            assert_eq!(
+                parse_pair(line, [false; 2]).unwrap_err(),
+                SyntaxError { column, message },
+                "{line}"
+            );
         }
     }
 }

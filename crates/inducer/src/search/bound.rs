@@ -13,10 +13,15 @@ use crate::weight::Score;
 /// A set of points. No sentence has more points than brackets.
 pub(super) type Points = u128;
 
-/// The most steps for an exact table, and for one that cannot be exact anyway.
+/// Scores lose this many bits, so that the sum over all reductions cannot overflow.
+const HEADROOM_BITS: u32 = 16;
+
+/// The most steps that may go into filling a table.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
+    /// For a table that follows every point.
     pub exact: usize,
+    /// For one that follows only some, because the exact one would take too long.
     pub rough: usize,
 }
 
@@ -30,18 +35,20 @@ pub(super) struct Group {
 
 #[derive(Debug, Default)]
 pub(super) struct Bound {
-    /// In order, and then an empty one.
+    /// From the left. A last group without reductions marks the end.
     pub groups: Vec<Group>,
     /// The points of each reduction.
     pub points: Vec<Points>,
     pub is_exact: bool,
     /// By group, then by the reductions that are left, then by the followed points that are taken.
     table: Vec<Score>,
-    /// 1 if the limit on reductions cannot be reached.
+    /// How many counts of remaining reductions the table tells apart: 1 if there are always enough.
     layers: usize,
     /// How many points are followed.
     bits: usize,
+    /// The target position of each point.
     positions: Vec<u32>,
+    /// Scratch space: where target brackets start (`true`) and end.
     edges: Vec<(u32, bool)>,
 }
 
@@ -62,7 +69,7 @@ impl Bound {
         if !self.is_exact {
             self.positions.sort_by_cached_key(|&position| {
                 let rivals = reductions.iter().filter(|reduction| covers(reduction, position));
-                Reverse(rivals.map(|reduction| reduction.score >> 16).sum::<Score>())
+                Reverse(rivals.map(|reduction| reduction.score >> HEADROOM_BITS).sum::<Score>())
             });
         }
         self.points.clear();
@@ -97,8 +104,9 @@ impl Bound {
         self.groups.push(Group { first: reductions.len(), after: self.groups.len() });
     }
 
-    /// A point is the last word before the first end that follows a start. Any two brackets that
-    /// overlap hold the point that follows the later of their starts.
+    /// Wherever a bracket starts and the next thing to happen is that one ends, the last word before
+    /// that end is a point. Two brackets that overlap then always share a point: the first one after
+    /// the later of their starts.
     fn find_positions(&mut self, reductions: &[Reduction]) {
         let targets = reductions.iter().map(|reduction| reduction.spans[1]);
         self.edges.clear();

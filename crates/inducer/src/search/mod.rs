@@ -18,7 +18,7 @@ use crate::weight::Score;
 
 const EFFORT: Effort = Effort { exact: 1 << 21, rough: 1 << 16 };
 
-/// The states that a search with an inexact estimate may open before it settles for good answers.
+/// The states that a search with an inexact estimate may open before it finishes greedily.
 const MAX_STATES: usize = 4000;
 
 /// A transfer rule that can become a variable in a longer one.
@@ -43,7 +43,8 @@ type Path = Vec<u16>;
 /// The order of the fields is the order of the search.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct State {
-    promise: Score,
+    /// The score, with the most that further reductions can add.
+    estimate: Score,
     path: Reverse<Path>,
     score: Score,
     taken: Points,
@@ -88,7 +89,7 @@ impl Search {
         self.push(&[], None, 0, 0, 0, most);
         while self.found.len() < best {
             if !self.bound.is_exact && self.open.len() > max_states {
-                self.settle(reductions, best, most);
+                self.finish_greedily(reductions, best, most);
                 return false;
             }
             let Some(State { path: Reverse(path), score, taken, group, .. }) = self.open.pop()
@@ -131,14 +132,14 @@ impl Search {
         path.clear();
         path.extend_from_slice(chosen);
         path.extend(added.map(|number| number as u16));
-        let promise = score + self.bound.estimate(group, most - path.len(), taken);
+        let estimate = score + self.bound.estimate(group, most - path.len(), taken);
         path.push(self.bound.groups[group].first as u16);
-        self.open.push(State { promise, path: Reverse(path), score, taken, group });
+        self.open.push(State { estimate, path: Reverse(path), score, taken, group });
     }
 
     /// Completes the empty set and the most promising open ones, each time with the heaviest
     /// reduction that fits.
-    fn settle(&mut self, reductions: &[Reduction], best: usize, most: usize) {
+    fn finish_greedily(&mut self, reductions: &[Reduction], best: usize, most: usize) {
         let mut by_score: Vec<usize> = (0..reductions.len()).collect();
         by_score.sort_by_key(|&number| Reverse(reductions[number].score));
         let promising = std::iter::from_fn(|| self.open.pop()).take(2 * best);

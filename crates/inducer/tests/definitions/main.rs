@@ -1,6 +1,8 @@
 //! Random small texts against brute force over the paper's definitions.
 
 mod grammar;
+mod results;
+mod translation;
 mod weights;
 
 use fastrand::Rng;

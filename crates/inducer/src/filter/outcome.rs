@@ -1,0 +1,126 @@
+//! What the filter leaves: the grammar, and how it derives each pair (sections 9 and 10).
+
+use rulemill_bitext::Span;
+
+use super::derivation::{Derivations, StepId};
+use super::parse;
+use super::rulebook::Rulebook;
+use crate::pattern::Token;
+use crate::text::{Origin, Pair, Sentence};
+use crate::transfer::{spans, whole};
+use crate::{AppliedRule, BracketedText, PairResult, PairStatus, Rule, TaggedSpan};
+
+/// How the grammar derives a pair.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Root {
+    /// As the filter chose, along the pair's brackets.
+    Chosen(StepId),
+    /// The filter found no place for it, but rules of other pairs derive it all the same.
+    Parsed,
+    NotDerived,
+}
+
+/// An invertible grammar with the derivations of its text.
+#[derive(Debug)]
+pub struct Filtered<'a> {
+    pub(super) text: &'a BracketedText,
+    pub(super) book: Rulebook,
+    pub(super) derivations: Derivations,
+    /// For each pair.
+    pub(super) roots: Vec<Root>,
+    /// For each rule, the pair that added it.
+    pub(super) added_by: Vec<u32>,
+}
+
+impl<'a> Filtered<'a> {
+    /// In the order of [`Grammar::rules`](crate::Grammar::rules).
+    pub fn rules(&self) -> impl Iterator<Item = Rule<'a>> {
+        (0..self.book.rules.len()).map(|number| self.rule(number))
+    }
+
+    /// How many pairs the rules derive.
+    pub fn regenerated(&self) -> usize {
+        self.roots.iter().filter(|&&root| root != Root::NotDerived).count()
+    }
+
+    /// The number, from 1, of each pair of the input that is neither skipped nor regenerated.
+    pub fn not_regenerated(&self) -> impl Iterator<Item = u64> {
+        let is_lost = |origin: &Origin| {
+            origin.pair.is_some_and(|pair| self.roots[pair as usize] == Root::NotDerived)
+        };
+        (1..)
+            .zip(&self.text.origins)
+            .filter(move |(_, origin)| is_lost(origin))
+            .map(|(pair, _)| pair)
+    }
+
+    /// The result of each pair of the input in turn, the skipped ones too.
+    pub fn pairs(&self) -> impl Iterator<Item = PairResult> {
+        (1..).zip(&self.text.origins).map(|(pair, origin)| {
+            let mut result = PairResult::skipped(pair, origin.line);
+            if let Some(number) = origin.pair {
+                self.describe(number as usize, &mut result);
+            }
+            result
+        })
+    }
+
+    fn rule(&self, number: usize) -> Rule<'a> {
+        let (pattern, numbers) = &self.book.rules[number];
+        Rule::new(self.text, pattern, *numbers)
+    }
+
+    fn describe(&self, number: usize, result: &mut PairResult) {
+        let pair = &self.text.pairs[number];
+        let word = |&word: &u32| self.text.words.word(word).to_owned();
+        result.words = pair.each_ref().map(|side| side.words.iter().map(word).collect());
+        let Some(steps) = self.derivation(number) else {
+            result.status = PairStatus::NotRegenerated;
+            result.conflicts = self.conflicts(pair).map(|rule| self.rule(rule).into()).collect();
+            return;
+        };
+        result.status = PairStatus::Regenerated;
+        result.overruled = [0, 1].map(|side| {
+            self.unused_brackets(&pair[side], |span| steps.iter().any(|step| step.1[side] == span))
+        });
+        let applied = steps.iter().enumerate().map(|(place, &(rule, spans))| AppliedRule {
+            rule: self.rule(rule).into(),
+            spans,
+            is_new: self.added_by[rule] as usize == number
+                && steps[..place].iter().all(|earlier| earlier.0 != rule),
+        });
+        result.rules = applied.collect();
+    }
+
+    /// Each rule with its spans, in pre-order.
+    fn derivation(&self, number: usize) -> Option<Vec<(usize, [Span; 2])>> {
+        let pair = &self.text.pairs[number];
+        let everything = spans(pair, whole(pair));
+        match self.roots[number] {
+            Root::Chosen(root) => Some(self.derivations.unfold(root, everything)),
+            Root::Parsed => parse::derive_pair(&self.book, pair)
+                .map(|(derivations, root)| derivations.unfold(root, everything)),
+            Root::NotDerived => None,
+        }
+    }
+
+    /// The rules that have a whole side of the pair as one of their sides.
+    fn conflicts(&self, pair: &Pair) -> impl Iterator<Item = usize> {
+        let words = |side: usize| pair[side].words.iter().map(|&word| Token::word(word));
+        (0..2).filter_map(move |side| self.book.tries[side].find(words(side)))
+    }
+
+    fn unused_brackets(
+        &self,
+        sentence: &Sentence,
+        is_used: impl Fn(Span) -> bool,
+    ) -> Vec<TaggedSpan> {
+        let unused = sentence.brackets.iter().filter(|bracket| !is_used(bracket.span));
+        unused
+            .map(|bracket| TaggedSpan {
+                span: bracket.span,
+                tag: self.text.tags.word(bracket.tag).into(),
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,106 @@
+//! Text that is no aligned corpus, such as a grammar or bracketed sentences, from a file or memory.
+
+use std::fmt;
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rulemill_bitext::Cancel;
+
+use crate::column::Column;
+use crate::{Error, TreeEntry, bytes, decode, text_file, tree_file};
+
+/// The lines of a file, or lines in memory. A file may be compressed, and `-` is standard input.
+///
+/// ```
+/// use rulemill_reader::Lines;
+///
+/// let on_disk = Lines::from(std::path::Path::new("grammar.gz"));
+/// let in_memory = Lines::from(vec!["(a) b ||| b' (a')"]);
+/// ```
+#[derive(Clone)]
+pub struct Lines {
+    /// The file, or what messages call the lines in memory.
+    name: PathBuf,
+    /// Each line with its end.
+    text: Option<Arc<String>>,
+}
+
+impl Lines {
+    /// Lines in memory, which messages call `name`. A line break inside a line counts as a space.
+    pub fn named(name: &str, lines: impl IntoIterator<Item: AsRef<str>>) -> Lines {
+        let lines = lines.into_iter().map(|line| line.as_ref().replace(['\n', '\r'], " ") + "\n");
+        Lines { name: name.into(), text: Some(Arc::new(lines.collect())) }
+    }
+
+    /// What messages call these lines.
+    #[doc(hidden)]
+    pub fn name(&self) -> &Path {
+        &self.name
+    }
+
+    /// As [`for_each_line`](crate::for_each_line). `cancel` ends a wait for a pipe with an error.
+    #[doc(hidden)]
+    pub fn for_each<E: From<Error>>(
+        &self,
+        encoding: Option<&str>,
+        cancel: &Cancel,
+        mut visit: impl FnMut(u64, &str) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match &self.text {
+            Some(text) => (1..).zip(text.lines()).try_for_each(|(line, text)| visit(line, text)),
+            None => text_file::visit_lines(self.open(encoding, cancel)?, visit),
+        }
+    }
+
+    /// As [`for_each_tree`](crate::for_each_tree).
+    #[doc(hidden)]
+    pub fn for_each_tree<E: From<Error>>(
+        &self,
+        encoding: Option<&str>,
+        cancel: &Cancel,
+        visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        tree_file::visit_trees(self.open(encoding, cancel)?, visit)
+    }
+
+    fn open(&self, encoding: Option<&str>, cancel: &Cancel) -> Result<Column, Error> {
+        let (stream, encoding): (bytes::Stream, _) = match &self.text {
+            Some(text) => (Box::new(Cursor::new(SharedText(text.clone()))), None),
+            None => (bytes::open_cancellable(&self.name, cancel)?, decode::named(encoding)?),
+        };
+        Column::new(&self.name, stream, encoding)
+    }
+}
+
+struct SharedText(Arc<String>);
+
+impl AsRef<[u8]> for SharedText {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
+impl From<PathBuf> for Lines {
+    fn from(path: PathBuf) -> Lines {
+        Lines { name: path, text: None }
+    }
+}
+
+impl From<&Path> for Lines {
+    fn from(path: &Path) -> Lines {
+        path.to_owned().into()
+    }
+}
+
+impl<S: AsRef<str>> From<Vec<S>> for Lines {
+    fn from(lines: Vec<S>) -> Lines {
+        Lines::named("the given lines", lines)
+    }
+}
+
+impl fmt::Debug for Lines {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Lines").field("name", &self.name).finish_non_exhaustive()
+    }
+}
