@@ -28,9 +28,35 @@ impl PairSet {
         is_new
     }
 
+    /// Empties a set that holds no pairs but these.
     #[inline]
-    pub fn remove(&mut self, pair: u32) {
-        self.words[(pair / u64::BITS) as usize] &= !(1 << (pair % u64::BITS));
+    pub fn remove_all(&mut self, pairs: &[u32]) {
+        if pairs.len() > self.words.len() / 8 {
+            return self.words.fill(0);
+        }
+        pairs.iter().for_each(|&pair| self.words[(pair / u64::BITS) as usize] = 0);
+    }
+
+    /// The number of different ones among `pairs`. The set must be empty, and is so again.
+    #[inline]
+    pub fn count_distinct(&mut self, pairs: &[u32]) -> u32 {
+        let count = pairs.iter().map(|&pair| u32::from(self.insert(pair))).sum();
+        self.remove_all(pairs);
+        count
+    }
+
+    /// Those of `pairs` that are in the set. There is no branch on a bit, which cannot be foreseen.
+    #[inline]
+    pub fn select<'a>(&self, pairs: &[u32], buffer: &'a mut Vec<u32>) -> &'a [u32] {
+        if buffer.len() < pairs.len() {
+            buffer.resize(pairs.len(), 0);
+        }
+        let mut count = 0;
+        for &pair in pairs {
+            buffer[count] = pair;
+            count += usize::from(self.contains(pair));
+        }
+        &buffer[..count]
     }
 
     /// The number of pairs that are in both sets.

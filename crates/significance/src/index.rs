@@ -1,7 +1,7 @@
 //! Both sides of a corpus, indexed by phrase.
 
 use crate::fisher::Fisher;
-use crate::part::{Occurrences, Part};
+use crate::part::{Occurrences, Part, hash_of};
 use crate::text::{END, Text};
 use crate::{Tester, Threshold};
 
@@ -72,14 +72,21 @@ impl SideIndex {
     /// Finds a phrase of the corpus. `None` means that it occurs once.
     #[inline]
     pub fn find<'a>(&'a self, phrase: &[u32], picked: &'a mut Vec<u32>) -> Option<Occurrences<'a>> {
-        let part = &self.parts[self.part_of_word[phrase[0] as usize] as usize];
-        let found = part.find(&self.text, &phrase[..phrase.len().min(self.depth)])?;
+        let (part, hash) = self.locate(phrase);
+        let found = part.find(&self.text, &phrase[..phrase.len().min(self.depth)], hash)?;
         if phrase.len() <= self.depth {
             return Some(found);
         }
         picked.clear();
-        picked.extend(found.positions.iter().filter(|&&at| self.text.from(at).starts_with(phrase)));
-        Some(Occurrences { positions: picked, pairs: None, set: None })
+        picked.extend(found.positions.iter().filter(|&&at| self.text.has_at(at, phrase)));
+        Some(Occurrences::at(picked))
+    }
+
+    /// The part and the hash by which a phrase is found.
+    #[inline]
+    pub fn locate(&self, phrase: &[u32]) -> (&Part, u64) {
+        let part = &self.parts[self.part_of_word[phrase[0] as usize] as usize];
+        (part, hash_of(&phrase[..phrase.len().min(self.depth)]))
     }
 }
 

@@ -24,6 +24,7 @@ mod bits;
 mod fisher;
 mod index;
 mod part;
+mod sorter;
 mod tester;
 mod text;
 mod threshold;

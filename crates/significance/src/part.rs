@@ -2,15 +2,14 @@
 //! hash table that spares most searches in it.
 
 use std::cmp::Reverse;
+use std::hint::black_box;
 use std::ops::Range;
 
 use hashbrown::HashTable;
 
 use crate::bits::PairSet;
-use crate::text::{END, Text};
-
-/// The most positions that are sorted with a copy of their words beside them, which is faster.
-const MOST_KEYS: usize = 1 << 20;
+use crate::sorter::Sorter;
+use crate::text::Text;
 
 /// A phrase gets a set of its pairs if it is in one pair of so many.
 const FREQUENT_ONE_IN: u32 = 128;
@@ -18,14 +17,19 @@ const FREQUENT_ONE_IN: u32 = 128;
 /// A hash table has up to 16 slots for 7 entries, and a control byte for each slot.
 const BYTES_PER_REPEAT: usize = (size_of::<Repeat>() + 1) * 16 / 7;
 
+/// What the smallest hash table takes besides.
+const TABLE_BYTES: usize = 128;
+
 const NO_SET: u16 = u16::MAX;
 
 /// A phrase that occurs several times.
 #[derive(Clone, Copy, Debug)]
-struct Repeat {
+pub(crate) struct Repeat {
     /// Its occurrences are `positions[start..][..occurrences]`.
     start: u32,
-    occurrences: u32,
+    pub occurrences: u32,
+    /// One of those positions, to check the words at.
+    example: u32,
     /// How many sentence pairs they lie in.
     pairs: u32,
     length: u16,
@@ -34,6 +38,12 @@ struct Repeat {
 }
 
 impl Repeat {
+    /// Its pairs are still to be counted.
+    pub fn new(positions: &[u32], start: u32, length: usize) -> Repeat {
+        let (occurrences, example) = (positions.len() as u32, positions[0]);
+        Repeat { start, occurrences, example, pairs: 0, length: length as u16, set: NO_SET }
+    }
+
     fn range(&self) -> Range<usize> {
         self.start as usize..(self.start + self.occurrences) as usize
     }
@@ -43,16 +53,36 @@ impl Repeat {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Occurrences<'a> {
     pub positions: &'a [u32],
+    /// The sentence pair of each, if those are stored.
+    pairs: Option<&'a [u32]>,
     /// How many sentence pairs they lie in, if that is known.
-    pub pairs: Option<u32>,
+    pub distinct_pairs: Option<u32>,
     /// Those pairs, for a frequent phrase.
     pub set: Option<&'a PairSet>,
+}
+
+impl<'a> Occurrences<'a> {
+    pub fn at(positions: &'a [u32]) -> Occurrences<'a> {
+        Occurrences { positions, pairs: None, distinct_pairs: None, set: None }
+    }
+
+    /// The sentence pair of each occurrence.
+    #[inline]
+    pub fn pairs(&self, text: &Text, scratch: &'a mut Vec<u32>) -> &'a [u32] {
+        self.pairs.unwrap_or_else(|| {
+            scratch.clear();
+            scratch.extend(text.pairs_at(self.positions));
+            scratch
+        })
+    }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Part {
     /// Ordered by their first word and then by position; once sorted, by the words from them on.
     pub positions: Vec<u32>,
+    /// The sentence pair of each position, unless memory is short.
+    pairs: Vec<u32>,
     /// Every phrase with at least `least_occurrences`.
     repeats: HashTable<Repeat>,
     /// 2, unless memory is short.
@@ -62,29 +92,39 @@ pub(crate) struct Part {
 
 /// The hash of a phrase, from that of the phrase without its last word.
 #[inline]
-fn extend_hash(hash: u64, word: u32) -> u64 {
+pub(crate) fn extend_hash(hash: u64, word: u32) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
     let product = u128::from(hash ^ (u64::from(word) + 1)) * u128::from(GOLDEN_RATIO);
     product as u64 ^ (product >> u64::BITS) as u64
 }
 
+#[inline]
+pub(crate) fn hash_of(phrase: &[u32]) -> u64 {
+    phrase.iter().fold(0, |hash, &word| extend_hash(hash, word))
+}
+
 impl Part {
     /// Sorts by the first `depth` words, and spends up to `bytes` on making searches faster.
-    pub fn sort(&mut self, text: &Text, depth: usize, bytes: usize, wants_sets: bool) {
-        let for_repeats = if wants_sets { bytes / 2 } else { bytes };
-        let mut sorter = Sorter {
+    pub fn sort(&mut self, text: &Text, depth: usize, mut bytes: usize, wants_sets: bool) {
+        let pair_bytes = size_of_val(&self.positions[..]);
+        let keeps_pairs = bytes >= 2 * pair_bytes;
+        bytes -= if keeps_pairs { pair_bytes } else { 0 };
+        let for_sets = if wants_sets { bytes / 3 } else { 0 };
+
+        let mut sorter = Sorter::new(
             text,
             depth,
-            keys: Vec::new(),
-            repeats: Vec::new(),
-            most_repeats: for_repeats / BYTES_PER_REPEAT,
-            least_occurrences: 2,
-        };
-        sorter.split(&mut self.positions, 0, 0, 0);
+            bytes.saturating_sub(for_sets + TABLE_BYTES) / BYTES_PER_REPEAT,
+        );
+        sorter.sort(&mut self.positions);
         let Sorter { mut repeats, least_occurrences, .. } = sorter;
-        if wants_sets {
-            self.make_sets(text, &mut repeats, bytes - for_repeats);
+        let pairs: Vec<u32> = text.pairs_at(&self.positions).collect();
+        let mut seen = PairSet::new(text.pairs());
+        for (_, repeat) in &mut repeats {
+            repeat.pairs = seen.count_distinct(&pairs[repeat.range()]);
         }
+        self.make_sets(text, &pairs, &mut repeats, for_sets);
+        self.pairs = if keeps_pairs { pairs } else { Vec::new() };
         self.least_occurrences = least_occurrences;
         self.repeats = HashTable::with_capacity(repeats.len());
         for (hash, repeat) in repeats {
@@ -92,7 +132,13 @@ impl Part {
         }
     }
 
-    fn make_sets(&mut self, text: &Text, repeats: &mut [(u64, Repeat)], bytes: usize) {
+    fn make_sets(
+        &mut self,
+        text: &Text,
+        pairs: &[u32],
+        repeats: &mut [(u64, Repeat)],
+        bytes: usize,
+    ) {
         let least_pairs = (text.pairs() / FREQUENT_ONE_IN).max(u64::BITS);
         let repeats = repeats.iter_mut().map(|(_, repeat)| repeat);
         let mut frequent: Vec<_> = repeats.filter(|repeat| repeat.pairs >= least_pairs).collect();
@@ -100,9 +146,7 @@ impl Part {
         frequent.truncate(bytes / PairSet::bytes(text.pairs()));
         for (repeat, number) in frequent.into_iter().zip(0..NO_SET) {
             let mut set = PairSet::new(text.pairs());
-            for &position in &self.positions[repeat.range()] {
-                set.insert(text.pair_at(position));
-            }
+            pairs[repeat.range()].iter().for_each(|&pair| _ = set.insert(pair));
             repeat.set = number;
             self.sets.push(set);
         }
@@ -110,26 +154,46 @@ impl Part {
 
     /// What the sorting has added.
     pub fn extra_bytes(&self, pairs: u32) -> usize {
-        self.repeats.allocation_size() + self.sets.len() * PairSet::bytes(pairs)
+        size_of_val(&self.pairs[..])
+            + self.repeats.allocation_size()
+            + self.sets.len() * PairSet::bytes(pairs)
+    }
+
+    /// Reads what finding the phrase with this hash will read, so that it is in the processor's
+    /// cache by then. Tells whether the phrase seems to be repeated.
+    #[inline]
+    pub fn touch(&self, text: &Text, hash: u64) -> bool {
+        let Some(repeat) = self.repeats.find(hash, |_| true) else {
+            return self.least_occurrences > 2;
+        };
+        let (words, pair) = (text.from(repeat.example), self.pairs.get(repeat.start as usize));
+        black_box((words[0], words[usize::from(repeat.length)], pair.copied()));
+        true
     }
 
     /// Finds a phrase that is no longer than the sorted depth. `None` means that it occurs at most
     /// once.
     #[inline]
-    pub fn find(&self, text: &Text, phrase: &[u32]) -> Option<Occurrences<'_>> {
-        let hash = phrase.iter().fold(0, |hash, &word| extend_hash(hash, word));
+    pub fn find(&self, text: &Text, phrase: &[u32], hash: u64) -> Option<Occurrences<'_>> {
         let is_phrase = |repeat: &Repeat| {
-            usize::from(repeat.length) == phrase.len()
-                && text.from(self.positions[repeat.start as usize]).starts_with(phrase)
+            usize::from(repeat.length) == phrase.len() && text.has_at(repeat.example, phrase)
         };
         match self.repeats.find(hash, is_phrase) {
             Some(repeat) => Some(Occurrences {
-                positions: &self.positions[repeat.range()],
-                pairs: Some(repeat.pairs),
+                distinct_pairs: Some(repeat.pairs),
                 set: self.sets.get(usize::from(repeat.set)),
+                ..self.occurrences(repeat.range())
             }),
             None if self.least_occurrences == 2 => None,
             None => self.search(text, phrase),
+        }
+    }
+
+    #[inline]
+    fn occurrences(&self, range: Range<usize>) -> Occurrences<'_> {
+        Occurrences {
+            pairs: self.pairs.get(range.clone()),
+            ..Occurrences::at(&self.positions[range])
         }
     }
 
@@ -137,72 +201,7 @@ impl Part {
     fn search(&self, text: &Text, phrase: &[u32]) -> Option<Occurrences<'_>> {
         let start = self.positions.partition_point(|&position| text.from(position) < phrase);
         let rest = &self.positions[start..];
-        let count = rest.iter().take_while(|&&at| text.from(at).starts_with(phrase)).count();
-        (count > 1).then_some(Occurrences { positions: &rest[..count], pairs: None, set: None })
-    }
-}
-
-/// Sorts positions word by word, and notes the repeated phrases on its way.
-struct Sorter<'a> {
-    text: &'a Text,
-    depth: usize,
-    keys: Vec<u64>,
-    /// Each with its hash.
-    repeats: Vec<(u64, Repeat)>,
-    most_repeats: usize,
-    least_occurrences: u32,
-}
-
-impl Sorter<'_> {
-    /// Goes through the groups of `positions`, which share a phrase of `length` words with this
-    /// `hash` and are in the order of their next word. `start` is their offset in the part.
-    fn split(&mut self, positions: &mut [u32], mut start: u32, length: usize, hash: u64) {
-        let text = self.text;
-        let next_word = |position: u32| text.words[position as usize + length];
-        for group in positions.chunk_by_mut(|&a, &b| next_word(a) == next_word(b)) {
-            let word = next_word(group[0]);
-            if group.len() > 1 && word != END {
-                let (length, hash) = (length + 1, extend_hash(hash, word));
-                self.note(group, start, length, hash);
-                if length < self.depth {
-                    self.sort_by_word(group, length);
-                    self.split(group, start, length, hash);
-                }
-            }
-            start += group.len() as u32;
-        }
-    }
-
-    /// Sorts by the word at `offset` from each position, and then by position.
-    fn sort_by_word(&mut self, positions: &mut [u32], offset: usize) {
-        let words = &self.text.words[offset..];
-        let key = |&at: &u32| u64::from(words[at as usize]) << u32::BITS | u64::from(at);
-        if positions.len() > MOST_KEYS {
-            return positions.sort_unstable_by_key(key);
-        }
-        self.keys.clear();
-        self.keys.extend(positions.iter().map(key));
-        self.keys.sort_unstable();
-        positions.iter_mut().zip(&self.keys).for_each(|(position, &key)| *position = key as u32);
-    }
-
-    /// `positions` are all those of a phrase, in rising order.
-    fn note(&mut self, positions: &[u32], start: u32, length: usize, hash: u64) {
-        let occurrences = positions.len() as u32;
-        if occurrences < self.least_occurrences {
-            return;
-        }
-        let (mut pairs, mut last) = (0, None);
-        for &position in positions {
-            let pair = Some(self.text.pair_at(position));
-            pairs += u32::from(pair != last);
-            last = pair;
-        }
-        let repeat = Repeat { start, occurrences, pairs, length: length as u16, set: NO_SET };
-        self.repeats.push((hash, repeat));
-        while self.repeats.len() > self.most_repeats {
-            self.least_occurrences = self.least_occurrences.saturating_mul(2);
-            self.repeats.retain(|(_, repeat)| repeat.occurrences >= self.least_occurrences);
-        }
+        let count = rest.iter().take_while(|&&at| text.has_at(at, phrase)).count();
+        (count > 1).then(|| self.occurrences(start..start + count))
     }
 }

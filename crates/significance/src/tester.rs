@@ -3,32 +3,11 @@
 use crate::Index;
 use crate::bits::PairSet;
 use crate::fisher::Overlap;
-use crate::part::Occurrences;
+use crate::part::{Occurrences, Part};
 use crate::text::Text;
 
 /// Searching a sentence for a phrase costs about as much as looking at this many occurrences.
-const SEARCH_COST: usize = 24;
-
-/// Distinct sentence pairs, both as a list and as a set.
-#[derive(Debug)]
-struct Pairs {
-    list: Vec<u32>,
-    set: PairSet,
-}
-
-impl Pairs {
-    fn new(pairs: u32) -> Pairs {
-        Pairs { list: Vec::new(), set: PairSet::new(pairs) }
-    }
-
-    /// Holds just these pairs from now on, and gives their number without repeats.
-    #[inline]
-    fn assign(&mut self, pairs: impl Iterator<Item = u32>) -> u32 {
-        self.list.drain(..).for_each(|pair| self.set.remove(pair));
-        self.list.extend(pairs.filter(|&pair| self.set.insert(pair)));
-        self.list.len() as u32
-    }
-}
+const SEARCH_COST: usize = 64;
 
 /// Tests phrase pairs on one thread. It is fastest if those of one source phrase come in a row.
 #[derive(Debug)]
@@ -37,52 +16,84 @@ pub struct Tester<'a> {
     threshold: f64,
     /// Whether a phrase pair that only one sentence pair contains can pass.
     keeps_singles: bool,
-    source: Vec<u32>,
-    /// The pairs that contain `source`. It is left empty if that occurs once.
-    source_pairs: Pairs,
-    scratch: Pairs,
+    source: Source,
+    scratch: Scratch,
     picked: Vec<u32>,
+    /// The phrases that are looked ahead to: their numbers, parts and hashes.
+    coming: Vec<(usize, &'a Part, u64)>,
+}
+
+/// The last source phrase, and the sentence pairs that contain it. Those are left empty if it
+/// occurs once.
+#[derive(Debug)]
+struct Source {
+    phrase: Vec<u32>,
+    list: Vec<u32>,
+    set: PairSet,
+}
+
+#[derive(Debug)]
+struct Scratch {
+    /// Empty between uses.
+    seen: PairSet,
+    pairs: Vec<u32>,
+    shared: Vec<u32>,
 }
 
 impl<'a> Tester<'a> {
-    /// The most memory of a tester, in a corpus of so many pairs.
-    pub fn most_bytes(pairs: u64) -> u64 {
-        2 * (PairSet::bytes(pairs as u32) as u64 + pairs * size_of::<u32>() as u64)
+    /// The memory of a tester in a corpus of so many pairs, if a phrase occurs once in each.
+    pub fn bytes(pairs: u64) -> u64 {
+        2 * PairSet::bytes(pairs as u32) as u64 + 3 * pairs * size_of::<u32>() as u64
     }
 
     pub(crate) fn new(index: &'a Index, threshold: f64) -> Tester<'a> {
+        let (phrase, list, picked, pairs, shared, coming) = Default::default();
         Tester {
             index,
             threshold,
             keeps_singles: f64::from(index.pairs()).ln() >= threshold,
-            source: Vec::new(),
-            source_pairs: Pairs::new(index.pairs()),
-            scratch: Pairs::new(index.pairs()),
-            picked: Vec::new(),
+            source: Source { phrase, list, set: PairSet::new(index.pairs()) },
+            scratch: Scratch { seen: PairSet::new(index.pairs()), pairs, shared },
+            picked,
+            coming,
         }
+    }
+
+    /// Fetches what the tests of the next `count` phrase pairs will read. It changes no result, but
+    /// the processor waits for a hundred reads at once little longer than for one.
+    pub fn look_ahead<'p>(&mut self, count: usize, phrases: impl Fn(usize) -> [&'p [u32]; 2]) {
+        let [sources, targets] = &self.index.sides;
+        self.coming.clear();
+        self.coming.extend((0..count).map(|number| {
+            let (part, hash) = sources.locate(phrases(number)[0]);
+            (number, part, hash)
+        }));
+        self.coming.retain(|(_, part, hash)| part.touch(&sources.text, *hash) | self.keeps_singles);
+        for (number, part, hash) in &mut self.coming {
+            (*part, *hash) = targets.locate(phrases(*number)[1]);
+        }
+        self.coming.iter().for_each(|(_, part, hash)| _ = part.touch(&targets.text, *hash));
     }
 
     /// The significance of a source phrase and a target phrase, unless it is below the threshold.
     /// Some sentence pair must contain both.
     pub fn test(&mut self, [source, target]: [&[u32]; 2]) -> Option<f64> {
-        let [sources, targets] = &self.index.sides;
-        if self.source != source {
-            source.clone_into(&mut self.source);
-            let found = sources.find(source, &mut self.picked);
-            let positions = found.map_or(&[][..], |found| found.positions);
-            self.source_pairs.assign(pairs_at(&sources.text, positions));
+        if !self.source.phrase.iter().eq(source) {
+            self.find_source(source);
         }
-        let source = self.source_pairs.list.len().max(1) as u32;
+        let source = self.source.list.len().max(1) as u32;
         if source == 1 && !self.keeps_singles {
             return None;
         }
         let mut overlap = Overlap { source, target: 1, both: 1 };
+        let targets = &self.index.sides[1];
         if let Some(found) = targets.find(target, &mut self.picked) {
-            let count = || self.scratch.assign(pairs_at(&targets.text, found.positions));
-            overlap.target = found.pairs.unwrap_or_else(count);
+            let Scratch { seen, pairs, .. } = &mut self.scratch;
+            let count = || seen.count_distinct(found.pairs(&targets.text, pairs));
+            overlap.target = found.distinct_pairs.unwrap_or_else(count);
             if overlap.source > 1 && overlap.target > 1 {
-                let Tester { source_pairs, scratch, .. } = self;
-                overlap.both = count_shared(source_pairs, &targets.text, target, found, scratch);
+                overlap.both =
+                    self.source.count_shared(&targets.text, target, found, &mut self.scratch);
             }
         }
         if overlap.both == 1 && !self.keeps_singles {
@@ -90,29 +101,36 @@ impl<'a> Tester<'a> {
         }
         Some(self.index.fisher.significance(overlap)).filter(|&value| value >= self.threshold)
     }
-}
 
-fn pairs_at(text: &Text, positions: &[u32]) -> impl Iterator<Item = u32> {
-    positions.iter().map(|&position| text.pair_at(position))
-}
-
-/// How many of `pairs` contain `phrase` in `text`, by the cheapest of four ways.
-fn count_shared(
-    pairs: &Pairs,
-    text: &Text,
-    phrase: &[u32],
-    found: Occurrences<'_>,
-    scratch: &mut Pairs,
-) -> u32 {
-    let listed = pairs.list.iter();
-    match found.set {
-        Some(set) if listed.len() as u32 > text.pairs() / u64::BITS => set.count_shared(&pairs.set),
-        Some(set) => listed.filter(|&&pair| set.contains(pair)).count() as u32,
-        None if listed.len() * SEARCH_COST < found.positions.len() => {
-            listed.filter(|&&pair| text.contains(pair, phrase)).count() as u32
+    fn find_source(&mut self, new_phrase: &[u32]) {
+        let (Source { phrase, list, set }, sources) = (&mut self.source, &self.index.sides[0]);
+        new_phrase.clone_into(phrase);
+        set.remove_all(list);
+        list.clear();
+        if let Some(found) = sources.find(phrase, &mut self.picked) {
+            let pairs = found.pairs(&sources.text, &mut self.scratch.pairs);
+            list.extend(pairs.iter().filter(|&&pair| set.insert(pair)));
         }
-        None => {
-            scratch.assign(pairs_at(text, found.positions).filter(|&pair| pairs.set.contains(pair)))
+    }
+}
+
+impl Source {
+    /// How many of its pairs have `phrase` in `text`, by the cheapest way.
+    fn count_shared(
+        &self,
+        text: &Text,
+        phrase: &[u32],
+        found: Occurrences<'_>,
+        scratch: &mut Scratch,
+    ) -> u32 {
+        let (listed, Scratch { seen, pairs, shared }) = (self.list.len(), scratch);
+        match found.set {
+            Some(set) if listed as u32 > text.pairs() / u64::BITS => set.count_shared(&self.set),
+            Some(set) => set.select(&self.list, shared).len() as u32,
+            None if listed * SEARCH_COST < found.positions.len() => {
+                self.list.iter().filter(|&&pair| text.contains(pair, phrase)).count() as u32
+            }
+            None => seen.count_distinct(self.set.select(found.pairs(text, pairs), shared)),
         }
     }
 }

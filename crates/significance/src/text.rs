@@ -49,11 +49,19 @@ impl Text {
         self.starts.len() as u32
     }
 
-    /// The sentence pair that a position lies in.
+    /// The sentence pair that each position lies in.
     #[inline]
-    pub fn pair_at(&self, position: u32) -> u32 {
-        let Ends { before, bits } = self.ends[(position / u32::BITS) as usize];
-        before + (bits & ((1 << (position % u32::BITS)) - 1)).count_ones()
+    pub fn pairs_at(&self, positions: &[u32]) -> impl Iterator<Item = u32> {
+        positions.iter().map(|&position| {
+            let Ends { before, bits } = self.ends[(position / u32::BITS) as usize];
+            before + (bits & ((1 << (position % u32::BITS)) - 1)).count_ones()
+        })
+    }
+
+    /// Whether the phrase starts at this position. A difference shows at the latest at [`END`].
+    #[inline]
+    pub fn has_at(&self, position: u32, phrase: &[u32]) -> bool {
+        self.from(position).iter().zip(phrase).all(|(own, word)| own == word)
     }
 
     /// All words from a position on.
@@ -65,9 +73,8 @@ impl Text {
     /// Whether the sentence of this pair contains the phrase.
     #[inline]
     pub fn contains(&self, pair: u32, phrase: &[u32]) -> bool {
-        let pair = pair as usize;
-        let end = self.starts.get(pair + 1).map_or(self.words.len(), |&next| next as usize);
-        let sentence = &self.words[self.starts[pair] as usize..end];
-        sentence.windows(phrase.len()).any(|words| words[0] == phrase[0] && words == phrase)
+        let start = self.starts[pair as usize];
+        let mut sentence = self.from(start).iter().take_while(|&&word| word != END).zip(start..);
+        sentence.any(|(&word, position)| word == phrase[0] && self.has_at(position, phrase))
     }
 }

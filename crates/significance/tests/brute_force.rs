@@ -84,6 +84,7 @@ fn values_and_thresholds_agree_with_the_definition_under_any_memory() {
                 let phrases = [source, random_phrase(&mut rng, target)];
                 let expected = by_definition(&corpus, phrases);
                 for (tester, least) in &mut testers {
+                    tester.look_ahead(1, |_| phrases);
                     let value = tester.test(phrases);
                     assert_eq!(value.is_some(), expected >= *least, "{pairs}: {phrases:?}");
                     let error = value.map_or(0.0, |value| (value - expected).abs());
