@@ -32,3 +32,12 @@ pub(crate) fn is_plain_letter(character: char) -> bool {
 pub(crate) fn is_lone_punctuation(byte: u8) -> bool {
     byte.is_ascii_punctuation() && !matches!(byte, b'\'' | b'_')
 }
+
+/// Whether a word after `%` makes a placeholder of printf, such as `%s` or `%08lx`. Software's
+/// messages are full of them, and their letters would otherwise pass for words.
+pub(crate) fn is_conversion(word: &str) -> bool {
+    const MOST_LETTERS: usize = 3;
+    let letters = word.trim_start_matches(|character: char| character.is_ascii_digit());
+    (1..=MOST_LETTERS).contains(&letters.len())
+        && letters.bytes().all(|byte| byte.is_ascii_alphabetic())
+}

@@ -21,7 +21,9 @@ use std::borrow::Cow;
 use icu_normalizer::ComposingNormalizerBorrowed;
 use icu_segmenter::{WordSegmenter, WordSegmenterBorrowed};
 
-use crate::characters::{is_invisible, is_lone_punctuation, is_plain_letter, is_space};
+use crate::characters::{
+    is_conversion, is_invisible, is_lone_punctuation, is_plain_letter, is_space,
+};
 use crate::elision::{Elisions, is_apostrophe};
 
 /// The dictionaries take quadratic time, so they see about this many bytes at once.
@@ -134,12 +136,16 @@ impl Tokenizer {
             // Some small letters compose with a mark where their capitals do not.
             self.normalize(&mut text);
         }
-        let (mut last, mut is_quoted) = ("", false);
+        let (mut last, mut is_quoted, mut opens_placeholder) = ("", false, false);
         self.for_each_segment(&text, |segment| {
             // Unicode keeps an apostrophe in a word only before a letter, so not in dell'8 or l'«île».
-            if !is_quoted && is_apostrophe(segment) && self.elisions.is_elided(last) {
+            let ends_elision =
+                !is_quoted && is_apostrophe(segment) && self.elisions.is_elided(last);
+            let ends_placeholder = opens_placeholder && is_conversion(segment);
+            opens_placeholder = segment == "%" && !last.ends_with(char::is_numeric);
+            if ends_elision || ends_placeholder {
                 line.text.push_str(segment);
-                last = segment;
+                last = "";
                 return;
             }
             is_quoted |= is_apostrophe(segment) || segment == "‘";

@@ -16,6 +16,7 @@ fn punctuation_is_split_off_and_numbers_stay_whole() {
         ("a ||| b\tc\r\nd\0e", "a | | | b c d e"),
         ("e\u{301}te\u{301} Sil\u{ad}be \u{200f}x", "été Silbe x"),
         ("می\u{200c}روم، नमस्ते।", "می\u{200c}روم ، नमस्ते ।"),
+        ("'%s': %08lx, 50%de %5 %été", "' %s ' : %08lx , 50 % de % 5 % été"),
         (" \u{feff} ", ""),
     ] {
         assert_eq!(words(None, false, text), expected);
@@ -57,7 +58,7 @@ fn lowercasing_knows_final_sigma_and_dotless_i() {
 fn shortcuts_give_what_unicode_gives_for_each_stretch() {
     let mut rng = fastrand::Rng::with_seed(1);
     let letters: Vec<char> = ('\0'..'\u{600}').filter(|&letter| is_plain_letter(letter)).collect();
-    let others: Vec<char> = ('!'..='@').chain("[]^_`{|}~  ’\u{301}中あกא😀".chars()).collect();
+    let others: Vec<char> = ('&'..='@').chain("!\"#$[]^_`{|}~  ’\u{301}中あกא😀".chars()).collect();
     for round in 0..20_000 {
         let text: String = (0..rng.usize(..12))
             .map(|_| *rng.choice(if round % 3 == 0 { &others } else { &letters }).unwrap())
