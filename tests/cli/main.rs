@@ -8,6 +8,7 @@ mod diagnosis;
 mod docs;
 mod formats;
 mod ghkm;
+mod glossary;
 mod harness;
 mod induce;
 mod induce_job;

@@ -51,6 +51,8 @@ pub struct Entry {
     pub counts: Counts,
     /// The scores.
     pub scores: Scores,
+    /// −ln p of Fisher's exact test, if the table is pruned by it.
+    pub significance: Option<f64>,
 }
 
 impl Entry {

@@ -44,6 +44,8 @@ pub struct TableEntry {
     pub scores: Scores,
     /// How often the rule and its sides occur.
     pub counts: Counts,
+    /// −ln p of Fisher's exact test, if the table is pruned by it.
+    pub significance: Option<f64>,
 }
 
 /// One occurrence of a rule in one pair.

@@ -30,6 +30,7 @@ mod table;
 mod varint;
 
 pub use lexicon::Translation;
+pub use rulemill_significance::Threshold as Significance;
 // Released under this crate's name too.
 #[doc(no_inline)]
 pub use rulemill_survey::{

@@ -39,7 +39,7 @@ pub use rulemill_bitext::{
     Alignment, Cancel, Counts, Link, ListedRule, Message, Pair, Scores, Setting, Side, TableEntry,
     Token,
 };
-pub use rulemill_counter::{Pruning, Smoothing, Translation};
+pub use rulemill_counter::{Pruning, Significance, Smoothing, Translation};
 pub use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned,
 };

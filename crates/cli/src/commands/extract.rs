@@ -27,6 +27,8 @@ enum TableFormat {
     Cdec,
     Joshua,
     Jsonl,
+    /// Columns for a spreadsheet
+    Tsv,
     /// GHKM rules with their tree fragments, as in the paper
     Fragment,
     /// GHKM rules from the side with the trees
@@ -77,6 +79,12 @@ pub struct Flags {
     /// Leave out rules with more nonterminals
     #[arg(long, value_name = "N")]
     max_rank: Option<u32>,
+    /// phrase: leave out pairs that are less significant by Fisher's exact test: a+e, a-e, or -ln p such as 20
+    #[arg(long, value_name = "THRESHOLD")]
+    significance: Option<rulemill::Significance>,
+    /// phrase: leave out pairs with punctuation or numbers, as for a glossary
+    #[arg(long)]
+    words_only: bool,
     /// Keep the rules that can match this source text
     #[arg(long, value_name = "FILE")]
     filter: Option<PathBuf>,
@@ -173,9 +181,13 @@ pub fn job(flags: &Flags) -> Result<Extract> {
         TableFormat::Cdec => Format::Cdec,
         TableFormat::Joshua => Format::Joshua,
         TableFormat::Jsonl => Format::Jsonl,
+        TableFormat::Tsv => Format::Tsv,
         TableFormat::Fragment => Format::Fragment,
         TableFormat::Travatar => Format::Travatar,
     };
+    if flags.format.is_none() && paths::extension(flags.output.as_deref()) == "tsv" {
+        report::warn("the table is in Moses' format; for a spreadsheet, give --format tsv");
+    }
     if job.format == Format::Travatar && job.input.corpus.tree_side() == Some(Side::Target) {
         report::warn(
             "Travatar translates from trees, so the side with the trees is this table's source",
@@ -189,6 +201,8 @@ pub fn job(flags: &Flags) -> Result<Extract> {
     job.pruning.min_count = flags.min_count.unwrap_or(0.0);
     job.pruning.top = flags.top;
     job.pruning.max_rank = flags.max_rank;
+    job.pruning.significance = flags.significance;
+    job.pruning.words_only = flags.words_only;
     job.filter.clone_from(&flags.filter);
     job.output.clone_from(&flags.output);
     job.compression_level = flags.compression_level;

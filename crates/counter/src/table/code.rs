@@ -78,6 +78,13 @@ impl Code {
         self.symbols[side as usize].all()
     }
 
+    /// Replaces `numbers` with those that these words of the lexicon have as symbols.
+    pub fn number_words(&self, side: Side, words: &[u32], numbers: &mut Vec<u32>) {
+        numbers.clear();
+        numbers
+            .extend(words.iter().map(|&word| self.symbols[side as usize].id(Symbol::Word(word))));
+    }
+
     /// The side by which the links of a record are sorted.
     #[inline(always)]
     pub(super) fn links_order(&self) -> Side {

@@ -13,7 +13,7 @@ const RESIDENT: &str = "the corpus' vocabulary and word table, and the text of â
 
 /// If the text does not fit, this reads the rest in constant memory, to say what budget would do.
 pub(super) fn read(tasks: &Tasks<'_>) -> Result<Option<Filter>, Error> {
-    let Tasks { job, runner, budget, store, encoded } = tasks;
+    let Tasks { job, runner, budget, store, encoded, .. } = tasks;
     let Some(path) = &job.filter else { return Ok(None) };
     let (lexicon, mut filter) = (&encoded.corpus.lexicon, Some(Filter::default()));
     let resident = lexicon.footprint();

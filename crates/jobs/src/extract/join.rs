@@ -36,7 +36,11 @@ pub(super) struct Joiner<'a> {
 
 impl<'a> Joiner<'a> {
     /// Opens the other outputs, so that a wrong path fails before the work.
-    pub fn open(job: &Extract, table: Destination<'a>) -> Result<Joiner<'a>, Error> {
+    pub fn open(job: &Extract, mut table: Destination<'a>) -> Result<Joiner<'a>, Error> {
+        let header = job.format.header(job.pruning.significance.is_some(), job.kind.is_labelled());
+        if let (Destination::Text(sink), Some(header)) = (&mut table, header) {
+            sink.write_text(header.as_bytes())?;
+        }
         let statistics = job.statistics.as_ref().map(|(path, _)| path.as_path());
         let reordering = job.reordering.as_ref().map(|reordering| reordering.output.as_path());
         Ok(Joiner {

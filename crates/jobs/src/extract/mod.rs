@@ -15,6 +15,7 @@ mod plan;
 mod reordering;
 mod schedule;
 mod settings;
+mod significance;
 mod summary;
 mod tasks;
 
@@ -230,6 +231,10 @@ impl Extract {
             "Travatar translates from trees: give ‹source-trees›, or add ‹swap-sides›"
         } else if self.glue.is_some() && !self.format.has_glue() {
             "‹glue› is for ‹format moses›, cdec and joshua"
+        } else if self.pruning.significance.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
+            "‹significance› is for ‹kind phrase›"
+        } else if self.pruning.words_only && !matches!(self.kind, Kind::Phrase(_)) {
+            "‹words-only› is for ‹kind phrase›"
         } else if self.reordering.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
             "‹reordering› is for ‹kind phrase›"
         } else if self.reordering.is_some() && self.format != Format::Moses {

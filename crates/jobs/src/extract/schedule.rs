@@ -11,8 +11,9 @@ use super::inputs::{Inputs, missing};
 use super::join::{Destination, Joiner};
 use super::pieces::{Pieces, Task};
 use super::plan::PieceId;
+use super::significance::IndexSize;
 use super::tasks::Tasks;
-use super::{Extract, Extracted, Step, Work, filter};
+use super::{Extract, Extracted, Step, Work, filter, significance};
 use crate::{Error, Runner};
 
 /// The steps with many tasks.
@@ -43,12 +44,22 @@ pub(super) struct Run<'a> {
     pieces: Pieces<'a>,
     /// Whether missing pieces of earlier steps may be made here.
     is_alone: bool,
+    /// As in [`Tasks`].
+    reserved: u64,
 }
 
 impl<'a> Run<'a> {
     pub fn new(job: &'a Extract, runner: &'a Runner, store: &'a Store) -> Result<Run<'a>, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
-        Ok(Run { job, runner, budget, store, pieces: Pieces::new(store), is_alone: false })
+        Ok(Run {
+            job,
+            runner,
+            budget,
+            store,
+            pieces: Pieces::new(store),
+            is_alone: false,
+            reserved: 0,
+        })
     }
 
     pub fn all(mut self, table: Destination<'_>) -> Result<Extracted, Error> {
@@ -60,7 +71,9 @@ impl<'a> Run<'a> {
         let mut encoded = self.encode()?;
         let counts =
             self.make_all(&encoded, Step::Count, Inputs::given(Step::Encode, Vec::new()))?;
-        encoded.corpus.drop_pairs();
+        if self.job.pruning.significance.is_none() {
+            encoded.corpus.drop_pairs();
+        }
         let scores = self.make_all(&encoded, Step::Score, counts)?;
         let tasks = all_tasks(&encoded, Step::Write);
         let appended = self.tasks(&encoded).run(Step::Write, &tasks, &scores, &mut |_, pieces| {
@@ -161,7 +174,7 @@ impl<'a> Run<'a> {
             }
             None => Err(missing(self.store, PieceId::ENCODED)),
         };
-        encoded.map_err(|error| filter::with_its_memory(error, self.job, self.runner))
+        encoded.map_err(|error| self.with_later_memory(error))
     }
 
     fn encode(&mut self) -> Result<Encoded, Error> {
@@ -173,14 +186,26 @@ impl<'a> Run<'a> {
         if let (Err(_), Some(folder)) = (&encoded, folder) {
             folder.release_if_unused();
         }
-        let encoded =
-            encoded.map_err(|error| filter::with_its_memory(error, self.job, self.runner))?;
+        let encoded = encoded.map_err(|error| self.with_later_memory(error))?;
         self.pieces.note_made(PieceId::ENCODED);
-        // Now is the time to learn that the filter does not fit beside the lexicon.
+        // Now is the time to learn that the filter or the index does not fit beside the lexicon.
+        let (tasks, mut filter_bytes) = (self.tasks(&encoded), 0);
         if self.job.filter.as_deref().map_or(Ok(false), rulemill_reader::can_be_read_again)? {
-            filter::read(&self.tasks(&encoded))?;
+            let filter = filter::read(&tasks)
+                .map_err(|error| significance::with_its_memory(error, self.job))?;
+            filter_bytes = filter.map_or(0, |filter| filter.footprint());
         }
+        let index_bytes = IndexSize::of(&tasks, filter_bytes)?.map_or(0, IndexSize::bytes);
+        self.reserved = if self.store.folder.is_none() { filter_bytes + index_bytes } else { 0 };
         Ok(encoded)
+    }
+
+    /// If `error` names a budget for the lexicon alone, this allows for what the write step adds.
+    fn with_later_memory(&self, error: Error) -> Error {
+        significance::with_its_memory(
+            filter::with_its_memory(error, self.job, self.runner),
+            self.job,
+        )
     }
 
     /// Sees to it that `parts` of all tasks of `step` are there. It makes them only if no other
@@ -259,6 +284,7 @@ impl<'a> Run<'a> {
             budget: self.budget,
             store: self.store,
             encoded,
+            reserved: self.reserved,
         }
     }
 }

@@ -16,7 +16,7 @@ use super::inputs::Inputs;
 use super::pieces::Task;
 use super::plan::{PieceId, share};
 use super::summary::{Figures, Summary};
-use super::{Extract, Step, filter};
+use super::{Extract, Step, filter, significance};
 use crate::{Error, Progress, Runner};
 
 /// Of a thread's memory, one part in this many is for reading pieces from disk.
@@ -31,6 +31,8 @@ pub(super) struct Tasks<'a> {
     pub budget: Budget,
     pub store: &'a Store,
     pub encoded: &'a Encoded,
+    /// What the write step will need, and the pieces in memory must leave free until then.
+    pub reserved: u64,
 }
 
 /// Some tasks of one step.
@@ -79,7 +81,7 @@ impl Tasks<'_> {
 
     fn count<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
         let Encoded { corpus, plan, code } = self.encoded;
-        let (shares, workspace) = self.shares(0);
+        let (shares, workspace) = self.shares(self.reserved);
         let new_counter = || RuleCounter::<P>::new(code, &plan.shards, &workspace);
         self.in_parallel(own, shares, new_counter, take, |counter, task, sink| {
             corpus.batches().read(
@@ -96,7 +98,7 @@ impl Tasks<'_> {
     fn score<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
         let Encoded { plan, code, .. } = self.encoded;
         let capped = self.figures_before(own)?.iter().map(|figures| figures.capped).sum();
-        let (shares, workspace) = self.shares(0);
+        let (shares, workspace) = self.shares(self.reserved);
         let new_scorer = || TargetScorer::<P>::new(code, &plan.shards, &workspace);
         self.in_parallel(own, shares, new_scorer, take, |scorer, task, sink| {
             self.read(own, task, shares, |segment| match segment {
@@ -115,8 +117,11 @@ impl Tasks<'_> {
             whole.count_of_counts.merge(&figures.count_of_counts);
         }
         let filter = filter::read(self)?;
-        let (shares, workspace) = self.shares(filter.as_ref().map_or(0, Filter::footprint));
-        let selection = Selection { pruning: job.pruning, filter: filter.as_ref() };
+        let filter_bytes = filter.as_ref().map_or(0, Filter::footprint);
+        let (index, index_bytes) = significance::build(self, filter_bytes)?;
+        let (shares, workspace) = self.shares(filter_bytes + index_bytes);
+        let selection =
+            Selection { pruning: job.pruning, filter: filter.as_ref(), index: index.as_ref() };
         let smoothing = (job.smoothing, &whole.count_of_counts);
         let writer = self.encoded.table_writer(job);
         let new_state = || {

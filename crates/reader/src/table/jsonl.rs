@@ -37,6 +37,7 @@ pub(super) fn parse(line: &str) -> Result<TableLine<'static>, String> {
             source: number("source_count"),
             rule: count,
         },
+        significance: rule["significance"].as_f64(),
     })
 }
 

@@ -74,6 +74,8 @@ pub struct TableLine<'a> {
     pub scores: Scores,
     /// Those that the line lacks are NaN, but the rule's own is always there.
     pub counts: Counts,
+    /// Only JSON lines can have it.
+    pub significance: Option<f64>,
 }
 
 impl From<TableLine<'_>> for TableEntry {
@@ -102,6 +104,7 @@ impl From<TableLine<'_>> for TableEntry {
         entry.lhs = label(line.head);
         (entry.source, entry.target) = (tokens(source, true), tokens(target, false));
         (entry.links, entry.scores, entry.counts) = (line.links, line.scores, line.counts);
+        entry.significance = line.significance;
         entry.links.sort_unstable();
         entry
     }

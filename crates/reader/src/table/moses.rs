@@ -49,6 +49,7 @@ pub(super) fn with_fields<'a>(
         links,
         scores: Scores { inverse, inverse_lexical, direct, direct_lexical },
         counts: Counts { target: known(target_count), source: known(source_count), rule: count },
+        significance: None,
     })
 }
 

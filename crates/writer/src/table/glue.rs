@@ -71,7 +71,7 @@ pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
                 ));
             }
         }
-        Format::Jsonl | Format::Fragment | Format::Travatar => {}
+        Format::Jsonl | Format::Fragment | Format::Travatar | Format::Tsv => {}
     }
     lines.iter().flat_map(|line| [line, "\n"]).collect()
 }

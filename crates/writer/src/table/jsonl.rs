@@ -30,5 +30,6 @@ pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<
     rule.number("target_count", counts.target);
     rule.number("source_count", counts.source);
     rule.number("count", counts.rule);
+    entry.significance.into_iter().for_each(|value| rule.number("significance", value));
     rule.finish();
 }

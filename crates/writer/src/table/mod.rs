@@ -5,6 +5,7 @@ mod glue;
 mod indexed;
 mod jsonl;
 mod moses;
+mod tsv;
 
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
 use rulemill_counter::{Lexicon, ScoredRules, Spelling};
@@ -31,6 +32,8 @@ pub enum Format {
     Fragment,
     /// Travatar's rule table. The trees must be the source.
     Travatar,
+    /// Columns for a spreadsheet, under a header.
+    Tsv,
 }
 
 impl Format {
@@ -43,8 +46,15 @@ impl Format {
             Format::Joshua => Spelling { word: escape::joshua, label: escape::indexed_label },
             Format::Jsonl => Spelling { word: escape::nothing, label: escape::nothing },
             Format::Fragment => Spelling { word: escape::nothing, label: escape::fragment_label },
+            Format::Tsv => Spelling { word: tsv::spell_word, label: escape::indexed_label },
             Format::Travatar => Spelling { word: escape::controls, label: escape::fragment_label },
         }
+    }
+
+    /// The line before the rules, if the format has one. `has_labels` is for rules from parse trees.
+    #[doc(hidden)]
+    pub fn header(self, has_significance: bool, has_labels: bool) -> Option<String> {
+        (self == Format::Tsv).then(|| tsv::header(has_significance, has_labels))
     }
 
     /// Whether it shows the inside of tree fragments.
@@ -105,6 +115,7 @@ impl<'a> TableWriter<'a> {
             Format::Cdec | Format::Joshua if !indexed::fits(self.format, entry) => return false,
             Format::Cdec | Format::Joshua => indexed::write(self, entry, text),
             Format::Jsonl => jsonl::write(self, entry, text),
+            Format::Tsv => tsv::write(self, entry, text),
             Format::Fragment => fragment::write(self, Notation::Paper, entry, text),
             Format::Travatar => fragment::write(self, Notation::Travatar, entry, text),
         }
@@ -132,6 +143,7 @@ impl<'a> TableWriter<'a> {
         [worded.source, worded.target] = Side::BOTH.map(tokens);
         (worded.links, worded.scores, worded.counts) =
             (entry.links.clone(), entry.scores, entry.counts);
+        worded.significance = entry.significance;
         worded
     }
 

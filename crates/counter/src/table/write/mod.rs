@@ -3,6 +3,7 @@
 
 mod filter;
 mod lexical;
+mod phrases;
 mod rules;
 mod selection;
 
@@ -13,6 +14,7 @@ use rulemill_bitext::{Counts, Scores};
 pub use self::filter::{Filter, FilterEstimate};
 use self::lexical::LexicalWeigher;
 pub(super) use self::lexical::SymbolWeight;
+use self::phrases::PhrasePruner;
 pub use self::rules::{ScoredRule, ScoredRules};
 use self::selection::Selector;
 pub use self::selection::{Pruning, Selection};
@@ -48,6 +50,7 @@ impl<'a, P: Payload> SourceScorer<'a, P> {
             scorer: RuleScorer {
                 estimator: Estimator::new(smoothing, count_of_counts),
                 weigher: LexicalWeigher::new(lexicon),
+                pruner: PhrasePruner::new(code, lexicon, selection),
                 rules: ScoredRules::new(code),
             },
         }
@@ -102,6 +105,7 @@ impl<'a, P: Payload> SourceScorer<'a, P> {
 struct RuleScorer<'a> {
     estimator: Estimator,
     weigher: LexicalWeigher<'a>,
+    pruner: Option<PhrasePruner<'a>>,
     /// Those that still lack their lexical weights.
     rules: ScoredRules<'a>,
 }
@@ -127,7 +131,7 @@ impl RuleScorer<'_> {
 
     #[inline(never)]
     fn flush<E>(&mut self, emit: &mut Emit<'_, E>) -> Result<(), E> {
-        self.rules.finish(&mut self.weigher);
+        self.rules.finish(self.pruner.as_mut(), &mut self.weigher);
         let outcome = emit(&self.rules);
         self.rules.clear();
         outcome

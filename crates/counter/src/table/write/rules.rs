@@ -10,6 +10,7 @@ use rulemill_bitext::{Counts, Entry, Link, Scores, Side, Symbol};
 use rulemill_extractor::OrientationCounts;
 
 use super::lexical::LexicalWeigher;
+use super::phrases::PhrasePruner;
 use crate::table::bytes::{PADDING, load};
 use crate::table::record::links::{Packing, from_byte};
 use crate::table::record::{Key, Part};
@@ -31,6 +32,8 @@ pub struct ScoredRule {
     pub counts: Counts,
     /// The scores.
     pub scores: Scores,
+    /// If the table is pruned by it.
+    pub significance: Option<f64>,
 }
 
 impl ScoredRule {
@@ -59,6 +62,9 @@ pub struct ScoredRules<'a> {
     /// The rules that have other links for their inverse lexical weight, and those links.
     inverse_links: Vec<(usize, Vec<u8>)>,
     orientations: Vec<(usize, OrientationCounts)>,
+    /// A line of the reordering table whose rule was pruned. If it is that of a whole source side,
+    /// it goes with the next rule that stays.
+    unplaced: Option<OrientationCounts>,
     /// For each link, the places of its symbols.
     linked: Vec<[u32; 2]>,
 }
@@ -76,6 +82,7 @@ impl<'a> ScoredRules<'a> {
             wiring,
             inverse_links,
             orientations,
+            unplaced: None,
             linked,
         }
     }
@@ -127,6 +134,7 @@ impl<'a> ScoredRules<'a> {
             entry.links.sort_unstable();
         }
         (entry.counts, entry.scores) = (rule.counts, rule.scores);
+        entry.significance = rule.significance;
     }
 
     /// The last `inverse_links` bytes of `key` are the links for the inverse lexical weight.
@@ -159,7 +167,7 @@ impl<'a> ScoredRules<'a> {
             links.length -= inverse_links;
         }
         let (links, wiring) = (put(links, &mut self.links), put(key.wiring(), &mut self.wiring));
-        self.rules.push(ScoredRule { symbols, links, wiring, counts, scores });
+        self.rules.push(ScoredRule { symbols, links, wiring, counts, scores, significance: None });
     }
 
     /// For the last rule.
@@ -175,10 +183,18 @@ impl<'a> ScoredRules<'a> {
         self.sides[0].len() >= MOST_SOURCE_BYTES
     }
 
-    /// Reads the symbols, and adds the lexical weights.
-    pub(super) fn finish(&mut self, weigher: &mut LexicalWeigher<'_>) {
+    /// Reads the symbols, leaves out what `pruner` does not keep, and adds the lexical weights.
+    pub(super) fn finish(
+        &mut self,
+        pruner: Option<&mut PhrasePruner<'_>>,
+        weigher: &mut LexicalWeigher<'_>,
+    ) {
         for (bytes, symbols) in self.sides.iter().zip(&mut self.symbols) {
             self.code.read(bytes, symbols);
+        }
+        if let Some(pruner) = pruner {
+            let is_kept = pruner.select(&mut self.rules, &self.symbols);
+            self.retain(is_kept);
         }
         self.links.extend_from_slice(&[0; PADDING]);
         let mut linked = std::mem::take(&mut self.linked);
@@ -205,6 +221,34 @@ impl<'a> ScoredRules<'a> {
             self.rules[*index].scores.inverse_lexical = weight;
         }
         self.linked = linked;
+    }
+
+    /// Closes the gaps that the other rules leave among the rules and the symbols.
+    fn retain(&mut self, is_kept: &[bool]) {
+        let mut inverse_links = std::mem::take(&mut self.inverse_links).into_iter().peekable();
+        let mut orientations = std::mem::take(&mut self.orientations).into_iter().peekable();
+        let (mut kept, mut ends) = (0, [0; 2]);
+        for (index, &is_kept) in is_kept.iter().enumerate() {
+            let links = inverse_links.next_if(|(own, _)| *own == index);
+            if let Some((_, counts)) = orientations.next_if(|(own, _)| *own == index) {
+                self.unplaced = Some(counts);
+            }
+            if !is_kept {
+                continue;
+            }
+            self.inverse_links.extend(links.map(|(_, links)| (kept, links)));
+            self.orientations.extend(self.unplaced.take().map(|counts| (kept, counts)));
+            self.rules.swap(kept, index);
+            let sides = self.rules[kept].symbols.iter_mut().zip(&mut self.symbols);
+            for ((places, symbols), end) in sides.zip(&mut ends) {
+                symbols.copy_within(places.start as usize..places.end as usize, *end as usize);
+                *places = *end..*end + places.len() as u32;
+                *end = places.end;
+            }
+            kept += 1;
+        }
+        self.rules.truncate(kept);
+        self.symbols.iter_mut().zip(ends).for_each(|(symbols, end)| symbols.truncate(end as usize));
     }
 
     /// Appends the places of the symbols of each link.

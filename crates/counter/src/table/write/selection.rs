@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::io;
 
 use rulemill_bitext::{Entry, Side, Symbol};
+use rulemill_significance::{Index, Threshold};
 use serde::{Deserialize, Serialize};
 
 use super::Filter;
@@ -25,6 +26,13 @@ pub struct Pruning {
     pub max_rank: Option<u32>,
     /// Of the rest, all but this many of each source side: the most frequent, then the first.
     pub top: Option<u32>,
+    /// Of the rest, the phrase pairs with punctuation or a number: each word must start with a
+    /// letter, but a hyphen may stand between two words.
+    #[serde(default)]
+    pub words_only: bool,
+    /// Of the rest, the phrase pairs that are less significant by Fisher's exact test.
+    #[serde(default)]
+    pub significance: Option<Threshold>,
 }
 
 /// All that decides which rules are kept.
@@ -34,6 +42,8 @@ pub struct Selection<'a> {
     pub pruning: Pruning,
     /// A text that a rule must be able to match.
     pub filter: Option<&'a Filter>,
+    /// The corpus by the numbers of its symbols, for `pruning.significance`.
+    pub index: Option<&'a Index>,
 }
 
 /// Applies a [`Selection`] on one thread, to one source side after another.
@@ -60,7 +70,7 @@ impl<'a> Selector<'a> {
     /// Gets ready for the rules of a source side, or gives `false` if none of them is kept.
     #[inline(always)]
     pub fn start_source<V: Value>(&mut self, group: &Group<'_, V>) -> io::Result<bool> {
-        let Selection { pruning, filter } = &self.selection;
+        let Selection { pruning, filter, .. } = &self.selection;
         let top = pruning.top;
         if (pruning.max_rank.is_some() || filter.is_some())
             && !self.keeps_source(group.side().exact())
