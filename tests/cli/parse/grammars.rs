@@ -52,6 +52,10 @@ fn grammars_join_in_any_order_and_notation() {
         assert_eq!(field(&lines, "target_tree"), json!(["(S (J B) (N A))", "(S (X |))"]));
         assert!((probability(&lines[1]) - 0.25).abs() < 1e-5, "{}", lines[1]);
     }
+    sandbox
+        .write("empty", "")
+        .run(&format!("{PARSE} --grammar empty"))
+        .says(1, &["empty:", "no rule"]);
     sandbox.write("words", "N/N -> a:1/A:1\nN/N -> a:2/A:1");
     sandbox.run(&format!("{PARSE} --grammar words --grammar json")).says(1, &["words:2", "ranks"]);
 }

@@ -13,6 +13,9 @@ const MAX_SIDE_SYMBOLS: usize = 100_000;
 /// No sum of such weights overflows.
 const MAX_WEIGHT: f64 = 1e100;
 
+pub(crate) const NO_RULE: &str =
+    "there is no rule in it; give a table that `rulemill extract` wrote";
+
 /// A unary rule for this label is no rule: it gives its daughter a weight as the root.
 pub(crate) const ROOT_LABEL: &str = "<root>";
 
@@ -158,7 +161,7 @@ impl Builder {
     pub fn finish(self, notation: Notation, roots: Vec<f64>) -> Result<Grammar, String> {
         let Builder { categories, rules, is_escaped, .. } = self;
         if rules.heads.is_empty() {
-            return Err("there is no rule in it; give a table that `rulemill extract` wrote".into());
+            return Err(NO_RULE.into());
         }
         Grammar::new(notation, is_escaped, categories, rules, roots)
     }

@@ -18,7 +18,7 @@ use rulemill_bitext::Side;
 use rulemill_writer::Format;
 
 pub(crate) use self::backoff::{Backoff, Shape};
-pub(crate) use self::builder::{Builder, ROOT_LABEL};
+pub(crate) use self::builder::{Builder, NO_RULE, ROOT_LABEL};
 pub(crate) use self::categories::{Categories, Labels};
 pub(crate) use self::cycles::Cycles;
 pub(crate) use self::reestimate::Counts;

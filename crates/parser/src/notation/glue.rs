@@ -35,9 +35,10 @@ impl Glue {
         let is_piece =
             |&id: &u32| totals[id as usize] > 0.0 && builder.categories.sides(id) == [true; 2];
         let categories: Vec<u32> = builder.categories.all().filter(is_piece).collect();
-        for (top, labels) in
-            self.0.iter().filter(|_| !builder.rules.heads.is_empty()).collect::<Vec<_>>()
-        {
+        if builder.rules.heads.is_empty() {
+            return Ok(());
+        }
+        for (top, labels) in &self.0 {
             let head = builder.categories.intern(match notation {
                 Notation::Jsonl => [Some(top), Some(top)],
                 Notation::Fragment(Side::Source) => [Some(top), Some("X")],

@@ -12,7 +12,7 @@ use super::glue::Glue;
 use super::roots::Roots;
 use super::table::{self, Fragments};
 use super::{Mistake, paper, tokens};
-use crate::grammar::{Builder, Notation};
+use crate::grammar::{Builder, NO_RULE, Notation};
 use crate::{Error, Grammar};
 
 /// Memory is checked, and progress reported, after this many lines.
@@ -58,14 +58,21 @@ struct Reading {
     builder: Builder,
     roots: Roots,
     glue: Glue,
+    /// The last file with a line of glue.
+    glue_file: Option<usize>,
     paper: paper::Draft,
 }
 
 impl Reading {
     fn add(&mut self, line: u64, text: &str) -> Result<(), Error> {
         let text = text.trim_ascii();
-        let Reading { paths, content, builder, roots, glue, paper, .. } = self;
-        let mut is_glue = || GlueLine::parse(text).map(|line| glue.add(line)).is_some();
+        let Reading { paths, content, builder, roots, glue, glue_file, paper, .. } = self;
+        let mut is_glue = || {
+            let Some(line) = GlueLine::parse(text) else { return false };
+            glue.add(line);
+            *glue_file = Some(paths.len() - 1);
+            true
+        };
         let is_comment = || tokens::is_comment(text) && TableFormat::of(text).is_none();
         if text.is_empty() || content.is_none() && (is_comment() || is_glue()) {
             return Ok(());
@@ -90,7 +97,11 @@ impl Reading {
     fn end_file(&mut self) -> Result<(), Error> {
         let Reading { builder, roots, .. } = self;
         let notation = match self.content.take() {
-            None => return Ok(()),
+            None if self.glue_file == Some(self.paths.len() - 1) => return Ok(()),
+            None => {
+                let path = self.paths.pop().unwrap_or_default();
+                return Err(Error::Grammar { path, message: NO_RULE.into() });
+            }
             Some(Content::Table(TableFormat::Moses)) => Ok(Notation::Moses),
             Some(Content::Table(TableFormat::Jsonl)) => Ok(Notation::Jsonl),
             Some(Content::Fragments(fragments)) => {
@@ -115,14 +126,13 @@ impl Reading {
     fn finish(mut self) -> Result<Grammar, Error> {
         let built = std::mem::take(&mut self.paper).finish(&mut self.builder, &mut self.roots);
         built.map_err(|(file, mistake)| self.placed(file, mistake))?;
-        let Reading { paths, notation, mut builder, mut roots, glue, .. } = self;
+        let Reading { paths, notation, mut builder, mut roots, glue, glue_file, .. } = self;
+        let in_file = |file: usize, message| Error::Grammar { path: paths[file].clone(), message };
         let notation = notation.unwrap_or(Notation::Paper);
-        let finished = glue.finish(notation, &mut builder, &mut roots).and_then(|()| {
-            let weights = roots.finish(&builder);
-            builder.finish(notation, weights)
-        });
-        let path = paths.into_iter().next().unwrap_or_default();
-        finished.map_err(|message| Error::Grammar { path, message })
+        let glued = glue.finish(notation, &mut builder, &mut roots);
+        glued.map_err(|message| in_file(glue_file.unwrap_or(0), message))?;
+        let weights = roots.finish(&builder);
+        builder.finish(notation, weights).map_err(|message| in_file(0, message))
     }
 
     fn placed(&self, file: usize, (line, message): Mistake) -> Error {
