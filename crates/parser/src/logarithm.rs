@@ -3,8 +3,9 @@
 /// The logarithm of 0.
 pub(crate) const IMPOSSIBLE: f64 = f64::NEG_INFINITY;
 
-/// The units of a cost in one unit of a natural logarithm.
-const COST_UNITS: f64 = (1u64 << 36) as f64;
+/// A cost is a negated logarithm with this many bits after the point.
+pub(crate) const COST_BITS: u32 = 36;
+const COST_UNITS: f64 = (1u64 << COST_BITS) as f64;
 
 /// The logarithm of a sum.
 #[inline]

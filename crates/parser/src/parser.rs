@@ -3,7 +3,7 @@
 use rulemill_bitext::{Alignment, Pair, Side, Span};
 
 use crate::chart::{
-    Chart, Forest, Inference, PairFactors, Scores, Scratch, Stop, smallest_failure,
+    Chart, Forest, Inference, PairFactors, Scores, Scratch, SizePenalty, Stop, smallest_failure,
 };
 use crate::grammar::Step;
 use crate::{Derivation, Grammar};
@@ -156,7 +156,7 @@ impl<'g> Parser<'g> {
     }
 
     /// Like [`Parser::parse`], but fails if the chart outgrows its memory or is cancelled. With
-    /// `expected` it is also the E step of EM.
+    /// `expected` it is also the E step of EM, and the derivation is the one to learn rules from.
     pub(crate) fn try_parse<'a>(
         &mut self,
         pair: &Pair<'a>,
@@ -180,7 +180,10 @@ impl<'g> Parser<'g> {
             if let Some(backoff) = &grammar.backoff {
                 factors.assign(backoff, pair, words);
             }
-            let forest = Forest { grammar, chart, master, roots, factors };
+            let is_learning = expected.is_some() && grammar.backoff.is_some() && !is_unguided;
+            let penalty = is_learning.then(|| SizePenalty::new(chart, master, alignment));
+            let forest =
+                Forest { grammar, chart, master, roots, factors, penalty: penalty.as_ref() };
             let inside = scores.inside(forest)?;
             if let Some(Expected { rules, roots }) = expected {
                 scores.expect(forest, inside, rules, roots)?;

@@ -68,6 +68,18 @@ fn em_learns_a_rule_and_keeps_the_given_ones() {
 }
 
 #[test]
+fn em_learns_the_smallest_rules_that_the_links_allow() {
+    let sandbox = sandbox("X/X -> a:1/A:1", "ne va pas vite ||| not go fast ||| 0-0 1-1 2-0 3-2\n");
+    sandbox.run(&format!("{PARSE} --backoff --em 1 -o better")).ok();
+    sandbox.write(
+        "bitext",
+        "va ||| go ||| 0-0\nvite ||| fast ||| 0-0\nva vite ||| go go ||| 0-0 1-1\n",
+    );
+    let lines = sandbox.json("parse --grammar better --bitext bitext");
+    assert_eq!(field(&lines, "parsed"), json!([true, true, false]));
+}
+
+#[test]
 fn em_helps_held_out_pairs_and_writes_the_model_that_it_measured() {
     let sandbox = Sandbox::new();
     sandbox.random_corpus(20, 1).run(&format!("extract {CORPUS} -o rules")).ok();

@@ -10,6 +10,7 @@ mod guide;
 mod inference;
 mod pairing;
 mod scores;
+mod size_penalty;
 mod viterbi;
 
 use hashbrown::HashTable;
@@ -19,6 +20,7 @@ pub(crate) use self::backoff::PairFactors;
 pub(crate) use self::failure::smallest_failure;
 pub(crate) use self::inference::{Inference, Scratch};
 pub(crate) use self::scores::{Forest, Scores};
+pub(crate) use self::size_penalty::SizePenalty;
 use crate::bits;
 
 /// In place of an item or an edge.

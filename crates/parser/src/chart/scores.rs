@@ -5,13 +5,15 @@
 use rulemill_bitext::{Side, Span};
 
 use super::backoff::{PairFactors, daughter_count};
-use super::{Chart, Edge, Kind, NONE, Stop, join, mix};
+use super::{Chart, Edge, Kind, NONE, SizePenalty, Stop, join, mix};
 use crate::Grammar;
 use crate::logarithm::{self, IMPOSSIBLE};
 
 /// The sum of a derivation's [costs](logarithm::cost), above the sum of its [`tie_breaker`]s.
 pub(super) type Cost = i128;
 const TIE_BITS: u32 = 60;
+/// A unit of [`SizePenalty`] costs as much as a factor of e to the power of -1024.
+const PENALTY_BITS: u32 = TIE_BITS + logarithm::COST_BITS + 1024u32.ilog2();
 
 /// A term whose logarithm is this far below the largest does not change a sum.
 const NEGLIGIBLE: f64 = -40.0;
@@ -24,6 +26,8 @@ pub(crate) struct Forest<'a> {
     pub master: Side,
     pub roots: &'a [u32],
     pub factors: &'a PairFactors,
+    /// Changes which derivation is the best, and no probability.
+    pub penalty: Option<&'a SizePenalty>,
 }
 
 impl Forest<'_> {
@@ -162,7 +166,10 @@ impl Scores {
             }
         }
         let shared = forest.item_factor(item, kind);
-        let (inside, cost) = (shared + largest + multiple.ln(), lowest + factor_cost(shared));
+        let (inside, mut cost) = (shared + largest + multiple.ln(), lowest + factor_cost(shared));
+        if let Some(penalty) = forest.penalty {
+            cost += Cost::from(penalty.of(kind, chart.spans(item, master)[0])) << PENALTY_BITS;
+        }
         Some(Score { item, inside, cost, best: best?, posterior: 0.0 })
     }
 

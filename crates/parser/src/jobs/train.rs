@@ -4,8 +4,9 @@
 //! Workers hand over each pair's expected counts, and one thread adds them in corpus order. So the
 //! sums do not depend on the number of threads.
 //!
-//! A pair has too many backoff rules to count them all. Those of its best derivation are learned,
-//! with a count of 1, and from the next round on they get expected counts like any other rule.
+//! A pair has too many backoff rules to count them all. One derivation is taken: the best of those
+//! whose backoff rules are smallest. Its rules are learned with a count of 1, and from the next round
+//! on they get expected counts like any other rule.
 
 use std::path::Path;
 
