@@ -179,3 +179,27 @@ fn brackets_that_are_words_and_blank_lines_between_trees_shift_nothing() {
     };
     assert_eq!(with("\n\n"), with("\n"));
 }
+
+#[test]
+fn a_kept_root_gives_rules_top_rules_and_unknown_word_labels() {
+    let sandbox = Sandbox::new();
+    let trees =
+        "(ROOT (S (NP (PRP he)) (VB goes)))\n(ROOT (FRAG (NP (PRP he)) (RB too) (RB then)))\n";
+    sandbox.corpus("il va\nlui aussi alors\n", trees, "0-0 1-1\n0-0 1-1 2-2\n");
+    let extract = format!("extract {TREES} --glue glue --unknown-labels labels");
+    let tops = || -> Vec<String> {
+        let glue = sandbox.read("glue");
+        let tops = glue.lines().filter_map(|line| line.strip_prefix("<s> [X][")?.split_once(']'));
+        tops.map(|(label, _)| label.into()).collect()
+    };
+    assert!(!sandbox.run(&extract).ok().contains("[ROOT]"));
+    assert_eq!(tops(), ["FRAG", "S"]);
+    let table = sandbox.run(&format!("{extract} --keep-root")).ok();
+    assert!(
+        table.contains("il va [X] ||| he goes [ROOT] |||") && !table.contains("[S]"),
+        "{table}"
+    );
+    assert_eq!(tops(), ["FRAG", "ROOT", "S"]);
+    assert_eq!(sandbox.read("labels"), "RB 0.666667\nVB 0.333333\n");
+    sandbox.run("extract --kind hiero --bitext fr --unknown-labels labels").says(2, &["ghkm"]);
+}

@@ -11,12 +11,13 @@ use rulemill::writer::{Compression, destination};
 use crate::cli::usage;
 
 /// Every other flag that takes a path names an input or a folder.
-const OUTPUTS: [&str; 9] = [
+const OUTPUTS: &[&str] = &[
     "output",
     "reordering_output",
     "source_output",
     "target_output",
     "glue",
+    "unknown_labels",
     "stats",
     "rejects",
     "save_model",

@@ -19,6 +19,7 @@ mod extractor;
 mod frontier;
 mod ghkm;
 mod hiero;
+mod labels;
 mod minimal;
 mod phrase;
 mod reordering;
@@ -34,4 +35,7 @@ pub use reordering::{DEFAULT_REORDERING_SMOOTHING, ReorderingModel, UnknownModel
 
 // For rulemill's own crates only.
 #[doc(hidden)]
-pub use reordering::{OrientationCounts, Orienter};
+pub use {
+    labels::TreeLabels,
+    reordering::{OrientationCounts, Orienter},
+};

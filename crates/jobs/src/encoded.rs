@@ -51,7 +51,7 @@ pub struct EncodedCorpus {
     pub(crate) tally: Tally,
     /// If the pass gathered them.
     pub(crate) statistics: Option<Statistics>,
-    tree_side: Option<Side>,
+    pub(crate) tree_side: Option<Side>,
     piece: Piece,
     /// The good pairs before each batch, and in all.
     batch_starts: Vec<u64>,
@@ -108,12 +108,21 @@ impl EncodedCorpus {
 
     /// Visits the good pairs in order, on this thread.
     pub fn for_each(&self, mut visit: impl FnMut(&Pair<'_>)) -> Result<(), Error> {
+        self.try_for_each(|pair| {
+            visit(pair);
+            Ok(())
+        })
+    }
+
+    pub(crate) fn try_for_each(
+        &self,
+        mut visit: impl FnMut(&Pair<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let (mut decoder, mut texts) = (BatchDecoder::default(), <[String; 3]>::default());
         self.batches().read(0..self.tally.pairs, |batch, pairs| {
             decoder.for_each(batch, pairs, self.tree_side, |pair| {
                 let [source, target, labels] = self.spell(pair.ids, &mut texts);
-                visit(&Pair { line: pair.line, source, target, labels, structure: pair.structure });
-                Ok(())
+                visit(&Pair { line: pair.line, source, target, labels, structure: pair.structure })
             })
         })
     }

@@ -109,7 +109,7 @@ impl LexiconPass<'_> {
 
     /// Reads the whole corpus in constant memory, to say what budget would do.
     fn measure(&self, runner: &Runner) -> Error {
-        match Input::from(self.input.corpus.clone()).scan(
+        match (Input { rejects: None, ..self.input.clone() }).scan(
             runner,
             FULL_BATCH,
             LexiconEstimate::default,

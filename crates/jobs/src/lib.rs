@@ -24,6 +24,7 @@ mod prepare;
 mod rules;
 mod scan;
 mod statistics;
+mod train;
 mod translate;
 
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
@@ -40,6 +41,7 @@ pub use rulemill_reader::Lines;
 pub use rules::{RuleFinder, list_rules};
 pub use scan::{Input, Worker};
 pub use statistics::{Survey, merge_statistics, statistics};
+pub use train::{Train, TrainStep, Trained};
 pub use translate::{Translate, Translated, TranslationFormat};
 
 // For rulemill's own crates only.

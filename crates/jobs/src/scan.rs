@@ -1,6 +1,7 @@
 //! One pass over a corpus on all threads, with its bad pairs counted and set aside.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rulemill_bitext::{Message, Pair, Setting};
 use rulemill_engine::store::Source;
@@ -8,7 +9,7 @@ use rulemill_reader::Error as ReadError;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
 use rulemill_writer::{Output, json_line};
 
-use crate::{Error, Progress, Runner};
+use crate::{Align, Error, Progress, Runner};
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered;
 
@@ -45,11 +46,15 @@ pub struct Input {
     pub corpus: Corpus,
     /// Where to keep each skipped pair, as a line of JSON.
     pub rejects: Option<PathBuf>,
+    /// A job that reads the corpus and gives its pairs their links.
+    pub(crate) aligner: Option<Arc<Align>>,
+    /// Stands for the corpus' bytes in a work folder, if the caller has compared them already.
+    pub(crate) fingerprint: Option<[u8; 4]>,
 }
 
 impl<C: Into<Corpus>> From<C> for Input {
     fn from(corpus: C) -> Input {
-        Input { corpus: corpus.into(), rejects: None }
+        Input { corpus: corpus.into(), ..Input::default() }
     }
 }
 
@@ -64,6 +69,9 @@ impl Input {
         new_worker: impl Fn() -> W + Sync,
         mut take: impl FnMut(W::Made) -> Result<(), Error>,
     ) -> Result<(Tally, Vec<W>), Error> {
+        if let Some(aligner) = &self.aligner {
+            return aligner.linked(runner)?.scan(runner, new_worker, take);
+        }
         let Shares { threads, per_thread, .. } =
             Budget::new(runner.memory, runner.threads)?.for_reading();
         let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, 4 * FIXED_BATCH);
@@ -134,6 +142,9 @@ impl Input {
 
     /// The bytes that the corpus consists of, for a work folder to notice a change.
     pub(crate) fn sources(&self) -> Vec<Source<'_>> {
+        if let Some(fingerprint) = &self.fingerprint {
+            return vec![Source::Memory(fingerprint)];
+        }
         let texts = self.corpus.pairs.iter().flat_map(|pairs| pairs.texts());
         let in_memory = texts.map(|text| Source::Memory(text.as_bytes()));
         self.corpus.paths().map(Source::File).chain(in_memory).collect()

@@ -48,9 +48,27 @@ pub struct Survey {
     pub gallery: bool,
 }
 
-struct Surveyor {
+pub(crate) struct Surveyor {
     statistics: StatisticsWorker,
     gallery: Option<(Gallery, Factorizer)>,
+}
+
+impl Surveyor {
+    pub fn new(survey: Survey) -> Surveyor {
+        let gallery = survey.gallery.then(Default::default);
+        Surveyor { statistics: StatisticsWorker::new(survey.ghkm), gallery }
+    }
+
+    /// What they gathered, as a row without a name.
+    pub fn sum(mut workers: Vec<Surveyor>, tally: &Tally) -> Row {
+        let mut row = Row::default();
+        for (gallery, _) in workers.iter_mut().filter_map(|worker| worker.gallery.take()) {
+            row.gallery.get_or_insert_default().merge(gallery);
+        }
+        row.statistics =
+            StatisticsWorker::sum(workers.into_iter().map(|worker| worker.statistics), tally);
+        row
+    }
 }
 
 impl Worker for Surveyor {
@@ -75,18 +93,8 @@ pub fn statistics(input: &Input, survey: Survey, runner: &Runner) -> Result<(Row
     if survey.ghkm {
         input.require_trees()?;
     }
-    let new_worker = || Surveyor {
-        statistics: StatisticsWorker::new(survey.ghkm),
-        gallery: survey.gallery.then(Default::default),
-    };
-    let (tally, mut workers) = input.scan(runner, FULL_BATCH, new_worker, Ok)?;
-    let mut row = Row::default();
-    for (gallery, _) in workers.iter_mut().filter_map(|worker| worker.gallery.take()) {
-        row.gallery.get_or_insert_default().merge(gallery);
-    }
-    row.statistics =
-        StatisticsWorker::sum(workers.into_iter().map(|worker| worker.statistics), &tally);
-    Ok((row, tally))
+    let (tally, workers) = input.scan(runner, FULL_BATCH, || Surveyor::new(survey), Ok)?;
+    Ok((Surveyor::sum(workers, &tally), tally))
 }
 
 /// The sum of results that were saved as JSON, each for one corpus, as a row without a name.

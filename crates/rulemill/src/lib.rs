@@ -41,7 +41,7 @@ pub use rulemill_bitext::{
 };
 pub use rulemill_counter::{Pruning, Significance, Smoothing, Translation};
 pub use rulemill_extractor::{
-    GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, Unaligned,
+    GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, ReorderingModel, Unaligned,
 };
 pub use rulemill_jobs::*;
 pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};

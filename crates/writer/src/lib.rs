@@ -23,6 +23,7 @@ mod gzip;
 mod json;
 mod links;
 mod list;
+mod moses_ini;
 mod number;
 mod output;
 mod partial;
@@ -47,6 +48,7 @@ pub use {
     json::json_line,
     links::LinkLine,
     list::{Labels, ListWriter},
+    moses_ini::{MosesIni, Search},
     output::destination,
     partial::{PartialFile, remove_partial_files},
     reordering::ReorderingScores,

@@ -35,3 +35,20 @@ fn the_intersection_of_the_giza_files() {
         sandbox.run(&expand("list --bitext data/wpt03-en-fr/enfr.src-tgt --align @intersect")).ok();
     assert!(sandbox.run(&format!("list {both} --encoding latin1 --strict")).ok() == expected);
 }
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn the_giza_files_give_the_links_of_symal() {
+    let sandbox = sandbox();
+    let giza =
+        "--align @e-f.A3.final.gz --reverse-align @f-e.A3.final.gz --encoding latin1 --strict"
+            .replace('@', "data/aligner-output/giza.");
+    sandbox.run(&format!("train {giza} --symmetrize moses-grow-diag-final-and -o model")).ok();
+    let theirs = sandbox.read("data/aligner-output/symal.grow-diag-final-and");
+    assert!(link_sets(&sandbox.read("model/links.gz")) == link_sets(&theirs));
+}
+
+/// The links of each line, in no particular order.
+pub fn link_sets(text: &str) -> Vec<std::collections::BTreeSet<&str>> {
+    text.lines().map(|line| line.split_whitespace().collect()).collect()
+}

@@ -1,8 +1,9 @@
 //! Real corpora against the answers of other programs.
 
-mod aligners;
+pub mod aligners;
 pub mod moses;
 mod paper;
+pub mod reordering;
 
 use crate::harness::Sandbox;
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::sandbox;
 
-const EUROPARL: &str =
+pub const EUROPARL: &str =
     "--source data/europarl-200/fr --target data/europarl-200/en --align data/europarl-200/align";
 
 #[derive(Debug)]

@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Arg, Args, ValueEnum};
 use rulemill::Side;
-use rulemill::Smoothing;
-use rulemill::extractor::ReorderingModel;
 use rulemill::writer::Format;
-use rulemill::{Extract, Extracted, Reordering, Step, Work};
+use rulemill::{Extract, Extracted, Step};
 
 use super::stats::format_for;
-use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags, TableFlags, TaskFlags};
 use crate::cli::paths;
 use crate::cli::report::{self, counted};
 
@@ -35,12 +33,6 @@ enum TableFormat {
     Travatar,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Smooth {
-    GoodTuring,
-    KneserNey,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum StepName {
     Encode,
@@ -53,53 +45,28 @@ enum StepName {
 }
 
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = require_reordering_output)]
 pub struct Flags {
     /// The table; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// From 1, the fastest, to 9 for `.gz` or 19 for `.zst` [default: 1]
-    #[arg(long, value_name = "N")]
-    compression_level: Option<u32>,
     /// The kind of rule
     #[arg(long, default_value = "minimal")]
     kind: RuleKind,
     /// The table's format [default: jsonl if --output ends in .jsonl, or else moses]
     #[arg(long)]
     format: Option<TableFormat>,
-    /// Discount the counts behind the two probabilities
-    #[arg(long, value_name = "METHOD")]
-    smooth: Option<Smooth>,
-    /// Leave out rules with a lower count
-    #[arg(long, value_name = "COUNT", value_parser = parse_count)]
-    min_count: Option<f64>,
-    /// Keep the N most frequent rules of each source side
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    top: Option<u32>,
-    /// Leave out rules with more nonterminals
-    #[arg(long, value_name = "N")]
-    max_rank: Option<u32>,
-    /// phrase: leave out pairs that are less significant by Fisher's exact test: a+e, a-e, or -ln p such as 20
-    #[arg(long, value_name = "THRESHOLD")]
-    significance: Option<rulemill::Significance>,
-    /// phrase: leave out pairs with punctuation or numbers, as for a glossary
-    #[arg(long)]
-    words_only: bool,
-    /// Keep the rules that can match this source text
-    #[arg(long, value_name = "FILE")]
-    filter: Option<PathBuf>,
-    /// Also make a reordering table, such as wbe-msd-bidirectional-fe (phrase)
-    #[arg(long, value_name = "MODEL", requires = "reordering_output")]
-    reordering: Option<ReorderingModel>,
+    #[command(flatten)]
+    table: TableFlags,
     /// The reordering table; `.gz` and `.zst` are compressed
     #[arg(long, value_name = "FILE", requires = "reordering")]
     reordering_output: Option<PathBuf>,
-    /// What is added to the count of each orientation [default: 0.5]
-    #[arg(long, value_name = "COUNT", value_parser = parse_count, requires = "reordering")]
-    reordering_smoothing: Option<f64>,
     /// Also write the decoder's glue grammar
     #[arg(long, value_name = "FILE")]
     glue: Option<PathBuf>,
+    /// ghkm: also write the labels that Moses may give an unknown word
+    #[arg(long, value_name = "FILE")]
+    unknown_labels: Option<PathBuf>,
     /// Also write the tables of `stats` (no pictures), in the format of the extension: .json, .tsv, .tex, .html or text
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -118,19 +85,15 @@ pub struct Flags {
     /// Do one step over --work-dir, for a scheduler
     #[arg(long, requires_all = ["work_dir", "output"])]
     step: Option<StepName>,
-    /// Which part of the step to do, from 0
-    #[arg(long, value_name = "I", default_value_t = 0, requires = "step")]
-    task: u32,
-    /// Into how many parts the step is split
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "step", value_parser = value_parser!(u32).range(1..=100_000))]
-    tasks: u32,
+    #[command(flatten)]
+    part: TaskFlags,
 }
 
-fn parse_count(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|count: &f64| count.is_finite() && *count >= 0.0)
-        .ok_or("give a number such as 2 or 0.5")
+fn require_reordering_output(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "reordering" | "reordering_smoothing" => flag.requires("reordering_output"),
+        _ => flag,
+    }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
@@ -140,11 +103,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     let step = match flags.step {
         None => return job.run(&runner).map(|made| summarize(flags, &made)).map_err(Into::into),
         Some(StepName::Pending) => {
-            let lines = job
-                .pending(flags.tasks, &runner)?
-                .into_iter()
-                .map(|work| format!("{} {}\n", work.step, work.task));
-            return super::write_all(None, lines.collect::<String>().as_bytes());
+            return super::write_pending(&job.pending(flags.part.tasks, &runner)?);
         }
         Some(StepName::Encode) => Step::Encode,
         Some(StepName::Count) => Step::Count,
@@ -152,7 +111,7 @@ pub fn run(flags: &Flags) -> Result<()> {
         Some(StepName::Write) => Step::Write,
         Some(StepName::Join) => Step::Join,
     };
-    let made = job.run_part(Work { step, task: flags.task, tasks: flags.tasks }, &runner)?;
+    let made = job.run_part(flags.part.of(step), &runner)?;
     match step {
         Step::Join => summarize(flags, &made),
         _ => {
@@ -162,10 +121,7 @@ pub fn run(flags: &Flags) -> Result<()> {
             } else {
                 String::new()
             };
-            flags.run.summarize(format_args!(
-                "{step}: task {} of {} is done{corpus}",
-                flags.task, flags.tasks
-            ));
+            flags.run.summarize(flags.part.done(step) + &corpus);
         }
     }
     Ok(())
@@ -194,22 +150,12 @@ pub fn job(flags: &Flags) -> Result<Extract> {
         );
         job.input.corpus.options.swap_sides ^= true;
     }
-    job.smoothing = flags.smooth.map(|method| match method {
-        Smooth::GoodTuring => Smoothing::GoodTuring,
-        Smooth::KneserNey => Smoothing::KneserNey,
-    });
-    job.pruning.min_count = flags.min_count.unwrap_or(0.0);
-    job.pruning.top = flags.top;
-    job.pruning.max_rank = flags.max_rank;
-    job.pruning.significance = flags.significance;
-    job.pruning.words_only = flags.words_only;
-    job.filter.clone_from(&flags.filter);
+    flags.table.apply(&mut job);
     job.output.clone_from(&flags.output);
-    job.compression_level = flags.compression_level;
-    if let (Some(model), Some(output)) = (flags.reordering, &flags.reordering_output) {
-        let reordering = job.reordering.insert(Reordering::new(model, output));
-        reordering.smoothing = flags.reordering_smoothing.unwrap_or(reordering.smoothing);
+    if let (Some(table), Some(output)) = (&mut job.reordering, &flags.reordering_output) {
+        table.output.clone_from(output);
     }
+    job.unknown_labels.clone_from(&flags.unknown_labels);
     job.glue.clone_from(&flags.glue);
     job.statistics = flags.stats.as_ref().map(|path| (path.clone(), format_for(path)));
     job.work_dir.clone_from(&flags.work_dir);
@@ -217,6 +163,14 @@ pub fn job(flags: &Flags) -> Result<Extract> {
 }
 
 pub fn summarize(flags: &Flags, made: &Extracted) {
+    let outcome = outcome(made);
+    if !made.is_cut_short {
+        flags.run.summarize(outcome + &report::reused(made.reused));
+    }
+}
+
+/// Warns of all that went wrong with a table, and says what was read and written.
+pub(super) fn outcome(made: &Extracted) -> String {
     let corpus = report::corpus(&made.tally);
     report::capped(made.capped);
     report::repaired(&made.repaired);
@@ -226,18 +180,11 @@ pub fn summarize(flags: &Flags, made: &Extracted) {
             counted(made.oversized, "rule")
         ));
     }
-    if made.is_cut_short {
-        return;
-    }
     let of_all = if made.lines == made.rules {
         String::new()
     } else {
         format!(" of {}", report::grouped(made.rules))
     };
-    let reused = report::reused(made.reused);
     let megabytes = made.bytes as f64 / 1e6;
-    flags.run.summarize(format_args!(
-        "{corpus}; wrote {}{of_all} ({megabytes:.1} MB){reused}",
-        counted(made.lines, "rule")
-    ));
+    format!("{corpus}; wrote {}{of_all} ({megabytes:.1} MB)", counted(made.lines, "rule"))
 }

@@ -12,12 +12,15 @@ mod parse;
 pub mod prepare;
 mod show;
 pub mod stats;
+pub mod train;
 pub mod translate;
 
+use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
 use clap::Subcommand;
+use rulemill::Work;
 use rulemill::writer::Output;
 
 use crate::cli::usage;
@@ -32,6 +35,8 @@ pub enum Command {
     Links(Box<links::Flags>),
     /// A counted, scored table of rules
     Extract(Box<extract::Flags>),
+    /// A folder with a model that Moses translates with
+    Train(Box<train::Flags>),
     /// Tables of rule ranks and lengths
     Stats(Box<stats::Flags>),
     /// Each pair's tree or rules, as a line of JSON
@@ -70,6 +75,7 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
             Command::Align(flags) => align::run(&flags)?,
             Command::Links(flags) => links::run(&flags)?,
             Command::Extract(flags) => extract::run(&flags)?,
+            Command::Train(flags) => train::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,
             Command::Show(flags) => show::run(&flags)?,
@@ -82,6 +88,12 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
         }
     }
     stats::run(&rows).map(|()| 0)
+}
+
+/// Prints a line for each part that a scheduler must still run.
+fn write_pending(parts: &[Work<impl Display>]) -> Result<()> {
+    let lines = parts.iter().map(|work| format!("{} {}\n", work.step, work.task));
+    write_all(None, lines.collect::<String>().as_bytes())
 }
 
 /// Writes a whole small result to a file, or to standard output.

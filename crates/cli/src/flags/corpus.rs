@@ -9,6 +9,7 @@ use rulemill::Input;
 use rulemill::Side;
 use rulemill::reader::{Corpus, Files, LinkUse, Symmetrization};
 
+use super::TextFlags;
 use crate::cli::usage;
 
 /// The flags that name files, each with those that it replaces in a config file.
@@ -173,6 +174,21 @@ impl CorpusFlags {
         let mut input = Input::from(corpus);
         input.rejects.clone_from(&self.rejects);
         Ok(input)
+    }
+
+    /// The same files as raw text. `None` if there are links or trees, which raw text cannot have.
+    pub fn as_raw(&self) -> Option<TextFlags> {
+        let words_are_fixed =
+            [&self.align, &self.reverse_align, &self.source_trees, &self.target_trees];
+        words_are_fixed.iter().all(|files| files.is_empty()).then(|| TextFlags {
+            source: self.source.clone(),
+            target: self.target.clone(),
+            bitext: self.bitext.clone(),
+            encoding: self.encoding.clone(),
+            strict: self.strict,
+            max_bad: self.max_bad,
+            rejects: self.rejects.clone(),
+        })
     }
 
     pub fn options(&self) -> rulemill::reader::Options {

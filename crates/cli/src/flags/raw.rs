@@ -107,6 +107,35 @@ fn parse_two(text: &str) -> Result<[String; 2], &'static str> {
 }
 
 impl RawFlags {
+    /// Whether any of these flags is given. The pattern has no `..`, so that none is overlooked.
+    pub fn is_given(&self) -> bool {
+        let RawFlags {
+            tmx,
+            csv,
+            tsv,
+            jsonl,
+            source_lang,
+            target_lang,
+            columns,
+            fields,
+            lowercase,
+            min_words,
+            max_words,
+            max_ratio,
+            dedupe,
+        } = self;
+        [tmx, csv, tsv, jsonl].iter().any(|paths| !paths.is_empty())
+            || source_lang.is_some()
+            || target_lang.is_some()
+            || columns.is_some()
+            || fields.is_some()
+            || min_words.is_some()
+            || max_words.is_some()
+            || max_ratio.is_some()
+            || *lowercase
+            || *dedupe
+    }
+
     /// The job that these flags and `text` describe.
     pub fn job(&self, text: &TextFlags) -> Result<Prepare> {
         let mut job = Prepare::default();

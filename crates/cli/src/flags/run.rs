@@ -54,6 +54,13 @@ impl RunFlags {
         runner
     }
 
+    /// Says what to do next, unless the run is quiet.
+    pub fn advise(&self, advice: impl Display) {
+        if !self.quiet {
+            report::say(advice);
+        }
+    }
+
     /// Ends a run with its summary and its time, unless it is quiet.
     pub fn summarize(&self, summary: impl Display) {
         if !self.quiet {

@@ -46,7 +46,7 @@ pub enum Access {
 pub struct Folder {
     pub path: PathBuf,
     /// Stands in every piece, so that one from another folder is noticed.
-    pub(super) fingerprint: u32,
+    pub fingerprint: u32,
     manifest: Manifest,
     cancel: Cancel,
     _lock: Option<File>,
@@ -94,6 +94,11 @@ impl Folder {
         }
         folder.fingerprint = crc32fast::hash(&codec::encode(&folder.manifest)?);
         Ok(folder)
+    }
+
+    /// Whether a run has started in the folder at `path`.
+    pub fn is_started(path: &Path) -> bool {
+        path.join(format!("manifest.{EXTENSION}")).is_file()
     }
 
     pub fn file(&self, name: &str) -> PathBuf {

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use rulemill_bitext::{Constituent, ParseTree, Syntax};
-use rulemill_extractor::{GhkmOptions, Unaligned};
+use rulemill_extractor::{GhkmOptions, TreeLabels, Unaligned};
 
 use super::*;
 
@@ -204,4 +204,34 @@ fn a_very_deep_tree_needs_no_deep_stack() {
         syntax: Some(Syntax { side: Side::Target, tree: &ParseTree { nodes } }),
     };
     assert_eq!(extract(Kind::Ghkm(GhkmOptions::minimal()), pair).len(), depth as usize);
+}
+
+#[test]
+fn rare_words_take_the_label_above_them() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..500 {
+        let (length, allow_unary, mut tree) = (rng.u32(1..9), rng.bool(), ParseTree::default());
+        grow(&mut rng, Span::new(0, length), 0, &mut tree);
+        let words: Vec<u32> = (0..length).map(|_| rng.u32(..12)).collect();
+        let nodes: Vec<u32> = (0..tree.nodes.len() as u32).collect();
+        let alignment = Alignment::new(1, length, [(0, 0)]).unwrap();
+        let syntax = Some(Syntax { side: Side::Target, tree: &tree });
+        let mut labels = TreeLabels::new(allow_unary);
+        labels.add(Structure { alignment: &alignment, syntax }, &words, &nodes);
+
+        let span = |node: &u32| tree.nodes[*node as usize].words;
+        let tops = nodes.iter().copied().filter(|node| span(node).len() == length);
+        assert!(labels.tops().eq(tops));
+        let is_rare =
+            |at: &u32| words.iter().filter(|word| **word == words[*at as usize]).count() == 1;
+        let label = |at: u32| {
+            let lowest = nodes.iter().rfind(|node| has(span(node), at)).unwrap();
+            *nodes.iter().find(|node| !allow_unary && span(node) == span(lowest)).unwrap_or(lowest)
+        };
+        let mut rare: Vec<u32> = (0..length).filter(is_rare).map(label).collect();
+        rare.sort();
+        let shares =
+            rare.chunk_by(u32::eq).map(|same| (same[0], same.len() as f64 / rare.len() as f64));
+        assert!(labels.of_unknown_words().eq(shares), "{tree:?}");
+    }
 }

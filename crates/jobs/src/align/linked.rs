@@ -121,7 +121,6 @@ impl LinkedCorpus {
     }
 
     /// As [`Input::scan`](crate::Input::scan), but no worker's `start_batch` is called.
-    #[allow(dead_code)]
     pub fn scan<W: Worker>(
         &self,
         runner: &Runner,

@@ -156,12 +156,9 @@ impl Align {
         self.start(Access::Look, runner)?.pending(tasks.max(1))
     }
 
-    /// The corpus with its links, to be read many times. Unless the caller `is_alone` in the work
-    /// folder, other processes must have done every step before [`AlignStep::Join`].
-    #[allow(dead_code)]
-    pub(crate) fn linked(&self, runner: &Runner, is_alone: bool) -> Result<LinkedCorpus, Error> {
-        let access = if is_alone { Access::Whole } else { Access::Later };
-        self.start(access, runner)?.link(self.open_model_file()?)
+    /// The corpus with its links, once whatever the work folder lacks is done.
+    pub(crate) fn linked(&self, runner: &Runner) -> Result<LinkedCorpus, Error> {
+        self.start(Access::Whole, runner)?.link(self.open_model_file()?)
     }
 
     fn write(&self, run: Run<'_>, sink: Sink<'_>) -> Result<Aligned, Error> {

@@ -4,11 +4,12 @@ use rulemill_bitext::{Section, TableEntry};
 use rulemill_engine::codec;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::Piece;
+use rulemill_extractor::TreeLabels;
 use rulemill_writer::{Output, Row, Sink, render_statistics};
 
 use super::encode::Encoded;
 use super::summary::Summary;
-use super::{Extract, Extracted};
+use super::{Extract, Extracted, tree_labels};
 use crate::{Error, Runner};
 
 /// Where the table goes.
@@ -28,6 +29,8 @@ pub(super) struct Joiner<'a> {
     table: Destination<'a>,
     reordering: Option<Output>,
     glue: Option<Output>,
+    unknown_labels: Option<Output>,
+    labels: TreeLabels,
     statistics: Option<Output>,
     made: Extracted,
     /// How many sections of stored pieces are in the table.
@@ -47,10 +50,25 @@ impl<'a> Joiner<'a> {
             table,
             reordering: reordering.map(Output::create_aside).transpose()?,
             glue: job.glue.as_deref().map(Output::create_aside).transpose()?,
+            unknown_labels: job.unknown_labels.as_deref().map(Output::create_aside).transpose()?,
+            labels: TreeLabels::default(),
             statistics: statistics.map(Output::create_aside).transpose()?,
             made: Extracted::default(),
             appended: 0,
         })
+    }
+
+    /// Counts what the small files need of the parse trees, while `encoded` still has its pairs.
+    pub fn count_labels(
+        &mut self,
+        job: &Extract,
+        encoded: &Encoded,
+        runner: &Runner,
+    ) -> Result<(), Error> {
+        if self.glue.is_some() || self.unknown_labels.is_some() {
+            self.labels = tree_labels::count(job.kind, &encoded.corpus, runner)?;
+        }
+        Ok(())
     }
 
     /// Appends the next piece.
@@ -141,7 +159,10 @@ impl<'a> Joiner<'a> {
             other => other?,
         }
         if let Some(output) = &mut self.glue {
-            output.write_text(encoded.table_writer(job).glue().as_bytes())?;
+            output.write_text(encoded.table_writer(job).glue(&self.labels).as_bytes())?;
+        }
+        if let Some(output) = &mut self.unknown_labels {
+            output.write_text(encoded.table_writer(job).unknown_labels(&self.labels).as_slice())?;
         }
         if let (Some(output), Some((_, format)), Some(statistics)) =
             (&mut self.statistics, &job.statistics, &encoded.corpus.statistics)
@@ -151,7 +172,9 @@ impl<'a> Joiner<'a> {
             )?;
         }
         // The table comes last: where it exists, the run is whole.
-        for output in [self.reordering, self.glue, self.statistics].into_iter().flatten() {
+        for output in
+            [self.reordering, self.glue, self.unknown_labels, self.statistics].into_iter().flatten()
+        {
             output.commit()?;
         }
         let bytes = match self.table {

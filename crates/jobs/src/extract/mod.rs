@@ -18,6 +18,7 @@ mod settings;
 mod significance;
 mod summary;
 mod tasks;
+mod tree_labels;
 
 use std::fmt;
 use std::io::Write;
@@ -31,10 +32,11 @@ use rulemill_writer::{Compression, Format, Sink, StatisticsFormat};
 
 pub use self::entries::Entries;
 use self::join::Destination;
+use self::plan::PieceId;
 pub use self::reordering::Reordering;
 use self::schedule::Run;
-use crate::{Error, Input, Runner};
-use rulemill_engine::store::{Access, Folder, Source, Store};
+use crate::{EncodedCorpus, Error, Input, Runner};
+use rulemill_engine::store::{Access, Folder, Settings, Source, Store};
 
 /// The steps of a run, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -129,6 +131,8 @@ pub struct Extract {
     pub reordering: Option<Reordering>,
     /// Where to write the decoder's glue grammar.
     pub glue: Option<PathBuf>,
+    /// Where to write the labels that Moses may give an unknown word. For GHKM only.
+    pub unknown_labels: Option<PathBuf>,
     /// Where and how to write the corpus' statistics.
     pub statistics: Option<(PathBuf, StatisticsFormat)>,
     /// A folder that keeps finished pieces, so that a run can resume.
@@ -192,16 +196,33 @@ impl Extract {
         Run::new(self, runner, &self.open_store(Access::Look, runner)?)?.pending(tasks.max(1))
     }
 
+    /// The corpus that [`Step::Encode`] has left in the work folder.
+    pub(crate) fn encoded_corpus(&self, runner: &Runner) -> Result<EncodedCorpus, Error> {
+        let store = self.open_store(Access::Later, runner)?;
+        let piece = store.open(&PieceId::ENCODED.name())?;
+        let piece = piece.ok_or_else(|| inputs::missing(&store, PieceId::ENCODED))?;
+        Ok(encode::load(self, runner, piece)?.corpus)
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        settings::of(self)
+    }
+
+    /// The filter is read late, and a night's work must not end at a mistake in it.
+    pub(crate) fn check_filter(&self, runner: &Runner) -> Result<(), Error> {
+        match &self.filter {
+            Some(filter) if rulemill_reader::can_be_read_again(filter)? => {
+                let options = &self.input.corpus.options;
+                rulemill_reader::for_each_sentence(filter, options, |_| runner.check_cancelled())
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn open_store(&self, access: Access, runner: &Runner) -> Result<Store, Error> {
         self.validate()?;
-        // The filter is read late, and a night's work must not end at a mistake in it.
-        if let Some(filter) = self.filter.as_deref().filter(|_| access != Access::Later)
-            && rulemill_reader::can_be_read_again(filter)?
-        {
-            let options = &self.input.corpus.options;
-            rulemill_reader::for_each_sentence::<Error>(filter, options, |_| {
-                runner.check_cancelled()
-            })?;
+        if access != Access::Later {
+            self.check_filter(runner)?;
         }
         let folder = match &self.work_dir {
             Some(path) => Some(Folder::open(
@@ -218,7 +239,7 @@ impl Extract {
         Store::new(folder, runner.temp_dir.as_deref().filter(|_| access != Access::Look))
     }
 
-    fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
         self.input.corpus.validate()?;
         if self.kind.is_labelled() {
             self.input.require_trees()?;
@@ -235,6 +256,8 @@ impl Extract {
             "‹significance› is for ‹kind phrase›"
         } else if self.pruning.words_only && !matches!(self.kind, Kind::Phrase(_)) {
             "‹words-only› is for ‹kind phrase›"
+        } else if self.unknown_labels.is_some() && !self.kind.is_labelled() {
+            "‹unknown-labels› is for ‹kind ghkm›"
         } else if self.reordering.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
             "‹reordering› is for ‹kind phrase›"
         } else if self.reordering.is_some() && self.format != Format::Moses {

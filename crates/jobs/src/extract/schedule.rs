@@ -71,6 +71,7 @@ impl<'a> Run<'a> {
         let mut encoded = self.encode()?;
         let counts =
             self.make_all(&encoded, Step::Count, Inputs::given(Step::Encode, Vec::new()))?;
+        joiner.count_labels(self.job, &encoded, self.runner)?;
         if self.job.pruning.significance.is_none() {
             encoded.corpus.drop_pairs();
         }
@@ -161,6 +162,7 @@ impl<'a> Run<'a> {
         self.pieces.remove_unneeded(plan, Step::Count)?;
         self.pieces.remove_unneeded(plan, Step::Score)?;
         self.require(encoded, Step::Write, &[0])?;
+        joiner.count_labels(self.job, encoded, self.runner)?;
         let written = Inputs::stored(Step::Write, plan).part(0, plan, self.store)?;
         let threads = self.budget.for_working(encoded.corpus.lexicon.footprint()).threads;
         joiner.append_stored(&written, threads, self.runner)

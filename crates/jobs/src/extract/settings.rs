@@ -10,7 +10,7 @@ use crate::Input;
 /// named as one that no piece depends on. Nested settings come whole, through `Serialize`.
 pub(super) fn of(job: &Extract) -> Settings {
     let Extract {
-        input: Input { corpus, rejects: _ },
+        input: Input { corpus, rejects: _, aligner: _, fingerprint: _ },
         kind,
         format,
         smoothing,
@@ -23,6 +23,7 @@ pub(super) fn of(job: &Extract) -> Settings {
         // Only its compression matters.
         output: _,
         glue: _,
+        unknown_labels: _,
         work_dir: _,
     } = job;
     let reordering =

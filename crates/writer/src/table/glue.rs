@@ -1,8 +1,11 @@
-//! Glue grammars: rules that let a decoder string together constituents of any label.
+//! Glue grammars: rules that let a decoder string together constituents of any label. And the
+//! labels of unknown words, without which it could not use those.
 
 use rulemill_bitext::{Link, Side};
+use rulemill_extractor::TreeLabels;
 
 use super::{Format, TableWriter};
+use crate::number::put_number;
 use crate::rule::MosesLine;
 
 enum Glued<'a> {
@@ -33,7 +36,7 @@ fn moses_rule(top: &str, body: &[Glued<'_>], score: &str) -> String {
     String::from_utf8_lossy(&text).into_owned()
 }
 
-pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
+pub(super) fn grammar(writer: &TableWriter<'_>, trees: &TreeLabels) -> String {
     let known = writer.lexicon.labels();
     let mut labels: Vec<&str> =
         if writer.tree_side.is_some() { known.words().collect() } else { vec!["X"] };
@@ -49,6 +52,13 @@ pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
             let mut rule = |body: &[Glued<'_>], score| lines.push(moses_rule(&top, body, score));
             rule(&[Glued::Word("<s>")], "1");
             rule(&[Glued::Gap(&top), Glued::Word("</s>")], "1");
+            if writer.tree_side == Some(Side::Target) {
+                let mut tops: Vec<&str> = trees.tops().map(|label| writer.label(label)).collect();
+                tops.sort_unstable();
+                for label in tops {
+                    rule(&[Glued::Word("<s>"), Glued::Gap(label), Glued::Word("</s>")], "1");
+                }
+            }
             // Source labels only constrain matching: what such rules build is X.
             for label in
                 if writer.tree_side == Some(Side::Source) { vec!["X"] } else { labels.clone() }
@@ -74,4 +84,20 @@ pub(super) fn grammar(writer: &TableWriter<'_>) -> String {
         Format::Jsonl | Format::Fragment | Format::Travatar | Format::Tsv => {}
     }
     lines.iter().flat_map(|line| [line, "\n"]).collect()
+}
+
+/// Lines of `label share`.
+pub(super) fn unknown_labels(writer: &TableWriter<'_>, trees: &TreeLabels) -> Vec<u8> {
+    let labels = trees.of_unknown_words().map(|(label, share)| (writer.label(label), share));
+    let mut labels: Vec<(&str, f64)> = labels.collect();
+    labels.sort_unstable_by_key(|&(label, _)| label);
+    // Given no label, Moses could not translate a sentence with an unknown word at all.
+    labels.extend(labels.is_empty().then_some(("X", 1.0)));
+    let mut text = Vec::new();
+    for (label, share) in labels {
+        text.extend([label, " "].concat().bytes());
+        put_number(&mut text, share);
+        text.push(b'\n');
+    }
+    text
 }

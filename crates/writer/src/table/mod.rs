@@ -9,6 +9,7 @@ mod tsv;
 
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
 use rulemill_counter::{Lexicon, ScoredRules, Spelling};
+use rulemill_extractor::TreeLabels;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::fragment::{FragmentText, Notation};
@@ -148,8 +149,13 @@ impl<'a> TableWriter<'a> {
     }
 
     /// The rules with which the decoder joins the table's rules from left to right.
-    pub fn glue(&self) -> String {
-        glue::grammar(self)
+    pub fn glue(&self, labels: &TreeLabels) -> String {
+        glue::grammar(self, labels)
+    }
+
+    /// The file that Moses' `unknown-lhs` names.
+    pub fn unknown_labels(&self, labels: &TreeLabels) -> Vec<u8> {
+        glue::unknown_labels(self, labels)
     }
 
     #[inline]

@@ -1,0 +1,139 @@
+//! `rulemill train`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use rulemill::{LinkUse, Step, Train, TrainStep, Trained};
+
+use crate::cli::flags::{
+    CorpusFlags, KindFlags, RawFlags, RuleKind, RunFlags, TableFlags, TaskFlags,
+};
+use crate::cli::{report, usage};
+
+const EXAMPLES: &str = "\
+Examples:
+  rulemill train --source fr.gz --target en.gz --lm en.arpa -o model
+  rulemill train --tmx memory.tmx --source-lang fr --target-lang en --lowercase -o model
+  rulemill train --kind ghkm --source fr --target-trees en.ptb --align links -o model";
+
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// The model's folder: new, empty, or left by the same command, which then resumes
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: PathBuf,
+    /// The kind of model
+    #[arg(long, default_value = "phrase", value_parser = kinds())]
+    kind: RuleKind,
+    /// A language model of the target language (ARPA or KenLM), for moses.ini to name
+    #[arg(long, value_name = "FILE")]
+    lm: Option<PathBuf>,
+    /// The text is raw: split it into words and clean it first. The flags for raw text imply this
+    #[arg(long)]
+    prepare: bool,
+    #[command(flatten)]
+    table: TableFlags,
+    #[command(flatten)]
+    pub corpus: CorpusFlags,
+    #[command(flatten)]
+    raw: RawFlags,
+    #[command(flatten)]
+    limits: KindFlags,
+    #[command(flatten)]
+    pub run: RunFlags,
+    /// Where counts go when memory is full [default: beside the unfinished work]
+    #[arg(long, value_name = "DIR")]
+    pub temp_dir: Option<PathBuf>,
+    /// Keep unfinished work here [default: inside --output, until the model is finished]
+    #[arg(long, value_name = "DIR")]
+    work_dir: Option<PathBuf>,
+    /// Do one step, for a scheduler; `pending` prints those that are still needed
+    #[arg(long)]
+    step: Option<String>,
+    #[command(flatten)]
+    part: TaskFlags,
+}
+
+fn kinds() -> impl TypedValueParser<Value = RuleKind> {
+    PossibleValuesParser::new(["phrase", "hiero", "ghkm"])
+        .try_map(|name| clap::ValueEnum::from_str(&name, false))
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
+    let (job, mut runner) = (job(flags)?, flags.run.runner());
+    runner.temp_dir.clone_from(&flags.temp_dir);
+    let (step, trained) = match flags.step.as_deref() {
+        None => (TrainStep::Extract(Step::Join), job.run(&runner)?),
+        Some("pending") => return super::write_pending(&job.pending(flags.part.tasks, &runner)?),
+        Some(name) => {
+            let step = name.parse()?;
+            (step, job.run_part(flags.part.of(step), &runner)?)
+        }
+    };
+    if step == TrainStep::Extract(Step::Join) {
+        summarize(flags, &job, &trained);
+        return Ok(());
+    }
+    let mut summary = vec![flags.part.done(step)];
+    summary.extend(prepared(&job, &trained));
+    if let Some(made) = &trained.extracted {
+        report::repaired(&made.repaired);
+        summary.extend(
+            (step == TrainStep::Extract(Step::Encode)).then(|| report::corpus(&made.tally)),
+        );
+    }
+    flags.run.summarize(summary.join(", "));
+    Ok(())
+}
+
+pub fn job(flags: &Flags) -> Result<Train> {
+    let mut job = if flags.prepare || flags.raw.is_given() {
+        let text = flags.corpus.as_raw().ok_or_else(|| {
+            usage("raw text cannot have links or trees; leave out --prepare and the flags for raw text")
+        })?;
+        let mut prepare = flags.raw.job(&text)?;
+        prepare.corpus.pairs.clone_from(&flags.corpus.pairs);
+        let mut job = Train::from_raw(prepare, &flags.output);
+        job.table.input.corpus.options.swap_sides = flags.corpus.options().swap_sides;
+        job
+    } else {
+        Train::new(flags.corpus.input_for(LinkUse::IfGiven)?, &flags.output)
+    };
+    job.table.kind = flags.limits.settings(flags.kind);
+    flags.table.apply(&mut job.table);
+    job.table.work_dir.clone_from(&flags.work_dir);
+    job.language_model.clone_from(&flags.lm);
+    Ok(job)
+}
+
+fn prepared(job: &Train, trained: &Trained) -> Option<String> {
+    Some(report::prepared(job.prepare.as_ref()?, trained.prepared.as_ref()?))
+}
+
+pub fn summarize(flags: &Flags, job: &Train, trained: &Trained) {
+    let mut summary = Vec::from_iter(prepared(job, trained));
+    match &trained.extracted {
+        Some(made) => {
+            let verb = if trained.is_aligned { "aligned" } else { "read" };
+            summary.push(format!("{verb} {}", super::extract::outcome(made)));
+            summary.extend(
+                (trained.is_resumed && flags.step.is_none())
+                    .then(|| "resumed an earlier run".into()),
+            );
+        }
+        None => summary.push("the table was already finished".into()),
+    }
+    trained.warnings.iter().for_each(report::warn);
+    summary.push(format!("wrote {}", trained.moses_ini.display()));
+    flags.run.summarize(summary.join("; "));
+    if job.language_model.is_none() {
+        let text = trained.target_text.as_deref().unwrap_or("TARGET-TEXT".as_ref()).display();
+        flags.run.advise(format_args!(
+            "The model has no language model yet, so it will translate poorly. Make one with KenLM:\n  \
+             gzip -dcf {text} | lmplz -o 5 > lm.arpa\n\
+             Then run this command again with --lm lm.arpa, which only rewrites moses.ini."
+        ));
+    }
+}
