@@ -12,49 +12,9 @@ if [ ! -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
   exit 2
 fi
 scripts=$(cd "$(dirname "$0")" && pwd)
-# shellcheck source=scripts/binary.sh
-. "$scripts/binary.sh"
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-hansards=$RULEMILL_DATA/hansards-500k
+# shellcheck source=scripts/benchmark/common.sh
+. "$scripts/benchmark/common.sh"
 gzipped=(--source "$hansards/fr.gz" --target "$hansards/en.gz" --align "$hansards/align.gz")
-runs=${RUNS:-5}
-
-# Runs a command $1 times, prints a line under the name $2, and leaves its time in $seconds.
-measure() {
-  local count=$1 name=$2 kilobytes start size=
-  shift 2
-  for _ in $(seq "$count"); do
-    rm -rf "$work"/out*
-    start=$EPOCHREALTIME
-    command time -f %M -o "$work/peak" "$@" >/dev/null
-    echo "$(calculate "$EPOCHREALTIME - $start") $(cat "$work/peak")"
-  done | sort -n | sed -n "$(((count + 1) / 2))p" >"$work/median"
-  read -r seconds kilobytes <"$work/median"
-  if compgen -G "$work/out*" >/dev/null; then
-    size=$(du -cm "$work"/out* | awk 'END { print $1 " MiB written" }')
-  fi
-  printf '%-46s %7.2f s %6d MiB peak  %s\n' "$name" "$seconds" $((kilobytes / 1024)) "$size"
-}
-
-calculate() {
-  awk "BEGIN { print $1 }"
-}
-
-ratio() {
-  printf '  => %.2f %s\n' "$(calculate "$1 / $2")" "$3"
-}
-
-# Writes the first $1 pairs as plain text, and sets $files and $plain to them.
-first_pairs() {
-  local name
-  files=()
-  for name in fr en align; do
-    gzip -dc "$hansards/$name.gz" | awk -v pairs="$1" 'NR <= pairs' >"$work/$name"
-    files+=("$work/$name")
-  done
-  plain=(--source "${files[0]}" --target "${files[1]}" --align "${files[2]}")
-}
 
 against_gzip() {
   measure "$runs" "gzip -dc, 500,000 pairs" gzip -dc "$hansards"/{fr,en,align}.gz

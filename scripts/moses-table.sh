@@ -7,11 +7,13 @@
 # phrase, hiero or ghkm, for which TARGET holds trees in Moses' XML. SMOOTHING is GoodTuring or
 # KneserNey. COUNTS replaces Moses' counts of counts, which are then saved as COUNTS.moses. Moses gets
 # every advantage: all steps use two cores, files in between are not compressed, and sorting is in memory.
+# For a phrase table, REORDERING names a file for the wbe-msd-bidirectional-fe reordering table, which
+# needs lexical-reordering-score.
 set -euo pipefail
 export LC_ALL=C
 
 if [ $# -lt 5 ] || [ ! -x "${MOSES_BIN:-}/score" ]; then
-  sed -n '2,9s/^# \{0,1\}//p' "$0" >&2
+  sed -n '2,/^set /s/^# \{0,1\}//p' "$0" >&2
   exit 2
 fi
 kind=$1 source=$2 target=$3 align=$4 output=$5 smoothing=${6:-} counts=${7:-}
@@ -28,7 +30,7 @@ finish() {
 extract() {
   local files=("$work/target.$1" "$work/source.$1" "$work/align.$1" "$work/extract.$1")
   case $kind in
-    phrase) "$MOSES_BIN/extract" "${files[@]}" 7 ;;
+    phrase) "$MOSES_BIN/extract" "${files[@]}" 7 ${REORDERING:+orientation --model wbe-msd} ;;
     hiero) "$MOSES_BIN/extract-rules" "${files[@]}" ;;
     ghkm) "$MOSES_BIN/extract-ghkm" "${files[@]}" ;;
     *) echo "unknown kind: $kind" >&2 && false ;;
@@ -61,6 +63,15 @@ for part in 1 2; do
 done
 finish "${jobs[@]}"
 
+reordering_table() {
+  local model=wbe-msd-bidirectional-fe
+  sorted "$work"/extract.[12].o >"$work/sorted.o"
+  "$MOSES_BIN/lexical-reordering-score" "$work/sorted.o" 0.5 "$work/" --model "wbe msd $model"
+  mv "$work/$model.gz" "$REORDERING"
+}
+
+if [ -n "${REORDERING:-}" ]; then reordering_table; fi &
+reordering=$!
 shape=() scoring=() combining=()
 [ "$kind" = phrase ] || shape=(--Hierarchical)
 if [ -n "$smoothing" ]; then
@@ -82,3 +93,4 @@ finish "${jobs[@]}" $!
 
 "$MOSES_BIN/consolidate" "$work/direct" "$work/inverse" /dev/stdout "${shape[@]}" "${combining[@]}" |
   "$(command -v pigz || echo gzip)" -1 >"$output"
+finish $reordering

@@ -156,6 +156,17 @@ cmp direct.gz links.gz
 cmp direct.model model
 pass "Slurm gives the same links and model, also under another job name"
 
+samples=$scripts/../data-samples
+printf '%s\n' "tmx = '$samples/memory.tmx'" "source-lang = 'fr'" "target-lang = 'en'" "output = 'model'" >train.toml
+"$RULEMILL" train --config train.toml --quiet -o direct
+PARALLEL="--will-cite --jobs 2" "$scripts/parallel.sh" --command train 3 train.toml --quiet -o parallel
+submit --wait --command train train.toml
+for folder_of_model in parallel model; do
+  [ -s $folder_of_model/moses.ini ]
+  diff -r --exclude moses.ini --exclude .rulemill direct $folder_of_model
+done
+pass "GNU parallel and Slurm train the same model from a translation memory"
+
 if [ -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
   prepare "$RULEMILL_DATA/hansards-500k"
   submit --wait corpus.toml
