@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import rulemill
-from rulemill.keywords import RuleKind
 
 Triple = tuple[str, str, list[tuple[int, int]]]
 
@@ -20,7 +20,7 @@ Triple = tuple[str, str, list[tuple[int, int]]]
 NLTK_PAIRS = 5000
 MAX_LENGTH = 7
 WORD = re.compile(r"[^ \t]+")
-KINDS: list[RuleKind] = ["minimal", "phrase"]
+KINDS: list[Literal["minimal", "phrase"]] = ["minimal", "phrase"]
 
 
 def read_triples() -> list[Triple]:

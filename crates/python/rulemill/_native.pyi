@@ -76,7 +76,7 @@ def main(arguments: Sequence[str]) -> int: ...
 def read_table(path: FilePath) -> Job: ...
 def start(
     name: str,
-    pairs: object,
+    corpus: object,
     keywords: dict[str, Any],
     model: Model | None = None,
     learns: bool = False,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import time
 import warnings
@@ -98,10 +97,6 @@ def stream(
     """Runs a command. It gives its values one by one, or a summary if they went to a file."""
     flags = {keyword: value for keyword, value in keywords.items() if value is not None}
     progress = flags.pop("progress", not flags.pop("quiet", True))
-    if isinstance(corpus, str | os.PathLike):
-        earlier = flags.get("bitext", [])
-        flags["bitext"] = [corpus, *(earlier if isinstance(earlier, list | tuple) else [earlier])]
-        corpus = None
     return results(_native.start(command, corpus, flags, **extras), make, progress)
 
 

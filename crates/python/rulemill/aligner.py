@@ -13,8 +13,6 @@ from .results import Link, ScoredLinks, Summary
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-LinkFormat = Literal["links", "bitext", "tsv", "jsonl"]
-
 
 def _align(
     pairs: Corpus | None, keywords: dict[str, Any], model: _native.Model | None = None
@@ -42,7 +40,7 @@ def align(
     pairs: Corpus | None = None,
     *,
     output: FilePath,
-    format: LinkFormat = ...,
+    format: Literal["links", "bitext", "tsv", "jsonl"] = ...,
     **keywords: Unpack[AlignKeywords],
 ) -> Summary: ...
 def align(pairs: Corpus | None = None, **keywords: Any) -> list[Any] | Summary:
@@ -93,7 +91,7 @@ class Aligner:
         pairs: Corpus | None = None,
         *,
         output: FilePath,
-        format: LinkFormat = ...,
+        format: Literal["links", "bitext", "tsv", "jsonl"] = ...,
         **keywords: Unpack[AlignKeywords],
     ) -> Summary: ...
     def align(self, pairs: Corpus | None = None, **keywords: Any) -> list[Any] | Summary:

@@ -13,8 +13,6 @@ Links = str | Iterable[Sequence[SupportsIndex]]
 Corpus = FilePath | Iterable[Iterable[Any]]
 """A file of `source ||| target` lines, or `(source, target)` or `(source, target, links)`."""
 
-RuleKind = Literal["minimal", "phrase", "hiero", "ghkm"]
-
 
 class _Run(TypedDict, total=False):
     config: FilePath
@@ -113,24 +111,33 @@ class AlignKeywords(LearnKeywords, total=False):
 
 
 class RulesKeywords(_Limits, _Reading, total=False):
-    kind: RuleKind
+    kind: Literal["minimal", "phrase", "hiero", "ghkm"]
     labels: Literal["plain", "unique"]
     source_trees: bool
     target_trees: bool
 
 
-class ExtractKeywords(_Corpus, _Limits, total=False):
-    kind: RuleKind
-    format: Literal["moses", "cdec", "joshua", "jsonl", "fragment", "travatar"]
+class _Table(_Corpus, _Limits, total=False):
     smooth: Literal["good-turing", "kneser-ney"]
     min_count: float
     top: int
     max_rank: int
+    significance: str | float
+    words_only: bool
     filter: FilePath
-    glue: FilePath
-    stats: FilePath
+    compression_level: int
+    reordering: str
+    reordering_smoothing: float
     temp_dir: FilePath
     work_dir: FilePath
+
+
+class ExtractKeywords(_Table, total=False):
+    kind: Literal["minimal", "phrase", "hiero", "ghkm"]
+    format: Literal["moses", "cdec", "joshua", "jsonl", "tsv", "fragment", "travatar"]
+    reordering_output: FilePath
+    glue: FilePath
+    stats: FilePath
 
 
 class LexKeywords(_Corpus, total=False):
@@ -145,3 +152,44 @@ class StatsKeywords(_Corpus, total=False):
     name: str
     merge: Files
     minimal: bool
+
+
+class ParseKeywords(_Corpus, total=False):
+    grammar: Files
+    backoff: bool
+    start: str
+    match_links: bool
+    unguided: bool
+    master: Literal["auto", "source", "target"]
+    chart_limit: int
+
+
+class InduceKeywords(_Run, total=False):
+    format: Literal["table", "jsonl", "moses"]
+    unfiltered: bool
+    per_pair: FilePath
+    bitext: Files
+    source: Files
+    target: Files
+    source_trees: Files | bool
+    target_trees: Files | bool
+    plain: Literal["source", "target", "both"]
+    all_brackets: bool
+    encoding: str
+    lexicon: Files
+    match_tags: bool
+    max_length_difference: int
+    length_weight: float
+    best: int
+    max_rules: int
+    max_reductions: int
+    threshold: float
+    allow_ambiguity: bool
+
+
+class TranslateKeywords(_Run, total=False):
+    grammar: Files
+    reverse: bool
+    top: int
+    format: Literal["text", "jsonl"]
+    encoding: str

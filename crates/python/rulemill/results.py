@@ -45,6 +45,8 @@ class Entry(NamedTuple):
     target_count: float
     source_count: float
     count: float  # type: ignore[assignment]
+    significance: float | None
+    """Only in a table that was made with `significance`."""
 
 
 class Gap(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -71,13 +71,15 @@ class Tree:
 _NO_NODE = Node("X", (0, 0), (0, 0), ())
 
 
-# Reading keywords takes far longer than the work on one pair.
-@lru_cache(typed=True)
-def _lister(**keywords: Any) -> _native.Lister:
+def _new_lister(**keywords: Any) -> _native.Lister:
     for keyword in keywords.keys() - _RULES_KEYWORDS:
         known = ", ".join(sorted(_RULES_KEYWORDS))
         raise UsageError(f"there is no keyword `{keyword}`; `rules` takes {known}")
     return _native.Lister(keywords)
+
+
+# Reading keywords takes far longer than the work on one pair.
+_lister: Callable[..., _native.Lister] = lru_cache(typed=True)(_new_lister)
 
 
 def _kept(items: Any) -> Any:

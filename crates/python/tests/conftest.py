@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pytest
+import rulemill
 
 ROOT = Path(__file__).parents[3]
 COMMAND = [sys.executable, "-m", "rulemill"]
@@ -18,6 +19,8 @@ CORPUS = f"{TEXT} --align data-samples/align.gz"
 TREES = (
     "--source data-samples/fr.gz --target-trees data-samples/en.ptb --align data-samples/align.gz"
 )
+
+OPTIONAL_FIELDS = {"fragment", "significance", "backoff_rules", "failed_span"}
 
 Triple = tuple[str, str, list[tuple[int, int]]]
 
@@ -29,6 +32,22 @@ def command(line: str) -> str:
 
 def records(line: str) -> list[Any]:
     return [json.loads(record) for record in command(line).splitlines()]
+
+
+def as_json(value: Any) -> Any:
+    """A result as the command's JSON has it, whose numbers keep six digits."""
+    if isinstance(value, rulemill.Nonterminal):
+        return {"label": value.label, "index": value.index}
+    if hasattr(value, "_asdict"):
+        fields = value._asdict().items()
+        return {
+            name: as_json(field)
+            for name, field in fields
+            if field is not None or name not in OPTIONAL_FIELDS
+        }
+    if isinstance(value, tuple | list):
+        return [as_json(item) for item in value]
+    return pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
 
 
 def lines(name: str) -> list[str]:

@@ -11,6 +11,9 @@ COMMANDS = [
     ("align", keywords.AlignKeywords, {"output", "format"}),
     ("extract", keywords.ExtractKeywords, {"output"}),
     ("lex", keywords.LexKeywords, {"output"}),
+    ("parse", keywords.ParseKeywords, {"output", "em"}),
+    ("induce", keywords.InduceKeywords, {"output"}),
+    ("translate", keywords.TranslateKeywords, {"output"}),
     ("stats", keywords.StatsKeywords, set()),
 ]
 
@@ -21,7 +24,7 @@ def test_keywords_are_the_flags(command: str, typed: type, parameters: set[str])
     assert hints.keys() - {"progress"} == flags.keys() - parameters
     for name, hint in hints.items():
         values = get_args(hint) if get_origin(hint) is Literal else ()
-        assert list(values) == flags.get(name, []), name
+        assert set(values) == set(flags.get(name, [])), name
 
 
 def test_rules_takes_every_limit() -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas
 import pytest
 import rulemill
-from conftest import CORPUS, TEXT, TREES, Triple, command, lines, links_of, records
+from conftest import CORPUS, TEXT, TREES, Triple, as_json, command, lines, links_of, records
 
 KINDS = [
     {},
@@ -29,17 +29,6 @@ def flags(keywords: dict[str, Any]) -> str:
     )
 
 
-def as_json(value: Any) -> Any:
-    """Tables keep six digits of a number."""
-    if isinstance(value, rulemill.Nonterminal):
-        return {"label": value.label, "index": value.index}
-    if hasattr(value, "_asdict"):
-        return {name: as_json(field) for name, field in value._asdict().items()}
-    if isinstance(value, tuple | list):
-        return [as_json(item) for item in value]
-    return pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
-
-
 def corpus_for(keywords: dict[str, Any], triples: list[Triple]) -> tuple[str, list[Any], Any]:
     """The flags of the command, and the pairs and keywords that mean the same."""
     if keywords.get("kind") != "ghkm":
@@ -48,7 +37,14 @@ def corpus_for(keywords: dict[str, Any], triples: list[Triple]) -> tuple[str, li
     return f"{TREES} {flags(keywords)}", trees, {**keywords, "target_trees": True}
 
 
-@pytest.mark.parametrize("keywords", [*KINDS, {"smooth": "kneser-ney", "min_count": 2, "top": 1}])
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        *KINDS,
+        {"smooth": "kneser-ney", "min_count": 2, "top": 1},
+        {"kind": "phrase", "significance": "a-e"},
+    ],
+)
 def test_extract(triples: list[Triple], keywords: dict[str, Any]) -> None:
     given, triples, keywords = corpus_for(keywords, triples)
     entries = as_json(list(rulemill.extract(iter(triples), **keywords)))
@@ -64,9 +60,7 @@ def test_extract(triples: list[Triple], keywords: dict[str, Any]) -> None:
 @pytest.mark.parametrize("keywords", [*KINDS, {"labels": "unique"}])
 def test_rules(triples: list[Triple], keywords: dict[str, Any]) -> None:
     given, triples, keywords = corpus_for(keywords, triples)
-    expected = [
-        [{"fragment": None, **rule} for rule in line["rules"]] for line in records(f"list {given}")
-    ]
+    expected = [line["rules"] for line in records(f"list {given}")]
     assert [as_json(rulemill.rules(*triple, **keywords)) for triple in triples] == expected
 
 

@@ -131,9 +131,9 @@ pub fn run(flags: &Flags) -> Result<()> {
     Ok(())
 }
 
-/// `bitext` is lines in memory, which take the place of the files of pairs.
-pub fn job(flags: &Flags, bitext: Option<Lines>) -> Result<Induce> {
-    let mut job = flags.text.job(bitext)?;
+/// `in_memory` is the sources and the targets that Python gives in place of files.
+pub fn job(flags: &Flags, in_memory: Option<[Lines; 2]>) -> Result<Induce> {
+    let mut job = flags.text.job(in_memory)?;
     job.lexicons = lines(&flags.controls.lexicon);
     job.settings = flags.controls.settings();
     (job.unfiltered, job.format) = (flags.unfiltered, flags.format());
@@ -175,19 +175,23 @@ impl ControlFlags {
 }
 
 impl TextFlags {
-    fn job(&self, bitext: Option<Lines>) -> Result<Induce> {
+    fn job(&self, in_memory: Option<[Lines; 2]>) -> Result<Induce> {
         let (sources, source) = self.side(PlainSides::Source, &self.source, &self.source_trees)?;
         let (targets, target) = self.side(PlainSides::Target, &self.target, &self.target_trees)?;
         let mut job = Induce::default();
         let files = if self.pairs.is_empty() { &self.bitext } else { &self.pairs };
-        job.bitext = bitext.map_or_else(|| lines(files), |bitext| vec![bitext]);
-        if sources.len() != targets.len() || sources.is_empty() && job.bitext.is_empty() {
+        job.bitext = lines(files);
+        let has_files = !sources.is_empty() || !files.is_empty();
+        if has_files && in_memory.is_some() {
+            return Err(usage("give pairs in memory or files, not both"));
+        }
+        if sources.len() != targets.len() || !has_files && in_memory.is_none() {
             return Err(usage(
                 "give a FILE of `source ||| target` lines, or as many files for --source or \
                  --source-trees as for --target or --target-trees",
             ));
         }
-        job.sides = sources.into_iter().zip(targets).map(Into::into).collect();
+        job.sides = sources.into_iter().zip(targets).map(Into::into).chain(in_memory).collect();
         job.notations = [source, target];
         (job.all_brackets, job.encoding) = (self.all_brackets, self.encoding.clone());
         Ok(job)

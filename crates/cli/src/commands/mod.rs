@@ -8,7 +8,7 @@ pub mod lex;
 mod links;
 pub mod list;
 mod manual;
-mod parse;
+pub mod parse;
 pub mod prepare;
 mod show;
 pub mod stats;

@@ -1,25 +1,20 @@
-//! Each command as a job whose results go to Python, or to the file that `output` names.
+//! Starts each command as a job, whose results go to Python or to the file that `output` names.
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict};
-use rulemill::cli::commands::{Command, extract, lex, prepare, stats};
-use rulemill::cli::flags::CorpusFlags;
-use rulemill::cli::report;
-use rulemill::writer::{Output, render_statistics};
-use rulemill::{Error, Format, Pairs, Runner, Side, StatisticsFormat, TableReader};
+use rulemill::cli::commands::Command;
+use rulemill::cli::flags::{CorpusFlags, RunFlags};
+use rulemill::{Lines, LinkUse, Pairs, Runner, Side, TableReader};
 
 use crate::aligner::{Model, run_align, run_learning};
 use crate::errors::{guarded, usage};
-use crate::job::{Job, Outcome, Outlet, Summary};
+use crate::grammars::{run_induce, run_parse, run_translate};
+use crate::job::{Job, Outcome};
 use crate::keywords;
 use crate::pairs::PairBuffer;
-use crate::values::Plain;
-
-/// The command `lex` needs an output. This one stands for Python.
-const NO_PREFIX: &str = "(returned to Python)";
+use crate::tables::{NO_PREFIX, run_extract, run_lex, run_prepare, run_stats};
 
 /// Takes `source_trees=True` or `target_trees=True`, which describe pairs in memory, out of the keywords.
 pub fn tree_side(keywords: &Bound<'_, PyDict>) -> PyResult<Option<Side>> {
@@ -53,29 +48,48 @@ impl Given<'_> {
     }
 }
 
-/// Starts a command on the pairs, or on the files that its keywords name.
-/// For `align`, there may be a `model` to use, or `learns` may ask for one in place of links.
-#[pyfunction]
-#[pyo3(signature = (name, pairs, keywords, model = None, learns = false))]
-pub fn start(
-    name: &str,
-    pairs: Option<Bound<'_, PyAny>>,
-    keywords: &Bound<'_, PyDict>,
-    model: Option<PyRef<'_, Model>>,
-    learns: bool,
-) -> PyResult<Job> {
-    let trees = if pairs.is_some() { tree_side(keywords)? } else { None };
+/// The flags of a call, whose corpus may be the file at `path`.
+fn command(name: &str, keywords: &Bound<'_, PyDict>, path: Option<PathBuf>) -> PyResult<Command> {
     let mut arguments = keywords::arguments(name, keywords)?;
-    let command = guarded(|| keywords::parse(arguments.clone())).or_else(|error| {
-        arguments.push(format!("--output={NO_PREFIX}").into());
+    match path {
+        Some(path) if name == "translate" => arguments.extend(["--".into(), path.into()]),
+        Some(path) => arguments.push(keywords::flag_with("bitext", path.into())),
+        None => {}
+    }
+    // A config file may name the output, so only the command knows whether there is one.
+    keywords::parse(arguments.clone()).or_else(|error| {
+        arguments.push(keywords::flag_with("output", NO_PREFIX.into()));
         if name == "lex" && !keywords.contains("output")? {
             keywords::parse(arguments)
         } else {
             Err(error)
         }
-    })?;
+    })
+}
+
+fn spilling_runner(run: &RunFlags, temp_dir: Option<PathBuf>) -> Runner {
+    let mut runner = run.runner();
+    runner.temp_dir = temp_dir;
+    runner
+}
+
+/// Starts a command on a corpus, which is pairs or a path, or on the files that its keywords name.
+/// For `align`, there may be a `model` to use, or `learns` may ask for one in place of links.
+#[pyfunction]
+#[pyo3(signature = (name, corpus, keywords, model = None, learns = false))]
+pub fn start(
+    name: &str,
+    corpus: Option<Bound<'_, PyAny>>,
+    keywords: &Bound<'_, PyDict>,
+    model: Option<PyRef<'_, Model>>,
+    learns: bool,
+) -> PyResult<Job> {
+    let path = corpus.as_ref().and_then(|corpus| corpus.extract::<PathBuf>().ok());
+    let pairs = corpus.filter(|_| path.is_none());
+    let trees = if pairs.is_some() { tree_side(keywords)? } else { None };
     let given = Given { pairs, trees };
-    match command {
+    rulemill::allow_many_open_files();
+    match guarded(|| command(name, keywords, path))? {
         Command::Prepare(flags) => {
             let pairs = given.read(false, false)?;
             Job::start(flags.run.runner(), move |runner, outlet| {
@@ -84,8 +98,8 @@ pub fn start(
         }
         Command::Align(mut flags) => {
             given.add_to(&mut flags.corpus, false)?;
-            let (mut runner, model) = (flags.run.runner(), model.map(|model| model.0.clone()));
-            runner.temp_dir.clone_from(&flags.temp_dir);
+            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
+            let model = model.map(|model| model.0.clone());
             Job::start(runner, move |runner, outlet| match learns {
                 true => run_learning(&flags, runner, outlet),
                 false => run_align(&flags, model, runner, outlet),
@@ -93,8 +107,7 @@ pub fn start(
         }
         Command::Extract(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;
-            let mut runner = flags.run.runner();
-            runner.temp_dir.clone_from(&flags.temp_dir);
+            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
             Job::start(runner, move |runner, outlet| run_extract(&flags, runner, outlet))
         }
         Command::Lex(mut flags) => {
@@ -104,6 +117,26 @@ pub fn start(
         Command::Stats(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;
             Job::start(flags.run.runner(), move |runner, outlet| run_stats(&flags, runner, outlet))
+        }
+        Command::Parse(mut flags) => {
+            let needs_links = flags.link_use() == LinkUse::Required;
+            given.add_to(&mut flags.corpus, needs_links)?;
+            Job::start(flags.run.runner(), move |runner, outlet| run_parse(&flags, runner, outlet))
+        }
+        Command::Induce(flags) => {
+            let pairs = given.read(false, false)?;
+            Job::start(flags.run.runner(), move |runner, outlet| {
+                run_induce(&flags, pairs, trees, runner, outlet)
+            })
+        }
+        Command::Translate(flags) => {
+            let sentences =
+                given.pairs.map(|sentences| PairBuffer::default().read_sentences(&sentences));
+            let lines =
+                sentences.transpose()?.map(|sentences| Lines::named("sentences", sentences));
+            Job::start(flags.run.runner(), move |runner, outlet| {
+                run_translate(&flags, lines, runner, outlet)
+            })
         }
         _ => Err(usage(format!("`rulemill {name}` has no function"))),
     }
@@ -119,70 +152,4 @@ pub fn read_table(path: PathBuf) -> PyResult<Job> {
         }
         Ok(Outcome::Given)
     })
-}
-
-fn run_prepare(
-    flags: &prepare::Flags,
-    pairs: Option<Pairs>,
-    runner: &Runner,
-    outlet: &Outlet,
-) -> Result<Outcome> {
-    let mut job = flags.raw.job(&flags.text)?;
-    job.corpus.pairs = pairs.map(Into::into);
-    if !flags.has_output() {
-        let prepared = job.for_each(runner, |pair| {
-            outlet.give(Plain((pair.source.to_owned(), pair.target.to_owned())));
-            Ok(())
-        })?;
-        report::prepared(&job, &prepared);
-        return Ok(Outcome::Given);
-    }
-    let prepared = prepare::write(flags, &job, runner)?;
-    report::prepared(&job, &prepared);
-    let skipped = prepared.dropped.iter().map(|(cause, &count)| (cause.name(), count)).collect();
-    Ok(Outcome::Written(Summary { pairs: prepared.pairs, skipped, rules: None }))
-}
-
-fn run_extract(flags: &extract::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
-    let job = extract::job(flags)?;
-    if job.output.is_none() {
-        if job.glue.is_some() || !matches!(job.format, Format::Moses | Format::Jsonl) {
-            bail!(Error::Usage(
-                "‹format› and ‹glue› are for a table in a file: give ‹output›".into()
-            ));
-        }
-        extract::summarize(flags, &job.for_each(runner, |entry| outlet.give(entry))?);
-        return Ok(Outcome::Given);
-    }
-    let made = job.run(runner)?;
-    extract::summarize(flags, &made);
-    Ok(Outcome::Written(Summary { rules: Some(made.lines), ..Summary::from(&made.tally) }))
-}
-
-fn run_lex(flags: &lex::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
-    let job = lex::job(flags)?;
-    if job.prefix.as_os_str() == NO_PREFIX {
-        report::corpus(&job.for_each(runner, |side, translation| {
-            let [given, word] =
-                [translation.given, translation.word].map(|word| word.map(String::from));
-            let side = if side == Side::Source { "source" } else { "target" };
-            outlet.give(Plain((side, given, word, translation.probability)));
-        })?);
-        return Ok(Outcome::Given);
-    }
-    let tally = job.run(runner)?;
-    report::corpus(&tally);
-    Ok(Outcome::Written(Summary::from(&tally)))
-}
-
-/// Gives the counts as JSON, and the document that the command writes.
-fn run_stats(flags: &stats::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
-    let output = flags.output.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-    let rows = [stats::row(flags, flags.format(), runner)?];
-    let document = render_statistics(&rows, flags.format());
-    if let Some(output) = output {
-        rulemill::cli::commands::finish(output, document.as_bytes())?;
-    }
-    outlet.give(Plain((render_statistics(&rows, StatisticsFormat::Json), document)));
-    Ok(Outcome::Given)
 }

@@ -54,10 +54,13 @@ pub fn arguments(command: &str, keywords: &Bound<'_, PyDict>) -> PyResult<Vec<Os
         let texts = texts(flag, &value).map_err(|wanted| {
             wrong_value(keyword, &format!("must be {wanted}, not {}", shown(&value)))
         })?;
-        let with_name = |text| OsString::from_iter([format!("--{name}=").into(), text]);
-        arguments.extend(texts.into_iter().map(with_name));
+        arguments.extend(texts.into_iter().map(|text| flag_with(name, text)));
     }
     Ok(arguments)
+}
+
+pub fn flag_with(name: &str, value: OsString) -> OsString {
+    OsString::from_iter([format!("--{name}=").into(), value])
 }
 
 /// The flags of a command line, after any config file and all the checks of the command.

@@ -6,11 +6,13 @@
 mod aligner;
 mod commands;
 mod errors;
+mod grammars;
 mod job;
 mod keywords;
 mod lister;
 mod pairs;
 mod rule;
+mod tables;
 mod values;
 mod wording;
 

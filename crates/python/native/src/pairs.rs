@@ -45,6 +45,26 @@ fn for_each<'py>(
     Ok(true)
 }
 
+fn for_each_of_corpus<'py>(
+    corpus: &Bound<'py, PyAny>,
+    mut visit: impl FnMut(&Bound<'py, PyAny>) -> PyResult<()>,
+) -> PyResult<()> {
+    let mut turn = (0..PAIRS_PER_TURN).cycle();
+    let is_iterable = for_each(corpus, |pair| {
+        if turn.next() == Some(0) {
+            corpus.py().detach(|| ());
+            corpus.py().check_signals()?;
+        }
+        visit(pair)
+    })?;
+    match is_iterable {
+        true => Ok(()),
+        false => {
+            Err(usage(format!("the corpus is {}; give an iterable, or a path", shown(corpus))))
+        }
+    }
+}
+
 impl PairBuffer {
     /// Reads a string, a list of words, or anything that prints as a parse tree.
     pub fn read_side(&mut self, side: Side, value: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -155,11 +175,23 @@ impl PairBuffer {
         pairs.push_linked(&self.sides[0], &self.sides[1], self.links.iter().copied());
     }
 
+    /// Reads sentences of one language.
+    pub fn read_sentences(mut self, iterable: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+        let mut sentences = Vec::new();
+        for_each_of_corpus(iterable, |sentence| {
+            self.number += 1;
+            self.read_side(Side::Source, sentence)?;
+            sentences.push(self.sides[0].clone());
+            Ok(())
+        })?;
+        Ok(sentences)
+    }
+
     /// Reads a whole corpus, in which every pair has links or none has.
     pub fn read_all(mut self, iterable: &Bound<'_, PyAny>, needs_links: bool) -> PyResult<Pairs> {
-        let (py, mut pairs) = (iterable.py(), self.new_pairs());
+        let mut pairs = self.new_pairs();
         let mut expects_links = needs_links.then_some(true);
-        let is_iterable = for_each(iterable, |pair| {
+        for_each_of_corpus(iterable, |pair| {
             let has_links = self.read_pair(pair)?;
             match (has_links, *expects_links.get_or_insert(has_links)) {
                 (true, true) => self.push_linked(&mut pairs),
@@ -174,18 +206,8 @@ impl PairBuffer {
                     return Err(bad_pair(self.number, "extra field", explanation));
                 }
             }
-            if self.number.is_multiple_of(PAIRS_PER_TURN) {
-                py.detach(|| ());
-                py.check_signals()?;
-            }
             Ok(())
         })?;
-        match is_iterable {
-            true => Ok(pairs),
-            false => Err(usage(format!(
-                "the corpus is {}; give an iterable of pairs, or a path",
-                shown(iterable)
-            ))),
-        }
+        Ok(pairs)
     }
 }

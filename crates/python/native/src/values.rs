@@ -42,6 +42,7 @@ impl Value for TableEntry {
             counts.target,
             counts.source,
             counts.rule,
+            self.significance,
         )
             .into_bound_py_any(py)
     }
