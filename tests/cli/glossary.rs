@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rulemill::{Error, Extract, Kind, PhraseOptions, Runner, Significance};
 use serde_json::Value;
 
 use crate::harness::{CORPUS, SAMPLE, Sandbox};
@@ -202,4 +203,26 @@ fn the_config_file_takes_a_memory_to_a_glossary() {
             .skip(1)
             .all(|line| line.split('\t').take(2).all(|cell| !cell.contains('.')))
     );
+}
+
+#[test]
+fn typed_entries_carry_their_significance_and_indexing_can_be_cancelled() {
+    let pairs = vec![("a", "x", [(0, 0)]), ("a", "x", [(0, 0)]), ("b", "y", [(0, 0)])];
+    let mut job = Extract::new(pairs.into());
+    job.kind = Kind::Phrase(PhraseOptions::default());
+    job.pruning.significance = Some(Significance::BelowAlpha);
+    let mut runner = Runner::default();
+    let values: Vec<_> =
+        job.entries(&runner).unwrap().map(|entry| entry.unwrap().significance.unwrap()).collect();
+    assert!(
+        values.len() == 2 && values.iter().all(|value| (value - 3f64.ln()).abs() < 1e-9),
+        "{values:?}"
+    );
+    let cancel = runner.cancel.clone();
+    runner.watch(move |report| {
+        if report.phase == "indexing" {
+            cancel.cancel();
+        }
+    });
+    assert!(matches!(job.write_to(std::io::sink(), &runner), Err(Error::Cancelled)));
 }

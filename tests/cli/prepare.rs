@@ -1,5 +1,7 @@
 //! `prepare`: every raw format, the cleaning, and the outputs.
 
+use rulemill::{DropCause, Error, Prepare, RawFiles, Runner};
+
 use crate::harness::{Outcome, Sandbox, gzip};
 
 const EN_FR: &str = "--source-lang en --target-lang fr";
@@ -270,4 +272,30 @@ fn outputs_are_the_same_for_any_threads_and_budget() {
     sandbox
         .run("prepare --source fr --target en --source-output s --target-output en")
         .says(2, &["both an input"]);
+}
+
+#[test]
+fn pairs_in_memory_come_back_with_their_numbers() {
+    let job = Prepare::new(vec![("", "x"), ("Two\nlines.", "L'eau")]);
+    let mut pairs = Vec::new();
+    let prepared = job.for_each(&Runner::default(), |pair| {
+        pairs.push(format!("{}: {} = {}", pair.number, pair.source, pair.target));
+        Ok(())
+    });
+    assert_eq!(prepared.unwrap().dropped, [(DropCause::EmptySide, 1)].into());
+    assert_eq!(pairs, ["2: Two lines . = L' eau"]);
+}
+
+#[test]
+fn a_cancelled_run_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.random_corpus(10_000, 2);
+    std::fs::create_dir(sandbox.path("out")).unwrap();
+    let mut job = Prepare::new(RawFiles::Sides(sandbox.path("fr"), sandbox.path("en")));
+    job.rejects = Some(sandbox.path("out/rejects"));
+    let mut runner = Runner::default();
+    let cancel = runner.cancel.clone();
+    runner.watch(move |_| cancel.cancel());
+    assert!(matches!(job.write(Some(&sandbox.path("out/pairs")), &runner), Err(Error::Cancelled)));
+    assert_eq!(sandbox.list("out"), [""; 0]);
 }

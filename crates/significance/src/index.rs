@@ -1,5 +1,7 @@
 //! Both sides of a corpus, indexed by phrase.
 
+use rulemill_bitext::Cancel;
+
 use crate::fisher::Fisher;
 use crate::part::{Occurrences, Part, hash_of};
 use crate::text::{END, Text};
@@ -45,8 +47,11 @@ pub(crate) struct SideIndex {
 
 impl SideIndex {
     /// Deals the positions to the parts, by a counting sort on their words.
-    fn new(text: Text, depth: usize) -> SideIndex {
-        let words = || text.words.iter().zip(0..).filter(|(word, _)| **word != END);
+    fn new(text: Text, depth: usize, cancel: &Cancel) -> SideIndex {
+        let words = || {
+            let numbered = text.words.iter().zip(0..).take_while(|_| !cancel.is_cancelled());
+            numbered.filter(|(word, _)| **word != END)
+        };
         let vocabulary = words().map(|(&word, _)| word as usize + 1).max().unwrap_or(0);
         // First each word's count, then the next free place for it in its part.
         let mut places = vec![0; vocabulary];
@@ -96,6 +101,7 @@ pub struct Index {
     pub(crate) sides: [SideIndex; 2],
     pub(crate) fisher: Fisher,
     extra_bytes_per_word: u64,
+    cancel: Cancel,
 }
 
 impl Index {
@@ -112,24 +118,33 @@ impl Index {
 
     /// An index that can be used once its [`Index::sorting_tasks`] have run. Phrases of up to
     /// `longest_phrase` words are found fastest. It takes up to `spare_bytes` beyond
-    /// [`Index::least_bytes`] to be faster, which changes no result.
-    pub fn new(Texts(texts): Texts, longest_phrase: usize, spare_bytes: u64) -> Index {
+    /// [`Index::least_bytes`] to be faster, which changes no result. After `cancel` the work
+    /// ends early, and the index must not be used.
+    pub fn new(
+        Texts(texts): Texts,
+        longest_phrase: usize,
+        spare_bytes: u64,
+        cancel: &Cancel,
+    ) -> Index {
         let positions: u64 = texts.iter().map(|text| text.words.len() as u64).sum();
         let spare = spare_bytes.min(isize::MAX as u64) / positions.max(1);
         Index {
             fisher: Fisher::new(texts[0].pairs()),
-            sides: texts
-                .map(|text| SideIndex::new(text, longest_phrase.clamp(1, MOST_SORTED_WORDS))),
+            sides: texts.map(|text| {
+                SideIndex::new(text, longest_phrase.clamp(1, MOST_SORTED_WORDS), cancel)
+            }),
             extra_bytes_per_word: LEAST_EXTRA_BYTES_PER_WORD + spare,
+            cancel: cancel.clone(),
         }
     }
 
     /// The work that completes the index. The tasks may run in any order, on any threads.
     pub fn sorting_tasks(&mut self) -> impl Iterator<Item = SortingTask<'_>> + Send {
-        let bytes_per_word = self.extra_bytes_per_word;
+        let (bytes_per_word, cancel) = (self.extra_bytes_per_word, &self.cancel);
         self.sides.iter_mut().zip([false, true]).flat_map(move |(side, is_target)| {
             let (text, depth) = (&side.text, side.depth);
-            let task = move |part| SortingTask { part, text, depth, bytes_per_word, is_target };
+            let task =
+                move |part| SortingTask { part, text, depth, bytes_per_word, is_target, cancel };
             side.parts.iter_mut().map(task)
         })
     }
@@ -160,6 +175,7 @@ pub struct SortingTask<'a> {
     depth: usize,
     bytes_per_word: u64,
     is_target: bool,
+    cancel: &'a Cancel,
 }
 
 impl SortingTask<'_> {
@@ -167,6 +183,6 @@ impl SortingTask<'_> {
     pub fn run(self) {
         let bytes = self.part.positions.len().saturating_mul(self.bytes_per_word as usize);
         // A source phrase's pairs are gathered once for all its targets, so it needs no stored set.
-        self.part.sort(self.text, self.depth, bytes, self.is_target);
+        self.part.sort(self.text, self.depth, bytes, self.is_target, self.cancel);
     }
 }

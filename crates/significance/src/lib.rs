@@ -12,7 +12,7 @@
 //! for pair in [[[1, 2], [5, 6]], [[1, 3], [5, 7]], [[4, 2], [8, 8]]] {
 //!     texts.push([&pair[0], &pair[1]]);
 //! }
-//! let mut index = Index::new(texts, 7, u64::MAX);
+//! let mut index = Index::new(texts, 7, u64::MAX, &Default::default());
 //! index.sorting_tasks().for_each(|task| task.run());
 //!
 //! // Words 1 and 5 are in the same two pairs of three, which has one chance in three.

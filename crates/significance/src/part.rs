@@ -6,6 +6,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use hashbrown::HashTable;
+use rulemill_bitext::Cancel;
 
 use crate::bits::PairSet;
 use crate::sorter::Sorter;
@@ -105,18 +106,25 @@ pub(crate) fn hash_of(phrase: &[u32]) -> u64 {
 
 impl Part {
     /// Sorts by the first `depth` words, and spends up to `bytes` on making searches faster.
-    pub fn sort(&mut self, text: &Text, depth: usize, mut bytes: usize, wants_sets: bool) {
+    pub fn sort(
+        &mut self,
+        text: &Text,
+        depth: usize,
+        mut bytes: usize,
+        wants_sets: bool,
+        cancel: &Cancel,
+    ) {
         let pair_bytes = size_of_val(&self.positions[..]);
         let keeps_pairs = bytes >= 2 * pair_bytes;
         bytes -= if keeps_pairs { pair_bytes } else { 0 };
         let for_sets = if wants_sets { bytes / 3 } else { 0 };
 
-        let mut sorter = Sorter::new(
-            text,
-            depth,
-            bytes.saturating_sub(for_sets + TABLE_BYTES) / BYTES_PER_REPEAT,
-        );
+        let most_repeats = bytes.saturating_sub(for_sets + TABLE_BYTES) / BYTES_PER_REPEAT;
+        let mut sorter = Sorter::new(text, depth, most_repeats, cancel);
         sorter.sort(&mut self.positions);
+        if cancel.is_cancelled() {
+            return;
+        }
         let Sorter { mut repeats, least_occurrences, .. } = sorter;
         let pairs: Vec<u32> = text.pairs_at(&self.positions).collect();
         let mut seen = PairSet::new(text.pairs());

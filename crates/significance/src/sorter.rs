@@ -1,5 +1,7 @@
 //! Sorts the positions of a part by the words that follow them.
 
+use rulemill_bitext::Cancel;
+
 use crate::part::{Repeat, extend_hash};
 use crate::text::{END, Text};
 
@@ -10,6 +12,7 @@ const MOST_KEYS: usize = 1 << 20;
 pub(crate) struct Sorter<'a> {
     text: &'a Text,
     depth: usize,
+    cancel: &'a Cancel,
     keys: Vec<u64>,
     /// Each with its hash.
     pub repeats: Vec<(u64, Repeat)>,
@@ -19,9 +22,14 @@ pub(crate) struct Sorter<'a> {
 }
 
 impl<'a> Sorter<'a> {
-    pub fn new(text: &'a Text, depth: usize, most_repeats: usize) -> Sorter<'a> {
+    pub fn new(
+        text: &'a Text,
+        depth: usize,
+        most_repeats: usize,
+        cancel: &'a Cancel,
+    ) -> Sorter<'a> {
         let (keys, repeats) = Default::default();
-        Sorter { text, depth, keys, repeats, most_repeats, least_occurrences: 2 }
+        Sorter { text, depth, cancel, keys, repeats, most_repeats, least_occurrences: 2 }
     }
 
     /// `positions` must be in the order of their first words.
@@ -39,7 +47,7 @@ impl<'a> Sorter<'a> {
             if group.len() > 1 && word != END {
                 let (length, hash) = (length + 1, extend_hash(hash, word));
                 self.note(group, start, length, hash);
-                if length < self.depth {
+                if length < self.depth && !self.cancel.is_cancelled() {
                     self.sort_by_word(group, length);
                     self.split(group, start, length, hash);
                 }

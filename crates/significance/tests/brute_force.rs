@@ -26,7 +26,7 @@ fn random_corpus(rng: &mut fastrand::Rng, pairs: usize, vocabulary: u32) -> Corp
 fn index_of(corpus: &Corpus, longest_phrase: usize, spare_bytes: u64) -> Index {
     let mut texts = Texts::default();
     corpus.iter().for_each(|[source, target]| texts.push([source, target]));
-    let mut index = Index::new(texts, longest_phrase, spare_bytes);
+    let mut index = Index::new(texts, longest_phrase, spare_bytes, &Default::default());
     index.sorting_tasks().for_each(|task| task.run());
     assert!(index.spare_bytes_used() <= spare_bytes);
     index

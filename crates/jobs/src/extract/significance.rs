@@ -71,10 +71,12 @@ pub(super) fn build(tasks: &Tasks<'_>, other: u64) -> Result<(Option<Index>, u64
         }
         texts.push([&numbers[0], &numbers[1]]);
     })?;
-    let mut index = Index::new(texts, options.max_length as usize, size.spare);
+    let mut index =
+        Index::new(texts, options.max_length as usize, size.spare, &tasks.runner.cancel);
     let threads =
         tasks.budget.for_working(corpus.lexicon.footprint() + other + size.bytes()).threads;
     sort(&mut index, threads, tasks)?;
+    tasks.runner.check_cancelled()?;
     let more_testers = (threads as u64 - 1) * Tester::bytes(corpus.tally.pairs);
     let bytes = size.least + index.spare_bytes_used() + more_testers;
     Ok((Some(index), bytes))
