@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rulemill_bitext::Side;
 use rulemill_engine::budget::Budget;
 use rulemill_jobs::{Input, Progress, Runner};
-use rulemill_reader::{FragmentLine, GlueLine, Place, TableFormat};
+use rulemill_reader::{FragmentLine, GlueLine, Lines, Place, TableFormat};
 
 use super::bank::Bank;
 use super::glue::Glue;
@@ -151,18 +151,22 @@ impl Reading {
         let (mut lines, mut text_bytes, mut bytes_per_text_byte) = (0, 0, None);
         for path in paths {
             self.paths.push(path.clone());
-            rulemill_reader::for_each_line(path, encoding, |line, text| {
-                runner.check_cancelled()?;
-                (lines, text_bytes) = (lines + 1, text_bytes + text.len());
-                if lines % LINES_PER_CHECK == 0 {
-                    progress.update(lines, lines);
-                    let bytes = self.builder.bytes() + self.paper.bytes();
-                    if !budget.holds(bytes as u64) {
-                        bytes_per_text_byte.get_or_insert(bytes as f64 / text_bytes as f64);
+            let read =
+                Lines::from(path.clone()).for_each(encoding, &runner.cancel, |line, text| {
+                    runner.check_cancelled()?;
+                    (lines, text_bytes) = (lines + 1, text_bytes + text.len());
+                    if lines % LINES_PER_CHECK == 0 {
+                        progress.update(lines, lines);
+                        let bytes = self.builder.bytes() + self.paper.bytes();
+                        if !budget.holds(bytes as u64) {
+                            bytes_per_text_byte.get_or_insert(bytes as f64 / text_bytes as f64);
+                        }
                     }
-                }
-                if bytes_per_text_byte.is_none() { self.add(line, text) } else { Ok(()) }
-            })?;
+                    if bytes_per_text_byte.is_none() { self.add(line, text) } else { Ok(()) }
+                });
+            // A read that was cancelled fails, but the cancelling is what to report.
+            runner.check_cancelled()?;
+            read?;
             if bytes_per_text_byte.is_none() {
                 self.end_file()?;
             }
