@@ -20,7 +20,7 @@ pip install --quiet maturin
 mkdir "$work/source"
 tar -xzmf "$work"/rulemill-*.tar.gz -C "$work/source" --strip-components 1
 (cd "$work/source" && maturin build --profile "${PROFILE:-dev}" --out "$work" \
-  --target-dir "${CARGO_TARGET_DIR:-$root/target}/python")
+  --target-dir "${CARGO_TARGET_DIR:-$root/target}")
 wheels=("$work"/rulemill-*-abi3-*.whl)
 pip install --quiet "${wheels[0]}[test]"
 

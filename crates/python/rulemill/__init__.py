@@ -6,7 +6,7 @@ flags: `rulemill extract --help` explains those of `extract`.
 
 from ._native import VERSION, Rule
 from .aligner import Aligner, align
-from .commands import extract, lex, prepare, read_table, stats
+from .commands import extract, lex, prepare, read_table, stats, train
 from .errors import (
     Error,
     FileError,
@@ -37,6 +37,7 @@ from .results import (
     ScoredLinks,
     Statistics,
     Summary,
+    Trained,
     Translation,
 )
 from .trees import Node, Tree, decompose, rules
@@ -67,6 +68,7 @@ __all__ = [
     "ScoredLinks",
     "Statistics",
     "Summary",
+    "Trained",
     "Translated",
     "Translation",
     "Tree",
@@ -81,5 +83,6 @@ __all__ = [
     "read_table",
     "rules",
     "stats",
+    "train",
     "translate",
 ]

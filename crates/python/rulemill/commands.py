@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from . import _native
@@ -20,8 +21,9 @@ from .keywords import (
     LexKeywords,
     PrepareKeywords,
     StatsKeywords,
+    TrainKeywords,
 )
-from .results import Entry, Pair, Statistics, Summary, Translation
+from .results import Entry, Pair, Statistics, Summary, Trained, Translation
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -59,6 +61,16 @@ def extract(
 def extract(triples: Corpus | None = None, **keywords: Any) -> Iterator[Entry] | Summary:
     """Counts and scores the rules of `(source, target, links)`, and streams the table's entries."""
     return stream("extract", triples, keywords, Entry._make)
+
+
+def train(pairs: Corpus | None = None, **keywords: Unpack[TrainKeywords]) -> Trained:
+    """Makes the folder `output`, which a decoder runs. Pairs without links are aligned first."""
+
+    def make(fields: tuple[Path, Path | None, dict[str, Any] | None]) -> Trained:
+        moses_ini, target_text, summary = fields
+        return Trained(moses_ini, target_text, Summary(**summary) if summary else None)
+
+    return cast("list[Trained]", collect("train", pairs, keywords, make))[0]
 
 
 @overload

@@ -83,7 +83,7 @@ class _Limits(TypedDict, total=False):
     allow_unary: bool
 
 
-class PrepareKeywords(_Text, total=False):
+class _Raw(TypedDict, total=False):
     tmx: Files
     csv: Files
     tsv: Files
@@ -97,6 +97,10 @@ class PrepareKeywords(_Text, total=False):
     max_words: int
     max_ratio: float
     dedupe: bool
+
+
+class PrepareKeywords(_Text, _Raw, total=False):
+    pass
 
 
 class LearnKeywords(_Corpus, total=False):
@@ -137,7 +141,15 @@ class ExtractKeywords(_Table, total=False):
     format: Literal["moses", "cdec", "joshua", "jsonl", "tsv", "fragment", "travatar"]
     reordering_output: FilePath
     glue: FilePath
+    unknown_labels: FilePath
     stats: FilePath
+
+
+class TrainKeywords(_Table, _Raw, total=False):
+    output: FilePath
+    kind: Literal["phrase", "hiero", "ghkm"]
+    lm: FilePath
+    prepare: bool
 
 
 class LexKeywords(_Corpus, total=False):

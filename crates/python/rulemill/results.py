@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 Link = tuple[int, int]
@@ -90,6 +91,16 @@ class Summary(NamedTuple):
     """The pairs that were not, by cause."""
     rules: int | None
     """The rules that were written, if the result has rules."""
+
+
+class Trained(NamedTuple):
+    """A folder that a decoder runs."""
+
+    moses_ini: Path
+    target_text: Path | None
+    """The prepared target sentences, if the text was raw. A language model is made from them."""
+    summary: Summary | None
+    """None if an earlier run had finished the table."""
 
 
 class Progress(NamedTuple):

@@ -18,6 +18,7 @@ OUT_OF_RANGE = ("a b", "x y", [(0, 0), (2, 1)])
     [
         ((["a", "b c"], "x", [(1, 0)]), "space in a word"),
         ((["a\n", "b"], "x", [(1, 0)]), "space in a word"),
+        ((["a b", ""], "x", [(1, 0)]), "space in a word"),
         (("a", ["", "x"], [(0, 1)]), "empty word"),
         ((["a", 1], "x", []), "wrong type"),
         ((float("nan"), "x", []), "wrong type"),

@@ -14,6 +14,7 @@ COMMANDS = [
     ("parse", keywords.ParseKeywords, {"output", "em"}),
     ("induce", keywords.InduceKeywords, {"output"}),
     ("translate", keywords.TranslateKeywords, {"output"}),
+    ("train", keywords.TrainKeywords, set()),
     ("stats", keywords.StatsKeywords, set()),
 ]
 

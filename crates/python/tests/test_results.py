@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -127,6 +128,31 @@ def test_an_aligner_is_the_commands_model(pairs: list[tuple[str, str]]) -> None:
     assert any(expected[:3])
     for same in aligner, rulemill.Aligner.load("model"), pickle.loads(pickle.dumps(aligner)):
         assert same.align(pairs[:3]) == expected[:3]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "has_links"),
+    [({}, False), ({"kind": "hiero"}, True), ({"lowercase": True}, False)],
+)
+def test_train(triples: list[Triple], keywords: dict[str, Any], has_links: bool) -> None:
+    def files() -> dict[str, bytes]:
+        made = {
+            path.name: path.read_bytes()
+            for path in Path("model").glob("*.*")
+            if path.suffix in (".gz", ".ini")
+        }
+        shutil.rmtree("model")
+        return made
+
+    command(f"train {CORPUS if has_links else TEXT} {flags(keywords)} -o model")
+    expected = files()
+    corpus = triples if has_links else [triple[:2] for triple in triples]
+    trained = rulemill.train(corpus, output="model", **keywords)
+    assert trained.moses_ini.samefile("model/moses.ini")
+    assert trained.summary is not None and trained.summary.pairs == len(triples)
+    assert rulemill.train(corpus, output="model", **keywords).summary is None
+    assert len(expected) > 1
+    assert files() == expected
 
 
 def test_decompose(triples: list[Triple]) -> None:

@@ -14,7 +14,7 @@ use crate::grammars::{run_induce, run_parse, run_translate};
 use crate::job::{Job, Outcome};
 use crate::keywords;
 use crate::pairs::PairBuffer;
-use crate::tables::{NO_PREFIX, run_extract, run_lex, run_prepare, run_stats};
+use crate::tables::{NO_PREFIX, run_extract, run_lex, run_prepare, run_stats, run_train};
 
 /// Takes `source_trees=True` or `target_trees=True`, which describe pairs in memory, out of the keywords.
 pub fn tree_side(keywords: &Bound<'_, PyDict>) -> PyResult<Option<Side>> {
@@ -109,6 +109,11 @@ pub fn start(
             given.add_to(&mut flags.corpus, true)?;
             let runner = spilling_runner(&flags.run, flags.temp_dir.take());
             Job::start(runner, move |runner, outlet| run_extract(&flags, runner, outlet))
+        }
+        Command::Train(mut flags) => {
+            given.add_to(&mut flags.corpus, false)?;
+            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
+            Job::start(runner, move |runner, outlet| run_train(&flags, runner, outlet))
         }
         Command::Lex(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;

@@ -11,7 +11,7 @@ use crossbeam_channel::{Receiver, Sender};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use rulemill::cli::report::divert_warnings;
-use rulemill::{Cancel, LastTally, Runner, Tally};
+use rulemill::{Cancel, Extracted, LastTally, Runner, Tally};
 
 use crate::errors::{guarded, panicked, raised_after};
 use crate::values::Value;
@@ -36,6 +36,12 @@ impl From<&Tally> for Summary {
     fn from(tally: &Tally) -> Summary {
         let skipped = tally.skipped.iter().map(|(cause, &count)| (cause.name(), count)).collect();
         Summary { pairs: tally.pairs, skipped, rules: None }
+    }
+}
+
+impl From<&Extracted> for Summary {
+    fn from(made: &Extracted) -> Summary {
+        Summary { rules: Some(made.lines), ..Summary::from(&made.tally) }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Takes sentences, links and pairs from Python's objects.
 
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyMapping, PyString, PyTuple};
+use rulemill::bitext::Sentence;
 use rulemill::reader::excerpt;
 use rulemill::{Pairs, Side};
 
@@ -65,6 +67,18 @@ fn for_each_of_corpus<'py>(
     }
 }
 
+/// A list of good words as one string. Python joins them much faster than they can be taken one by
+/// one, which is left for naming a bad word.
+fn joined<'py>(words: &Bound<'py, PyAny>) -> Option<Bound<'py, PyString>> {
+    let (py, count) = (words.py(), words.cast_exact::<PyList>().ok()?.len());
+    let joined = intern!(py, " ").call_method1(intern!(py, "join"), (words,)).ok()?;
+    let joined = joined.cast_into::<PyString>().ok()?;
+    let text = joined.to_str().ok()?;
+    let spaces: u32 = text.bytes().map(|byte| u32::from(byte <= b' ')).sum();
+    let is_good = spaces as usize + 1 == count && Sentence::new(text).len() as usize == count;
+    is_good.then_some(joined)
+}
+
 impl PairBuffer {
     /// Reads a string, a list of words, or anything that prints as a parse tree.
     pub fn read_side(&mut self, side: Side, value: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -75,6 +89,8 @@ impl PairBuffer {
             text.push_str(self.utf8(name, string)?);
         } else if self.trees == Some(side) {
             text.push_str(self.utf8(name, &value.str()?)?);
+        } else if let Some(joined) = joined(value).filter(|_| !self.splits_unicode) {
+            text.push_str(joined.to_str()?);
         } else if !for_each(value, |word| self.push_word(name, word, &mut text))? {
             let explanation =
                 format!("the {name} is {}; give a string or a list of words", shown(value));

@@ -1,7 +1,7 @@
-//! `prepare`, `extract`, `lex` and `stats`.
+//! `prepare`, `extract`, `train`, `lex` and `stats`.
 
 use anyhow::{Result, bail};
-use rulemill::cli::commands::{extract, finish, lex, prepare, stats};
+use rulemill::cli::commands::{extract, finish, lex, prepare, stats, train};
 use rulemill::cli::report;
 use rulemill::writer::{Output, render_statistics};
 use rulemill::{Error, Format, Pairs, Runner, Side, StatisticsFormat};
@@ -47,7 +47,22 @@ pub fn run_extract(flags: &extract::Flags, runner: &Runner, outlet: &Outlet) -> 
     }
     let made = job.run(runner)?;
     extract::summarize(flags, &made);
-    Ok(Outcome::Written(Summary { rules: Some(made.lines), ..Summary::from(&made.tally) }))
+    Ok(Outcome::Written(Summary::from(&made)))
+}
+
+pub fn run_train(flags: &train::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
+    let job = train::job(flags)?;
+    let trained = job.run(runner)?;
+    train::summarize(flags, &job, &trained);
+    let summary = trained.extracted.as_ref().map(|made| {
+        let mut summary = Summary::from(made);
+        for (cause, count) in trained.prepared.iter().flat_map(|prepared| &prepared.dropped) {
+            *summary.skipped.entry(cause.name()).or_default() += count;
+        }
+        summary
+    });
+    outlet.give(Plain((trained.moses_ini, trained.target_text, summary)));
+    Ok(Outcome::Given)
 }
 
 pub fn run_lex(flags: &lex::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
