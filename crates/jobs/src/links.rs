@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rulemill_bitext::{Link, Pair, Side};
-use rulemill_reader::{Batch, Gold, GoldPair, Tally};
+use rulemill_reader::{Batch, Gold, GoldPair, LinkUse, Tally};
 use rulemill_writer::{LinkFormat, LinkLine, Sink};
 
 use crate::scan::FIXED_BATCH;
@@ -227,7 +227,10 @@ impl Links {
         Ok(tally)
     }
 
+    /// A file of links alone may end with pairs that have none, and those need their lines too.
     fn every_line(&self) -> Input {
-        self.input.clone()
+        let mut input = self.input.clone();
+        input.corpus.link_use = LinkUse::EveryLine;
+        input
     }
 }
