@@ -28,6 +28,14 @@ const STARTS: [(&str, &str); 14] = [
     ("{\"line\":", "list"),
 ];
 
+/// Fields that tell apart the JSON lines that start alike, each with the command that writes it.
+const JSON_FIELDS: [(&str, &str); 4] = [
+    (",\"parsed\":", "parse"),
+    (",\"probabilities\":", "align"),
+    (",\"translations\":", "translate"),
+    (",\"overruled\":", "induce"),
+];
+
 /// Fails if an output that `config` names holds something that `command` does not write there.
 pub fn check(
     config: &Path,
@@ -45,6 +53,10 @@ pub fn check(
             ("align", "links") => !flags.contains_id("gold"),
             // With --em, a grammar is written as it was read.
             ("extract", "parse") => flags.contains_id("em"),
+            // These three are written in the form of another command's result.
+            ("extract", "induce") => has_value(flags, "format", "moses"),
+            ("prepare", "translate") => !has_value(flags, "top", "1"),
+            ("prepare", "extract") => id == "reordering_output",
             _ => maker == own,
         };
         if !is_own {
@@ -64,6 +76,10 @@ pub fn check(
     Ok(())
 }
 
+fn has_value(flags: &ArgMatches, id: &str, value: &str) -> bool {
+    flags.try_get_raw(id).into_iter().flatten().flatten().any(|given| given == value)
+}
+
 /// The command that wrote a file, if that shows.
 fn maker(path: &Path) -> Option<&'static str> {
     if !path.is_file() || path.starts_with("/dev") {
@@ -75,6 +91,11 @@ fn maker(path: &Path) -> Option<&'static str> {
         lines.extend(Some(line.into()).filter(|line: &String| !line.trim().is_empty()));
         if lines.len() < 2 { Ok(()) } else { Err(None) }
     });
+    maker_of_lines(&lines)
+}
+
+/// `lines` are the first two that are not blank.
+fn maker_of_lines(lines: &[String]) -> Option<&'static str> {
     let first = lines.first()?;
     let fields: Vec<&str> = first.split(" |||").collect();
     let are_links = |text: &str| {
@@ -85,13 +106,34 @@ fn maker(path: &Path) -> Option<&'static str> {
         })
     };
     match (STARTS.iter().find(|(start, _)| first.starts_with(start)), &fields[..]) {
-        (Some((_, "list")), _) if first.contains(",\"parsed\":") => Some("parse"),
-        (Some((_, maker)), _) => Some(maker),
+        (Some(by_start), _) => {
+            let by_field = JSON_FIELDS.iter().find(|(field, _)| first.contains(field));
+            Some(by_field.unwrap_or(by_start).1)
+        }
         _ if lines.last()?.trim_start().starts_with('┌') => Some("show"),
         (_, [links] | [_, _, links]) if are_links(links) => Some("align"),
         (_, [_, _]) => Some("prepare"),
         (_, [_, _, _, ..]) => Some("extract"),
         _ if first.contains(" -> ") || first.contains('→') => Some("parse"),
         _ => (first.matches('\t').count() == 1).then_some("prepare"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_lines_that_start_alike_are_told_apart() {
+        for (line, maker) in [
+            (r#"{"line":1,"rules":[]}"#, "list"),
+            (r#"{"line":1,"parsed":true}"#, "parse"),
+            (r#"{"line":1,"links":[],"probabilities":[],"score":null}"#, "align"),
+            (r#"{"line":1,"status":"empty","translations":[]}"#, "translate"),
+            (r#"{"pair":1,"line":1,"overruled":[]}"#, "induce"),
+            (r#"{"pair":1,"source":"a ,\"overruled\": b"}"#, "rejects"),
+        ] {
+            assert_eq!(maker_of_lines(&[line.into()]), Some(maker), "{line}");
+        }
     }
 }
