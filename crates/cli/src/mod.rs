@@ -44,29 +44,39 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         error.exit();
     }
     let code = exit_code(&error);
-    if code != 0 {
+    if code != SUCCESS {
         report::failure(error);
     }
     code
 }
 
-/// 0 for a closed pipe, 2 for wrong usage, and otherwise 1.
+const SUCCESS: u8 = 0;
+const FAILURE: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+
+/// A closed pipe counts as success.
 fn exit_code(error: &anyhow::Error) -> u8 {
-    use rulemill::{inducer, parser, reader};
-    let of_run =
-        |error: &Error| if error.is_closed_pipe() { 0 } else { 1 + u8::from(error.is_usage()) };
-    let of_read = |error: &reader::Error| 1 + u8::from(matches!(error, reader::Error::Usage(_)));
-    let of_write = |error: &rulemill::writer::Error| u8::from(!error.is_closed_pipe());
+    use rulemill::{inducer, parser, reader, writer};
+    let of_run = |error: &Error| match error {
+        _ if error.is_closed_pipe() => SUCCESS,
+        _ if error.is_usage() => WRONG_USAGE,
+        _ => FAILURE,
+    };
+    let of_read = |error: &reader::Error| match error {
+        reader::Error::Usage(_) => WRONG_USAGE,
+        _ => FAILURE,
+    };
+    let of_write = |error: &writer::Error| if error.is_closed_pipe() { SUCCESS } else { FAILURE };
     let of_parse = |error: &parser::Error| match error {
         parser::Error::Run(error) => of_run(error),
         parser::Error::Read(error) => of_read(error),
-        parser::Error::UnknownStart { .. } => 2,
-        _ => 1,
+        parser::Error::UnknownStart { .. } => WRONG_USAGE,
+        _ => FAILURE,
     };
     let of_induce = |error: &inducer::Error| match error {
         inducer::Error::Read(error) => of_read(error),
-        inducer::Error::Usage(_) => 2,
-        _ => 1,
+        inducer::Error::Usage(_) => WRONG_USAGE,
+        _ => FAILURE,
     };
     let codes = [
         error.downcast_ref().map(of_run),
@@ -75,5 +85,5 @@ fn exit_code(error: &anyhow::Error) -> u8 {
         error.downcast_ref().map(of_parse),
         error.downcast_ref().map(of_induce),
     ];
-    codes.into_iter().flatten().next().unwrap_or(1)
+    codes.into_iter().flatten().next().unwrap_or(FAILURE)
 }

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, Args, ValueEnum, value_parser};
-use rulemill::{Align, AlignStep, Aligned, AlignmentModel, LinkFormat, LinkUse, Work};
+use clap::{Arg, Args, ValueEnum};
+use rulemill::{Align, AlignStep, Aligned, AlignmentModel, LinkFormat, LinkUse};
 
-use crate::cli::flags::{CorpusFlags, RunFlags};
+use super::PENDING;
+use crate::cli::flags::{CorpusFlags, RunFlags, TaskFlags};
 use crate::cli::paths;
 use crate::cli::report::{self, counted};
 
@@ -28,7 +29,6 @@ const LINK_FLAGS: [&str; 7] = [
     "swap_links",
     "swap_reverse_links",
 ];
-const PENDING: &str = "pending";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum LineFormat {
@@ -73,12 +73,8 @@ pub struct Flags {
     /// Do one step over --work-dir, for a scheduler; `pending` prints those that are still needed
     #[arg(long, requires_all = ["work_dir", "output"], value_parser = PossibleValuesParser::new(AlignStep::NAMES.into_iter().chain([PENDING])))]
     step: Option<String>,
-    /// Which part of the step to do, from 0
-    #[arg(long, value_name = "I", default_value_t = 0, requires = "step")]
-    task: u32,
-    /// Into how many parts the step is split
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "step", value_parser = value_parser!(u32).range(1..=100_000))]
-    tasks: u32,
+    #[command(flatten)]
+    part: TaskFlags,
 }
 
 fn hide_link_flags(flag: Arg) -> Arg {
@@ -95,14 +91,10 @@ pub fn run(flags: &Flags) -> Result<()> {
     runner.temp_dir.clone_from(&flags.temp_dir);
     let step = match flags.step.as_deref() {
         None => return job.run(&runner).map(|made| summarize(flags, &made)).map_err(Into::into),
-        Some(PENDING) => {
-            let pending = job.pending(flags.tasks, &runner)?;
-            let lines = pending.iter().map(|work| format!("{} {}\n", work.step, work.task));
-            return super::write_all(None, lines.collect::<String>().as_bytes());
-        }
+        Some(PENDING) => return super::write_pending(&job.pending(flags.part.tasks, &runner)?),
         Some(name) => name.parse()?,
     };
-    let made = job.run_part(Work { step, task: flags.task, tasks: flags.tasks }, &runner)?;
+    let made = job.run_part(flags.part.of(step), &runner)?;
     if step == AlignStep::Join {
         summarize(flags, &made);
         return Ok(());
@@ -111,7 +103,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     if step == AlignStep::Encode {
         report::problems(&made.tally).into_iter().for_each(report::warn);
     }
-    flags.run.summarize(format_args!("{step}: task {} of {} is done", flags.task, flags.tasks));
+    flags.run.summarize(flags.part.done(step));
     Ok(())
 }
 

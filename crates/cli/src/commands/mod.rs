@@ -25,6 +25,9 @@ use rulemill::writer::Output;
 
 use crate::cli::usage;
 
+/// The `--step` that does nothing but print the steps that are still needed.
+const PENDING: &str = "pending";
+
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Raw text, TMX, CSV or JSON lines as clean pairs of words

@@ -66,7 +66,9 @@ pub fn run(flags: &Flags) -> Result<()> {
     runner.temp_dir.clone_from(&flags.temp_dir);
     let (step, trained) = match flags.step.as_deref() {
         None => (TrainStep::Extract(Step::Join), job.run(&runner)?),
-        Some("pending") => return super::write_pending(&job.pending(flags.part.tasks, &runner)?),
+        Some(super::PENDING) => {
+            return super::write_pending(&job.pending(flags.part.tasks, &runner)?);
+        }
         Some(name) => {
             let step = name.parse()?;
             (step, job.run_part(flags.part.of(step), &runner)?)
