@@ -7,13 +7,13 @@
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rulemill_bitext::Cancel;
 
 use crate::column::{Chunk, Column};
 use crate::part::{Links, Part, Text};
-use crate::{Corpus, Error, Files, Place, bytes};
+use crate::{Corpus, Error, Files, Place, bytes, lock};
 
 /// A batch ends early if the lines of its first file are longer than this, on average.
 const RECORD_BYTES: usize = 128;
@@ -77,10 +77,6 @@ pub struct Reader {
     memory: u64,
     bytes_read: Arc<AtomicU64>,
     bytes_in_all: Option<u64>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Reader {

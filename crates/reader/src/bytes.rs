@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rulemill_bitext::Cancel;
 
 use crate::pipe::Pipe;
-use crate::{Error, Place};
+use crate::{Error, Place, lock};
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -86,7 +86,7 @@ pub(crate) fn opener(
     }
     let pipes = Mutex::new(pipes);
     Ok(move |path: &Path| {
-        let mut pipes = pipes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut pipes = lock(&pipes);
         match pipes.iter().position(|(known, _)| known == path) {
             Some(index) => Ok(pipes.swap_remove(index).1.begin()),
             None => open_cancellable(path, &cancel),

@@ -129,6 +129,11 @@ impl Column {
             .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
     }
 
+    /// The lines of [`Column::sample`] that are not blank, trimmed.
+    pub fn filled_sample(&self) -> impl Iterator<Item = &[u8]> {
+        self.sample().map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
+    }
+
     /// The whole lines of [`Column::sample`] as one text with `\n` between them, and whether its
     /// only line is cut short.
     pub fn sample_text(&self) -> (String, bool) {

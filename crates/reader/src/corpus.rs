@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Audit, Batch, Error, PairParser, Pairs, Reader, Symmetrization, Tally};
 
+pub(crate) const MEMORY_AND_FILES: &str = "give pairs in memory or files, not both";
+pub(crate) const STDIN_TWICE: &str = "only one file can be `-` (standard input)";
+
 /// Files whose records belong together. `-` is standard input.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -232,7 +235,7 @@ impl Corpus {
     /// Checks that the files and options fit together, without reading anything.
     pub fn validate(&self) -> Result<(), Error> {
         if self.pairs.is_some() && !self.parts.is_empty() {
-            return Err(Error::Usage("give pairs in memory or files, not both".into()));
+            return Err(Error::Usage(MEMORY_AND_FILES.into()));
         }
         let mut parts = self.files();
         parts.resize(parts.len().max(1), Files::default());
@@ -245,7 +248,7 @@ impl Corpus {
             return Err(Error::Usage("give the trees of every part for the same side".into()));
         }
         if self.paths().filter(|path| crate::bytes::is_stdin(path)).count() > 1 {
-            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
+            return Err(Error::Usage(STDIN_TWICE.into()));
         }
         crate::decode::named(self.options.encoding.as_deref()).map(drop)
     }

@@ -1,7 +1,7 @@
 //! What stops a run, as opposed to skipping one pair.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::{Place, Problem};
 
@@ -76,6 +76,18 @@ pub enum Error {
         /// Another reading of the files that fits them.
         diagnosis: Option<String>,
     },
+}
+
+impl Error {
+    /// For a file whose start shows that it is not what its flag needs.
+    pub(crate) fn at_start(path: &Path, message: &str) -> Error {
+        Error::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
+    }
+
+    /// For a bad pair where there is no skipping.
+    pub(crate) fn of_problem(problem: Problem) -> Error {
+        Error::Format { message: problem.explanation(), place: problem.place }
+    }
 }
 
 /// Skipping is no remedy for a fault of the whole corpus.

@@ -88,9 +88,7 @@ fn read_links(
         let report =
             parser.parse(&batch, |pair| pairs.push(pair.structure.alignment.links().to_vec()));
         audit.absorb(report).map_err(|error| match error {
-            Error::BadPair(problem) => {
-                Error::Format { message: problem.explanation(), place: problem.place }
-            }
+            Error::BadPair(problem) => Error::of_problem(*problem),
             other => other,
         })?;
     }

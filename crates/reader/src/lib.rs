@@ -30,6 +30,7 @@ mod diagnose;
 mod error;
 mod formats;
 mod gold;
+mod line_cursor;
 mod lines;
 mod lookalike;
 mod not_text;
@@ -48,6 +49,8 @@ mod text_file;
 mod tree_file;
 mod unpack;
 mod warnings;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use audit::{Audit, Tally};
 pub use batch::{Batch, Reader};
@@ -78,3 +81,8 @@ const MAX_LINE_BYTES: usize = 64 << 20;
 
 /// The first word position that a link cannot have.
 const MAX_POSITION: u32 = 10_000_000;
+
+/// A thread that panicked has ended the run already, so poisoning is ignored.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -12,7 +12,7 @@ use crate::formats::shared_task::{self, NumberedLinks};
 use crate::formats::tree_framing::TreeFraming;
 use crate::formats::{giza, ids};
 use crate::numbering::Numbering;
-use crate::{Corpus, Error, Files, LinkUse, Options, Place, bytes, decode, lookalike};
+use crate::{Corpus, Error, Files, LinkUse, Options, bytes, decode, lookalike};
 
 /// Where a pair's words are. Numbers index [`Part::columns`].
 #[derive(Debug)]
@@ -121,7 +121,7 @@ impl Part {
             (Text::Absent, Links::Numbered(numbered)) => {
                 let numbers = Box::new(Cursor::new(numbered.number_lines()));
                 if !columns.is_empty() {
-                    return Err(mistake(
+                    return Err(Error::at_start(
                         &numbered.path,
                         "without the text, both directions must be in the same format; give ‹source› and ‹target›",
                     ));
@@ -183,7 +183,7 @@ fn bitext_format(
     let (sample, is_cut) = bitext.sample_text();
     let lines = filled_lines(&sample);
     if giza::starts(&lines) {
-        return Err(mistake(&bitext.path, "this is a GIZA++ file; give it as ‹align›"));
+        return Err(Error::at_start(&bitext.path, "this is a GIZA++ file; give it as ‹align›"));
     }
     let mut columns = Columns::detect(&lines, is_cut);
     let is_empty = columns.link_content() == Some(Content::Empty);
@@ -202,16 +202,12 @@ fn bitext_format(
     let message = lookalike::of_whole_bitext(&columns, &lines).unwrap_or_else(|| {
         format!("{what} no third field with links; give the links with ‹align›, or make them with `rulemill align`")
     });
-    Err(mistake(&bitext.path, &message))
-}
-
-fn mistake(path: &Path, message: &str) -> Error {
-    Error::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
+    Err(Error::at_start(&bitext.path, &message))
 }
 
 /// Whether one of the first two lines that are not blank passes `test`. The first may be a header.
 fn opens_with(column: &Column, test: impl Fn(&[u8]) -> bool) -> bool {
-    column.sample().map(<[u8]>::trim_ascii).filter(|line| !line.is_empty()).take(2).any(test)
+    column.filled_sample().take(2).any(test)
 }
 
 fn side_format(column: &mut Column, has_trees: bool) -> SideFormat {

@@ -10,12 +10,13 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rulemill_bitext::Cancel;
 
 use crate::bytes::{BLOCK, Stream, is_stdin, refusal};
+use crate::lock;
 
 /// Enough for a pipe to run several batches ahead of the others.
 const MEMORY_BYTES: usize = 3 << 20;
@@ -28,10 +29,6 @@ const LONG_STALL: Duration = Duration::from_secs(1);
 
 /// When each wait for a pipe began. Whether a program is stuck concerns all readers alike.
 static WAITS: Mutex<Vec<Instant>> = Mutex::new(Vec::new());
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn a_reader_has_waited(duration: Duration) -> bool {
     lock(&WAITS).iter().any(|start| start.elapsed() >= duration)

@@ -36,9 +36,7 @@ fn find(reader: &Reader, line: u64) -> Result<Option<OwnedPair>, Error> {
                 found = found.take().or_else(|| (pair.line == line).then(|| pair.into()))
             });
             return match report.problems.into_iter().find(|problem| problem.pair == line) {
-                Some(problem) => {
-                    Err(Error::Format { message: problem.explanation(), place: problem.place })
-                }
+                Some(problem) => Err(Error::of_problem(problem)),
                 None => Ok(found),
             };
         }

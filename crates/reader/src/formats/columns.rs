@@ -3,10 +3,10 @@
 
 use super::bitext::Separator;
 use super::quoting::Quoting;
+use super::row::{Ending, Row};
 use super::{ids, links, nearly_all};
 use crate::Cause;
 use crate::problem::{Flaw, excerpt, flaw};
-use crate::raw::sheet::row::{Ending, Row};
 
 /// What a column holds in the first lines.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,6 +6,7 @@ pub(crate) mod giza;
 pub(crate) mod ids;
 pub(crate) mod links;
 pub(crate) mod quoting;
+pub(crate) mod row;
 pub(crate) mod shared_task;
 mod span_trees;
 pub(crate) mod tree_framing;

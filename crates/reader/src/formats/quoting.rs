@@ -1,6 +1,6 @@
 //! Tells a spreadsheet's quoting from quotation marks that are words of the text.
 
-use crate::raw::sheet::row::{Ending, Row};
+use super::row::{Ending, Row};
 
 /// What the quotes in one cell look like.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::formats::row::{Ending, Row};
 use crate::formats::{ids, nearly_all, number};
-use crate::raw::sheet::row::{Ending, Row};
 
 /// Whether a tenth of the lines pass `test`.
 pub(super) fn some(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {

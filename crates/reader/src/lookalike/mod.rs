@@ -9,9 +9,9 @@ mod signs;
 use self::signs::{FORMATS, Sign, WORDS};
 use crate::excerpt;
 use crate::formats::columns::{Columns, Content};
+use crate::formats::row::Row;
 use crate::formats::{ids, links, shared_task};
 use crate::part::{Links, Part, SideFormat, Text};
-use crate::raw::sheet::row::Row;
 
 /// So many lines are judged by the signs.
 const LINES: usize = 200;

@@ -3,12 +3,12 @@
 use rulemill_bitext::{Sentence, Side, Syntax};
 
 use crate::formats::giza::GizaRecord;
+use crate::formats::row::Row;
 use crate::formats::trees::TreeRecord;
 use crate::formats::{ids, number, shared_task};
 use crate::numbering::number_at;
 use crate::part::{Links, SideFormat, Text};
 use crate::problem::flaw;
-use crate::raw::sheet::row::Row;
 use crate::records::{Fault, Records};
 use crate::warnings::{FirstWarnings, Kind};
 use crate::{Cause, excerpt};

@@ -7,6 +7,7 @@ use rulemill_bitext::Side;
 use serde::{Deserialize, Serialize};
 
 use super::language;
+use crate::corpus::{MEMORY_AND_FILES, STDIN_TWICE};
 use crate::{Error, LinkUse, Options, Pairs, bytes, decode};
 
 /// A file of raw pairs, or two that belong together. `-` is standard input.
@@ -166,7 +167,7 @@ impl RawCorpus {
         let RawOptions { columns, fields, .. } = &self.options;
         let is_twice = |names: &Option<[String; 2]>| names.as_ref().is_some_and(|[a, b]| a == b);
         let mistake = if self.pairs.is_some() && !self.parts.is_empty() {
-            "give pairs in memory or files, not both"
+            MEMORY_AND_FILES
         } else if self.pairs.is_none() && self.parts.is_empty() {
             "no text is given: use ‹source› and ‹target›, ‹bitext›, ‹tmx›, ‹csv›, ‹tsv› or ‹jsonl›"
         } else if has(&["source", "target"])
@@ -182,7 +183,7 @@ impl RawCorpus {
         } else if has(&["tmx"]) && is_twice(&self.options.languages()) {
             "‹source-lang› and ‹target-lang› are the same: name two languages, or two regions such as en-US and en-GB"
         } else if self.paths().filter(|path| bytes::is_stdin(path)).count() > 1 {
-            "only one file can be `-` (standard input)"
+            STDIN_TWICE
         } else {
             return decode::named(self.options.encoding.as_deref()).map(drop);
         };

@@ -1,38 +1,12 @@
 //! Files with one record a line: text, a bitext, JSON lines.
 
 use super::RawBatch;
-use crate::bytes::BLOCK;
-use crate::column::{Chunk, Column};
-use crate::{Error, Place};
-
-/// A file's lines, one at a time.
-pub(super) struct Lines {
-    pub column: Column,
-    chunk: Chunk,
-    next: usize,
-}
-
-impl Lines {
-    pub fn new(column: Column) -> Lines {
-        Lines { column, chunk: Chunk::default(), next: 0 }
-    }
-
-    /// The next line, with its number.
-    #[inline]
-    pub fn next(&mut self) -> Result<Option<(u64, &[u8])>, Error> {
-        if self.next >= self.chunk.records.len() {
-            self.column.take(&mut self.chunk, usize::MAX, BLOCK)?;
-            self.next = 0;
-        }
-        let index = self.next;
-        self.next += 1;
-        Ok(self.chunk.records.get(index).map(|record| (record.line, self.chunk.record(index))))
-    }
-}
+use crate::Error;
+use crate::line_cursor::LineCursor;
 
 /// Adds a record for each line, as the text of `side`. Gives whether there may be more.
 pub(super) fn fill_from_one(
-    lines: &mut Lines,
+    lines: &mut LineCursor,
     side: usize,
     keeps_blanks: bool,
     batch: &mut RawBatch,
@@ -49,7 +23,10 @@ pub(super) fn fill_from_one(
 }
 
 /// Adds a record for each line of the two sides. Gives whether there may be more.
-pub(super) fn fill_from_two(sides: &mut [Lines; 2], batch: &mut RawBatch) -> Result<bool, Error> {
+pub(super) fn fill_from_two(
+    sides: &mut [LineCursor; 2],
+    batch: &mut RawBatch,
+) -> Result<bool, Error> {
     while !batch.is_full() {
         let [sources, targets] = sides;
         let (short, line) = match (sources.next()?, targets.next()?) {
@@ -63,10 +40,9 @@ pub(super) fn fill_from_two(sides: &mut [Lines; 2], batch: &mut RawBatch) -> Res
         };
         // An editor may have left blank lines at the end of one file.
         if !line.trim_ascii().is_empty() {
-            let Lines { column, chunk, .. } = &sides[short];
             return Err(Error::UnequalLength {
-                end: Place { path: column.path.clone(), line: chunk.last_line },
-                longer: sides[1 - short].column.path.clone(),
+                end: sides[short].place(),
+                longer: sides[1 - short].place().path,
             });
         }
     }

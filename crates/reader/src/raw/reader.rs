@@ -8,20 +8,20 @@ use rulemill_bitext::{Cancel, Side};
 
 use super::batch::{Layout, Origin};
 use super::jsonl::{self, FieldChoice};
-use super::lines::{self, Lines};
 use super::sheet::Sheet;
 use super::tmx::{self, LanguageCounts, Tmx};
-use super::{RawBatch, RawCorpus, RawFiles};
+use super::{RawBatch, RawCorpus, RawFiles, lines};
 use crate::column::Column;
 use crate::formats::bitext::Separator;
-use crate::{Error, Place, bytes, decode};
+use crate::line_cursor::LineCursor;
+use crate::{Error, bytes, decode, lock};
 
 /// The part being read.
 enum Records {
-    Sides(Box<[Lines; 2]>),
-    Single(Side, Lines),
+    Sides(Box<[LineCursor; 2]>),
+    Single(Side, LineCursor),
     /// Each line that is not blank holds both sides.
-    Joined(Lines),
+    Joined(LineCursor),
     Sheet(Box<Sheet>),
     Tmx(Box<Tmx>),
 }
@@ -78,7 +78,7 @@ impl<'a> RawReader<'a> {
 
     /// The next batch and its number, counted from 0, or `None` at the end.
     pub fn next_batch(&self) -> Option<(u64, Result<RawBatch, Error>)> {
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut state = lock(&self.state);
         if state.has_failed || state.open.is_none() && state.parts_opened == self.parts.len() {
             return None;
         }
@@ -135,28 +135,34 @@ impl<'a> RawReader<'a> {
             && let Some(memory) =
                 [&column].into_iter().chain(&second).find(|file| tmx::is_tmx(file))
         {
-            return Err(mistake(&memory.path, "this is a translation memory; give it as ‹tmx›"));
+            return Err(Error::at_start(
+                &memory.path,
+                "this is a translation memory; give it as ‹tmx›",
+            ));
         }
         let is_tabbed = || Separator::detect(column.sample()) == Separator::Tab;
         let mut layout = Layout::Sides;
         let records = match (files, second) {
-            (_, Some(second)) => Records::Sides(Box::new([column, second].map(Lines::new))),
+            (_, Some(second)) => Records::Sides(Box::new([column, second].map(LineCursor::new))),
             (RawFiles::Single(side, _), _) => {
                 state.warnings.extend(warn_of_pairs(&column));
-                Records::Single(*side, Lines::new(column))
+                Records::Single(*side, LineCursor::new(column))
             }
             (RawFiles::Tmx(_), _) => Records::Tmx(Box::new(Tmx::open(column, options)?)),
             (RawFiles::Jsonl(_), _) => {
                 state.fields_advice = state.fields_advice.take().or(fields_advice(&column)?);
                 layout = Layout::Json(FieldChoice::new(options));
-                Records::Joined(Lines::new(column))
+                Records::Joined(LineCursor::new(column))
             }
             _ if first_object(&column).is_some() => {
-                return Err(mistake(&column.path, "these are JSON lines; give them as ‹jsonl›"));
+                return Err(Error::at_start(
+                    &column.path,
+                    "these are JSON lines; give them as ‹jsonl›",
+                ));
             }
             (RawFiles::Bitext(_), _) if !is_tabbed() => {
                 layout = Layout::Bars;
-                Records::Joined(Lines::new(column))
+                Records::Joined(LineCursor::new(column))
             }
             _ => Records::Sheet(Box::new(Sheet::open(column, options, &mut state.warnings)?)),
         };
@@ -179,23 +185,15 @@ impl<'a> RawReader<'a> {
     }
 }
 
-pub(super) fn mistake(path: &Path, message: &str) -> Error {
-    Error::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
-}
-
-fn filled_lines(column: &Column) -> impl Iterator<Item = &[u8]> {
-    column.sample().map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
-}
-
 /// The first line, if it is a JSON object.
 fn first_object(column: &Column) -> Option<serde_json::Map<String, serde_json::Value>> {
-    serde_json::from_slice(filled_lines(column).next()?).ok()
+    serde_json::from_slice(column.filled_sample().next()?).ok()
 }
 
 /// What to say if no line has the chosen fields. Fails if the file is JSON, but not in lines.
 fn fields_advice(column: &Column) -> Result<Option<String>, Error> {
-    if filled_lines(column).next().is_some_and(|line| line.starts_with(b"[") || line == b"{") {
-        return Err(mistake(
+    if column.filled_sample().next().is_some_and(|line| line.starts_with(b"[") || line == b"{") {
+        return Err(Error::at_start(
             &column.path,
             "this is JSON, but not one object a line; convert an array with `jq -c '.[]'`",
         ));
@@ -213,8 +211,9 @@ fn fields_advice(column: &Column) -> Result<Option<String>, Error> {
 /// A file of pairs that is given as one text would be split into words, separators and all.
 fn warn_of_pairs(column: &Column) -> Option<String> {
     let mostly = |mark: &[u8]| {
-        let marked = filled_lines(column).filter(|line| memchr::memmem::find(line, mark).is_some());
-        2 * marked.count() > filled_lines(column).count()
+        let marked =
+            column.filled_sample().filter(|line| memchr::memmem::find(line, mark).is_some());
+        2 * marked.count() > column.filled_sample().count()
     };
     let (what, setting) = if first_object(column).is_some() {
         ("JSON lines", "‹jsonl›")

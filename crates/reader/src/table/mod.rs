@@ -12,9 +12,9 @@ use rulemill_bitext::{Counts, Link, Scores, TableEntry, Token};
 
 pub use self::fragment::{FragmentLine, FragmentPart};
 pub use self::glue::GlueLine;
-use crate::bytes::{self, BLOCK};
-use crate::column::{Chunk, Column};
-use crate::{Error, Place, formats};
+use crate::column::Column;
+use crate::line_cursor::LineCursor;
+use crate::{Error, bytes, formats};
 
 const REMEDY: &str = "give a table that rulemill wrote with ‹format moses› or ‹format jsonl›";
 
@@ -113,9 +113,7 @@ impl From<TableLine<'_>> for TableEntry {
 /// The entries of a table in Moses' format or as JSON lines, in any compression, read as they are
 /// asked for. Words are as the table spells them: Moses' format has `&#124;` for `|`.
 pub struct TableReader {
-    column: Column,
-    chunk: Chunk,
-    next_record: usize,
+    lines: LineCursor,
     format: Option<TableFormat>,
     has_failed: bool,
 }
@@ -123,35 +121,30 @@ pub struct TableReader {
 impl TableReader {
     /// Opens a table; `-` is standard input.
     pub fn open(path: &Path) -> Result<TableReader, Error> {
-        let column = Column::new(path, bytes::open(path)?, None)?;
-        let chunk = Chunk::default();
-        Ok(TableReader { column, chunk, next_record: 0, format: None, has_failed: false })
+        let lines = LineCursor::new(Column::new(path, bytes::open(path)?, None)?);
+        Ok(TableReader { lines, format: None, has_failed: false })
     }
 
     fn next_entry(&mut self) -> Result<Option<TableEntry>, Error> {
-        let record = loop {
-            if self.next_record == self.chunk.records.len() {
-                self.column.take(&mut self.chunk, usize::MAX, BLOCK)?;
-                self.next_record = 0;
-                if self.chunk.records.is_empty() {
-                    return Ok(None);
-                }
+        while let Some((_, line)) = self.lines.next()? {
+            let line = line.trim_ascii();
+            if !line.is_empty() {
+                return read_entry(line, &mut self.format)
+                    .map(Some)
+                    .map_err(|message| Error::Format { place: self.lines.place(), message });
             }
-            self.next_record += 1;
-            if !self.chunk.record(self.next_record - 1).trim_ascii().is_empty() {
-                break self.next_record - 1;
-            }
-        };
-        let mistake = |message: String| {
-            let line = self.chunk.records[record].line;
-            Error::Format { place: Place { path: self.column.path.clone(), line }, message }
-        };
-        let text = formats::utf8(self.chunk.record(record).trim_ascii())
-            .map_err(|flaw| mistake(format!("{}: {}; {REMEDY}", flaw.cause.name(), flaw.detail)))?;
-        self.format = self.format.or(TableFormat::of(text));
-        let format = self.format.ok_or_else(|| mistake(format!("this is no rule; {REMEDY}")))?;
-        format.parse(text).map(|line| Some(line.into())).map_err(mistake)
+        }
+        Ok(None)
     }
+}
+
+/// The table's first line sets `format` for the rest.
+fn read_entry(line: &[u8], format: &mut Option<TableFormat>) -> Result<TableEntry, String> {
+    let text = formats::utf8(line)
+        .map_err(|flaw| format!("{}: {}; {REMEDY}", flaw.cause.name(), flaw.detail))?;
+    *format = format.or(TableFormat::of(text));
+    let format = format.ok_or_else(|| format!("this is no rule; {REMEDY}"))?;
+    format.parse(text).map(TableEntry::from)
 }
 
 impl Iterator for TableReader {

@@ -1,17 +1,16 @@
 //! CSV and TSV, as spreadsheets and scripts write them.
 
 pub(crate) mod heading;
-pub(crate) mod row;
 mod shape;
 
 use std::collections::VecDeque;
 
-use self::row::{Ending, Row};
 use self::shape::{Dialect, Shape};
 use super::batch::Defect;
-use super::lines::Lines;
 use super::{DropCause, RawBatch, RawOptions};
 use crate::column::Column;
+use crate::formats::row::{Ending, Row};
+use crate::line_cursor::LineCursor;
 use crate::{Error, Place};
 
 /// So many lines, or bytes, show how a file is written.
@@ -24,7 +23,7 @@ const MOST_CELL_BYTES: usize = 4 << 20;
 
 /// The lines that are read but not used yet, each with its number.
 struct Lookahead {
-    lines: Lines,
+    lines: LineCursor,
     ahead: VecDeque<(u64, Vec<u8>)>,
 }
 
@@ -51,7 +50,7 @@ impl Sheet {
         warnings: &mut Vec<String>,
     ) -> Result<Sheet, Error> {
         let path = column.path.clone();
-        let mut input = Lookahead { lines: Lines::new(column), ahead: VecDeque::new() };
+        let mut input = Lookahead { lines: LineCursor::new(column), ahead: VecDeque::new() };
         let mut bytes = 0;
         while input.ahead.len() < SAMPLE_LINES
             && bytes < SAMPLE_BYTES

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::heading;
-use super::row::{Ending, Row};
+use crate::formats::row::{Ending, Row};
 use crate::raw::language::{self, SIDE_NAMES};
 use crate::raw::{RawOptions, listed};
 

@@ -17,7 +17,6 @@ use self::entities::Entities;
 pub(super) use self::languages::LanguageCounts;
 use self::source::{MOST_BYTES, Source};
 use self::unit::Unit;
-use super::reader::mistake;
 use super::{RawBatch, RawOptions};
 use crate::column::Column;
 use crate::{Error, Place, decode, excerpt};
@@ -29,13 +28,10 @@ const LONGEST_NAME: usize = 1000;
 /// A batch ends after so many events even if it has few units, so that a run can be cancelled.
 const BATCH_EVENTS: usize = 1 << 18;
 
-fn first_line(column: &Column) -> &[u8] {
-    column.sample().map(<[u8]>::trim_ascii).find(|line| !line.is_empty()).unwrap_or_default()
-}
-
 /// Whether a file starts as a translation memory does.
 pub(super) fn is_tmx(column: &Column) -> bool {
-    [&b"<?xml"[..], b"<!DOCTYPE", b"<tmx"].iter().any(|start| first_line(column).starts_with(start))
+    let first_line = column.filled_sample().next().unwrap_or_default();
+    [&b"<?xml"[..], b"<!DOCTYPE", b"<tmx"].iter().any(|start| first_line.starts_with(start))
         && column.sample().any(|line| memchr::memmem::find(line, b"<tmx").is_some())
 }
 
@@ -47,7 +43,10 @@ fn declared_encoding(column: &Column) -> Result<Option<&'static Encoding>, Error
     let Some(Ok(label)) = declaration.encoding() else { return Ok(None) };
     let encoding = decode::named(Some(&label)).map_err(|_| {
         let label = excerpt(label.as_bytes());
-        mistake(&column.path, &format!("the encoding {label} is unknown; name it with ‹encoding›"))
+        Error::at_start(
+            &column.path,
+            &format!("the encoding {label} is unknown; name it with ‹encoding›"),
+        )
     })?;
     // UTF-16 is decoded by now, or the declaration outlived a conversion to UTF-8.
     Ok(encoding.filter(|encoding| encoding.output_encoding() != UTF_8))

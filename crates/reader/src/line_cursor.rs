@@ -1,0 +1,36 @@
+//! A file's lines one at a time, for readers that ask for the next when they need it.
+
+use crate::bytes::BLOCK;
+use crate::column::{Chunk, Column};
+use crate::{Error, Place};
+
+pub(crate) struct LineCursor {
+    column: Column,
+    chunk: Chunk,
+    next: usize,
+}
+
+impl LineCursor {
+    pub fn new(column: Column) -> LineCursor {
+        LineCursor { column, chunk: Chunk::default(), next: 0 }
+    }
+
+    /// The next line, with its number.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<(u64, &[u8])>, Error> {
+        if self.next >= self.chunk.records.len() {
+            self.column.take(&mut self.chunk, usize::MAX, BLOCK)?;
+            self.next = 0;
+        }
+        let index = self.next;
+        self.next += 1;
+        Ok(self.chunk.records.get(index).map(|record| (record.line, self.chunk.record(index))))
+    }
+
+    /// The line that was given last, which at the end of the file is its last.
+    pub fn place(&self) -> Place {
+        let given = self.next.checked_sub(1).and_then(|index| self.chunk.records.get(index));
+        let line = given.map_or(self.chunk.last_line, |record| record.line);
+        Place { path: self.column.path.clone(), line }
+    }
+}
