@@ -19,7 +19,7 @@ use self::source::{MOST_BYTES, Source};
 use self::unit::Unit;
 use super::{RawBatch, RawOptions};
 use crate::column::Column;
-use crate::{Error, Place, decode, excerpt};
+use crate::{Error, Place, bytes, decode, excerpt};
 
 /// TMX needs a handful of levels. The parser keeps the name of each open element.
 const MOST_DEPTH: usize = 200;
@@ -140,7 +140,7 @@ impl Tmx {
             }
             quick_xml::Error::Io(cause) => {
                 let cause = Arc::try_unwrap(cause).unwrap_or_else(io::Error::other);
-                return Error::Read { place, cause };
+                return bytes::failure(place, cause);
             }
             quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
                 format!(
