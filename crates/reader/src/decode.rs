@@ -9,6 +9,10 @@ use crate::bytes::{BLOCK, Stream, peek};
 
 /// Stands for undecodable input. It is never valid UTF-8, so its line becomes a bad pair.
 const UNDECODABLE: u8 = 0xff;
+/// Text in UTF-16 has more than one space or line end in so many units.
+const UNITS_PER_BLANK: usize = 50;
+/// How much text is decoded at a time.
+const DECODED_BYTES: usize = 4096;
 
 pub(crate) fn named(label: Option<&str>) -> Result<Option<&'static Encoding>, Error> {
     let Some(label) = label else { return Ok(None) };
@@ -51,7 +55,11 @@ pub(crate) fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
         units.iter().filter(|unit| unit[zero] == 0 && b" \t\r\n".contains(&unit[1 - zero])).count()
     };
     let (big, little) = (blanks(0), blanks(1));
-    (big.max(little) * 50 > units.len()).then_some(if big > little { UTF_16BE } else { UTF_16LE })
+    (big.max(little) * UNITS_PER_BLANK > units.len()).then_some(if big > little {
+        UTF_16BE
+    } else {
+        UTF_16LE
+    })
 }
 
 /// For a block, which may end inside a character, or for the last bytes of a file.
@@ -114,7 +122,7 @@ impl Read for Transcoder {
             let is_last = input.is_empty();
             self.output.set_position(0);
             let output = self.output.get_mut();
-            output.resize(4096, 0);
+            output.resize(DECODED_BYTES, 0);
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(input, output, is_last);
             output.truncate(written);

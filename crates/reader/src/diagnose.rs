@@ -22,6 +22,12 @@ const WINDOW: usize = 500;
 
 /// So many links out of range, close together, are no accident.
 const RUN: usize = 30;
+/// Those of a run lie within this many pairs.
+const RUN_PAIRS: u64 = 4 * RUN as u64;
+/// Other readings are tried if more than one pair in so many has a link out of range.
+const PAIRS_PER_MISFIT: usize = 20;
+/// Another reading must make the bad pairs this many times fewer.
+const LEAST_GAIN: f64 = 4.0;
 
 /// Fewer bad pairs than this fit a shift or an end token by chance.
 const FEWEST_FOR_A_PATTERN: usize = 3;
@@ -88,7 +94,7 @@ pub(crate) fn diagnose(batch: &Batch) -> Option<String> {
     let window = (batch.len - start_index).min(WINDOW);
     let is_in_window = |problem: &&Problem| (start..start + window as u64).contains(&problem.pair);
     let misfits = out_of_range(&problems).filter(is_in_window).count();
-    let is_dense = misfits * 20 > window;
+    let is_dense = misfits * PAIRS_PER_MISFIT > window;
     let reading =
         || swapped_reverse(&records).or_else(|| other_reading(&records, start_index, misfits));
     is_dense.then(reading).flatten().or_else(|| end_token(&records))
@@ -130,7 +136,7 @@ fn out_of_range(problems: &[Problem]) -> impl Iterator<Item = &Problem> {
 /// The first of many links out of range that are close together.
 fn dense_run(problems: &[Problem]) -> Option<&Problem> {
     let mut ends = out_of_range(problems).zip(out_of_range(problems).skip(RUN - 1));
-    ends.find(|(first, last)| last.pair - first.pair < 4 * RUN as u64).map(|(first, _)| first)
+    ends.find(|(first, last)| last.pair - first.pair < RUN_PAIRS).map(|(first, _)| first)
 }
 
 /// For when no reading fits: a warning if the batch has a dense run of links out of range.
@@ -239,7 +245,7 @@ fn other_reading(records: &Records<'_>, first: usize, misfits: usize) -> Option<
     // Where few pairs are bad, a reading that mends none of them would still fit nearly all.
     let scored = readings.into_iter().filter_map(|(reading, from, advice)| {
         let share = reading.share(&shapes, from);
-        (4.0 * (1.0 - share) <= 1.0 - given.share(&shapes, from.min(first)))
+        (LEAST_GAIN * (1.0 - share) <= 1.0 - given.share(&shapes, from.min(first)))
             .then_some((share, advice))
     });
     let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;

@@ -34,10 +34,10 @@ impl Gold {
     pub fn read(path: &Path) -> Result<Gold, Error> {
         // It is read twice, and may be a pipe.
         let text = read_text(path)?;
-        let ([sure, possible], mut files) = ([true, false], Files::default());
+        let mut files = Files::default();
         *(if is_bitext(&text) { &mut files.bitext } else { &mut files.align }) = Some(path.into());
-        let (sure, _) = read_links(&files, &text, sure)?;
-        let (possible, numbers) = read_links(&files, &text, possible)?;
+        let (sure, _) = read_links(&files, &text, true)?;
+        let (possible, numbers) = read_links(&files, &text, false)?;
         let mut pairs = Vec::from_iter(
             sure.into_iter().zip(possible).map(|(sure, possible)| GoldPair { sure, possible }),
         );
@@ -99,7 +99,7 @@ fn read_links(
     Ok((pairs, String::from_utf8_lossy(&numbers).lines().flat_map(str::parse).collect()))
 }
 
-/// Shared-task lines have no word of a pair without links. Where only a few numbers are missing, they
+/// Shared-task lines do not mention a pair without links. Where only a few numbers are missing, they
 /// are such pairs. Where many are, the numbers are mere names, and the pairs follow each other.
 fn with_gaps(pairs: Vec<GoldPair>, numbers: &[usize]) -> Vec<GoldPair> {
     const PAIRS_PER_GAP: usize = 5;

@@ -1,5 +1,6 @@
 //! Names a file that is not text, by its first bytes.
 
+use std::ops::Range;
 use std::path::Path;
 
 /// Compressions and archives that are not read: magic number, name, and the command that unpacks it.
@@ -36,6 +37,9 @@ const OTHERS: [(&[u8], &str, &str); 10] = [
     (b"version https://git-lfs.", "only a Git LFS pointer", "get the file with `git lfs pull`"),
 ];
 
+/// Where a tar archive has its magic number.
+const TAR_MAGIC: Range<usize> = 257..262;
+
 /// What the file that starts with `head` is and what to do, if it is plain to see that it is not
 /// text. `is_decoded` if an encoding may yet make text of any bytes.
 pub(crate) fn reason(path: &Path, head: &[u8], is_decoded: bool) -> Option<String> {
@@ -46,7 +50,7 @@ pub(crate) fn reason(path: &Path, head: &[u8], is_decoded: bool) -> Option<Strin
         return Some(format!("this is an office document (a zip archive), not text; {SAVE}"));
     }
     let is_binary = !is_decoded && is_binary(head);
-    let is_tar = head.get(257..262) == Some(b"ustar") && head.contains(&0);
+    let is_tar = head.get(TAR_MAGIC) == Some(b"ustar") && head.contains(&0);
     let packed = match head {
         _ if is_tar => Some(("a tar archive", "tar -xOf")),
         [0x78, 0x01 | 0x5e | 0x9c | 0xda, ..] if is_binary => {
@@ -77,8 +81,9 @@ pub(crate) fn reason(path: &Path, head: &[u8], is_decoded: bool) -> Option<Strin
 
 /// A tenth of random bytes are control characters, which no code page's text has.
 fn is_binary(head: &[u8]) -> bool {
+    const BYTES_PER_CONTROL: usize = 25;
     let controls = head.iter().filter(|&&byte| byte < b' ' && !byte.is_ascii_whitespace()).count();
     controls > 1
-        && controls * 25 > head.len()
+        && controls * BYTES_PER_CONTROL > head.len()
         && std::str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
 }

@@ -72,7 +72,7 @@ pub(crate) struct Part {
     /// Whether blank lines at the end of every file are (empty) pairs.
     pub keeps_blank_tail: bool,
     pub numbering: Numbering,
-    /// What the first lines gave cause to doubt.
+    /// The warnings about the first lines.
     pub warnings: Vec<String>,
 }
 
@@ -131,7 +131,7 @@ impl Part {
             _ => {}
         }
         let names = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
-        // Whoever makes links owes a line for each line, and pairs in memory have no stray ends.
+        // `align` writes a line for each line, and a blank pair in memory is no editor's leftover.
         let keeps_blank_tail = matches!(links, Links::Absent { .. })
             || corpus.pairs.is_some()
             || *link_use == LinkUse::EveryLine;

@@ -10,6 +10,8 @@ use crate::bytes::{BLOCK, Stream, peek, refusal};
 
 /// Enough to hold any magic number, and the header of a zstd frame.
 const HEAD_BYTES: usize = 18;
+/// A file that was compressed again for download has two layers.
+const MOST_LAYERS: usize = 2;
 
 /// `zstd` itself unpacks windows up to this size without being asked, so no budget forbids them.
 const USUAL_WINDOW: u64 = 128 << 20;
@@ -40,8 +42,7 @@ impl Packing {
 
 /// `stream` without its compression. `memory` bounds the window that a zstd file may ask for.
 pub(crate) fn unpack(mut stream: Stream, memory: u64) -> io::Result<Stream> {
-    // A file that was compressed again for download has two layers.
-    for _ in 0..2 {
+    for _ in 0..MOST_LAYERS {
         let (head, whole) = peek(stream, HEAD_BYTES)?;
         if Packing::of(&head).is_none() {
             return Ok(whole);

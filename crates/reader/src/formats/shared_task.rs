@@ -15,6 +15,8 @@ use crate::problem::{Flaw, excerpt, flaw};
 use crate::{Cause, Error, Options, Place};
 
 const RWTH_HEADER: &[u8] = b"SENT:";
+/// A link `0 0` in one of so many sentences shows that the positions count from 0.
+const SENTENCES_PER_DOUBLE_ZERO: usize = 20;
 
 pub(crate) fn is_sentence(line: &[u8]) -> bool {
     let mut tokens = tokens(line);
@@ -114,7 +116,8 @@ impl NumberedLinks {
         };
         match double_zeros[..] {
             [line, ..]
-                if links.is_base_assumed && 20 * double_zeros.len() >= links.sentences.len() =>
+                if links.is_base_assumed
+                    && SENTENCES_PER_DOUBLE_ZERO * double_zeros.len() >= links.sentences.len() =>
             {
                 Err(links.looks_zero_based(line, "`0 0` would link the empty word to itself"))
             }

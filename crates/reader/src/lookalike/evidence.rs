@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use crate::formats::row::{Ending, Row};
 use crate::formats::{ids, nearly_all, number};
 
-/// Whether a tenth of the lines pass `test`.
-pub(super) fn some(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {
+/// Whether at least a tenth of the lines pass `test`.
+pub(super) fn one_in_ten(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {
     10 * lines.iter().filter(|line| test(line)).count() >= lines.len()
 }
 
+/// Whether over three quarters of the words pass `test`.
 pub(super) fn most_words(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {
     let words: Vec<&str> = lines.iter().flat_map(|line| line.split_ascii_whitespace()).collect();
     words.len() > 1 && 4 * words.iter().filter(|word| test(word)).count() > 3 * words.len()

@@ -2,7 +2,7 @@
 //! file, add a sign. Each must be rare in real sentences, since it costs a clean corpus a warning.
 
 use super::evidence::{
-    has_leading_ids, has_running_numbers, has_tag, is_delimited, most_words, some,
+    has_leading_ids, has_running_numbers, has_tag, is_delimited, most_words, one_in_ten,
 };
 use crate::formats::quoting::Quotes;
 use crate::formats::{links, nearly_all};
@@ -26,7 +26,7 @@ impl Sign {
 }
 
 const AS_BITEXT: &str = "give it as ‹bitext›";
-const EXTRACT: &str = "write its sentences one a line";
+const ONE_A_LINE: &str = "write its sentences one a line";
 const FROM_CSV: &str =
     "save it with tabs between the columns, or make a corpus of its text with `rulemill prepare`";
 
@@ -63,7 +63,7 @@ pub(super) const JSON: Sign = Sign {
 
 pub(super) const CONLL: Sign = Sign {
     what: "CoNLL, with a word on each line",
-    remedy: EXTRACT,
+    remedy: ONE_A_LINE,
     shows: |lines| {
         let is_word = |line: &&str| {
             line.matches('\t').count() > 5 && line.split('\t').any(|cell| cell == "_")
@@ -118,7 +118,7 @@ pub(super) const FORMATS: [Sign; 11] = [
     },
     Sign {
         what: "XML or HTML",
-        remedy: EXTRACT,
+        remedy: ONE_A_LINE,
         shows: |lines| {
             ["<?xml", "<!DOCTYPE", "<!doctype", "<html", "<xliff"]
                 .iter()
@@ -127,22 +127,22 @@ pub(super) const FORMATS: [Sign; 11] = [
     },
     Sign {
         what: "subtitles",
-        remedy: EXTRACT,
+        remedy: ONE_A_LINE,
         shows: |lines| {
-            some(lines, |line| {
+            one_in_ten(lines, |line| {
                 line.contains(" --> ") && line.starts_with(|first: char| first.is_ascii_digit())
             })
         },
     },
     Sign {
         what: "a gettext catalogue",
-        remedy: EXTRACT,
-        shows: |lines| some(lines, |line| line.starts_with("msgid \"")),
+        remedy: ONE_A_LINE,
+        shows: |lines| one_in_ten(lines, |line| line.starts_with("msgid \"")),
     },
     Sign {
         what: "GIZA++'s output",
         remedy: "give it as ‹align›",
-        shows: |lines| some(lines, |line| line.starts_with("NULL ({")),
+        shows: |lines| one_in_ten(lines, |line| line.starts_with("NULL ({")),
     },
     Sign {
         what: "both sides of each pair",
@@ -158,7 +158,7 @@ pub(super) const FORMATS: [Sign; 11] = [
             let is_regular =
                 lines.len() > 9 && nearly_all(lines, |line| tabs(line) == tabs(lines[1]));
             nearly_all(lines, |line| tabs(line) > 0)
-                && (is_regular || some(lines, |line| line.contains(' ')))
+                && (is_regular || one_in_ten(lines, |line| line.contains(' ')))
         },
     },
     Sign {
@@ -245,7 +245,7 @@ pub(super) const WORDS: [Sign; 9] = [
         what: "UTF-8 that was encoded twice (Ã© for é)",
         remedy: "undo that with `iconv -f UTF-8 -t WINDOWS-1252`",
         shows: |lines| {
-            some(lines, |line| {
+            one_in_ten(lines, |line| {
                 line.split('Ã')
                     .skip(1)
                     .any(|after| after.starts_with(|next| ('\u{a1}'..='\u{ba}').contains(&next)))

@@ -24,7 +24,7 @@ pub struct Report {
     /// Whether a link that counts from 0 has position 0, if there are such links.
     pub(crate) uses_zero: Option<bool>,
     pub(crate) warnings: FirstWarnings,
-    /// What the first lines of the files gave cause to doubt, if the batch starts with them.
+    /// The warnings about the first lines of the files, if the batch starts with them.
     pub(crate) file_warnings: Vec<String>,
     /// The batch, if it has bad pairs, to try other readings on.
     pub(crate) evidence: Option<Batch>,

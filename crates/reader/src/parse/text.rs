@@ -112,8 +112,8 @@ impl TextReader {
     }
 }
 
-/// The number by which shared-task links name the pair: the text's own, or else its line's. They
-/// learn here that it exists.
+/// The number by which shared-task links name the pair: the text's own, or else its line's.
+/// The links are told that the text has this sentence.
 #[inline]
 fn sentence_number(records: &Records<'_>, index: usize) -> u64 {
     let part = records.part;
