@@ -4,15 +4,15 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-const SHORT_BYTES: usize = 16;
+/// The most that a word takes beside its text: its bound and its place in the hash table, each with
+/// room to grow.
+const WORD_BYTES: usize = 40;
 
 /// Distinct words, numbered from 0 in the order in which they were added.
 #[derive(Clone, Debug)]
 pub struct Vocabulary {
     text: String,
     bounds: Vec<usize>,
-    /// Each word with its space, and in the last byte their length; 0 if they do not fit.
-    short: Vec<[u8; SHORT_BYTES]>,
     ids: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -22,7 +22,6 @@ impl Default for Vocabulary {
         Vocabulary {
             text: String::new(),
             bounds: vec![0],
-            short: Vec::new(),
             ids: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
         }
@@ -38,12 +37,6 @@ impl Vocabulary {
         let id = self.len() as u32;
         self.text.push_str(word);
         self.bounds.push(self.text.len());
-        let mut short = [0; SHORT_BYTES];
-        if word.len() + 1 < SHORT_BYTES {
-            short[..word.len()].copy_from_slice(word.as_bytes());
-            (short[word.len()], short[SHORT_BYTES - 1]) = (b' ', word.len() as u8 + 1);
-        }
-        self.short.push(short);
         let Vocabulary { text, bounds, ids, hasher, .. } = self;
         let rehash =
             |&id: &u32| hasher.hash_one(&text[bounds[id as usize]..bounds[id as usize + 1]]);
@@ -62,21 +55,6 @@ impl Vocabulary {
         &self.text[self.bounds[id as usize]..self.bounds[id as usize + 1]]
     }
 
-    /// Appends the word with this number, and a space.
-    #[inline(always)]
-    pub fn append_spaced(&self, id: u32, text: &mut Vec<u8>) {
-        let short = &self.short[id as usize];
-        if let length @ 1.. = usize::from(short[SHORT_BYTES - 1]) {
-            // A copy of fixed length, cut to size, is several times faster.
-            let end = text.len() + length;
-            text.extend_from_slice(short);
-            text.truncate(end);
-        } else {
-            text.extend_from_slice(self.word(id).as_bytes());
-            text.push(b' ');
-        }
-    }
-
     /// The words, by number.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         (0..self.len() as u32).map(|id| self.word(id))
@@ -90,6 +68,11 @@ impl Vocabulary {
     /// Whether there is no word.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The bytes that it takes.
+    pub fn footprint(&self) -> usize {
+        self.text_len() + WORD_BYTES * self.len()
     }
 
     /// The total length of the words, in bytes.

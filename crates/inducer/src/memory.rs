@@ -21,6 +21,9 @@ const THREAD_BYTES: usize = 4 << 20;
 /// What the allocator adds to a small block, on average.
 pub(crate) const BLOCK_OVERHEAD: usize = 16;
 
+/// A hash table that grows holds its old self and a new one of twice the size.
+pub(crate) const GROWTH_PEAK: usize = 3;
+
 const WHAT: &str = "the text and its rules (raise ‹memory›, give fewer pairs, or make fewer rules \
                     with ‹best›, ‹max-rules› or ‹max-length-difference›)";
 

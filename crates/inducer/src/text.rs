@@ -215,13 +215,7 @@ impl BracketedText {
 
     /// The bytes that this takes.
     pub(crate) fn footprint(&self) -> usize {
-        let vocabularies = [&self.words, &self.tags, &self.phrases].map(vocabulary_bytes);
+        let vocabularies = [&self.words, &self.tags, &self.phrases].map(Vocabulary::footprint);
         self.sentence_bytes + size_of_val(&self.origins[..]) + vocabularies.iter().sum::<usize>()
     }
-}
-
-pub(crate) fn vocabulary_bytes(words: &Vocabulary) -> usize {
-    // Beside its text, a word has an offset, a short copy, and its share of the hash table.
-    const WORD_BYTES: usize = 8 + 16 + 16;
-    words.text_len() + WORD_BYTES * words.len()
 }

@@ -262,10 +262,10 @@ impl Transfers {
     }
 }
 
-/// The most that a table takes while it gets `more` entries. If it must grow, it holds its old self
-/// and a new one of twice the size.
+/// The most that a table takes while it gets `more` entries.
 fn peak_bytes<K: Eq + std::hash::Hash, V>(table: &HashMap<K, V>, more: usize) -> usize {
-    table.allocation_size() * if table.len() + more > table.capacity() { 3 } else { 1 }
+    let must_grow = table.len() + more > table.capacity();
+    table.allocation_size() * if must_grow { memory::GROWTH_PEAK } else { 1 }
 }
 
 /// What the lexicon knows of one pair's brackets.

@@ -11,7 +11,6 @@ use rulemill_writer::read_table_word;
 use super::{mistake, syntax};
 use crate::error::RunError;
 use crate::memory::{self, Need};
-use crate::text::vocabulary_bytes;
 use crate::{BracketedText, Error};
 
 const LAYOUT: &str = "write `source ||| target ||| probability`, or three columns as `lex` does";
@@ -85,8 +84,8 @@ impl Lexicon {
         lines.for_each::<RunError>(encoding, &runner.cancel, |number, line| {
             let entry = parse(line).map_err(|message| mistake(lines.name(), number, message))?;
             if let Some(entry) = entry.filter(|entry| entry.sides.iter().all(can_occur)) {
-                // A table that grows holds its old self and a new one of twice the size.
-                memory::require(resident + 3 * self.footprint(), Need::SoFar, runner)?;
+                let peak = resident + memory::GROWTH_PEAK * self.footprint();
+                memory::require(peak, Need::SoFar, runner)?;
                 self.insert(&entry);
             }
             runner.check_cancelled()
@@ -107,7 +106,7 @@ impl Lexicon {
 
     pub(crate) fn footprint(&self) -> usize {
         let entries = self.tables.iter().map(|table| &table.entries).chain([&self.priors]);
-        vocabulary_bytes(&self.phrases) + entries.map(Entries::allocation_size).sum::<usize>()
+        self.phrases.footprint() + entries.map(Entries::allocation_size).sum::<usize>()
     }
 }
 

@@ -7,8 +7,8 @@ use hashbrown::HashMap;
 use rulemill_bitext::{Token as Written, Vocabulary};
 
 use crate::format::unescape_moses;
+use crate::memory::GROWTH_PEAK;
 use crate::pattern::Token;
-use crate::text::vocabulary_bytes;
 use crate::weight::{Weight, fixed, real};
 use crate::{Format, InducedRule};
 
@@ -183,8 +183,8 @@ impl Translator {
     pub fn footprint(&self) -> usize {
         let is_about_to_grow = self.children.len() + crate::MAX_WORDS > self.children.capacity();
         let vocabularies = [&self.input_words, &self.output_words, &self.labels];
-        vocabularies.into_iter().map(vocabulary_bytes).sum::<usize>()
-            + self.children.allocation_size() * if is_about_to_grow { 3 } else { 1 }
+        vocabularies.into_iter().map(Vocabulary::footprint).sum::<usize>()
+            + self.children.allocation_size() * if is_about_to_grow { GROWTH_PEAK } else { 1 }
             + size_of_val(&self.nodes[..])
             + size_of_val(&self.rules[..])
             + size_of_val(&self.outputs[..])

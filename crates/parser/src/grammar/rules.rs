@@ -170,11 +170,9 @@ impl Rules {
 
     /// The memory that the rules take.
     pub fn bytes(&self) -> usize {
-        /// What a vocabulary keeps for a word besides its text, with its share of the hash table.
-        const WORD_BYTES: usize = 40;
         const OTHER_PAIRING_BYTES: usize = 256;
         let vocabularies = self.words.iter().chain([&self.fragment_texts]);
-        vocabularies.map(|words| words.text_len() + words.len() * WORD_BYTES).sum::<usize>()
+        vocabularies.map(Vocabulary::footprint).sum::<usize>()
             + size_of_val(&self.heads[..])
             + size_of_val(&self.weights[..])
             + size_of_val(&self.stored[..])
