@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::ArgMatches;
 use rulemill::Lex;
-use rulemill::writer::{Compression, destination};
+use rulemill::writer::destination;
+pub use rulemill::writer::format_extension as extension;
 
 use crate::cli::usage;
 
@@ -34,13 +35,6 @@ const NOT_WRITTEN: [(&[&str], &str); 2] = [
     (&["xz", "bz2", "zip"], "end the name in .gz or .zst to compress it"),
     (&["png", "jpg", "pdf"], "pictures are .svg or .html, which other programs can convert"),
 ];
-
-/// The extension in lower case, before any `.gz` or `.zst`.
-pub fn extension(path: Option<&Path>) -> String {
-    let is_packed = Compression::of(path) != Compression::Plain;
-    let bare = path.map(|path| if is_packed { path.with_extension("") } else { path.into() });
-    bare.unwrap_or_default().extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
 
 /// Checks the flags of `command`, which has a set of them for each corpus.
 pub fn check(command: &str, corpora: &[ArgMatches]) -> Result<()> {

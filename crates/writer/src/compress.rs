@@ -45,6 +45,13 @@ impl Compression {
     }
 }
 
+/// The extension that names a file's format: in lower case, and before any `.gz` or `.zst`.
+pub fn format_extension(path: Option<&Path>) -> String {
+    let is_packed = Compression::of(path) != Compression::Plain;
+    let bare = path.map(|path| if is_packed { path.with_extension("") } else { path.into() });
+    bare.unwrap_or_default().extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
 /// Packs blocks on one thread.
 #[derive(Default)]
 pub struct Compressor {

@@ -46,6 +46,23 @@ pub(crate) fn moses(text: &str) -> Cow<'_, str> {
     })
 }
 
+/// Undoes Moses' spelling of `|`, `[`, `]` and control characters, such as `&#124;`.
+pub fn unescape_moses(word: &str) -> String {
+    let mut parts = word.split("&#");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let entity = part.split_once(';').and_then(|(digits, rest)| {
+            let code = digits.parse::<u8>().ok().filter(|code| code.to_string() == digits)?;
+            (code.is_ascii_control() || b"|[]".contains(&code)).then_some((char::from(code), rest))
+        });
+        match entity {
+            Some((character, rest)) => plain.extend([character].into_iter().chain(rest.chars())),
+            None => plain.extend(["&#", part]),
+        }
+    }
+    plain
+}
+
 /// As Joshua's `FormatUtils` unescapes them.
 pub(crate) fn joshua(text: &str) -> Cow<'_, str> {
     replace(text, |character| match character {

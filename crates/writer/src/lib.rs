@@ -45,6 +45,8 @@ pub use table::Format;
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
+    compress::format_extension,
+    escape::unescape_moses,
     json::json_line,
     links::LinkLine,
     list::{Labels, ListWriter},

@@ -8,6 +8,8 @@ use crate::number::put_number;
 /// Eight scores of up to eleven characters, each after a space.
 const MOST_BYTES: usize = 96;
 const SLOT_BITS: u32 = 9;
+/// 2^64 over the golden ratio. A product with it has well-mixed top bits.
+const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The text of some small counts.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +46,7 @@ impl ReorderingScores {
         let all = counts.as_flattened();
         let is_small = all.iter().fold(0, |bits, count| bits | count) <= u8::MAX.into();
         let key = all.iter().fold(0, |key, count| key << 8 | count);
-        let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SLOT_BITS);
+        let hash = key.wrapping_mul(MULTIPLIER) >> (u64::BITS - SLOT_BITS);
         let slot = &mut self.slots[hash as usize];
         if is_small && slot.counts == key {
             return append::<MOST_BYTES>(text, &slot.text, slot.length);

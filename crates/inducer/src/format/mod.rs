@@ -10,7 +10,6 @@ use rulemill_writer::{JsonRule, MosesLine};
 use serde_json::Value;
 
 pub use self::read::read_rule;
-pub(crate) use self::read::unescape_moses;
 pub(crate) use self::results::bracketed;
 use crate::text::NO_TAG;
 use crate::{InducedRule, Rule, Symbol};

@@ -2,6 +2,7 @@
 
 use rulemill_bitext::{Sentence, Token};
 use rulemill_reader::{TableFormat, TableLine, TableSymbol, excerpt};
+use rulemill_writer::unescape_moses;
 use serde_json::Value;
 
 use super::{Escaped, Format};
@@ -120,21 +121,4 @@ fn moses_rule(line: TableLine<'_>) -> InducedRule {
     });
     let labels = line.head.each_ref().map(|label| label.to_string());
     InducedRule { labels, source, target, p: line.scores.direct, w: line.counts.rule }
-}
-
-/// Moses' format writes `|`, `[`, `]` and control characters by their numbers, as in `&#124;`.
-pub(crate) fn unescape_moses(word: &str) -> String {
-    let mut parts = word.split("&#");
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let entity = part.split_once(';').and_then(|(digits, rest)| {
-            let code = digits.parse::<u8>().ok().filter(|code| code.to_string() == digits)?;
-            (code.is_ascii_control() || b"|[]".contains(&code)).then_some((char::from(code), rest))
-        });
-        match entity {
-            Some((character, rest)) => plain.extend([character].into_iter().chain(rest.chars())),
-            None => plain.extend(["&#", part]),
-        }
-    }
-    plain
 }

@@ -5,8 +5,8 @@ use std::ops::Add;
 
 use hashbrown::HashMap;
 use rulemill_bitext::{Token as Written, Vocabulary};
+use rulemill_writer::unescape_moses;
 
-use crate::format::unescape_moses;
 use crate::memory::GROWTH_PEAK;
 use crate::pattern::Token;
 use crate::weight::{Weight, fixed, real};

@@ -6,7 +6,7 @@ use std::path::Path;
 use hashbrown::HashSet;
 use rulemill_bitext::Link;
 use rulemill_jobs::{Progress, Runner};
-use rulemill_writer::{Compression, Sink};
+use rulemill_writer::{Sink, format_extension};
 
 use super::{paper, table};
 use crate::grammar::{Fragment, Labels, Notation, ROOT_LABEL, Symbol};
@@ -72,9 +72,7 @@ impl Grammar {
         output: Option<&Path>,
     ) -> Result<Notation, rulemill_jobs::Error> {
         let Some(path) = output else { return Ok(self.notation) };
-        let is_packed = Compression::of(output) != Compression::Plain;
-        let bare = if is_packed { path.with_extension("") } else { path.into() };
-        let extension = bare.extension().unwrap_or_default().to_ascii_lowercase();
+        let extension = format_extension(output);
         if extension != "jsonl" && extension != "json" {
             return Ok(self.notation);
         }
