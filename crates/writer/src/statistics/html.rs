@@ -3,7 +3,7 @@
 use rulemill_survey::{Gallery, Histogram};
 
 use super::Row;
-use super::tables::{self, LUMPED, Table};
+use super::tables::{self, LAST_COLUMN, Table};
 use crate::escape::markup;
 use crate::picture::{COLOURS, Picture};
 
@@ -91,9 +91,9 @@ fn chart<'a>(title: &str, histograms: impl ExactSizeIterator<Item = &'a Histogra
             y + 4.0
         );
     }
-    for value in 0..=LUMPED {
+    for value in 0..=LAST_COLUMN {
         let (x, sign) =
-            (LEFT + (value as f64 + 0.5) * SLOT, if value == LUMPED { "≥" } else { "" });
+            (LEFT + (value as f64 + 0.5) * SLOT, if value == LAST_COLUMN { "≥" } else { "" });
         shapes += &format!(
             "<text x=\"{x}\" y=\"{}\" text-anchor=\"middle\">{sign}{value}</text>",
             BOTTOM + 16.0
@@ -102,8 +102,8 @@ fn chart<'a>(title: &str, histograms: impl ExactSizeIterator<Item = &'a Histogra
     let width = (SLOT - 6.0) / histograms.len() as f64;
     for (corpus, histogram) in histograms.enumerate() {
         let mut below = 0;
-        for value in 0..=LUMPED {
-            let so_far = histogram.at_most(if value == LUMPED { usize::MAX } else { value });
+        for value in 0..=LAST_COLUMN {
+            let so_far = histogram.at_most(if value == LAST_COLUMN { usize::MAX } else { value });
             let count = so_far - std::mem::replace(&mut below, so_far);
             if count > 0 {
                 let percent = 100.0 * count as f64 / histogram.total() as f64;

@@ -5,7 +5,7 @@ use rulemill_survey::{Histogram, Statistics};
 use super::Row;
 
 /// Values from here on share a column.
-pub(super) const LUMPED: usize = 10;
+pub(super) const LAST_COLUMN: usize = 10;
 
 pub(super) struct Table {
     pub key: &'static str,
@@ -16,11 +16,11 @@ pub(super) struct Table {
 
 pub(super) fn all(rows: &[Row]) -> Vec<Table> {
     let cumulative = |key, title, histogram: fn(&Statistics) -> &Histogram, has_blanks| {
-        let values = (0..LUMPED).map(|value| value.to_string());
+        let values = (0..LAST_COLUMN).map(|value| value.to_string());
         let header = ["corpus".into()]
             .into_iter()
             .chain(values)
-            .chain([format!(">={LUMPED}"), "max".into()])
+            .chain([format!(">={LAST_COLUMN}"), "max".into()])
             .collect();
         let lines = rows
             .iter()
@@ -67,13 +67,13 @@ fn cumulative_line(name: &str, histogram: &Histogram, has_blanks: bool) -> Vec<S
         let is_reached = histogram.max().is_some_and(|max| value <= max);
         match value {
             _ if !is_reached => String::new(),
-            LUMPED => format!("{:.1}", 100.0),
+            LAST_COLUMN => format!("{:.1}", 100.0),
             _ if has_blanks && histogram.counts()[value] == 0 => String::new(),
             _ => format!("{:.1}", percentage(histogram, value)),
         }
     };
     let max = histogram.max().map_or(String::new(), |max| max.to_string());
-    [name.to_owned()].into_iter().chain((0..=LUMPED).map(cell)).chain([max]).collect()
+    [name.to_owned()].into_iter().chain((0..=LAST_COLUMN).map(cell)).chain([max]).collect()
 }
 
 /// The curves of Figures 9 and 10 of Galley et al. (2004), at each k where one of them rises. As

@@ -8,6 +8,9 @@ use super::{Format, TableWriter};
 use crate::number::put_number;
 use crate::rule::MosesLine;
 
+/// Moses takes the logarithm of a score, so with e the feature counts the joins.
+const JOINING_SCORE: &str = "2.718";
+
 enum Glued<'a> {
     Word(&'a str),
     /// With its target label.
@@ -63,7 +66,7 @@ pub(super) fn grammar(writer: &TableWriter<'_>, trees: &TreeLabels) -> String {
             for label in
                 if writer.tree_side == Some(Side::Source) { vec!["X"] } else { labels.clone() }
             {
-                rule(&[Glued::Gap(&top), Glued::Gap(label)], "2.718");
+                rule(&[Glued::Gap(&top), Glued::Gap(label)], JOINING_SCORE);
             }
         }
         Format::Joshua => {

@@ -14,12 +14,23 @@ use crate::rule::put_link;
 
 const CDEC_FEATURES: [&[u8]; 4] = [b" FgivenE=", b" LexFgivenE=", b" EgivenF=", b" LexEgivenF="];
 
-/// cdec's lexer has fixed arrays and two-digit indices; Joshua keeps links in signed bytes.
+// cdec's lexer has fixed arrays and two-digit indices.
+const CDEC_MOST_SYMBOLS: usize = 200;
+const CDEC_MOST_NONTERMINALS: usize = 99;
+const CDEC_MOST_LINKS: usize = 2000;
+/// Joshua keeps links in signed bytes.
+const JOSHUA_MOST_SYMBOLS: usize = 128;
+
+/// Whether the format's decoder can read the rule.
 pub(super) fn fits(format: Format, entry: &Entry) -> bool {
     let symbols = entry.source.len().max(entry.target.len()) - 1;
     match format {
-        Format::Cdec => symbols <= 200 && entry.wiring.len() <= 99 && entry.links.len() <= 2000,
-        _ => symbols <= 128,
+        Format::Cdec => {
+            symbols <= CDEC_MOST_SYMBOLS
+                && entry.wiring.len() <= CDEC_MOST_NONTERMINALS
+                && entry.links.len() <= CDEC_MOST_LINKS
+        }
+        _ => symbols <= JOSHUA_MOST_SYMBOLS,
     }
 }
 
