@@ -13,11 +13,11 @@
 
 use std::ops::Range;
 
-use rulemill_bitext::{Pair, Side, Span};
+use rulemill_bitext::{Side, Span};
 
 use super::guide::Guide;
 use super::{Inference, Item, Kind, NONE, Stop};
-use crate::grammar::{Backoff, Shape, Step};
+use crate::grammar::Shape;
 use crate::{Search, bits};
 
 /// The label of a partly branching item with one daughter and no word of the master language.
@@ -257,43 +257,5 @@ impl Inference<'_> {
         self.scratch.joined.fill(0);
         bits::set(&mut self.scratch.joined, other);
         self.chart.add(Item::new(kind, 0, span), &self.scratch.joined, from, NONE)
-    }
-}
-
-/// The backoff model's log-probabilities for one pair.
-#[derive(Debug, Default)]
-pub(crate) struct PairFactors {
-    /// For each side and position, of all the words before it.
-    words_before: [Vec<f64>; 2],
-    /// [`Backoff::branching`], from one daughter on.
-    branching: Vec<f64>,
-}
-
-impl PairFactors {
-    /// `ids` are the grammar's numbers for the pair's words.
-    pub fn assign(&mut self, backoff: &Backoff, pair: &Pair<'_>, ids: &[Vec<u32>; 2]) {
-        for side in Side::BOTH {
-            let (model, sums) =
-                (&backoff.words[side as usize], &mut self.words_before[side as usize]);
-            sums.clear();
-            sums.push(0.0);
-            let mut sum = 0.0;
-            for (word, &id) in pair.sentence(side).words().zip(&ids[side as usize]) {
-                sum += if id == Step::UNKNOWN_WORD { model.unknown(word) } else { model.known(id) };
-                sums.push(sum);
-            }
-        }
-        let most_daughters = pair.source.len().min(pair.target.len());
-        let missing = self.branching.len() as u32 + 1..=most_daughters;
-        self.branching.extend(missing.map(|daughters| backoff.branching(daughters)));
-    }
-
-    pub(super) fn words(&self, spans: [Span; 2]) -> f64 {
-        let sides = self.words_before.iter().zip(spans);
-        sides.map(|(before, span)| before[span.end as usize] - before[span.start as usize]).sum()
-    }
-
-    pub(super) fn branching(&self, daughters: u32) -> f64 {
-        self.branching[daughters as usize - 1]
     }
 }

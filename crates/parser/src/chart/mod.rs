@@ -8,6 +8,7 @@ mod backoff;
 mod failure;
 mod guide;
 mod inference;
+mod pair_factors;
 mod pairing;
 mod scores;
 mod size_penalty;
@@ -16,9 +17,9 @@ mod viterbi;
 use hashbrown::HashTable;
 use rulemill_bitext::{Cancel, Side, Span};
 
-pub(crate) use self::backoff::PairFactors;
 pub(crate) use self::failure::smallest_failure;
 pub(crate) use self::inference::{Inference, Scratch};
+pub(crate) use self::pair_factors::PairFactors;
 pub(crate) use self::scores::{Forest, Scores};
 pub(crate) use self::size_penalty::SizePenalty;
 use crate::bits;

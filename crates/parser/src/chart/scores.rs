@@ -4,8 +4,8 @@
 
 use rulemill_bitext::{Side, Span};
 
-use super::backoff::{PairFactors, daughter_count};
-use super::{Chart, Edge, Kind, NONE, SizePenalty, Stop, join, mix};
+use super::backoff::daughter_count;
+use super::{Chart, Edge, Kind, NONE, PairFactors, SizePenalty, Stop, join, mix};
 use crate::Grammar;
 use crate::logarithm::{self, IMPOSSIBLE};
 
