@@ -25,6 +25,7 @@
 mod batch;
 mod hash;
 mod lexicon;
+mod prefetch;
 mod sketch;
 mod table;
 mod varint;
@@ -46,6 +47,6 @@ pub use {
     table::{
         Code, Count, CountOfCounts, Filter, FilterEstimate, Oriented, Payload, RuleCounter,
         Sampler, ScoredRule, ScoredRules, SectionSink, Selection, Shards, SourceScorer,
-        TargetScorer, Version1, Workspace, append, link_of_byte,
+        SymbolTable, TargetScorer, Version1, Workspace, append, link_of_byte,
     },
 };

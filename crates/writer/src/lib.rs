@@ -57,6 +57,6 @@ pub use {
     rule::{FragmentToken, put_fragment_rule},
     rule::{JsonRule, JsonSide, MosesLine, Number},
     sink::Sink,
-    table::TableWriter,
+    table::{MosesTable, TableWriter},
     words::{WORD_TABLE_SPELLING, read_table_word, write_translation},
 };

@@ -108,5 +108,7 @@ impl Drop for PartialFile {
             // The error that led here is the one to report.
             let _ = fs::remove_file(paths.swap_remove(index));
         }
+        // Closing is not enough while a child that another thread has forked shares the file.
+        let _ = self.file.unlock();
     }
 }

@@ -7,6 +7,7 @@
 use std::hash::BuildHasher;
 
 use crate::hash::mix;
+use crate::prefetch::prefetch;
 
 const STRIPE_BITS: u32 = 8;
 pub(crate) const STRIPES: usize = 1 << STRIPE_BITS;
@@ -76,7 +77,7 @@ impl Stripe {
     /// Adds counts above 0, and gives how many of their keys are new.
     pub fn add(&mut self, counts: &[LinkCount], hasher: LinkHasher) -> u64 {
         let before = self.links;
-        self.touch(counts, hasher);
+        counts.iter().for_each(|link| prefetch(&self.slots[self.home(link.key, hasher)]));
         for link in counts {
             let index = self.find(link.key, hasher);
             let slot = &mut self.slots[index];
@@ -87,11 +88,6 @@ impl Stripe {
             }
         }
         (self.links - before) as u64
-    }
-
-    fn touch(&self, links: &[LinkCount], hasher: LinkHasher) {
-        let keys = links.iter().map(|link| self.slots[self.home(link.key, hasher)].key);
-        std::hint::black_box(keys.fold(0, |all, key| all ^ key));
     }
 
     #[cold]
@@ -129,16 +125,17 @@ impl LinkCounts {
         let LinkCounts { stripes, hasher } = self;
         for links in links.chunks_mut(AT_ONCE) {
             // First each link's own slot, with no branch on what it holds.
-            let mut found = [0; AT_ONCE];
-            for (link, found) in links.iter_mut().zip(&mut found) {
+            let mut homes = [&stripes[0].slots[0]; AT_ONCE];
+            for (link, home) in links.iter().zip(&mut homes) {
                 let stripe = &stripes[hasher.stripe(link.key)];
-                let slot = stripe.slots[stripe.home(link.key, *hasher)];
-                (*found, link.count) = (slot.key, slot.count);
+                *home = &stripe.slots[stripe.home(link.key, *hasher)];
+                prefetch(*home);
             }
             let (mut displaced, mut count) = ([0u8; AT_ONCE], 0);
-            for (index, (link, &found)) in links.iter().zip(&found).enumerate() {
+            for (index, (link, home)) in links.iter_mut().zip(&homes).enumerate() {
+                link.count = home.count;
                 displaced[count % AT_ONCE] = index as u8;
-                count += usize::from(found != link.key);
+                count += usize::from(home.key != link.key);
             }
             for &index in &displaced[..count] {
                 let link = &mut links[usize::from(index)];

@@ -42,9 +42,9 @@ pub struct Spelling {
 }
 
 /// A word has its place in a [`Vocabulary`] (40), its [`Totals`] (16), its symbol and that symbol's
-/// weight and place in the output's text (44), and for a while a sort key (24).
-const BYTES_PER_WORD: u64 = 40 + 16 + 44 + 24;
-/// Its text stands in the vocabulary, which may just have grown, and in a stripe or the output's.
+/// number (12), and its facts for writing (64) or, before those, a sort key.
+const BYTES_PER_WORD: u64 = 40 + 16 + 12 + 64;
+/// Its text stands in the vocabulary, which may just have grown, and in a stripe.
 const COPIES_OF_TEXT: u64 = 3;
 
 fn footprint(words: u64, text_bytes: u64, links: u64) -> u64 {

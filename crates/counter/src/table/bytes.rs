@@ -31,15 +31,27 @@ pub(super) fn load<const N: usize>(bytes: &[u8]) -> [u8; N] {
     fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {
         std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0))
     }
-    bytes.first_chunk().copied().unwrap_or_else(|| padded(bytes))
+    // Choosing between two references keeps the bytes out of the stack.
+    let spare;
+    *match bytes.first_chunk() {
+        Some(chunk) => chunk,
+        None => {
+            spare = padded(bytes);
+            &spare
+        }
+    }
 }
 
 /// The first `length` bytes, or as many as fit, followed by zeros.
 #[inline(always)]
 pub(super) fn words<const N: usize>(bytes: &[u8], length: usize) -> [u64; N] {
-    let (bytes, mask) = (load::<SHORT>(bytes), load::<SHORT>(&MASKS[SHORT - length.min(SHORT)..]));
-    let word = |bytes: &[u8; SHORT], index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
-    std::array::from_fn(|index| word(&bytes, index) & word(&mask, index))
+    let (bytes, mask) = (load::<SHORT>(bytes), &MASKS[SHORT - length.min(SHORT)..][..SHORT]);
+    let mut words = [0; N];
+    for (index, word) in words.iter_mut().enumerate() {
+        *word = u64::from_le_bytes(bytes.as_chunks().0[index])
+            & u64::from_le_bytes(mask.as_chunks().0[index]);
+    }
+    words
 }
 
 /// Appends the first `length` bytes of `source`, which are mostly no more than `N`.

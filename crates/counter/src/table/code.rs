@@ -4,7 +4,6 @@ use rulemill_bitext::{Side, Symbol, Symbols};
 use rulemill_extractor::{Kind, ReorderingModel};
 
 use super::bytes::append;
-use super::write::SymbolWeight;
 use crate::Lexicon;
 use crate::batch::CodedPair;
 use crate::lexicon::LABELS;
@@ -24,8 +23,6 @@ pub struct Code {
     pub(super) tree_side: Option<Side>,
     pub(super) keeps_fragments: bool,
     pub(super) symbols: [Symbols; 2],
-    /// By the number of a symbol.
-    pub(super) weights: [Vec<SymbolWeight>; 2],
     /// Bytes in a symbol.
     pub(super) width: usize,
     /// The integer that stands for a count of 1.
@@ -50,11 +47,7 @@ impl Code {
             _ => 4,
         };
         let one = if kind.has_fractions() { FRACTIONAL_ONE } else { 1 };
-        let weights = Side::BOTH.map(|side| {
-            let all = symbols[side as usize].all().iter();
-            all.map(|&symbol| SymbolWeight::new(symbol, side, lexicon)).collect()
-        });
-        Code { kind, reordering: None, tree_side, keeps_fragments, symbols, weights, width, one }
+        Code { kind, reordering: None, tree_side, keeps_fragments, symbols, width, one }
     }
 
     /// For phrase pairs whose orientations are counted too, in the payload [`Oriented`](crate::Oriented).
@@ -171,6 +164,9 @@ impl Code {
 
     #[inline]
     pub(super) fn to_float(&self, count: u64) -> f64 {
-        count as f64 / self.one as f64
+        // A signed number is converted by one instruction.
+        let float =
+            |number: u64| i64::try_from(number).map_or(number as f64, |number| number as f64);
+        if self.one == 1 { float(count) } else { float(count) / FRACTIONAL_ONE as f64 }
     }
 }

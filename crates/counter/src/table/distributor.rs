@@ -4,14 +4,18 @@ use rulemill_bitext::Section;
 
 use super::bytes::{PADDING, append};
 use super::record::{Record, Value};
+use crate::prefetch::prefetch_record;
 
 /// Smaller sections stay in the processor's cache, but each shard needs a fair share of one, or
 /// reading it would be all overhead.
-const LEAST_SECTION_BYTES: usize = 1 << 20;
+const LEAST_SECTION_BYTES: usize = 512 << 10;
 const SEGMENT_BYTES: usize = 1 << 10;
 const MOST_SECTION_BYTES: usize = 1 << 28;
 /// The buffer, the section, and two lists with a place for each record.
 const MEMORY_PER_BYTE: usize = 4;
+
+/// Records are asked for this many ahead of their use.
+const AHEAD: usize = 16;
 
 /// Takes the section for one part of the shards, by that part's number.
 pub type SectionSink<'a, E> = dyn FnMut(usize, Section) -> Result<(), E> + 'a;
@@ -55,7 +59,7 @@ impl Distributor {
     pub fn flush<E>(&mut self, sink: &mut SectionSink<'_, E>) -> Result<(), E> {
         let totals = self.sort();
         self.bytes.extend_from_slice(&[0; PADDING]);
-        let (mut first, mut order) = (0, &self.order[..]);
+        let (mut first, mut order, all) = (0, &self.order[..], &self.bytes[..]);
         for (part, &end) in self.parts.iter().enumerate() {
             let (mut records, mut length) = (0, 0);
             let ends = totals[first..end].iter().map(|total| {
@@ -64,9 +68,13 @@ impl Distributor {
             });
             let ends: Vec<u32> = ends.collect();
             let mut bytes = Vec::with_capacity(length as usize + PADDING);
-            for &[start, length] in order.split_off(..records as usize).unwrap_or_default() {
-                append::<PADDING>(&mut bytes, &self.bytes[start as usize..], length as usize);
+            for (index, &[start, length]) in order[..records as usize].iter().enumerate() {
+                if let Some(&[later, _]) = order.get(index + AHEAD) {
+                    prefetch_record(all, later as usize);
+                }
+                append::<PADDING>(&mut bytes, &all[start as usize..], length as usize);
             }
+            order = &order[records as usize..];
             if records > 0 {
                 sink(part, Section { bytes, ends })?;
             }

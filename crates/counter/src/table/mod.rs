@@ -28,7 +28,7 @@ pub use score::TargetScorer;
 pub use shards::{Sampler, Shards};
 pub use smoothing::{CountOfCounts, Smoothing};
 pub use write::{
-    Filter, FilterEstimate, Pruning, ScoredRule, ScoredRules, Selection, SourceScorer,
+    Filter, FilterEstimate, Pruning, ScoredRule, ScoredRules, Selection, SourceScorer, SymbolTable,
 };
 
 /// What one thread may use. No amount of memory is too small: it only makes the work slower.
@@ -42,4 +42,10 @@ pub struct Workspace {
     pub parts: Vec<usize>,
     /// Ends a long merge with an error.
     pub cancel: Cancel,
+}
+
+/// Only lets a closure carry an attribute, which is not allowed in a `let`.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
 }

@@ -16,7 +16,7 @@ use super::record::{Count, Key};
 use crate::hash::mix;
 
 /// A shard of this size is worked on within the processor's cache.
-const SHARD_BYTES: f64 = (1 << 20) as f64;
+const SHARD_BYTES: f64 = (256 << 10) as f64;
 const FEWEST: usize = 16;
 /// Each section of a piece has a segment for every shard. So from this number on, the shards and
 /// their size both grow as the square root of the table.
@@ -27,7 +27,7 @@ const PAIRS_PER_SAMPLED_PAIR: u64 = 128;
 const SAMPLED_PAIRS: [u64; 2] = [64, 1 << 16];
 const WINDOWS: u64 = 512;
 /// Of their rules, one is kept for this many pairs of the corpus, within [`KEPT_RULES`].
-const PAIRS_PER_KEPT_RULE: u64 = 32;
+const PAIRS_PER_KEPT_RULE: u64 = 16;
 const KEPT_RULES: [u64; 2] = [1 << 14, 1 << 19];
 
 /// The split of one table.
@@ -75,8 +75,8 @@ impl Shards {
     pub(super) fn of_target(&self, key: Key<'_>) -> u32 {
         let target = key.side(Side::Target);
         let hash = if self.hashes_prefixes {
-            let [high, low] = words(target.bytes, target.length).map(u64::swap_bytes);
-            mix(low, high)
+            let [high, low] = words(target.bytes, target.length);
+            mix(low.swap_bytes(), high.swap_bytes())
         } else {
             target.hash()
         };
@@ -100,7 +100,7 @@ impl Shards {
 /// Chooses [`Shards`] from a sample of pairs.
 #[derive(Debug)]
 pub struct Sampler<'a> {
-    occurrences: Occurrences<'a>,
+    occurrences: Occurrences<'a, Count>,
     pairs: u64,
     /// The hash and the source side of each rule whose hash is at most `threshold`.
     rules: Vec<(u64, Box<[u8]>)>,
@@ -130,8 +130,8 @@ impl<'a> Sampler<'a> {
     pub fn add(&mut self, batch: &[u8], pairs: Range<u32>) {
         let kept = (self.pairs / PAIRS_PER_KEPT_RULE).clamp(KEPT_RULES[0], KEPT_RULES[1]) as usize;
         let Sampler { occurrences, rules, threshold, bytes, .. } = self;
-        let Ok(()) = occurrences.for_each::<Count, Infallible>(batch, pairs, &mut |records| {
-            for record in records {
+        let Ok(()) = occurrences.for_each::<Infallible>(batch, pairs, &mut |run| {
+            for record in run.records() {
                 *bytes += record.key.whole().length as u64;
                 let hash = record.key.rule().hash();
                 if hash <= *threshold {
@@ -166,6 +166,7 @@ impl<'a> Sampler<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::table::record::KeyBuffer;
 
     #[test]
     fn sides_that_share_a_long_start_still_spread_over_the_shards() {
@@ -173,8 +174,8 @@ mod tests {
         let shards = Shards::new((1..16).map(|shard| side(16 * shard)).collect(), false);
         let mut by_target = [0; 16];
         for last in 0..=255 {
-            let bytes = [side(last), side(last)].concat();
-            let key = Key { bytes: &bytes, ends: [41, 82, 82, 82] };
+            let key = KeyBuffer::of_sides(&side(last), &side(last));
+            let key = key.key();
             assert_eq!(shards.of_source(key), u32::from(last / 16));
             by_target[shards.of_target(key) as usize] += 1;
         }

@@ -29,7 +29,7 @@ pub struct CountOfCounts {
 
 #[inline]
 fn bin(count: f64) -> usize {
-    (count + (1.0 - TOLERANCE)) as usize
+    (count + (1.0 - TOLERANCE)) as u32 as usize
 }
 
 impl CountOfCounts {

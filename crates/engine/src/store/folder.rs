@@ -49,7 +49,14 @@ pub struct Folder {
     pub fingerprint: u32,
     manifest: Manifest,
     cancel: Cancel,
-    _lock: Option<File>,
+    lock_file: Option<File>,
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // Closing is not enough while a child that another thread has forked shares the file.
+        let _ = self.lock_file.as_ref().map(File::unlock);
+    }
 }
 
 impl Folder {
@@ -65,7 +72,7 @@ impl Folder {
             fingerprint: 0,
             manifest: Manifest { settings, inputs: Vec::new() },
             cancel: cancel.clone(),
-            _lock: None,
+            lock_file: None,
         };
         if access != Access::Later {
             folder.manifest.inputs = folder.summarize(inputs)?;
@@ -152,7 +159,7 @@ impl Folder {
                     .into(),
             ));
         }
-        self._lock = Some(file);
+        self.lock_file = Some(file);
         Ok(())
     }
 

@@ -5,9 +5,9 @@
 //! on the run.
 
 use rulemill_bitext::{Entry, Section};
-use rulemill_counter::{ScoredRules, SectionSink};
+use rulemill_counter::{ScoredRules, SectionSink, SymbolTable};
 use rulemill_engine::codec;
-use rulemill_writer::{Compression, Compressor, ReorderingScores, TableWriter};
+use rulemill_writer::{Compression, Compressor, Format, MosesTable, ReorderingScores, TableWriter};
 
 use super::Extract;
 use super::summary::Figures;
@@ -36,19 +36,21 @@ impl Text {
 /// One thread's state.
 pub(super) struct Blocks<'a> {
     writer: TableWriter<'a>,
+    moses: Option<MosesTable<'a>>,
     gives_entries: bool,
     table: Text,
     reordering: Option<(ReorderingScores, Text)>,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(job: &Extract, writer: TableWriter<'a>) -> Blocks<'a> {
+    pub fn new(job: &Extract, writer: TableWriter<'a>, symbols: &'a SymbolTable<'a>) -> Blocks<'a> {
         let reordering = job.reordering.as_ref().map(|reordering| {
             let scores = ReorderingScores::new(reordering.model, reordering.smoothing);
             (scores, Text::new(reordering.compression(), job))
         });
         let table = Text::new(job.compression(), job);
-        Blocks { writer, gives_entries: job.gives_entries, table, reordering }
+        let moses = (job.format == Format::Moses).then(|| MosesTable::new(writer.clone(), symbols));
+        Blocks { writer, moses, gives_entries: job.gives_entries, table, reordering }
     }
 
     pub fn add(
@@ -64,14 +66,16 @@ impl<'a> Blocks<'a> {
                 rules.read(rule, &mut entry);
                 codec::append(&self.writer.worded(&entry), &mut self.table.bytes)?;
             }
+        } else if let Some(moses) = &mut self.moses {
+            moses.write(rules, &mut self.table.bytes);
+            if let Some((scores, text)) = &mut self.reordering {
+                moses.write_reordering(rules, scores, &mut text.bytes);
+            }
         } else {
             oversized = self.writer.write(rules, &mut self.table.bytes);
         }
         figures.oversized += oversized;
         figures.lines += rules.rules().len() as u64 - oversized;
-        if let Some((scores, text)) = &mut self.reordering {
-            self.writer.write_reordering(rules, scores, &mut text.bytes);
-        }
         if self.table.bytes.len() >= Compressor::BLOCK_BYTES { self.end(sink) } else { Ok(()) }
     }
 

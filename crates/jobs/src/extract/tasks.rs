@@ -110,7 +110,7 @@ impl Tasks<'_> {
     }
 
     fn write<P: Payload>(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
-        let (job, lexicon, code) = (self.job, &self.encoded.corpus.lexicon, &self.encoded.code);
+        let (job, code) = (self.job, &self.encoded.code);
         let mut whole = Figures::default();
         for figures in self.figures_before(own)? {
             whole.capped = figures.capped;
@@ -124,9 +124,10 @@ impl Tasks<'_> {
             Selection { pruning: job.pruning, filter: filter.as_ref(), index: index.as_ref() };
         let smoothing = (job.smoothing, &whole.count_of_counts);
         let writer = self.encoded.table_writer(job);
+        let symbols = writer.symbols(code);
         let new_state = || {
-            let scorer = SourceScorer::<P>::new(code, lexicon, smoothing, selection, &workspace);
-            (scorer, Blocks::new(job, writer.clone()))
+            let scorer = SourceScorer::<P>::new(&symbols, smoothing, selection, &workspace);
+            (scorer, Blocks::new(job, writer.clone(), &symbols))
         };
         self.in_parallel(own, shares, new_state, take, |(scorer, blocks), task, sink| {
             let mut figures = whole.clone();

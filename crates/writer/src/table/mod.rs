@@ -8,13 +8,13 @@ mod moses;
 mod tsv;
 
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
-use rulemill_counter::{Lexicon, ScoredRules, Spelling};
+use rulemill_counter::{Code, Lexicon, ScoredRules, Spelling, SymbolTable};
 use rulemill_extractor::TreeLabels;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::fragment::{FragmentText, Notation};
-use self::moses::MosesTable;
-use crate::{ReorderingScores, escape};
+pub use self::moses::MosesTable;
+use crate::escape;
 
 /// A format of rule tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,29 +69,24 @@ impl Format {
     }
 }
 
-/// Formats the entries of one table, on one thread. Clones share what they can.
+/// Formats the entries of one table, on one thread.
 #[derive(Clone, Debug)]
 pub struct TableWriter<'a> {
     format: Format,
     lexicon: &'a Lexicon,
     tree_side: Option<Side>,
-    moses: MosesTable,
     order: Vec<u32>,
 }
 
 impl<'a> TableWriter<'a> {
     /// `lexicon` must have the format's [`Format::spelling`]. `tree_side` is where labels come from.
     pub fn new(format: Format, lexicon: &'a Lexicon, tree_side: Option<Side>) -> TableWriter<'a> {
-        TableWriter { format, lexicon, tree_side, moses: MosesTable::default(), order: Vec::new() }
+        TableWriter { format, lexicon, tree_side, order: Vec::new() }
     }
 
     /// Appends a line for each rule. Gives how many it left out, as more than the format's reader
-    /// can hold.
+    /// can hold. Moses' format is for [`MosesTable`] to write.
     pub fn write(&mut self, rules: &ScoredRules<'_>, text: &mut Vec<u8>) -> u64 {
-        if self.format == Format::Moses {
-            self.moses.write(rules, self.lexicon, text);
-            return 0;
-        }
         let (mut entry, mut oversized) = (Entry::default(), 0);
         for rule in rules.rules() {
             rules.read(rule, &mut entry);
@@ -100,14 +95,11 @@ impl<'a> TableWriter<'a> {
         oversized
     }
 
-    /// Appends the reordering table's lines for the rules that were just written in Moses' format.
-    pub fn write_reordering(
-        &self,
-        rules: &ScoredRules<'_>,
-        scores: &mut ReorderingScores,
-        text: &mut Vec<u8>,
-    ) {
-        self.moses.write_reordering(rules, scores, text);
+    /// What [`MosesTable`] and the scoring of rules need to know of each symbol.
+    pub fn symbols(&self, code: &'a Code) -> SymbolTable<'a> {
+        SymbolTable::new(code, self.lexicon, |side, symbol, text| {
+            moses::put_symbol(self, side, symbol, text)
+        })
     }
 
     fn write_entry(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {

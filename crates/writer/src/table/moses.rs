@@ -4,12 +4,11 @@
 //! then that of all symbols of some rules in one loop, and a line is a few copies.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 
 use rulemill_bitext::{Entry, Link, Side, Symbol};
-use rulemill_counter::{Lexicon, ScoredRule, ScoredRules, append, link_of_byte};
+use rulemill_counter::{ScoredRule, ScoredRules, SymbolTable, append, link_of_byte};
 
-use super::moses_counts;
+use super::{TableWriter, moses_counts};
 use crate::number::Fraction;
 use crate::reordering::ReorderingScores;
 use crate::rule::{MosesLine, Number, put_link};
@@ -18,12 +17,28 @@ use crate::rule::{MosesLine, Number, put_link};
 const ONE_DIGIT_SYMBOLS: usize = 11;
 /// A link with such positions, after its space.
 const LINK_BYTES: usize = 4;
-/// Most symbols, sides and rows of links are copied as this many bytes, and then cut to size.
-const SYMBOL_BYTES: usize = 16;
+/// Most sides and rows of links are copied as this many bytes, and then cut to size.
 const SIDE_BYTES: usize = 64;
 
-/// Texts in a row, followed by padding.
-#[derive(Clone, Debug, Default)]
+/// Appends a symbol, with what follows it in a line.
+pub(super) fn put_symbol(writer: &TableWriter<'_>, side: Side, symbol: Symbol, text: &mut Vec<u8>) {
+    let mut line = MosesLine::new(text);
+    match symbol {
+        Symbol::Word(word) => line.word(writer.word(side, word)),
+        Symbol::Gap(label) if writer.tree_side == Some(Side::Source) => {
+            line.gap([writer.label(label), "X"])
+        }
+        Symbol::Gap(label) => line.gap(["X", writer.label(label)]),
+        Symbol::Head(label) => line.head(writer.label(label)),
+        Symbol::End | Symbol::Open(_) | Symbol::Close => {}
+    }
+    if side == Side::Source && matches!(symbol, Symbol::Head(_) | Symbol::End) {
+        line.start_target();
+    }
+}
+
+/// The texts of one side's symbols in a row, followed by padding.
+#[derive(Debug, Default)]
 struct Texts {
     text: Vec<u8>,
     /// Where each starts, and where the last ends.
@@ -31,50 +46,28 @@ struct Texts {
 }
 
 impl Texts {
-    /// The text of each symbol of one side, with what follows it in a line.
-    fn of_symbols(rules: &ScoredRules<'_>, lexicon: &Lexicon, side: Side) -> Texts {
-        let (mut text, mut bounds) = (Vec::new(), vec![0]);
-        let label = |label: u32| lexicon.labels().word(label);
-        for &symbol in rules.code().symbols(side) {
-            let mut line = MosesLine::new(&mut text);
-            match symbol {
-                Symbol::Word(word) => line.word(lexicon.words(side).word(word)),
-                Symbol::Gap(own) if rules.code().tree_side() == Some(Side::Source) => {
-                    line.gap([label(own), "X"])
-                }
-                Symbol::Gap(own) => line.gap(["X", label(own)]),
-                Symbol::Head(own) => line.head(label(own)),
-                Symbol::End | Symbol::Open(_) | Symbol::Close => {}
+    fn assign(
+        &mut self,
+        writer: &TableWriter<'_>,
+        table: &SymbolTable<'_>,
+        rules: &ScoredRules<'_>,
+        side: Side,
+    ) {
+        let (numbers, facts) = (rules.symbols(side), table.facts(side));
+        let mut text = std::mem::take(&mut self.text);
+        text.clear();
+        self.bounds.resize(numbers.len() + 1, 0);
+        for (&number, bound) in numbers.iter().zip(&mut self.bounds[1..]) {
+            let facts = &facts[number as usize];
+            if usize::from(facts.length) <= facts.text.len() {
+                append::<32>(&mut text, &facts.text, facts.length.into());
+            } else {
+                put_symbol(writer, side, rules.code().symbols(side)[number as usize], &mut text);
             }
-            if side == Side::Source && matches!(symbol, Symbol::Head(_) | Symbol::End) {
-                line.start_target();
-            }
-            bounds.push(text.len());
+            *bound = text.len();
         }
         text.extend_from_slice(&[0; SIDE_BYTES]);
-        Texts { text, bounds }
-    }
-
-    /// Becomes the texts of `all` that have these `numbers`.
-    fn gather(&mut self, all: &Texts, numbers: &[u32]) {
-        let Texts { text, bounds } = self;
-        bounds.resize(numbers.len() + 1, 0);
-        let mut length = 0;
-        for (&number, bound) in numbers.iter().zip(&mut bounds[1..]) {
-            let ends = &all.bounds[number as usize..number as usize + 2];
-            let (own, end) = (&all.text[ends[0]..], length + ends[1] - ends[0]);
-            if text.len() < end + SIDE_BYTES {
-                text.resize(2 * (end + SIDE_BYTES), 0);
-            }
-            match end - length {
-                ..=SYMBOL_BYTES => {
-                    text[length..][..SYMBOL_BYTES].copy_from_slice(&own[..SYMBOL_BYTES])
-                }
-                ..=SIDE_BYTES => text[length..][..SIDE_BYTES].copy_from_slice(&own[..SIDE_BYTES]),
-                bytes => text[length..end].copy_from_slice(&own[..bytes]),
-            }
-            (*bound, length) = (end, end);
-        }
+        self.text = text;
     }
 
     /// Appends some consecutive texts.
@@ -85,10 +78,11 @@ impl Texts {
     }
 }
 
-/// One thread's state. Clones share the texts of the symbols.
-#[derive(Clone, Debug)]
-pub(super) struct MosesTable {
-    symbols: Arc<[OnceLock<Texts>; 2]>,
+/// One thread's state.
+#[derive(Debug)]
+pub struct MosesTable<'a> {
+    writer: TableWriter<'a>,
+    symbols: &'a SymbolTable<'a>,
     /// By the byte of a link.
     link_texts: [[u8; LINK_BYTES]; 256],
     /// Those of the current rules.
@@ -97,24 +91,22 @@ pub(super) struct MosesTable {
     entry: Entry,
 }
 
-impl Default for MosesTable {
-    fn default() -> MosesTable {
+impl<'a> MosesTable<'a> {
+    /// `symbols` must come from [`TableWriter::symbols`].
+    pub fn new(writer: TableWriter<'a>, symbols: &'a SymbolTable<'a>) -> MosesTable<'a> {
         let link_texts = std::array::from_fn(|byte| {
             let mut text = Vec::new();
             put_link(&mut text, link_of_byte(byte as u8));
             text.try_into().unwrap_or_default()
         });
-        let (symbols, sides, links, entry) = Default::default();
-        MosesTable { symbols, link_texts, sides, links, entry }
+        let (sides, links, entry) = Default::default();
+        MosesTable { writer, symbols, link_texts, sides, links, entry }
     }
-}
 
-impl MosesTable {
-    pub fn write(&mut self, rules: &ScoredRules<'_>, lexicon: &Lexicon, text: &mut Vec<u8>) {
+    /// Appends a line for each rule.
+    pub fn write(&mut self, rules: &ScoredRules<'_>, text: &mut Vec<u8>) {
         for side in Side::BOTH {
-            let all =
-                self.symbols[side as usize].get_or_init(|| Texts::of_symbols(rules, lexicon, side));
-            self.sides[side as usize].gather(all, rules.symbols(side));
+            self.sides[side as usize].assign(&self.writer, self.symbols, rules, side);
         }
         self.links.clear();
         self.links
@@ -126,6 +118,7 @@ impl MosesTable {
         }
     }
 
+    #[inline(never)]
     fn write_lines<N: Number>(
         &mut self,
         rules: &ScoredRules<'_>,
@@ -143,12 +136,16 @@ impl MosesTable {
                 append::<SIDE_BYTES>(text, links, LINK_BYTES * rule.links.len());
             };
             let (scores, counts) = (rule.scores.to_array(), moses_counts(rule.counts));
-            MosesLine::new(text).finish_with(scores.map(Fraction), put_links, counts.map(&count));
+            MosesLine::new(text).finish_with(
+                scores.iter().map(|&score| Fraction(score)),
+                put_links,
+                counts.iter().map(|&own| count(own)),
+            );
             text.push(b'\n');
         }
     }
 
-    /// `rules` must be those that were written last.
+    /// Appends the reordering table's lines. `rules` must be those that were written last.
     pub fn write_reordering(
         &self,
         rules: &ScoredRules<'_>,

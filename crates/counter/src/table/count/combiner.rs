@@ -1,14 +1,15 @@
 //! Adds up the repeats of recent short rules, which most occurrences of minimal rules are. The next
 //! pass adds up the rest.
 
+use super::spell::Run;
+use crate::prefetch::prefetch;
 use crate::table::bytes::{SHORT, hash_words, words};
 use crate::table::record::{Key, Payload, Record};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot<P> {
-    /// The key, followed by zeros.
+    /// The head and the key, followed by zeros.
     key: [u64; SHORT / 8],
-    ends: [u8; 4],
     /// Its count is 0 in an empty slot.
     payload: P,
 }
@@ -20,47 +21,58 @@ impl<P: Payload> Slot<P> {
             return Ok(());
         }
         let mut bytes = [0; 2 * SHORT];
-        bytes[..SHORT].copy_from_slice(self.key.map(u64::to_le_bytes).as_flattened());
-        to(Record {
-            key: Key { bytes: &bytes, ends: self.ends.map(usize::from) },
-            value: self.payload,
-        })
+        for (bytes, word) in bytes.as_chunks_mut().0.iter_mut().zip(&self.key) {
+            *bytes = word.to_le_bytes();
+        }
+        to(Record { key: Key::peek(&bytes), value: self.payload })
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Combiner<P> {
     slots: Vec<Slot<P>>,
+    /// The slot of each record of a run.
+    places: Vec<usize>,
 }
 
 impl<P: Payload> Combiner<P> {
     pub fn new(memory: usize) -> Combiner<P> {
-        Combiner {
-            slots: vec![Slot::default(); 1 << (memory / size_of::<Slot<P>>()).max(1).ilog2()],
-        }
+        let slots = 1 << (memory / size_of::<Slot<P>>()).max(1).ilog2();
+        Combiner { slots: vec![Slot::default(); slots], places: Vec::new() }
     }
 
-    /// Takes a record, and passes on any that it has no room for.
+    /// Takes records, and passes on any that it has no room for.
     #[inline(always)]
     pub fn add<E>(
         &mut self,
-        record: Record<'_, P>,
-        pass_on: impl FnOnce(Record<'_, P>) -> Result<(), E>,
+        run: &Run<P>,
+        mut pass_on: impl FnMut(Record<'_, P>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let whole = record.key.whole();
-        if whole.length > SHORT {
-            return pass_on(record);
+        let slots = &mut self.slots[..];
+        self.places.clear();
+        self.places.extend(run.records().map(|record| {
+            let stored = record.key.stored();
+            let place = hash_words(words(stored.bytes, stored.length)) as usize & (slots.len() - 1);
+            prefetch(&slots[place].key);
+            prefetch(&slots[place].payload);
+            place
+        }));
+        for (record, &place) in run.records().zip(&self.places) {
+            let (stored, slot) = (record.key.stored(), &mut slots[place]);
+            if stored.length > SHORT {
+                pass_on(record)?;
+                continue;
+            }
+            let key: [u64; SHORT / 8] = words(stored.bytes, stored.length);
+            // Word by word, since comparing the arrays would call `memcmp`.
+            if slot.key.iter().zip(&key).fold(0, |bits, (old, new)| bits | old ^ new) == 0 {
+                slot.payload.add(&record.value);
+            } else {
+                slot.pass_on(&mut pass_on)?;
+                *slot = Slot { key, payload: record.value };
+            }
         }
-        let (key, ends) = (words(whole.bytes, whole.length), record.key.ends.map(|end| end as u8));
-        let mask = self.slots.len() - 1;
-        let slot = &mut self.slots[hash_words(key) as usize & mask];
-        // Word by word, since comparing the arrays would call `memcmp`.
-        let differences = slot.key.iter().zip(key).fold(0, |bits, (old, new)| bits | old ^ new);
-        if (differences == 0) & (slot.ends == ends) {
-            slot.payload.add(&record.value);
-            return Ok(());
-        }
-        std::mem::replace(slot, Slot { key, ends, payload: record.value }).pass_on(pass_on)
+        Ok(())
     }
 
     pub fn drain<E>(

@@ -13,14 +13,14 @@ use self::combiner::Combiner;
 pub(super) use self::spell::Occurrences;
 use super::distributor::{Distributor, SectionSink};
 use super::record::{Payload, Record};
-use super::{Code, Shards, Workspace};
+use super::{Code, Shards, Workspace, inlined};
 
 const COMBINER_BYTES: usize = 1 << 20;
 
 /// Extracts and counts rules on one thread.
 #[derive(Debug)]
 pub struct RuleCounter<'a, P> {
-    occurrences: Occurrences<'a>,
+    occurrences: Occurrences<'a, P>,
     combiner: Option<Combiner<P>>,
     distributor: Distributor,
     shards: &'a Shards,
@@ -47,17 +47,20 @@ impl<'a, P: Payload> RuleCounter<'a, P> {
         sink: &mut SectionSink<'_, E>,
     ) -> Result<(), E> {
         let RuleCounter { occurrences, combiner, distributor, shards } = self;
-        occurrences.for_each(batch, pairs, &mut |mut records| {
+        occurrences.for_each(batch, pairs, &mut |run| {
             let mut pass_on = inlined(
                 #[inline(always)]
                 |record: Record<'_, P>| {
                     distributor.push(record, shards.of_target(record.key), sink)
                 },
             );
-            match combiner {
-                Some(combiner) => records.try_for_each(|record| combiner.add(record, &mut pass_on)),
-                None => records.try_for_each(pass_on),
+            if let Some(combiner) = combiner {
+                return combiner.add(run, pass_on);
             }
+            for record in run.records() {
+                pass_on(record)?;
+            }
+            Ok(())
         })
     }
 
@@ -72,10 +75,4 @@ impl<'a, P: Payload> RuleCounter<'a, P> {
         distributor.flush(sink)?;
         Ok(std::mem::take(&mut occurrences.capped))
     }
-}
-
-/// Only lets a closure carry an attribute, which is not allowed in a `let`.
-#[inline(always)]
-fn inlined<F>(closure: F) -> F {
-    closure
 }

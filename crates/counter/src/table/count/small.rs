@@ -4,36 +4,43 @@
 //! The terminals between two gaps are one slice of their sentence, and their links one slice of the
 //! pair's links, shifted.
 
-use rulemill_bitext::{Alignment, Link, LinkIndex, Phrase, Rule, Side, Symbol};
+use rulemill_bitext::{Alignment, Link, LinkIndex, Phrase, Rule, Side, Span, Symbol};
 use wide::u8x16;
 
 use crate::batch::CodedPair;
-use crate::table::Code;
-use crate::table::bytes::{PADDING, SHORT, load};
-use crate::table::record::Key;
+use crate::table::bytes::{PADDING, SHORT};
+use crate::table::record::SHORT_HEAD;
 use crate::table::record::links::{MOST_SYMBOLS, to_byte};
+use crate::table::{Code, inlined};
 
 const LANES: usize = 16;
 
 /// A position in a key is a byte, so no write can leave an array of this size.
-const KEY_BYTES: usize = 256 + PADDING;
+pub(super) const KEY_BYTES: usize = 256 + PADDING;
 
 /// Writes a key from left to right.
 struct Window<'a> {
     bytes: &'a mut [u8; KEY_BYTES],
-    at: &'a mut u8,
+    at: u8,
 }
 
 impl Window<'_> {
     /// Writes `N` bytes, and keeps the first `length`.
     #[inline(always)]
     fn put<const N: usize>(&mut self, bytes: &[u8], length: usize) {
-        self.bytes[usize::from(*self.at)..][..N].copy_from_slice(&bytes[..N]);
-        *self.at = self.at.wrapping_add(length as u8);
+        self.bytes[usize::from(self.at)..][..N].copy_from_slice(&bytes[..N]);
+        self.at = self.at.wrapping_add(length as u8);
     }
 
     #[inline(always)]
-    fn put_run(&mut self, run: &[u8], length: usize) {
+    fn key_length(&self) -> u8 {
+        self.at - SHORT_HEAD as u8
+    }
+
+    /// `words` is a sentence as symbols of `width` bytes.
+    #[inline(always)]
+    fn put_words(&mut self, words: &[u8], span: Span, width: usize) {
+        let (run, length) = (&words[span.start as usize * width..], span.len() as usize * width);
         if length <= SHORT {
             self.put::<SHORT>(run, length)
         } else {
@@ -42,16 +49,9 @@ impl Window<'_> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct SmallSpeller {
     links: PairLinks,
-    key: [u8; KEY_BYTES],
-}
-
-impl Default for SmallSpeller {
-    fn default() -> SmallSpeller {
-        SmallSpeller { links: PairLinks::default(), key: [0; KEY_BYTES] }
-    }
 }
 
 impl SmallSpeller {
@@ -59,80 +59,86 @@ impl SmallSpeller {
         self.links.assign(alignment, code.links_order());
     }
 
-    /// Appends the head and the key of the rule's record, unless the rule is not small. `words`
+    /// Writes the head and the key of a small rule's record, and gives their length. `words`
     /// are the sentences as symbols, followed by padding.
     #[inline(always)]
     pub fn spell(
-        &mut self,
+        &self,
         code: &Code,
         pair: &CodedPair<'_>,
         words: &[Vec<u8>; 2],
         rule: &Rule<'_>,
-        bytes: &mut Vec<u8>,
-    ) -> bool {
+        bytes: &mut [u8; KEY_BYTES],
+    ) -> Option<usize> {
         match *rule.gaps {
-            _ if code.keeps_fragments => false,
+            _ if code.keeps_fragments => None,
             [] => self.spell_with(code, pair, words, rule.whole, [], bytes),
             [only] => self.spell_with(code, pair, words, rule.whole, [only], bytes),
             [first, second] => {
                 self.spell_with(code, pair, words, rule.whole, [first, second], bytes)
             }
-            _ => false,
+            _ => None,
         }
     }
 
     #[inline(always)]
     fn spell_with<const N: usize>(
-        &mut self,
+        &self,
         code: &Code,
         pair: &CodedPair<'_>,
         words: &[Vec<u8>; 2],
         whole: Phrase,
         gaps: [Phrase; N],
-        bytes: &mut Vec<u8>,
-    ) -> bool {
+        bytes: &mut [u8; KEY_BYTES],
+    ) -> Option<usize> {
         let sizes = |phrase: &Phrase| {
             let links = self.links.index.within(Side::Source, phrase.source);
-            [phrase.source.len(), phrase.target.len(), links].map(|size| size as usize)
+            [phrase.source.len() as usize, phrase.target.len() as usize, links as usize]
         };
         let mut left = sizes(&whole);
         for gap in &gaps {
-            left.iter_mut().zip(sizes(gap)).for_each(|(left, size)| *left -= size);
+            let size = sizes(gap);
+            left = [left[0] - size[0], left[1] - size[1], left[2] - size[2]];
         }
         let [source_words, target_words, links] = left;
         let symbols = source_words.max(target_words) + N + 1;
         if (symbols > MOST_SYMBOLS) | (links > LANES) | (whole.target.len() > u8::MAX.into()) {
-            return false;
+            return None;
         }
         let is_inverted = N == 2 && gaps[0].target.start > gaps[N - 1].target.start;
         let wiring: [usize; N] = std::array::from_fn(|nth| nth ^ usize::from(is_inverted));
 
-        let (mut at, mut ends) = (0, [0; 4]);
-        let mut window = Window { bytes: &mut self.key, at: &mut at };
-        for side in Side::BOTH {
-            let mut position = whole.on(side).start;
-            let mut put_words = |window: &mut Window<'_>, end: u32, next: u32| {
-                let run = &words[side as usize][position as usize * code.width..];
-                window.put_run(run, (end - position) as usize * code.width);
-                position = next;
-            };
-            for nth in 0..N {
-                let gap = &gaps[if side == Side::Source { nth } else { wiring[nth] }];
-                put_words(&mut window, gap.on(side).start, gap.on(side).end);
-                let symbol = Symbol::Gap(code.label(pair, gap.node));
-                window.put::<4>(&code.bytes_of(side, symbol), code.width);
-            }
-            put_words(&mut window, whole.on(side).end, 0);
-            window.put::<4>(&code.end_of(side, pair, whole.node), code.width);
-            ends[side as usize] = usize::from(*window.at);
-        }
-        window.put::<N>(&wiring.map(|gap| gap as u8), N);
-        ends[2] = usize::from(*window.at);
+        let (mut window, mut ends) = (Window { bytes, at: SHORT_HEAD as u8 }, [0; SHORT_HEAD]);
+        let put_side = inlined(
+            #[inline(always)]
+            |side: Side, window: &mut Window<'_>| {
+                let (words, mut position) = (&words[side as usize][..], whole.on(side).start);
+                for nth in 0..N {
+                    let gap = &gaps[if side == Side::Source { nth } else { wiring[nth] }];
+                    window.put_words(words, Span::new(position, gap.on(side).start), code.width);
+                    let symbol = Symbol::Gap(code.label(pair, gap.node));
+                    window.put::<4>(&code.bytes_of(side, symbol), code.width);
+                    position = gap.on(side).end;
+                }
+                window.put_words(words, Span::new(position, whole.on(side).end), code.width);
+                window.put::<4>(&code.end_of(side, pair, whole.node), code.width);
+                window.key_length()
+            },
+        );
+        ends[0] = put_side(Side::Source, &mut window);
+        ends[1] = put_side(Side::Target, &mut window);
+        wiring.iter().for_each(|&gap| window.put::<1>(&[gap as u8], 1));
+        ends[2] = window.key_length();
         self.links.put(whole, gaps, code.links_order(), &mut window);
-        ends[3] = usize::from(at);
-        Key { bytes: &self.key, ends }.put(bytes);
-        true
+        ends[3] = window.key_length();
+        window.bytes[..SHORT_HEAD].copy_from_slice(&ends);
+        Some(window.at.into())
     }
+}
+
+#[inline(always)]
+fn lanes(bytes: &[u8], first: usize) -> u8x16 {
+    u8x16::new(bytes[first..first + LANES].as_chunks().0[0])
 }
 
 /// The links of one pair, in the order of the records.
@@ -186,11 +192,10 @@ impl PairLinks {
         for nth in 0..=N {
             let end = gaps.get(nth).map_or(whole.on(order).end, |gap| gap.source.start);
             let first = self.index.before(order, start) as usize;
-            let lanes = |bytes: &[u8]| u8x16::new(load(&bytes[first..]));
             let shift = to_byte(Link { source: source_shift, target: whole.target.start });
-            let mut links = lanes(&self.bytes) - u8x16::splat(shift);
+            let mut links = lanes(&self.bytes, first) - u8x16::splat(shift);
             for gap in &gaps {
-                let targets = lanes(&self.targets) - splat(whole.target.start);
+                let targets = lanes(&self.targets, first) - splat(whole.target.start);
                 let is_after =
                     targets.max(splat(gap.target.start - whole.target.start)).cmp_eq(targets);
                 links -= is_after & splat(gap.target.len() - 1);

@@ -1,51 +1,64 @@
 //! Batches of numbers in; one record for each occurrence of a rule out.
 
-use std::marker::PhantomData;
 use std::ops::Range;
 
 use rulemill_bitext::{Item, Layout, Link, Rule, Side, Symbol};
 use rulemill_extractor::{Extractor, Kind, Orienter, Outcome};
 
-use super::inlined;
-use super::small::SmallSpeller;
+use super::small::{KEY_BYTES, SmallSpeller};
 use crate::batch::{BatchDecoder, CodedPair};
-use crate::table::Code;
 use crate::table::bytes::{PADDING, SHORT, append};
 use crate::table::record::links::Packing;
-use crate::table::record::{KeyBuffer, Payload, Record};
+use crate::table::record::{Key, KeyBuffer, Payload, Record};
+use crate::table::{Code, inlined};
 use crate::varint;
 
 /// Records are passed on in runs of about this size. By then the processor has finished writing
 /// them, and they are still in its nearest cache.
 const RUN_BYTES: usize = 8 << 10;
 
-/// Some records, followed by [`PADDING`].
-pub(in crate::table) struct Records<'a, P>(&'a [u8], PhantomData<P>);
+/// The records of some occurrences.
+#[derive(Debug)]
+pub(in crate::table) struct Run<P> {
+    /// After the first `length`, there is room for a small key.
+    keys: Vec<u8>,
+    length: usize,
+    /// Where each key starts, and its payload.
+    payloads: Vec<(usize, P)>,
+}
 
-impl<'a, P: Payload> Iterator for Records<'a, P> {
-    type Item = Record<'a, P>;
-
+impl<P: Payload> Run<P> {
     #[inline(always)]
-    fn next(&mut self) -> Option<Record<'a, P>> {
-        if self.0.len() > PADDING { Some(Record::take(&mut self.0)) } else { None }
+    pub fn records(&self) -> impl Iterator<Item = Record<'_, P>> {
+        let keys = &self.keys[..];
+        self.payloads
+            .iter()
+            .map(move |&(start, value)| Record { key: Key::peek(&keys[start..]), value })
+    }
+
+    fn pass_on<E>(&mut self, visit: &mut Visit<'_, P, E>) -> Result<(), E> {
+        let outcome = visit(self);
+        self.length = 0;
+        self.payloads.clear();
+        outcome
     }
 }
 
-type Visit<'a, P, E> = dyn FnMut(Records<'_, P>) -> Result<(), E> + 'a;
+type Visit<'a, P, E> = dyn FnMut(&Run<P>) -> Result<(), E> + 'a;
 
 #[derive(Debug)]
-pub(in crate::table) struct Occurrences<'a> {
+pub(in crate::table) struct Occurrences<'a, P> {
     decoder: BatchDecoder,
     extractor: Extractor,
     orienter: Option<Orienter>,
     speller: Speller<'a>,
-    run: Vec<u8>,
+    run: Run<P>,
     /// The pairs that had too many attachments.
     pub capped: u64,
 }
 
-impl<'a> Occurrences<'a> {
-    pub fn new(code: &'a Code) -> Occurrences<'a> {
+impl<'a, P: Payload> Occurrences<'a, P> {
+    pub fn new(code: &'a Code) -> Occurrences<'a, P> {
         let (small, layout, words, key, links) = Default::default();
         Occurrences {
             decoder: BatchDecoder::default(),
@@ -55,13 +68,13 @@ impl<'a> Occurrences<'a> {
                 _ => None,
             },
             speller: Speller { code, small, layout, is_laid_out: false, words, key, links },
-            run: Vec::new(),
+            run: Run { keys: vec![0; RUN_BYTES + KEY_BYTES], length: 0, payloads: Vec::new() },
             capped: 0,
         }
     }
 
     /// Visits the rules of the pairs of `batch` whose index is in `pairs`.
-    pub fn for_each<P: Payload, E>(
+    pub fn for_each<E>(
         &mut self,
         batch: &[u8],
         pairs: Range<u32>,
@@ -69,13 +82,6 @@ impl<'a> Occurrences<'a> {
     ) -> Result<(), E> {
         let Occurrences { decoder, extractor, orienter, speller, run, capped } = self;
         let code = speller.code;
-        let mut pass_on = |run: &mut Vec<u8>| {
-            run.extend_from_slice(&[0; PADDING]);
-            let outcome = visit(Records(run, PhantomData));
-            run.clear();
-            outcome
-        };
-        run.clear();
         decoder.for_each(batch, pairs, code.tree_side, |pair| {
             speller.start_pair(&pair);
             orienter.iter_mut().for_each(|orienter| orienter.start_pair(pair.structure.alignment));
@@ -84,18 +90,19 @@ impl<'a> Occurrences<'a> {
                 if result.is_err() {
                     return;
                 }
-                speller.spell(&pair, rule, run);
                 let orient =
                     || orienter.as_ref().map_or([0; 2], |orienter| orienter.orient(&rule.whole));
-                P::of_occurrence(code.share(rule.shared_by), orient).put(run);
-                if run.len() >= RUN_BYTES {
-                    result = pass_on(run);
+                run.payloads
+                    .push((run.length, P::of_occurrence(code.share(rule.shared_by), orient)));
+                run.length += speller.spell(&pair, rule, &mut run.keys, run.length);
+                if run.length >= RUN_BYTES {
+                    result = run.pass_on(visit);
                 }
             });
             *capped += u64::from(outcome == Outcome::Capped);
             result
         })?;
-        pass_on(run)
+        run.pass_on(visit)
     }
 }
 
@@ -123,16 +130,30 @@ impl Speller<'_> {
         }
     }
 
-    /// Appends the head and the key of the rule's record.
+    /// Writes the head and the key of the rule's record from `start`, and gives their length.
     #[inline(always)]
-    fn spell(&mut self, pair: &CodedPair<'_>, rule: &Rule<'_>, bytes: &mut Vec<u8>) {
-        if !self.small.spell(self.code, pair, &self.words, rule, bytes) {
-            self.spell_any(pair, rule, bytes);
+    fn spell(
+        &mut self,
+        pair: &CodedPair<'_>,
+        rule: &Rule<'_>,
+        keys: &mut Vec<u8>,
+        start: usize,
+    ) -> usize {
+        let room = keys[start..].first_chunk_mut();
+        match room.and_then(|room| self.small.spell(self.code, pair, &self.words, rule, room)) {
+            Some(length) => length,
+            None => self.spell_any(pair, rule, keys, start),
         }
     }
 
     #[inline(never)]
-    fn spell_any(&mut self, pair: &CodedPair<'_>, rule: &Rule<'_>, bytes: &mut Vec<u8>) {
+    fn spell_any(
+        &mut self,
+        pair: &CodedPair<'_>,
+        rule: &Rule<'_>,
+        keys: &mut Vec<u8>,
+        start: usize,
+    ) -> usize {
         if !std::mem::replace(&mut self.is_laid_out, true) {
             self.layout.start_pair(pair.structure.alignment);
         }
@@ -154,7 +175,10 @@ impl Speller<'_> {
         );
         Packing::for_symbols(code.symbols_in(longer)).put(links, code, &mut key.bytes);
         key.end_part();
-        key.key().put(bytes);
+        let stored = key.key().stored().exact();
+        keys.resize(keys.len().max(start + stored.len() + KEY_BYTES), 0);
+        keys[start..][..stored.len()].copy_from_slice(stored);
+        stored.len()
     }
 
     /// Gives the side's length.

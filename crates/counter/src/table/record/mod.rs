@@ -25,17 +25,16 @@ use super::bytes::{self, PADDING, SHORT, append};
 
 /// A first byte that announces a head of four-byte ends.
 const LONG: u8 = 0xff;
+pub(super) const SHORT_HEAD: usize = 4;
+const LONG_HEAD: usize = 1 + size_of::<[u32; 4]>();
 
 const WIRING: usize = 2;
 const LINKS: usize = 3;
 
-/// A rule with one choice of links.
+/// A rule with one choice of links: the head, the key and whatever follows it, for the functions of
+/// [`bytes`]. It is only a slice, so that it stays in registers.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Key<'a> {
-    /// The key and whatever follows it, for the functions of [`bytes`].
-    pub bytes: &'a [u8],
-    pub ends: [usize; 4],
-}
+pub(super) struct Key<'a>(&'a [u8]);
 
 /// The start of `bytes`, of which the rest is there for the functions of [`bytes`].
 #[derive(Clone, Copy, Debug)]
@@ -79,63 +78,64 @@ impl<'a> Key<'a> {
     /// The key of the record at the front of `bytes`.
     #[inline(always)]
     pub fn peek(bytes: &'a [u8]) -> Key<'a> {
-        match *bytes {
-            [a, b, c, d, ref bytes @ ..] if a != LONG => {
-                Key { bytes, ends: [a.into(), b.into(), c.into(), d.into()] }
-            }
-            _ => Key::peek_long(bytes),
-        }
+        Key(bytes)
     }
 
-    #[cold]
-    fn peek_long(bytes: &'a [u8]) -> Key<'a> {
-        let (ends, bytes) = bytes[1..].split_at(size_of::<[u32; 4]>());
-        let end = |part: usize| u32::from_le_bytes(ends.as_chunks().0[part]) as usize;
-        Key { bytes, ends: std::array::from_fn(end) }
-    }
-
+    /// The length of the head, and where a part ends after it.
     #[inline(always)]
-    fn part(&self, part: usize) -> Part<'a> {
-        let start = part.checked_sub(1).map_or(0, |before| self.ends[before]);
-        Part { bytes: &self.bytes[start..], length: self.ends[part] - start }
+    fn head_and_end(&self, part: usize) -> (usize, usize) {
+        let head = &self.0[..SHORT_HEAD];
+        if head[0] != LONG {
+            return (SHORT_HEAD, head[part].into());
+        }
+        (LONG_HEAD, u32::from_le_bytes(self.0[1..LONG_HEAD].as_chunks().0[part]) as usize)
+    }
+
+    /// From the start of the part `first` to the end of the part `last`.
+    #[inline(always)]
+    fn parts(&self, first: usize, last: usize) -> Part<'a> {
+        let (head, end) = self.head_and_end(last);
+        let start = if first == 0 { 0 } else { self.head_and_end(first - 1).1 };
+        Part { bytes: &self.0[head + start..], length: end - start }
+    }
+
+    /// The head and the key.
+    #[inline(always)]
+    pub fn stored(&self) -> Part<'a> {
+        let (head, end) = self.head_and_end(LINKS);
+        Part { bytes: self.0, length: head + end }
     }
 
     #[inline(always)]
     pub fn side(&self, side: Side) -> Part<'a> {
-        self.part(side as usize)
+        self.parts(side as usize, side as usize)
     }
 
     #[inline(always)]
     pub fn wiring(&self) -> Part<'a> {
-        self.part(WIRING)
+        self.parts(WIRING, WIRING)
     }
 
     #[inline(always)]
     pub fn links(&self) -> Part<'a> {
-        self.part(LINKS)
+        self.parts(LINKS, LINKS)
     }
 
     /// What makes a rule that rule: all but the links.
     #[inline(always)]
     pub fn rule(&self) -> Part<'a> {
-        Part { bytes: self.bytes, length: self.ends[WIRING] }
+        self.parts(0, WIRING)
     }
 
     #[inline(always)]
     pub fn whole(&self) -> Part<'a> {
-        Part { bytes: self.bytes, length: self.ends[LINKS] }
+        self.parts(0, LINKS)
     }
 
     /// Appends the head and the key.
     #[inline(always)]
     pub fn put(&self, bytes: &mut Vec<u8>) {
-        if self.ends[LINKS] < usize::from(LONG) {
-            bytes.extend_from_slice(&self.ends.map(|end| end as u8));
-        } else {
-            bytes.push(LONG);
-            bytes.extend(self.ends.iter().flat_map(|&end| (end as u32).to_le_bytes()));
-        }
-        append::<PADDING>(bytes, self.bytes, self.ends[LINKS]);
+        append::<PADDING>(bytes, self.0, self.stored().length);
     }
 }
 
@@ -156,7 +156,7 @@ impl<'a, V: Value> Record<'a, V> {
     #[inline(always)]
     pub fn take(bytes: &mut &'a [u8]) -> Record<'a, V> {
         let key = Key::peek(bytes);
-        *bytes = &key.bytes[key.ends[LINKS]..];
+        *bytes = &key.0[key.stored().length..];
         Record { key, value: V::take(bytes) }
     }
 }
@@ -164,7 +164,9 @@ impl<'a, V: Value> Record<'a, V> {
 /// A key that is being built, part by part.
 #[derive(Clone, Debug, Default)]
 pub(super) struct KeyBuffer {
+    /// Starts with room for the longer head.
     pub bytes: Vec<u8>,
+    head: usize,
     ends: [usize; 4],
     parts: usize,
 }
@@ -173,17 +175,41 @@ impl KeyBuffer {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.bytes.clear();
+        self.bytes.extend_from_slice(&[LONG; LONG_HEAD]);
         self.parts = 0;
     }
 
     /// Ends the part that was appended to `bytes`.
     #[inline(always)]
     pub fn end_part(&mut self) {
-        self.ends[self.parts] = self.bytes.len();
+        self.ends[self.parts] = self.bytes.len() - LONG_HEAD;
         self.parts += 1;
         if self.parts == self.ends.len() {
-            self.bytes.extend_from_slice(&[0; PADDING]);
+            self.finish();
         }
+    }
+
+    fn finish(&mut self) {
+        let is_short = self.ends[LINKS] < usize::from(LONG);
+        self.head = if is_short { LONG_HEAD - SHORT_HEAD } else { 0 };
+        for (part, &end) in self.ends.iter().enumerate() {
+            match is_short {
+                true => self.bytes[self.head + part] = end as u8,
+                false => self.bytes[1..].as_chunks_mut().0[part] = (end as u32).to_le_bytes(),
+            }
+        }
+        self.bytes.extend_from_slice(&[0; PADDING]);
+    }
+
+    #[cfg(test)]
+    pub fn of_sides(source: &[u8], target: &[u8]) -> KeyBuffer {
+        let mut key = KeyBuffer::default();
+        key.clear();
+        for part in [source, target, &[], &[]] {
+            key.bytes.extend_from_slice(part);
+            key.end_part();
+        }
+        key
     }
 
     /// Starts afresh with the rule of `key`, whose side `first` comes first. Links are to follow.
@@ -198,6 +224,6 @@ impl KeyBuffer {
     /// The key, once all its parts have ended.
     #[inline(always)]
     pub fn key(&self) -> Key<'_> {
-        Key { bytes: &self.bytes, ends: self.ends }
+        Key(&self.bytes[self.head..])
     }
 }

@@ -64,6 +64,6 @@ impl Version1 {
 
 fn take<'a>(segment: &mut &'a [u8]) -> Option<(Key<'a>, Count)> {
     let key = (!segment.is_empty()).then(|| Key::peek(segment))?;
-    *segment = &key.bytes[key.whole().length..];
+    *segment = &segment[key.stored().length..];
     Some((key, Count(varint::take(segment))))
 }

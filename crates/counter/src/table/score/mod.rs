@@ -3,6 +3,7 @@
 //!
 //! No order is needed, so a shard is added up in hash tables. Only one that does not fit is sorted.
 
+mod index;
 mod tables;
 mod variants;
 
@@ -65,6 +66,7 @@ impl<'a, P: Payload> TargetScorer<'a, P> {
     }
 
     /// Scores the current shard, once all its segments are added.
+    #[inline(never)]
     pub fn end_shard<E: From<io::Error>>(
         &mut self,
         sink: &mut SectionSink<'_, E>,

@@ -18,6 +18,7 @@ use self::run::{BLOCK_BYTES, RunWriter};
 use super::Workspace;
 use super::bytes::{PADDING, words};
 use super::record::{Key, Record, Totals, Value};
+use crate::prefetch::{prefetch_record, prefetch_row};
 
 /// A handle is this many bytes of a key, above the record's offset.
 const HANDLE_BYTES: usize = 12;
@@ -25,6 +26,8 @@ const HANDLE_BYTES: usize = 12;
 const ROUNDS: usize = 8;
 /// Sorting more at once would keep a cancelled job waiting.
 const MOST_BYTES: usize = 128 << 20;
+/// Records are asked for this many ahead of their use.
+const AHEAD: usize = 16;
 const MOST_MERGED_RUNS: usize = 16;
 
 #[derive(Debug)]
@@ -56,7 +59,9 @@ impl<V: Value> Sorter<V> {
     }
 
     /// Adds a row of records.
+    #[inline(never)]
     pub fn add(&mut self, mut segment: &[u8]) -> io::Result<()> {
+        prefetch_row(segment);
         while !segment.is_empty() {
             let (mut rest, mut offset) = (segment, self.bytes.len());
             loop {
@@ -93,6 +98,9 @@ impl<V: Value> Sorter<V> {
         self.mark_groups();
         let (mut first, mut count) = (0, 0u64);
         for (index, &handle) in self.handles.iter().enumerate() {
+            if let Some(&later) = self.handles.get(index + AHEAD) {
+                prefetch_record(&self.bytes, later as u32 as usize);
+            }
             let place = Place::from(handle);
             count = count.saturating_add(place.count);
             if place.ends_group {
@@ -112,15 +120,17 @@ impl<V: Value> Sorter<V> {
         sort(&mut self.handles, &self.bytes, 0);
     }
 
-    /// Turns the sorted handles into [`Place`]s. With no branch on what it reads, the processor
-    /// waits for many records at once.
+    /// Turns the sorted handles into [`Place`]s.
+    #[inline(never)]
     fn mark_groups(&mut self) {
+        let (handles, bytes) = (&mut self.handles[..], &self.bytes[..]);
         let mut next = [0u8; 0].as_slice().into();
-        for handle in self.handles.iter_mut().rev() {
-            let offset = *handle as u32;
-            let record = Record::<V>::take(&mut &self.bytes[offset as usize..]);
+        for index in (0..handles.len()).rev() {
+            prefetch_record(bytes, handles[index.saturating_sub(AHEAD)] as u32 as usize);
+            let offset = handles[index] as u32;
+            let record = Record::<V>::take(&mut &bytes[offset as usize..]);
             let side = record.key.side(Side::Source);
-            *handle =
+            handles[index] =
                 Place { offset, ends_group: side != next, count: record.value.count() }.into();
             next = side;
         }
@@ -170,8 +180,9 @@ impl<V: Value> Sorter<V> {
 fn handle(key: Key<'_>, round: usize, offset: u32) -> u128 {
     let (whole, start) = (key.whole(), round * HANDLE_BYTES);
     let rest = whole.bytes.get(start..).unwrap_or_default();
-    let [high, low] = words(rest, whole.length.saturating_sub(start)).map(u64::swap_bytes);
-    u128::from(high) << 64 | u128::from(low >> 32 << 32 | u64::from(offset))
+    let [high, low] = words(rest, whole.length.saturating_sub(start));
+    u128::from(high.swap_bytes()) << 64
+        | u128::from(low.swap_bytes() >> 32 << 32 | u64::from(offset))
 }
 
 /// Sorts integers, and looks at the keys again only where they tie.
@@ -191,7 +202,7 @@ fn sort(handles: &mut [u128], bytes: &[u8], round: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::table::Count;
+    use crate::table::record::{Count, KeyBuffer};
 
     #[test]
     fn any_budget_gives_the_groups_of_a_plain_sort() {
@@ -204,9 +215,8 @@ mod tests {
         let mut rules: Vec<[Vec<u8>; 2]> = (0..3000).map(|_| [side(), side()]).collect();
         let mut segment = Vec::new();
         for rule in &rules {
-            let (bytes, first) = (rule.concat(), rule[0].len());
-            let ends = [first, bytes.len(), bytes.len(), bytes.len()];
-            Record { key: Key { bytes: &bytes, ends }, value: Count(300) }.put(&mut segment);
+            let key = KeyBuffer::of_sides(&rule[0], &rule[1]);
+            Record { key: key.key(), value: Count(300) }.put(&mut segment);
         }
         rules.sort();
         let expected: Vec<_> = rules.chunk_by(|a, b| a[0] == b[0]).collect();

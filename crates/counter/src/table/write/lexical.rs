@@ -3,13 +3,14 @@
 
 use rulemill_bitext::{Side, Symbol};
 
+use super::SymbolTable;
 use crate::Lexicon;
 use crate::lexicon::{EMPTY, LinkCount, link_key};
-use crate::table::Code;
+use crate::prefetch::prefetch;
 
 /// What weighing needs to know of a symbol.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::table) struct SymbolWeight {
+pub(super) struct SymbolWeight {
     /// [`EMPTY`] unless it is a terminal.
     word: u32,
     /// How many links the word has in the corpus.
@@ -42,7 +43,7 @@ struct Partners {
 
 #[derive(Debug)]
 pub(super) struct LexicalWeigher<'a> {
-    lexicon: &'a Lexicon,
+    table: &'a SymbolTable<'a>,
     weights: [Vec<SymbolWeight>; 2],
     partners: [Vec<Partners>; 2],
     counts: Vec<LinkCount>,
@@ -50,23 +51,23 @@ pub(super) struct LexicalWeigher<'a> {
 }
 
 impl<'a> LexicalWeigher<'a> {
-    pub fn new(lexicon: &'a Lexicon) -> LexicalWeigher<'a> {
+    pub fn new(table: &'a SymbolTable<'a>) -> LexicalWeigher<'a> {
         let (weights, partners, counts, products) = Default::default();
-        LexicalWeigher { lexicon, weights, partners, counts, products }
+        LexicalWeigher { table, weights, partners, counts, products }
     }
 
     /// Weighs rules whose sides stand in two rows of `symbols`. `links` are places in those rows.
     /// Gives two rows in which a side's weight stands in the place of its last symbol.
-    pub fn weigh(
-        &mut self,
-        code: &Code,
-        symbols: [&[u32]; 2],
-        links: &mut Vec<[u32; 2]>,
-    ) -> &[Vec<f64>; 2] {
+    pub fn weigh(&mut self, symbols: [&[u32]; 2], links: &mut Vec<[u32; 2]>) -> &[Vec<f64>; 2] {
+        let facts = [self.table.facts(Side::Source), self.table.facts(Side::Target)];
         for side in 0..2 {
-            let all = &code.weights[side][..];
+            symbols[side].iter().for_each(|&symbol| prefetch(&facts[side][symbol as usize]));
+        }
+        for side in 0..2 {
+            let all = facts[side];
             self.weights[side].clear();
-            self.weights[side].extend(symbols[side].iter().map(|&symbol| all[symbol as usize]));
+            self.weights[side]
+                .extend(symbols[side].iter().map(|&symbol| all[symbol as usize].weight));
             self.partners[side].clear();
             self.partners[side].resize(symbols[side].len(), Partners::default());
         }
@@ -115,6 +116,6 @@ impl<'a> LexicalWeigher<'a> {
             kept += usize::from(words[0] != EMPTY);
         }
         links.truncate(kept);
-        self.lexicon.look_up(&mut self.counts[..kept]);
+        self.table.lexicon.look_up(&mut self.counts[..kept]);
     }
 }

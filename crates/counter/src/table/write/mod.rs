@@ -6,6 +6,7 @@ mod lexical;
 mod phrases;
 mod rules;
 mod selection;
+mod symbols;
 
 use std::io;
 
@@ -13,16 +14,15 @@ use rulemill_bitext::{Counts, Scores};
 
 pub use self::filter::{Filter, FilterEstimate};
 use self::lexical::LexicalWeigher;
-pub(super) use self::lexical::SymbolWeight;
 use self::phrases::PhrasePruner;
 pub use self::rules::{ScoredRule, ScoredRules};
 use self::selection::Selector;
 pub use self::selection::{Pruning, Selection};
+pub use self::symbols::SymbolTable;
 use super::record::{Payload, Record, Scored, Totals};
 use super::smoothing::Estimator;
 use super::sort::Sorter;
-use super::{Code, CountOfCounts, Smoothing, Workspace};
-use crate::Lexicon;
+use super::{CountOfCounts, Smoothing, Workspace};
 
 /// Takes the next rules of a table.
 type Emit<'a, E> = dyn FnMut(&ScoredRules<'_>) -> Result<(), E> + 'a;
@@ -38,20 +38,19 @@ pub struct SourceScorer<'a, P> {
 impl<'a, P: Payload> SourceScorer<'a, P> {
     /// A scorer that holds nothing. `count_of_counts` must be that of the whole table.
     pub fn new(
-        code: &'a Code,
-        lexicon: &'a Lexicon,
+        symbols: &'a SymbolTable<'a>,
         (smoothing, count_of_counts): (Option<Smoothing>, &CountOfCounts),
         selection: Selection<'a>,
         workspace: &Workspace,
     ) -> SourceScorer<'a, P> {
         SourceScorer {
             sorter: Sorter::new(workspace.memory / 2, workspace),
-            selector: Selector::new(code, selection),
+            selector: Selector::new(symbols.code, selection),
             scorer: RuleScorer {
                 estimator: Estimator::new(smoothing, count_of_counts),
-                weigher: LexicalWeigher::new(lexicon),
-                pruner: PhrasePruner::new(code, lexicon, selection),
-                rules: ScoredRules::new(code),
+                weigher: LexicalWeigher::new(symbols),
+                pruner: PhrasePruner::new(symbols.code, symbols.lexicon, selection),
+                rules: ScoredRules::new(symbols.code),
             },
         }
     }
@@ -62,6 +61,7 @@ impl<'a, P: Payload> SourceScorer<'a, P> {
     }
 
     /// Visits the rules of the current shard, once all its segments are added.
+    #[inline(never)]
     pub fn end_shard<E: From<io::Error>>(&mut self, emit: &mut Emit<'_, E>) -> Result<(), E> {
         let SourceScorer { sorter, selector, scorer } = self;
         let is_by_source = scorer.rules.code().reordering.is_some_and(|model| model.is_by_source());

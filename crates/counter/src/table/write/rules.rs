@@ -204,7 +204,7 @@ impl<'a> ScoredRules<'a> {
             self.place_links(rule, Part { bytes: links, length: rule.links.len() }, &mut linked);
         }
         let [inverse, direct] =
-            weigher.weigh(self.code, Side::BOTH.map(|side| self.symbols(side)), &mut linked);
+            weigher.weigh(Side::BOTH.map(|side| self.symbols(side)), &mut linked);
         for ScoredRule { symbols, scores, .. } in &mut self.rules {
             scores.inverse_lexical = inverse[symbols[0].end as usize - 1];
             scores.direct_lexical = direct[symbols[1].end as usize - 1];
@@ -217,7 +217,7 @@ impl<'a> ScoredRules<'a> {
                 *places = [0, 1].map(|side| places[side] - rule.symbols[side].start);
             }
             let symbols = [0, 1].map(|side| slice(&self.symbols[side], &rule.symbols[side]));
-            let weight = weigher.weigh(self.code, symbols, &mut linked)[0][symbols[0].len() - 1];
+            let weight = weigher.weigh(symbols, &mut linked)[0][symbols[0].len() - 1];
             self.rules[*index].scores.inverse_lexical = weight;
         }
         self.linked = linked;
@@ -262,7 +262,7 @@ impl<'a> ScoredRules<'a> {
         let (end, [source, target]) = (linked.len() + links.length, &rule.symbols);
         let mut bytes = links.bytes;
         loop {
-            linked.extend_from_slice(&load::<AT_ONCE>(bytes).map(|byte| {
+            linked.extend(load::<AT_ONCE>(bytes).iter().map(|&byte| {
                 let link = from_byte(byte);
                 [source.start + link.source, target.start + link.target]
             }));
