@@ -53,7 +53,7 @@ fn job_with_many_shards() -> Job {
         .collect();
     let links: String = (0..70).map(|word| format!("{word}-{word} ")).collect();
     sandbox.corpus(&text, &text, (links + "\n").repeat(120));
-    // One thread has 16 tasks, and a work folder one for each shard.
+    // One thread has 16 tasks, and a work folder one for every four shards.
     Job::in_sandbox(sandbox, "--kind phrase --max-length 70 --min-count 2 --threads 1")
 }
 
@@ -62,7 +62,7 @@ fn a_task_reads_many_shards_and_each_part_goes_when_its_readers_are_done() {
     let job = job_with_many_shards();
     job.run("--step encode").ok();
     let tasks = job.run("--step pending --tasks 256").ok().matches("count").count();
-    assert!(tasks >= 32, "{tasks} shards leave one thread's tasks fewer than two each");
+    assert!(tasks >= 32, "{tasks} tasks are too few for four parts");
     job.sandbox.run(&format!("{} --memory 16M", job.flags)).ok();
     job.check_table();
 

@@ -66,11 +66,6 @@ impl Shards {
         self.bounds.len() + 1
     }
 
-    /// Whether the table is so small that no table has fewer shards.
-    pub fn is_least(&self) -> bool {
-        self.count() <= FEWEST
-    }
-
     #[inline(always)]
     pub(super) fn of_target(&self, key: Key<'_>) -> u32 {
         let target = key.side(Side::Target);

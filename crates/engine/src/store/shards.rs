@@ -21,6 +21,15 @@ pub enum ShardItem<'a> {
     End,
 }
 
+/// Reads a byte of each segment in memory. The processor then waits for all of them at once.
+fn touch(sections: &[(&Piece, &Stored)], shard: usize) {
+    let bytes = sections.iter().filter_map(|(_, stored)| match stored {
+        Stored::Memory { section, .. } => section.segment(shard).first(),
+        Stored::Disk(_) => None,
+    });
+    std::hint::black_box(bytes.fold(0, |all, byte| all ^ byte));
+}
+
 /// For each of `shards` in turn, visits its segment in every section of `pieces`, and then its end.
 /// It takes about `memory`, or one segment.
 pub fn read_shards(
@@ -60,6 +69,7 @@ pub fn read_shards(
             }
             let shards = start..fetched.end.max(start + 1);
             for shard in shards.clone() {
+                touch(&sections, first + shard);
                 let mut own = rows().zip(&mut starts);
                 for (piece, stored) in &sections {
                     let segment = match stored {

@@ -11,6 +11,10 @@ use super::Step;
 const MOST_TASKS: usize = 256;
 /// Enough that the threads end a step at about the same time.
 const TASKS_PER_THREAD: usize = 16;
+/// No table has fewer shards.
+const FEWEST_TASKS: usize = 16;
+/// Less work is not worth a task's files.
+const LEAST_SHARDS_PER_TASK: usize = 4;
 const MOST_PARTS: usize = 4;
 /// A small table is not worth more files.
 const LEAST_TASKS_PER_PART: usize = 8;
@@ -85,9 +89,9 @@ impl Plan {
     }
 
     fn new(shards: Shards, most_tasks: usize, most_parts: usize) -> Plan {
-        let tasks = shards.count().min(most_tasks);
+        let tasks = (shards.count() / LEAST_SHARDS_PER_TASK).clamp(FEWEST_TASKS, most_tasks);
         let parts =
-            if shards.is_least() { 1 } else { (tasks / LEAST_TASKS_PER_PART).min(most_parts) };
+            if tasks == FEWEST_TASKS { 1 } else { (tasks / LEAST_TASKS_PER_PART).min(most_parts) };
         Plan { shards, tasks, parts, is_version_1: false }
     }
 

@@ -2,7 +2,7 @@
 
 const FIRST_SLOTS: usize = 1 << 8;
 /// A table that a very frequent side has made larger than this would slow the next shards.
-const KEPT_SLOTS: usize = 1 << 16;
+const KEPT_SLOTS: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
@@ -73,8 +73,10 @@ impl Index {
     }
 
     pub fn clear(&mut self) {
-        self.slots.truncate(KEPT_SLOTS);
-        self.slots.shrink_to_fit();
+        // The next shard is likely to need as many slots as this one did.
+        self.slots
+            .truncate((2 * self.entries + 2).next_power_of_two().clamp(FIRST_SLOTS, KEPT_SLOTS));
+        self.slots.shrink_to(KEPT_SLOTS);
         self.slots.fill(Slot::default());
         self.entries = 0;
     }
