@@ -1,14 +1,16 @@
 #!/usr/bin/env bash
 # Times rulemill against `gzip -dc` and against Moses, on hansards-500k and hansards-trees.
 #
-#   RULEMILL_DATA=DIR [MOSES_BIN=DIR] scripts/benchmark.sh [gzip] [moses] [cores] [memory]
+#   RULEMILL_DATA=DIR [MOSES_BIN=DIR] scripts/benchmark.sh [PART...]
 #
-# Without arguments it runs all four parts; `moses` needs MOSES_BIN (see moses-table.sh). Short runs
-# are repeated RUNS times (default 5) and the median counts. It needs GNU time, and an idle machine.
+# Without arguments it runs gzip, moses, reordering, cores, memory, folder, tenfold and serial. The
+# last three are in benchmark/scale.sh, and any other part is the script of its name in that folder.
+# `moses` needs MOSES_BIN (see moses-table.sh). Short runs are repeated RUNS times (default 5) and
+# the median counts. It needs GNU time, and an idle machine.
 set -euo pipefail
 
 if [ ! -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
-  sed -n '2,7s/^# \{0,1\}//p' "$0" >&2
+  sed -n '2,/^set /s/^# \{0,1\}//p' "$0" >&2
   exit 2
 fi
 scripts=$(cd "$(dirname "$0")" && pwd)
@@ -90,14 +92,31 @@ in_bounded_memory() {
   ratio "$bounded" "$seconds" "times the time for ten times the pairs"
 }
 
-[ $# -gt 0 ] || set -- gzip ${MOSES_BIN:+moses} cores memory
+with_reordering() {
+  first_pairs 100000
+  local phrases=("$RULEMILL" extract -q --kind phrase "${plain[@]}" -o "$work/out.gz") baseline model
+  measure "$runs" "phrase, 100,000 pairs" "${phrases[@]}"
+  baseline=$seconds
+  for model in wbe-msd-bidirectional-fe hier-mslr-bidirectional-fe; do
+    measure "$runs" "with $model" "${phrases[@]}" --reordering $model --reordering-output "$work/out-reordering.gz"
+    ratio "$seconds" "$baseline" "times the time"
+  done
+}
+
+export RULEMILL
+[ $# -gt 0 ] || set -- gzip ${MOSES_BIN:+moses} reordering cores memory folder tenfold serial
 for part in "$@"; do
   case $part in
     gzip) against_gzip ;;
     moses) against_moses ;;
     cores) against_one_core ;;
     memory) in_bounded_memory ;;
-    *) echo "unknown part: $part" >&2 && exit 2 ;;
+    reordering) with_reordering ;;
+    folder | tenfold | serial) "$scripts/benchmark/scale.sh" "$part" ;;
+    *)
+      [ -x "$scripts/benchmark/$part.sh" ] || { echo "unknown part: $part" >&2 && exit 2; }
+      "$scripts/benchmark/$part.sh"
+      ;;
   esac
   echo
 done
