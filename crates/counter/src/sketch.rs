@@ -2,6 +2,8 @@
 
 /// With this many hashes an estimate is off by about 1%.
 const KEPT: usize = 8192;
+/// Several times that error, so that a budget that rests on an estimate will do.
+const SAFETY_MARGIN: f64 = 1.05;
 
 /// The smallest hashes seen, each with a size. Their density tells how many distinct ones there are.
 #[derive(Clone, Debug)]
@@ -46,7 +48,7 @@ impl Sketch {
     /// The number of distinct items and the sum of their sizes, erring upwards.
     pub fn estimate(mut self) -> (u64, u64) {
         self.compact();
-        let scale = 1.05 * u64::MAX as f64 / self.threshold as f64;
+        let scale = SAFETY_MARGIN * u64::MAX as f64 / self.threshold as f64;
         let sizes: f64 = self.smallest.iter().map(|&(_, size)| f64::from(size)).sum();
         ((self.smallest.len() as f64 * scale) as u64, (sizes * scale) as u64)
     }

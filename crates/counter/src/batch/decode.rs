@@ -5,6 +5,7 @@ use std::ops::Range;
 use rulemill_bitext::{Alignment, Constituent, Link, ParseTree, Side, Span, Structure, Syntax};
 
 use super::packed::Packed;
+use super::{LENGTHS_PER_PAIR, NUMBERS_PER_LINK, NUMBERS_PER_NODE};
 
 /// A pair whose words are numbers.
 pub struct CodedPair<'a> {
@@ -43,10 +44,12 @@ impl BatchDecoder {
             if lengths.is_empty() {
                 break;
             }
-            lengths.read(4, &mut self.numbers);
+            lengths.read(LENGTHS_PER_PAIR as u32, &mut self.numbers);
             let [source_len, target_len, link_count, node_count] =
                 [0, 1, 2, 3].map(|field| self.numbers[field]);
-            let counts = [source_len, target_len, node_count, 2 * link_count, 3 * node_count];
+            let (link_numbers, node_numbers) =
+                (NUMBERS_PER_LINK * link_count, NUMBERS_PER_NODE * node_count);
+            let counts = [source_len, target_len, node_count, link_numbers, node_numbers];
             let line = lines.as_mut().map_or(0, |lines| {
                 lines.read(2, &mut self.numbers);
                 u64::from(self.numbers[0]) << 32 | u64::from(self.numbers[1])
@@ -58,12 +61,13 @@ impl BatchDecoder {
             for (field, ids) in self.ids.iter_mut().enumerate() {
                 arrays[field].read(counts[field], ids);
             }
-            arrays[3].read(counts[3], &mut self.numbers);
+            let [.., links, nodes] = &mut arrays;
+            links.read(link_numbers, &mut self.numbers);
             let links =
                 self.numbers.as_chunks().0.iter().map(|&[source, target]| Link { source, target });
             let outcome = self.alignment.assign(source_len, target_len, links);
             debug_assert!(outcome.is_ok(), "only good pairs are encoded");
-            arrays[4].read(counts[4], &mut self.numbers);
+            nodes.read(node_numbers, &mut self.numbers);
             self.tree.nodes.clear();
             let nodes = self.numbers.as_chunks().0.iter();
             self.tree.nodes.extend(

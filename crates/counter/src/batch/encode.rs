@@ -2,15 +2,17 @@
 
 use rulemill_bitext::Pair;
 
-use super::LOOKUPS_AT_ONCE;
 use super::interner::Interner;
 use super::packed::pack;
+use super::{LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE};
 use crate::SharedLexicon;
 use crate::hash::mix;
 use crate::lexicon::{EMPTY, StripedCounts, link_key};
 
 /// A slot in each cache: two of short words, two of long ones, and one of links with its stripes.
 const BYTES_PER_SLOT: usize = 2 * 16 + 2 * 32 + 2 * 16;
+const MOST_SLOTS: usize = 1 << 16;
+const MOST_LABEL_SLOTS: usize = 1 << 10;
 
 /// Encodes batches on one thread. Every pair must have its words.
 #[derive(Debug)]
@@ -31,10 +33,10 @@ pub struct BatchEncoder {
 impl BatchEncoder {
     /// An encoder whose caches take at most about `cache_bytes`.
     pub fn new(cache_bytes: usize) -> BatchEncoder {
-        let slots = 1 << (cache_bytes / BYTES_PER_SLOT).clamp(2, 1 << 16).ilog2();
+        let slots = 1 << (cache_bytes / BYTES_PER_SLOT).clamp(2, MOST_SLOTS).ilog2();
         BatchEncoder {
             lengths: Vec::new(),
-            interners: [slots, slots, slots.min(1024)].map(Interner::new),
+            interners: [slots, slots, slots.min(MOST_LABEL_SLOTS)].map(Interner::new),
             links: Vec::new(),
             nodes: Vec::new(),
             lines: Vec::new(),
@@ -81,7 +83,7 @@ impl BatchEncoder {
         }
         self.count_links();
         self.hand_over(lexicon);
-        let pairs = self.lengths.len() as u32 / 4;
+        let pairs = (self.lengths.len() / LENGTHS_PER_PAIR) as u32;
         let [source, target, labels] = &mut self.interners;
         let arrays = [
             &mut self.lengths,
@@ -111,7 +113,7 @@ impl BatchEncoder {
         let mut words = [&interners[0].ids[..], &interners[1].ids[..]];
         let mut links = links.as_chunks::<2>().0;
         let mut count = 0;
-        for lengths in lengths.as_chunks::<4>().0 {
+        for lengths in lengths.as_chunks::<LENGTHS_PER_PAIR>().0 {
             let words = [0, 1]
                 .map(|side| words[side].split_off(..lengths[side] as usize).unwrap_or_default());
             let links = links.split_off(..lengths[2] as usize).unwrap_or_default();

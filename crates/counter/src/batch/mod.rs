@@ -2,7 +2,7 @@
 //!
 //! A batch is seven packed arrays: for each pair its four lengths; source words; target words;
 //! labels; two numbers for each link; three for each tree node; and for each pair the two
-//! halves of its number in the corpus. The first batches that were stored lack the last array.
+//! halves of its number in the corpus. Those in a work folder of version 1 lack the last array.
 
 mod decode;
 mod encode;
@@ -11,6 +11,13 @@ mod packed;
 
 pub use decode::{BatchDecoder, CodedPair};
 pub use encode::BatchEncoder;
+
+/// A pair's lengths are those of its source, its target, its links and its labels.
+const LENGTHS_PER_PAIR: usize = 4;
+/// Its source and its target.
+const NUMBERS_PER_LINK: u32 = 2;
+/// Its start, its end, and the node after it.
+const NUMBERS_PER_NODE: u32 = 3;
 
 /// Caches are searched for this many keys in a row, with no branch on a slot, so that the processor
 /// waits for many slots at once.

@@ -8,6 +8,7 @@ use crate::table::record::{Key, Record, Value};
 
 /// A file is blocks of whole records, each after its length.
 pub(super) const BLOCK_BYTES: usize = 32 << 10;
+const LENGTH_BYTES: usize = size_of::<u32>();
 
 #[derive(Debug)]
 pub(super) struct RunWriter {
@@ -17,7 +18,7 @@ pub(super) struct RunWriter {
 
 impl RunWriter {
     pub fn new(folder: &Path) -> io::Result<RunWriter> {
-        Ok(RunWriter { file: tempfile::tempfile_in(folder)?, block: vec![0; 4] })
+        Ok(RunWriter { file: tempfile::tempfile_in(folder)?, block: vec![0; LENGTH_BYTES] })
     }
 
     pub fn push<V: Value>(&mut self, record: Record<'_, V>) -> io::Result<()> {
@@ -26,16 +27,16 @@ impl RunWriter {
     }
 
     fn write_block(&mut self) -> io::Result<()> {
-        let length = self.block.len() as u32 - 4;
-        self.block[..4].copy_from_slice(&length.to_le_bytes());
+        let length = (self.block.len() - LENGTH_BYTES) as u32;
+        self.block[..LENGTH_BYTES].copy_from_slice(&length.to_le_bytes());
         self.file.write_all(&self.block)?;
-        self.block.truncate(4);
+        self.block.truncate(LENGTH_BYTES);
         Ok(())
     }
 
     /// Ends the file with an empty block.
     pub fn finish(mut self) -> io::Result<File> {
-        if self.block.len() > 4 {
+        if self.block.len() > LENGTH_BYTES {
             self.write_block()?;
         }
         self.write_block()?;
@@ -59,7 +60,7 @@ impl RunReader {
     }
 
     fn read_block(&mut self) -> io::Result<()> {
-        let mut length = [0; 4];
+        let mut length = [0; LENGTH_BYTES];
         self.file.read_exact(&mut length)?;
         self.block.resize(u32::from_le_bytes(length) as usize, 0);
         self.position = 0;
