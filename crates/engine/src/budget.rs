@@ -1,11 +1,12 @@
 //! How one memory budget is shared out.
 //!
-//! The program itself takes a fixed amount. While the corpus is read, what must stay in memory may have 5/8 of
-//! the rest, the threads 2/8 and finished pieces 1/8. Afterwards, what that leaves goes half
-//! to the threads and half to finished pieces. Pieces beyond their share go to disk.
+//! The program itself takes a fixed amount. While the corpus is read, what must stay in memory may
+//! have 5/8 of the rest, the threads 2/8 and finished pieces 1/8. Afterwards, what is not resident
+//! goes half to the threads and half to finished pieces. Pieces beyond their share go to disk.
 
 use crate::Error;
 
+const RESIDENT_EIGHTHS: u64 = 5;
 const PROGRAM: u64 = 6 << 20;
 /// What a thread needs for its input and output blocks, whatever else it gets.
 const THREAD_BUFFERS: u64 = 2 << 20;
@@ -40,7 +41,7 @@ impl Budget {
 
     /// Whether what stays in memory fits.
     pub fn holds(&self, resident: u64) -> bool {
-        resident <= self.usable / 8 * 5
+        resident <= self.usable / 8 * RESIDENT_EIGHTHS
     }
 
     /// Fails unless `what`, whose whole size is `resident`, fits.
@@ -62,13 +63,15 @@ impl Budget {
 
     /// By how much a budget must grow to hold `resident` more.
     pub fn more_for(resident: u64) -> u64 {
-        (resident / 5 + 1) * 8
+        (resident / RESIDENT_EIGHTHS + 1) * 8
     }
 
+    /// The shares while the size of what stays in memory is not known yet.
     pub fn for_reading(&self) -> Shares {
         self.shares(self.usable / 4, self.usable / 8)
     }
 
+    /// The shares of what `resident` leaves.
     pub fn for_working(&self, resident: u64) -> Shares {
         let free = self.usable.saturating_sub(resident);
         self.shares(free / 2, free / 2)

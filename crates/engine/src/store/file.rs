@@ -61,8 +61,19 @@ pub(super) struct Trailer {
 pub(super) struct Entry([u8; ENTRY_BYTES]);
 
 impl Entry {
+    /// The start and the length, which the checksum covers too.
+    const PLACE_BYTES: usize = 2 * size_of::<u32>();
+
+    fn start(&self) -> u64 {
+        self.field(0).into()
+    }
+
     pub fn length(&self) -> usize {
         self.field(1) as usize
+    }
+
+    fn is_checksum_of(&self, segment: &[u8]) -> bool {
+        checksum(&self.0[..Entry::PLACE_BYTES], segment) == self.field(2)
     }
 
     fn field(&self, index: usize) -> u32 {
@@ -98,7 +109,7 @@ pub(super) fn write_section(mut file: &File, offset: u64, section: &Section) -> 
         let length = segment.len() as u32;
         index.extend((end - length).to_le_bytes());
         index.extend(length.to_le_bytes());
-        index.extend(checksum(&index[index.len() - 8..], segment).to_le_bytes());
+        index.extend(checksum(&index[index.len() - Entry::PLACE_BYTES..], segment).to_le_bytes());
     }
     file.write_all(&index)?;
     file.write_all(&section.bytes)?;
@@ -119,7 +130,7 @@ pub(super) fn read_trailer(file: &File) -> io::Result<(u32, Option<Trailer>)> {
     let Some(footer) = file.metadata()?.len().checked_sub(FOOTER_BYTES) else { return damaged() };
     file.read_exact_at(&mut header, 0)?;
     file.read_exact_at(&mut length, footer)?;
-    file.read_exact_at(&mut crc, footer + 8)?;
+    file.read_exact_at(&mut crc, footer + length.len() as u64)?;
     let (magic, version) = header.split_at(MAGIC.len());
     let length = u64::from_le_bytes(length);
     if magic != MAGIC || length > footer.min(MOST_TRAILER_BYTES) {
@@ -163,15 +174,14 @@ pub(super) fn read_segments(
     mut at: usize,
 ) -> io::Result<usize> {
     let Some(first) = entries.first() else { return Ok(at) };
-    let (start, length) =
-        (u64::from(first.field(0)), entries.iter().map(Entry::length).sum::<usize>());
+    let (start, length) = (first.start(), entries.iter().map(Entry::length).sum::<usize>());
     if start + length as u64 > u64::from(extent.bytes) {
         return damaged();
     }
     buffer.resize(buffer.len().max(at + length), 0);
     file.read_exact_at(&mut buffer[at..at + length], extent.data() + start)?;
     for entry in entries {
-        if checksum(&entry.0[..8], &buffer[at..at + entry.length()]) != entry.field(2) {
+        if !entry.is_checksum_of(&buffer[at..at + entry.length()]) {
             return damaged();
         }
         at += entry.length();
