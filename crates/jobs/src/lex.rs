@@ -7,12 +7,12 @@ use std::sync::{Mutex, PoisonError};
 
 use rulemill_bitext::Side;
 use rulemill_counter::{Lexicon, Spelling, Translation};
+use rulemill_engine::ordered::ordered_tasks;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Output, Sink, WORD_TABLE_SPELLING, write_translation};
 
 use crate::lexicon::LexiconPass;
 use crate::{Error, Input, Runner};
-use rulemill_engine::ordered::ordered_tasks;
 
 /// Two word tables to make.
 #[derive(Clone, Debug)]

@@ -2,13 +2,13 @@
 
 use rulemill_bitext::Pair;
 use rulemill_counter::{BatchEncoder, Lexicon, LexiconEstimate, SharedLexicon, Spelling};
+use rulemill_engine::budget::Budget;
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;
 
 use crate::scan::FULL_BATCH;
 use crate::statistics::StatisticsWorker;
 use crate::{Error, Input, Runner, Worker};
-use rulemill_engine::budget::Budget;
 
 pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";
 

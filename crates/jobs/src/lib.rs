@@ -21,6 +21,7 @@ mod lexicon;
 mod links;
 mod list;
 mod prepare;
+mod rejects;
 mod rules;
 mod scan;
 mod statistics;

@@ -3,20 +3,23 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use rulemill_bitext::{Message, Pair, Setting};
+use rulemill_bitext::Pair;
+use rulemill_engine::budget::{Budget, Shares};
+use rulemill_engine::ordered::ordered;
 use rulemill_engine::store::Source;
 use rulemill_reader::Error as ReadError;
 use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
-use rulemill_writer::{Output, json_line};
+use rulemill_writer::Output;
 
+use crate::rejects::reject_line;
 use crate::{Align, Error, Progress, Runner};
-use rulemill_engine::budget::{Budget, Shares};
-use rulemill_engine::ordered::ordered;
 
 /// Batches of up to this many pairs are the same under every budget.
 pub(crate) const FIXED_BATCH: usize = Reader::BATCH_PAIRS;
 /// As many pairs as the budget allows.
 pub(crate) const FULL_BATCH: usize = usize::MAX;
+/// The most pairs that any budget allows.
+const LARGEST_BATCH: usize = 4 * FIXED_BATCH;
 /// The memory that a pair is given in a batch, with all that a worker makes of it.
 const PAIR_BYTES: usize = 4096;
 
@@ -74,7 +77,7 @@ impl Input {
         }
         let Shares { threads, per_thread, .. } =
             Budget::new(runner.memory, runner.threads)?.for_reading();
-        let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, 4 * FIXED_BATCH);
+        let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, LARGEST_BATCH);
         let reader = Reader::open_cancellable(&self.corpus, runner.cancel.clone())?
             .with_memory(runner.memory)
             .with_batch_pairs(batch_pairs.min(affordable));
@@ -108,7 +111,7 @@ impl Input {
         let new_state = || (Batch::default(), PairParser::default(), new_worker());
         let outcome = ordered(threads, threads, new_state, make, |(report, made)| {
             if let Some(rejects) = &mut rejects {
-                let mut lines = report.problems().iter().map(reject_line);
+                let mut lines = report.problems().iter().map(line_of);
                 lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
             }
             let verdict = audit.absorb(report);
@@ -161,16 +164,7 @@ impl Input {
     }
 }
 
-fn reject_line(problem: &Problem) -> String {
-    let mut line = serde_json::json!({
-        "pair": problem.pair,
-        "file": problem.place.path.to_string_lossy(),
-        "line": problem.place.line,
-        "cause": problem.cause.name(),
-        "detail": Message::new(&problem.detail).worded(Setting::flag),
-    });
-    for (flag, record) in &problem.records {
-        line[*flag] = record.as_str().into();
-    }
-    json_line(&line) + "\n"
+fn line_of(Problem { pair, place, cause, detail, records, .. }: &Problem) -> String {
+    let records = records.iter().map(|(name, record)| (*name, record.as_str()));
+    reject_line(*pair, place, cause.name(), detail, records)
 }

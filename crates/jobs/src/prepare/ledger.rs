@@ -3,18 +3,18 @@
 
 use std::collections::BTreeMap;
 
-use rulemill_bitext::{Message, Setting};
 use rulemill_reader::Place;
 use rulemill_reader::raw::{DropCause, RawOptions, RawPair};
-use rulemill_writer::{Output, json_line};
+use rulemill_writer::Output;
 use serde::{Deserialize, Serialize};
 
 use super::Prepare;
 use super::tokenized::Tokenized;
 use crate::Error;
+use crate::rejects::reject_line;
 
-/// The share of bad records is first judged here, so that a few at the start do not stop a run.
-const FIRST_JUDGED: u64 = 1000;
+/// The share of bad records is first checked after this many, so that a few at the start do not stop a run.
+const FIRST_CHECKED: u64 = 1000;
 const EXAMPLES_PER_CAUSE: usize = 3;
 
 /// What became of the raw pairs.
@@ -82,8 +82,8 @@ impl<'a> Ledger<'a> {
             } else {
                 self.prepared.pairs += 1;
             }
-            if self.records >= FIRST_JUDGED {
-                self.judge()?;
+            if self.records >= FIRST_CHECKED {
+                self.check_bad_share()?;
             }
         }
         Ok(())
@@ -101,16 +101,9 @@ impl<'a> Ledger<'a> {
             None => format!("{} source and {} target words", words[0], words[1]),
         };
         if let Some(rejects) = &mut self.rejects {
-            let line = serde_json::json!({
-                "pair": pair.number,
-                "file": place.path.to_string_lossy(),
-                "line": place.line,
-                "cause": cause.name(),
-                "detail": Message::new(&detail).worded(Setting::flag),
-                "source": pair.texts[0],
-                "target": pair.texts[1],
-            });
-            rejects.write_text((json_line(&line) + "\n").as_bytes())?;
+            let records = [("source", &*pair.texts[0]), ("target", &*pair.texts[1])];
+            let line = reject_line(pair.number, &place, cause.name(), &detail, records);
+            rejects.write_text(line.as_bytes())?;
         }
         if !cause.is_bad() {
             return Ok(());
@@ -130,7 +123,7 @@ impl<'a> Ledger<'a> {
         Ok(())
     }
 
-    fn judge(&mut self) -> Result<(), Error> {
+    fn check_bad_share(&mut self) -> Result<(), Error> {
         let (bad, records) = (self.bad, self.records);
         let is_too_many = bad as f64 > self.options.max_bad * records as f64;
         let Some((place, problem)) = self.first_bad.take_if(|_| is_too_many) else { return Ok(()) };
@@ -148,9 +141,9 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Judges the whole corpus.
+    /// Fails if too much of the whole corpus is bad.
     pub fn finish(mut self, mut warnings: Vec<String>) -> Result<Prepared, Error> {
-        self.judge()?;
+        self.check_bad_share()?;
         self.rejects.map(Output::commit).transpose()?;
         if self.prepared.pairs == 0 && self.records > 0 {
             warnings.push("every pair was left out; ‹rejects› keeps each with its cause".into());
