@@ -27,11 +27,12 @@ mod scan;
 mod statistics;
 mod train;
 mod translate;
+mod work;
 
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
 pub use check::check;
 pub use encoded::EncodedCorpus;
-pub use extract::{Entries, Extract, Extracted, Reordering, Step, Work};
+pub use extract::{Entries, Extract, Extracted, Reordering, Step};
 pub use induce::{Induce, Induced};
 pub use lex::Lex;
 pub use links::{Accuracy, Links};
@@ -44,6 +45,7 @@ pub use scan::{Input, Worker};
 pub use statistics::{Survey, merge_statistics, statistics};
 pub use train::{Train, TrainStep, Trained};
 pub use translate::{Translate, Translated, TranslationFormat};
+pub use work::Work;
 
 // For rulemill's own crates only.
 #[doc(hidden)]

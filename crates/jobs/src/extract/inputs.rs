@@ -7,6 +7,7 @@ use rulemill_engine::store::{Piece, Store};
 use super::Step;
 use super::plan::{PieceId, Plan};
 use crate::Error;
+use crate::work::missing_piece;
 
 /// A part's pieces are opened when its first reader starts, and closed after its last.
 pub(super) struct Inputs {
@@ -16,11 +17,7 @@ pub(super) struct Inputs {
 }
 
 pub(super) fn missing(store: &Store, id: PieceId) -> Error {
-    let message = format!(
-        "this piece is missing, so the {} step is not finished; run or submit that step again",
-        id.step
-    );
-    Error::WorkFolder { path: store.path(&id.name()), message }
+    missing_piece(store, &id.name(), id.step)
 }
 
 impl Inputs {

@@ -106,17 +106,12 @@ impl<'a> Joiner<'a> {
         ordered_tasks(threads, threads, &old, || (), read, |_| Ok(()))?;
         (self.made.lines, self.made.oversized) = (0, 0);
         pieces.iter().try_for_each(|piece| self.add_figures(piece))?;
-        ordered_tasks(
-            threads,
-            threads,
-            &sections[self.appended..],
-            || (),
-            read,
-            |section| {
-                self.appended += 1;
-                self.append_section(&section)
-            },
-        )
+        let remaining = &sections[self.appended..];
+        let append = |section: Section| {
+            self.appended += 1;
+            self.append_section(&section)
+        };
+        ordered_tasks(threads, threads, remaining, || (), read, append)
     }
 
     fn add_figures(&mut self, piece: &Piece) -> Result<(), Error> {

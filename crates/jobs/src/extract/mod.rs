@@ -26,6 +26,7 @@ use std::path::PathBuf;
 
 use rulemill_bitext::{Side, TableEntry};
 use rulemill_counter::{Pruning, Smoothing};
+use rulemill_engine::store::{Access, Folder, Settings, Source, Store};
 use rulemill_extractor::Kind;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Sink, StatisticsFormat};
@@ -35,8 +36,7 @@ use self::join::Destination;
 use self::plan::PieceId;
 pub use self::reordering::Reordering;
 use self::schedule::Run;
-use crate::{EncodedCorpus, Error, Input, Runner};
-use rulemill_engine::store::{Access, Folder, Settings, Source, Store};
+use crate::{EncodedCorpus, Error, Input, Runner, Work, work};
 
 /// The steps of a run, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,29 +57,6 @@ pub enum Step {
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(["encode", "count", "score", "write", "join"][*self as usize])
-    }
-}
-
-/// One process' part of a run over a work folder: part `task` of `tasks` parts of a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Work<S = Step> {
-    /// The step. Those before it must be done.
-    pub step: S,
-    /// From 0.
-    pub task: u32,
-    /// Into how many parts the step is split. It may differ from one attempt to the next.
-    pub tasks: u32,
-}
-
-impl<S> Work<S> {
-    pub(crate) fn validate(&self) -> Result<(), Error> {
-        if self.task >= self.tasks {
-            return Err(Error::Usage(format!(
-                "‹task› counts from 0, so it must be below ‹tasks›, which is {}",
-                self.tasks
-            )));
-        }
-        Ok(())
     }
 }
 
@@ -224,19 +201,9 @@ impl Extract {
         if access != Access::Later {
             self.check_filter(runner)?;
         }
-        let folder = match &self.work_dir {
-            Some(path) => Some(Folder::open(
-                path,
-                access,
-                settings::of(self),
-                &self.inputs(),
-                &runner.cancel,
-            )?),
-            None if access == Access::Whole => None,
-            None => return Err(Error::Usage("‹step› needs ‹work-dir›".into())),
-        };
-        // A look may come from another machine than the tasks will.
-        Store::new(folder, runner.temp_dir.as_deref().filter(|_| access != Access::Look))
+        work::open_store(self.work_dir.as_deref(), access, runner, |path| {
+            Folder::open(path, access, self.settings(), &self.inputs(), &runner.cancel)
+        })
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {

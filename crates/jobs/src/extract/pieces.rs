@@ -1,14 +1,12 @@
 //! Which pieces of a work folder are finished, which are still needed, and which can go.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-
 use rulemill_engine::store::{Piece, Store};
 
 use super::Step;
 use super::plan::{PieceId, Plan};
 use super::summary::Summary;
 use crate::Error;
+use crate::work::PieceLog;
 
 /// A task, and those of its pieces that it must make.
 #[derive(Clone, Debug)]
@@ -29,44 +27,24 @@ fn reading_step(step: Step) -> Option<Step> {
 /// What one run has learnt of the folder.
 pub(super) struct Pieces<'a> {
     store: &'a Store,
-    /// Pieces that were found damaged, and are not made again yet. They count as missing.
-    damaged: BTreeSet<PathBuf>,
-    /// Every piece that was ever found damaged.
-    pub repaired: Vec<PathBuf>,
-    /// The pieces that this run has made, and those that it has found.
-    made: BTreeSet<PieceId>,
-    found: BTreeSet<PieceId>,
+    pub log: PieceLog,
 }
 
 impl<'a> Pieces<'a> {
     pub fn new(store: &'a Store) -> Pieces<'a> {
-        let (damaged, repaired, made, found) = Default::default();
-        Pieces { store, damaged, repaired, made, found }
+        Pieces { store, log: PieceLog::default() }
     }
 
     /// A finished piece that is not known to be damaged.
     pub fn open(&mut self, id: PieceId) -> Result<Option<Piece>, Error> {
-        if self.damaged.contains(&self.store.path(&id.name())) {
-            return Ok(None);
-        }
-        match self.store.open(&id.name()) {
-            Err(Error::Damaged(path)) if !self.repaired.contains(&path) => {
-                self.note_damage(path);
-                Ok(None)
-            }
-            Ok(Some(piece)) => {
-                self.found.insert(id);
-                Ok(Some(piece))
-            }
-            other => other,
-        }
+        self.log.open(self.store, &id.name())
     }
 
     fn is_finished(&mut self, plan: &Plan, id: PieceId) -> Result<bool, Error> {
         let Some(piece) = self.open(id)? else { return Ok(false) };
         let fits = Summary::of(&piece)?.has_plan_of_version_1 == plan.is_version_1;
         if !fits {
-            self.found.remove(&id);
+            self.log.note_not_reused(&id.name());
         }
         Ok(fits)
     }
@@ -124,9 +102,7 @@ impl<'a> Pieces<'a> {
     /// Removes one part of the pieces of all tasks of a step.
     pub fn remove(&mut self, plan: &Plan, step: Step, part: usize) {
         for task in 0..plan.tasks {
-            let name = PieceId { step, task, part }.name();
-            self.damaged.remove(&self.store.path(&name));
-            self.store.remove(&name);
+            self.log.remove(self.store, &PieceId { step, task, part }.name());
         }
     }
 
@@ -138,28 +114,7 @@ impl<'a> Pieces<'a> {
         Ok(())
     }
 
-    /// A damaged piece passes for finished with a scheduler, and what it was made from may be gone.
-    /// So whoever finds it must make all of that.
-    pub fn is_repairing(&self) -> bool {
-        !self.damaged.is_empty()
-    }
-
-    pub fn note_damage(&mut self, path: PathBuf) {
-        self.damaged.insert(path.clone());
-        self.repaired.push(path);
-    }
-
-    /// Even if the run fails first, the piece may get finished, and is then no reused work.
-    pub fn note_started(&mut self, id: PieceId) {
-        self.made.insert(id);
-    }
-
     pub fn note_made(&mut self, id: PieceId) {
-        self.damaged.remove(&self.store.path(&id.name()));
-        self.made.insert(id);
-    }
-
-    pub fn reused(&self) -> u64 {
-        self.found.difference(&self.made).count() as u64
+        self.log.note_made(self.store, &id.name());
     }
 }

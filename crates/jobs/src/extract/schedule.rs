@@ -13,18 +13,18 @@ use super::pieces::{Pieces, Task};
 use super::plan::PieceId;
 use super::significance::IndexSize;
 use super::tasks::Tasks;
-use super::{Extract, Extracted, Step, Work, filter, significance};
-use crate::{Error, Runner};
+use super::{Extract, Extracted, Step, filter, significance};
+use crate::{Error, Runner, Work};
 
 /// The steps with many tasks.
-const SPLIT: [Step; 3] = [Step::Count, Step::Score, Step::Write];
+const SPLIT_STEPS: [Step; 3] = [Step::Count, Step::Score, Step::Write];
 
 /// Another process may finish the same tasks first, and remove what they read. This one then looks
 /// at the folder again, at most so many times.
 const MOST_LOOKS: usize = 4;
 
 fn step_before(step: Step) -> Option<Step> {
-    SPLIT.into_iter().rfind(|&before| before < step)
+    SPLIT_STEPS.into_iter().rfind(|&before| before < step)
 }
 
 fn may_be_removed_piece(error: &Error) -> bool {
@@ -125,8 +125,8 @@ impl<'a> Run<'a> {
                 Err(error) => (None, Err(error)),
             };
             match (encoded, outcome) {
-                (_, Err(Error::Damaged(path))) if !self.pieces.repaired.contains(&path) => {
-                    self.pieces.note_damage(path)
+                (_, Err(Error::Damaged(path))) if self.pieces.log.may_repair(&path) => {
+                    self.pieces.log.note_damage(path)
                 }
                 (Some(_), Err(error)) if may_be_removed_piece(&error) && looks < MOST_LOOKS => {
                     looks += 1
@@ -140,7 +140,8 @@ impl<'a> Run<'a> {
             None => outcome
                 .map(|()| Extracted { tally: encoded.corpus.tally, ..Extracted::default() })?,
         };
-        Ok(Extracted { reused: self.pieces.reused(), repaired: self.pieces.repaired, ..extracted })
+        let log = self.pieces.log;
+        Ok(Extracted { reused: log.reused(), repaired: log.repaired, ..extracted })
     }
 
     fn attempt(
@@ -171,7 +172,7 @@ impl<'a> Run<'a> {
     fn load_or_encode(&mut self, step: Step) -> Result<Encoded, Error> {
         let encoded = match self.pieces.open(PieceId::ENCODED)? {
             Some(piece) => encode::load(self.job, self.runner, piece),
-            None if step == Step::Encode || self.is_alone || self.pieces.is_repairing() => {
+            None if step == Step::Encode || self.is_alone || self.pieces.log.is_repairing() => {
                 return self.encode();
             }
             None => Err(missing(self.store, PieceId::ENCODED)),
@@ -181,7 +182,7 @@ impl<'a> Run<'a> {
 
     fn encode(&mut self) -> Result<Encoded, Error> {
         let folder = self.store.folder.as_ref();
-        if let Some(folder) = folder.filter(|_| !self.is_alone && self.pieces.is_repairing()) {
+        if let Some(folder) = folder.filter(|_| !self.is_alone && self.pieces.log.is_repairing()) {
             folder.check_inputs(&self.job.inputs())?;
         }
         let encoded = encode::encode(self.job, self.runner, self.store, &PieceId::ENCODED.name());
@@ -215,7 +216,7 @@ impl<'a> Run<'a> {
     fn require(&mut self, encoded: &Encoded, step: Step, parts: &[usize]) -> Result<(), Error> {
         let tasks = self.pieces.unfinished(&encoded.plan, step, 0..encoded.plan.tasks, parts)?;
         match tasks.first() {
-            Some(task) if !self.is_alone && !self.pieces.is_repairing() => {
+            Some(task) if !self.is_alone && !self.pieces.log.is_repairing() => {
                 Err(missing(self.store, PieceId { step, task: task.number, part: task.parts[0] }))
             }
             _ => self.make(encoded, step, &tasks),
@@ -242,7 +243,8 @@ impl<'a> Run<'a> {
                 part,
             })
         };
-        tasks.iter().flat_map(ids).for_each(|id| self.pieces.note_started(id));
+        // A piece may get finished even if this attempt fails, and the next would then find it.
+        tasks.iter().flat_map(ids).for_each(|id| self.pieces.log.note_not_reused(&id.name()));
         let needed = self.pieces.needed_parts(plan, step)?;
         let inputs = Inputs::stored(before.unwrap_or(Step::Encode), plan);
         self.tasks(encoded).run(step, tasks, &inputs, &mut |task, _| {
@@ -263,7 +265,7 @@ impl<'a> Run<'a> {
         let plan = encoded.as_ref().map(encode::stored_plan).transpose()?;
         let mut pending = Vec::new();
         pending.extend(plan.is_none().then_some(Work { step: Step::Encode, task: 0, tasks: 1 }));
-        for step in SPLIT {
+        for step in SPLIT_STEPS {
             let mut unfinished: BTreeSet<u32> = (0..tasks).collect();
             if let Some(plan) = &plan {
                 let parts = self.pieces.needed_parts(plan, step)?;
