@@ -3,6 +3,7 @@
 //! Tests with `reference` in their path need the corpora in `RULEMILL_DATA`, and are ignored unless
 //! asked for: `cargo test -- --ignored reference`.
 
+mod align;
 mod config;
 mod diagnosis;
 mod docs;
@@ -14,6 +15,7 @@ mod induce;
 mod induce_job;
 mod input;
 mod library;
+mod links;
 mod main_job;
 mod misreads;
 mod other_programs;

@@ -36,7 +36,7 @@ pub struct Aligner {
 }
 
 enum Goal<'a> {
-    Count { pending: &'a mut Pending, counts: &'a Counts, least: f32 },
+    Count { pending: &'a mut Pending, counts: &'a Counts, pass: &'a Pass },
     Link { results: &'a mut [Linked], least: f32 },
 }
 
@@ -58,12 +58,11 @@ impl Aligner {
     /// Counts the links and moves that `model` expects in `batch`. Some are held back until
     /// [`Aligner::flush`].
     pub fn count(&mut self, model: &Model, batch: &Batch, pass: &Pass, counts: &Counts) {
-        let least = pass.least_agreement();
         run(
             &mut self.group,
             model,
             batch,
-            Goal::Count { pending: &mut self.pending, counts, least },
+            Goal::Count { pending: &mut self.pending, counts, pass },
         );
     }
 
@@ -143,12 +142,15 @@ fn work<const N: usize>(
     let mut pairs: [Pair<'_>; N] = [[&[]; 2]; N];
     pairs.iter_mut().zip(indices).for_each(|(pair, &index)| *pair = batch.pair(index));
     let pairs = &pairs[..indices.len()];
-    group.run(model, pairs, matches!(goal, Goal::Count { .. }));
+    let counts_moves = matches!(goal, Goal::Count { pass, .. } if pass.learns_order());
+    group.run(model, pairs, counts_moves);
     match goal {
-        Goal::Count { pending, counts, least } => {
-            group.count_moves(pairs, &mut pending.moves);
+        Goal::Count { pending, counts, pass } => {
+            if counts_moves {
+group.count_moves(pairs, &mut pending.moves);
+}
             let product = |one: f32, other: f32| one * other;
-            group.for_each_link(pairs, *least, product, |lane, [source, target], agreement| {
+            group.for_each_link(pairs, pass.least_agreement(), product, |lane, [source, target], agreement| {
                 pending.add_link(
                     [&pairs[lane][0][source], &pairs[lane][1][target]],
                     agreement,

@@ -98,10 +98,8 @@ impl<const N: usize> Chain<N> {
             // Dividing by the last row's sum keeps the longest sentence within a float's range.
             let scale = self.growth[step - 1].inverse();
             let anywhere = self.moves[step][ANYWHERE];
-            for weight in &mut self.moves[step] {
-                *weight = *weight * scale;
-            }
-            let moves = self.moves[step];
+            let moves = std::array::from_fn(|kind| self.moves[step][kind] * scale);
+            self.moves[step] = moves;
             let (before, after) = self.far.of(last);
             row[..MARGIN].fill(Lanes::ZERO);
             row[row_len - MARGIN..].fill(Lanes::ZERO);
@@ -153,6 +151,8 @@ impl<const N: usize> Chain<N> {
                     leaving += moves[offset] * near[offset];
                 }
                 *here = leaving + moves[UNLINKED] * *here;
+                // Else the compiler makes vectors of positions, not of lanes, which is slower.
+                std::hint::black_box(());
             }
             if counts_moves {
                 let mut sums = [Lanes::ZERO; MOVES];
@@ -165,9 +165,7 @@ impl<const N: usize> Chain<N> {
                     sums[FAR_BACK] += here * before;
                 }
                 sums[ANYWHERE] = all_linked * self.growth[step - 1];
-                for (weight, sum) in self.moves[step].iter_mut().zip(sums) {
-                    *weight = *weight * sum;
-                }
+                self.moves[step] = std::array::from_fn(|kind| moves[kind] * sums[kind]);
                 self.moves[step][UNLINKED] = staying;
             }
         }

@@ -13,10 +13,12 @@ use crate::words::{VIEWS, Word};
 pub(crate) const ONE: f32 = (1 << 20) as f32;
 const SHARDS: usize = 128;
 
-/// A probability in units of [`ONE`].
+/// A probability, which is not negative, in units of [`ONE`].
 #[inline(always)]
 pub(crate) fn fixed(probability: f32) -> u64 {
-    u64::from((probability * ONE) as u32)
+    // From here to twice this, neighbouring floats are one unit apart. A cast would be slower.
+    const ROUNDER: f32 = (1 << (f32::MANTISSA_DIGITS - 1)) as f32 / ONE;
+    u64::from((probability + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()))
 }
 
 /// The sum of the weights of some links, and the sum of their squares.

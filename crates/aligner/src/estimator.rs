@@ -11,9 +11,6 @@ use crate::moves::{MoveCounts, Moves};
 use crate::schedule::Pass;
 use crate::words::{VIEWS, Words};
 
-/// Word order is learned only once the words' translations are roughly known.
-const PASSES_WITHOUT_ORDER: f32 = 3.0;
-
 /// Makes a [`Model`].
 #[derive(Debug)]
 pub struct Estimator {
@@ -49,7 +46,7 @@ impl Estimator {
             let part = parts.next().or_else(|| self.part(view, &Cancel::default()));
             part.expect("no one else has this handle to cancel with").0
         });
-        let learns_order = self.pass.number() >= PASSES_WITHOUT_ORDER as usize;
+        let learns_order = self.pass.learns_order();
         let moves = self
             .moves
             .map(|moves| if learns_order { Moves::estimate(&moves) } else { Moves::untrained() });

@@ -76,7 +76,7 @@ impl Fitter {
         for (word, cells) in source.iter().zip(cells[width..].chunks_exact_mut(width)) {
             let trust = Trust::of(word, 0, model);
             let wanted = |depth| if trust.depth >= depth { columns.len() } else { needing[depth] };
-            let sound_size = word.sound.size();
+            let sound_size = u32::from(word.sound_size);
             for (fit, column) in fits.iter_mut().zip(&columns[..wanted(VIEWS)]) {
                 *fit =
                     by_sound(word.sound.shared_with(column.sound), sound_size + column.sound_size);
@@ -124,7 +124,7 @@ impl Fitter {
                 keys: word.ids.map(Key::new),
                 trust: trust.by_view,
                 sound: word.sound,
-                sound_size: word.sound.size(),
+                sound_size: u32::from(word.sound_size),
             };
             *place += 1;
         }

@@ -47,13 +47,13 @@ impl<const N: usize> Group<N> {
             let mut ends = [[0; 2]; N];
             for (lane, pair) in pairs.iter().enumerate() {
                 ends[lane] = [pair[side].len() + 1, pair[other].len() + 1];
+                let share_of_each = 1.0 / ends[lane][1] as f32;
                 let (moves, steps) = (&model.moves[side], &mut chain.moves[1..]);
                 for (step, [before, own]) in steps.iter_mut().zip(step_classes(pair[side])) {
                     let (own, next) = (&moves.own[own], &moves.next[before]);
-                    for kind in 0..MOVES {
-                        step[kind].0[lane] = own[kind] * next[kind];
-                    }
-                    step[ANYWHERE].0[lane] /= ends[lane][1] as f32;
+                    let mut weights: [f32; MOVES] = std::array::from_fn(|kind| own[kind] * next[kind]);
+                    weights[ANYWHERE] *= share_of_each;
+                    step.iter_mut().zip(weights).for_each(|(lanes, weight)| lanes.0[lane] = weight);
                 }
                 steps[pair[side].len()][UNLINKED].0[lane] = 0.0;
             }
@@ -98,11 +98,9 @@ impl<const N: usize> Group<N> {
         for (side, (chain, counts)) in self.chains.iter().zip(counts).enumerate() {
             for (lane, pair) in pairs.iter().enumerate() {
                 for (step, [before, own]) in chain.moves[1..].iter().zip(step_classes(pair[side])) {
-                    let (own, next) = (&mut counts.own[own], &mut counts.next[before]);
-                    for kind in 0..MOVES {
-                        let count = fixed(step[kind].0[lane]);
-                        own[kind] += count;
-                        next[kind] += count;
+                    let made: [u64; MOVES] = std::array::from_fn(|kind| fixed(step[kind].0[lane]));
+                    for sums in [&mut counts.own[own], &mut counts.next[before]] {
+                        *sums = std::array::from_fn(|kind| sums[kind] + made[kind]);
                     }
                 }
             }

@@ -10,6 +10,9 @@ const GROWTH: f32 = 3.0;
 /// More pairs than this add only words so rare that their stems and sounds serve as well.
 const MOST_PAIRS: u64 = 10_000_000;
 
+/// Word order is learned only once the words' translations are roughly known.
+const PASSES_WITHOUT_ORDER: f32 = 3.0;
+
 /// A link counts if the product of its two probabilities exceeds this.
 const LEAST_AGREEMENT: f32 = 0.005;
 const FIRST_LEAST_AGREEMENT: f32 = 0.0004;
@@ -61,6 +64,10 @@ impl Pass {
     /// From 0.
     pub fn number(&self) -> usize {
         self.number
+    }
+
+    pub(crate) fn learns_order(&self) -> bool {
+        self.number >= PASSES_WITHOUT_ORDER as usize
     }
 
     pub(crate) fn least_agreement(&self) -> f32 {

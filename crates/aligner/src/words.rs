@@ -24,6 +24,8 @@ pub struct Word {
     /// Its number in each view.
     pub(crate) ids: [u32; VIEWS],
     pub(crate) sound: Sound,
+    /// Its [`Sound::size`].
+    pub(crate) sound_size: u16,
     pub(crate) class: u16,
 }
 
@@ -84,7 +86,8 @@ impl Words {
             id if (1..=self.own_classes).contains(&id) => ENDING_CLASSES + id,
             _ => 1 + spelling::ending(&folded) % ENDING_CLASSES,
         };
-        Word { ids, sound: Sound::of(&folded), class: class as u16 }
+        let sound = Sound::of(&folded);
+        Word { ids, sound, sound_size: sound.size() as u16, class: class as u16 }
     }
 
     /// The most memory that `words` of `text_bytes` in all take, here and in one model's arrays.
