@@ -61,14 +61,14 @@ fn it_finds_the_links_in_any_case_and_through_a_pipe() {
 fn every_line_gets_a_line_in_every_format() {
     let sandbox = Sandbox::new();
     sandbox
-        .write("fr", b"\nle  Chat |||\n\xff\nle \"chat\"\nx\n\n")
-        .write("en", "a\nthe cat |||\nb\nthe \"cat\"\n\n\n");
-    let align = format!("{ALIGN} --max-bad 1 --format");
+        .write("fr", b"\nPaul  Chat |||\n\xff\nPaul \"chat\"\nx\n\n")
+        .write("en", "a\npaul chats |||\nb\npaul \"chats\"\n\n\n");
+    let align = format!("{ALIGN} --format");
     let links = sandbox
         .run(&format!("{align} links"))
         .says(0, &["skipped 3 pairs (empty side)", "not UTF-8"]);
     assert_eq!(links.out, "\n0-0 1-1 2-2\n\n0-0 1-1\n\n\n");
-    let tsv = "\nle Chat |||\tthe cat |||\t0-0 1-1 2-2\n\nle \"chat\"\tthe \"cat\"\t0-0 1-1\n\n\n";
+    let tsv = "\nPaul Chat |||\tpaul chats |||\t0-0 1-1 2-2\n\nPaul \"chat\"\tpaul \"chats\"\t0-0 1-1\n\n\n";
     assert_eq!(sandbox.run(&format!("{align} tsv")).ok(), tsv);
     let bitext = tsv.replace("|||", "&#124;&#124;&#124;").replace('\t', " ||| ");
     assert_eq!(sandbox.run(&format!("{align} bitext")).ok(), bitext);
@@ -82,7 +82,7 @@ fn every_line_gets_a_line_in_every_format() {
         lines.iter().map(|line| line["score"].is_null()).eq([true, false, true, false, true, true])
     );
     assert!(lines.iter().map(|line| line["line"].as_u64().unwrap()).eq(1..=6));
-    assert_eq!(lines[3]["source"], serde_json::json!(["le", "\"chat\""]));
+    assert_eq!(lines[3]["source"], serde_json::json!(["Paul", "\"chat\""]));
     assert_eq!(lines[3]["links"], serde_json::json!([[0, 0], [1, 1]]));
     assert_eq!(sandbox.write("fr", "").write("en", "").run(ALIGN).says(0, &["is empty"]).out, "");
 }

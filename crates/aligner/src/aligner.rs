@@ -147,16 +147,21 @@ fn work<const N: usize>(
     match goal {
         Goal::Count { pending, counts, pass } => {
             if counts_moves {
-group.count_moves(pairs, &mut pending.moves);
-}
+                group.count_moves(pairs, &mut pending.moves);
+            }
             let product = |one: f32, other: f32| one * other;
-            group.for_each_link(pairs, pass.least_agreement(), product, |lane, [source, target], agreement| {
-                pending.add_link(
-                    [&pairs[lane][0][source], &pairs[lane][1][target]],
-                    agreement,
-                    counts,
-                );
-            });
+            group.for_each_link(
+                pairs,
+                pass.least_agreement(),
+                product,
+                |lane, [source, target], agreement| {
+                    pending.add_link(
+                        [&pairs[lane][0][source], &pairs[lane][1][target]],
+                        agreement,
+                        counts,
+                    );
+                },
+            );
         }
         Goal::Link { results, least } => {
             for (lane, (&index, &pair)) in indices.iter().zip(pairs).enumerate() {

@@ -9,8 +9,8 @@ use crate::spelling::Sound;
 use crate::table::Key;
 use crate::words::{VIEWS, Word};
 
-/// Keeps every path possible.
-const LEAST_FIT: f32 = 0.01;
+/// Even words that were never linked may be, where the word order speaks for it.
+const LEAST_FIT: f32 = 0.06;
 /// What sounding the same adds to the fit of two words of which nothing else is known.
 const SOUND_FIT: f32 = 50.0;
 /// Words that are less alike than this, from 0 to 1, are taken to be so by chance.

@@ -51,7 +51,8 @@ impl<const N: usize> Group<N> {
                 let (moves, steps) = (&model.moves[side], &mut chain.moves[1..]);
                 for (step, [before, own]) in steps.iter_mut().zip(step_classes(pair[side])) {
                     let (own, next) = (&moves.own[own], &moves.next[before]);
-                    let mut weights: [f32; MOVES] = std::array::from_fn(|kind| own[kind] * next[kind]);
+                    let mut weights: [f32; MOVES] =
+                        std::array::from_fn(|kind| own[kind] * next[kind]);
                     weights[ANYWHERE] *= share_of_each;
                     step.iter_mut().zip(weights).for_each(|(lanes, weight)| lanes.0[lane] = weight);
                 }

@@ -33,7 +33,8 @@ impl<const N: usize> Lanes<N> {
     /// A bit for each lane that exceeds `limit`.
     #[inline(always)]
     pub fn above(self, limit: f32) -> u32 {
-        let bits: [u32; N] = std::array::from_fn(|lane| if self.0[lane] > limit { 1 << lane } else { 0 });
+        let bits: [u32; N] =
+            std::array::from_fn(|lane| if self.0[lane] > limit { 1 << lane } else { 0 });
         bits.into_iter().sum()
     }
 }

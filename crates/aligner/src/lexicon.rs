@@ -7,10 +7,8 @@ use crate::counts::{Evidence, ONE, Shard, ids_of, key_of};
 use crate::table::Table;
 use crate::words::{VIEWS, Words};
 
-const PRIOR_0: f32 = 10.0;
-const PRIOR_1: f32 = 5.0;
-const PRIOR_2: f32 = 3.0;
-const PRIOR_3: f32 = 1.0;
+/// For each view, the number of links at which an id is trusted by half.
+const PRIORS: [f32; VIEWS] = [10.0, 3.0, 1.0];
 /// The first pass is so unsure that all its counts are small, so its priors must be too.
 const FIRST_PRIOR_SCALE: f32 = 0.1;
 /// The share of a typical link's weight that is taken off each count. Without that, a rare word's
@@ -21,7 +19,6 @@ const LEAST_COUNT: f32 = 0.01;
 const FIRST_LEAST_COUNT: f32 = 0.001;
 /// Trust from here on is rounded up to 1, which saves looking at shorter stems.
 const FULL_TRUST: f32 = 0.95;
-const FULL_STEM_TRUST: f32 = 0.95;
 
 #[derive(Debug)]
 pub(crate) struct Lexicon {
@@ -53,10 +50,9 @@ impl Lexicon {
         pass: &Pass,
         cancel: &Cancel,
     ) -> Option<Lexicon> {
-        let priors: [f32; VIEWS] = [PRIOR_0, PRIOR_1, PRIOR_2, PRIOR_3];
         let (prior, least) = match pass.number() {
-            0 => (priors[view] * FIRST_PRIOR_SCALE, FIRST_LEAST_COUNT),
-            _ => (priors[view], LEAST_COUNT),
+            0 => (PRIORS[view] * FIRST_PRIOR_SCALE, FIRST_LEAST_COUNT),
+            _ => (PRIORS[view], LEAST_COUNT),
         };
         let mut totals = words.each_ref().map(|words| vec![Totals::default(); words.ids_in(view)]);
         let (mut entries, mut by_stems) = (Vec::new(), Shard::default());
@@ -99,7 +95,7 @@ impl Lexicon {
             table.set_row(source, &values);
         }
         let trust_in = |totals: &Totals| match totals.discounted as f32 / ONE / smoothed(totals) {
-            trust if trust >= if view == 0 { FULL_TRUST } else { FULL_STEM_TRUST } => 1.0,
+            trust if trust >= FULL_TRUST => 1.0,
             trust => trust,
         };
         Some(Lexicon { table, trust: totals.map(|totals| totals.iter().map(trust_in).collect()) })

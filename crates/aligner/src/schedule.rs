@@ -3,15 +3,16 @@
 use crate::GOLDEN_RATIO;
 
 /// The first passes all read one sample of about this many words.
-const FIRST_WORDS: f32 = 200000.0;
-const FIRST_PASSES: f32 = 5.0;
+const FIRST_WORDS: f64 = 200_000.0;
+const LEAST_FIRST_PASSES: usize = 4;
+const LEAST_PASSES: usize = 6;
 /// From there on, each sample is this many times the one before.
-const GROWTH: f32 = 3.0;
+const GROWTH: f64 = 3.0;
 /// More pairs than this add only words so rare that their stems and sounds serve as well.
 const MOST_PAIRS: u64 = 10_000_000;
 
 /// Word order is learned only once the words' translations are roughly known.
-const PASSES_WITHOUT_ORDER: f32 = 3.0;
+const PASSES_WITHOUT_ORDER: usize = 3;
 
 /// A link counts if the product of its two probabilities exceeds this.
 const LEAST_AGREEMENT: f32 = 0.005;
@@ -48,14 +49,13 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// The passes, of which there are at least five, if `largest` has this many `words` on its two
+    /// The passes, of which there are at least six, if `largest` has this many `words` on its two
     /// sides together.
     pub fn schedule(largest: Sample, words: u64) -> Vec<Pass> {
-        let first = (f64::from(FIRST_WORDS) / words.max(1) as f64).min(1.0);
-        let shrinking = std::iter::successors(Some(1.0), |share| Some(share / f64::from(GROWTH)));
+        let first = (FIRST_WORDS / words.max(1) as f64).min(1.0);
+        let shrinking = std::iter::successors(Some(1.0), |share| Some(share / GROWTH));
         let mut shares: Vec<f64> = shrinking.take_while(|&share| share > first).collect();
-        let first_passes =
-            FIRST_PASSES as usize + usize::from(shares.is_empty()) - usize::from(shares.len() > 1);
+        let first_passes = LEAST_FIRST_PASSES.max(LEAST_PASSES.saturating_sub(shares.len()));
         shares.extend(std::iter::repeat_n(first, first_passes));
         let samples = shares.into_iter().rev().map(|share| Sample { share: share * largest.share });
         samples.enumerate().map(|(number, sample)| Pass { number, sample }).collect()
@@ -67,7 +67,7 @@ impl Pass {
     }
 
     pub(crate) fn learns_order(&self) -> bool {
-        self.number >= PASSES_WITHOUT_ORDER as usize
+        self.number >= PASSES_WITHOUT_ORDER
     }
 
     pub(crate) fn least_agreement(&self) -> f32 {

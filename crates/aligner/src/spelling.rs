@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::GOLDEN_RATIO;
 
 /// The lengths of a word's stems, in letters.
-pub(crate) const STEM_LETTERS: [usize; 3] = [6, 4, 3];
+pub(crate) const STEM_LETTERS: [usize; 2] = [5, 3];
 const ENDING_LETTERS: usize = 2;
 /// Later sounds are mostly inflection.
 const MOST_SOUNDS: usize = 10;

@@ -94,8 +94,7 @@ impl Words {
     pub fn footprint(words: u64, text_bytes: u64) -> u64 {
         // In each view: a vocabulary's entry in arrays that double, its id, and a lexicon's numbers.
         const BYTES_PER_ID: u64 = 64;
-        // Stems are shared, so all views together have fewer than three ids a word.
-        3 * (words * BYTES_PER_ID + text_bytes)
+        VIEWS as u64 * (words * BYTES_PER_ID + text_bytes)
     }
 
     pub(crate) fn ranked(&self) -> &Vocabulary {

@@ -173,7 +173,8 @@ impl Links {
     /// Compares the first pairs with the links in the file `gold`, over as many pairs as that has. A
     /// bad pair counts as one without links.
     pub fn compare(&self, gold: &Path, runner: &Runner) -> Result<(Accuracy, Tally), Error> {
-        let (name, Gold { pairs, is_one_based }) = (gold.display(), Gold::read(gold)?);
+        let (name, Gold { pairs, is_one_based }) =
+            (gold.display(), Gold::read(gold, self.input.corpus.options.zero_based)?);
         let refusal = |message| rulemill_reader::Error::File { path: gold.into(), message };
         if pairs.iter().all(|pair| pair.possible.is_empty()) {
             return Err(refusal(

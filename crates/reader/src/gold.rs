@@ -31,19 +31,24 @@ pub struct Gold {
 
 impl Gold {
     /// Reads links in any format, or a bitext that has them. A bad line is an error.
-    pub fn read(path: &Path) -> Result<Gold, Error> {
+    /// `zero_based` is [`Options::zero_based`](crate::Options::zero_based).
+    pub fn read(path: &Path, zero_based: bool) -> Result<Gold, Error> {
         // It is read twice, and may be a pipe.
         let text = read_text(path)?;
         let mut files = Files::default();
         *(if is_bitext(&text) { &mut files.bitext } else { &mut files.align }) = Some(path.into());
-        let (sure, _) = read_links(&files, &text, true)?;
-        let (possible, numbers) = read_links(&files, &text, false)?;
+        let has_text = files.bitext.is_some();
+        let mut corpus = Corpus::from(files);
+        (corpus.options.strict, corpus.options.zero_based) = (true, zero_based);
+        let (possible, numbers) = read_links(corpus.clone(), &text)?;
+        corpus.options.sure_only = true;
+        let (sure, _) = read_links(corpus, &text)?;
         let mut pairs = Vec::from_iter(
             sure.into_iter().zip(possible).map(|(sure, possible)| GoldPair { sure, possible }),
         );
         let links = || pairs.iter().flat_map(|pair| &pair.possible);
         let is_one_based = numbers.is_empty()
-            && files.bitext.is_none()
+            && !has_text
             && links().count() >= LINKS_TO_TELL_THE_BASE
             && links().all(|link| link.source > 0 && link.target > 0);
         if is_one_based {
@@ -71,13 +76,7 @@ fn is_bitext(text: &str) -> bool {
 }
 
 /// Each pair's links and, for shared-task lines, each pair's sentence number.
-fn read_links(
-    files: &Files,
-    text: &str,
-    sure_only: bool,
-) -> Result<(Vec<Vec<Link>>, Vec<usize>), Error> {
-    let mut corpus = Corpus::from(files.clone());
-    (corpus.options.strict, corpus.options.sure_only) = (true, sure_only);
+fn read_links(corpus: Corpus, text: &str) -> Result<(Vec<Vec<Link>>, Vec<usize>), Error> {
     let (mut audit, text) = (Audit::new(&corpus.options), text.to_owned());
     let open =
         move |_: &Path, progress| Ok(bytes::counted(Box::new(Cursor::new(text.clone())), progress));

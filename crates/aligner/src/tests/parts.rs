@@ -68,7 +68,7 @@ fn samples_grow_to_the_largest_at_a_cost_in_proportion() {
     for pairs in [0, 1, 1000, 6000, 100_000, 100_000_000] {
         let largest = Sample::largest(pairs);
         let schedule = Pass::schedule(largest, (40.0 * pairs as f64 * largest.share) as u64);
-        assert!(schedule.len() >= 5 && schedule.is_sorted_by_key(|pass| pass.sample.share));
+        assert!(schedule.len() >= 6 && schedule.is_sorted_by_key(|pass| pass.sample.share));
         assert_eq!(schedule.last().unwrap().sample, largest);
         let read = schedule.iter().map(|pass| pass.sample.share * pairs as f64).sum::<f64>();
         assert!(read <= 50_000.0 + 1.5 * pairs as f64);

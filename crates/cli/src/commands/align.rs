@@ -20,12 +20,13 @@ Examples:
   rulemill align --bitext corpus.gz --format bitext | rulemill extract --bitext - -o rules.gz";
 
 /// The corpus flags that are about given links. A config file may hold them for other commands.
-const LINK_FLAGS: [&str; 7] = [
+const LINK_FLAGS: [&str; 8] = [
     "align",
     "reverse_align",
     "symmetrize",
     "links",
     "one_based",
+    "zero_based",
     "swap_links",
     "swap_reverse_links",
 ];
@@ -43,7 +44,7 @@ enum LineFormat {
 }
 
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES, mut_args = hide_link_flags)]
+#[command(after_help = EXAMPLES, mut_args = adapt_corpus_flag)]
 pub struct Flags {
     /// A line for each line of the corpus; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -77,9 +78,11 @@ pub struct Flags {
     part: TaskFlags,
 }
 
-fn hide_link_flags(flag: Arg) -> Arg {
+fn adapt_corpus_flag(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "bitext" => flag.help("Lines of `source ||| target`, or the same with a tab"),
+        // Every line gets its line, unless the user asks for a stop.
+        "max_bad" => flag.default_value("1"),
         id if LINK_FLAGS.contains(&id) => flag.hide(true),
         _ => flag,
     }
