@@ -4,41 +4,21 @@
 #   RULEMILL_DATA=DIR [EFLOMAL=PATH] [SIZES="100000 500000"] scripts/benchmark/align.sh
 #
 # EFLOMAL names eflomal-align, which then gets the same text and takes some minutes. rulemill runs
-# RUNS times (default 3) and the median counts. It needs GNU time, and an idle machine.
+# RUNS times (default 5) and the median counts. It needs GNU time, and an idle machine.
 set -euo pipefail
 
 if [ ! -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
   sed -n '2,/^set /s/^# \{0,1\}//p' "$0" >&2
   exit 2
 fi
-# shellcheck source=scripts/binary.sh
-. "$(dirname "$0")/../binary.sh"
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-runs=${RUNS:-3}
+# shellcheck source=scripts/benchmark/common.sh
+. "$(dirname "$0")/common.sh"
 hansards_gold=$RULEMILL_DATA/wpt03-en-fr/test.wa.nonullalign
 align=("$RULEMILL" align -q --source "$work/source" --target "$work/target" -o "$work/links")
 
-# Runs a command $1 times, and leaves the median's $seconds and $megabytes.
-timed() {
-  local count=$1 start
-  shift
-  for _ in $(seq "$count"); do
-    start=$EPOCHREALTIME
-    command time -f %M -o "$work/peak" "$@"
-    awk "{ print $EPOCHREALTIME - $start, int(\$1 / 1024) }" "$work/peak"
-  done | sort -n | sed -n "$(((count + 1) / 2))p" >"$work/median"
-  read -r seconds megabytes <"$work/median"
-}
-
-# Against the gold file $1, of the links that the other arguments name.
+# Of the links that the flags after $2 name, against the gold file $2. $1 describes them.
 error_rate() {
-  "$RULEMILL" links -q --gold "$@" | awk 'END { print $NF + 0 }'
-}
-
-# A name and an error rate, with the last time.
-row() {
-  printf '%-46s %7.2f s %6d MiB peak  error rate %5.2f\n' "$1" "$seconds" "$megabytes" "$2"
+  printf '  => %s%s\n' "$("$RULEMILL" links -q --gold "${@:2}" | tail -n 1)" "$1"
 }
 
 # Splits tab-separated pairs into the two sides, in lower case, which only eflomal needs.
@@ -52,23 +32,22 @@ take_text() {
 take_hansards() {
   {
     sed 's/ ||| /\t/' "$RULEMILL_DATA/wpt03-en-fr/enfr.src-tgt"
-    paste <(gzip -dc "$RULEMILL_DATA/hansards-500k/en.gz") <(gzip -dc "$RULEMILL_DATA/hansards-500k/fr.gz") |
+    paste <(gzip -dc "$hansards/en.gz") <(gzip -dc "$hansards/fr.gz") |
       awk -v pairs="$1" 'NR <= pairs'
   } | take_text
 }
 
 # Runs both aligners on the text that was taken last, under the name $1, against the gold file $2.
 compare() {
-  timed "$runs" "${align[@]}"
-  row "rulemill, $1" "$(error_rate "$2" --align "$work/links")"
+  measure "$runs" "rulemill, $1" "${align[@]}"
+  error_rate "" "$2" --align "$work/links"
   [ -n "${EFLOMAL:-}" ] || return 0
-  local own=$seconds heuristic best
-  timed 1 "$EFLOMAL" --overwrite -s "$work/source" -t "$work/target" -f "$work/forward" -r "$work/reverse"
-  best=$(for heuristic in intersect grow-diag grow-diag-final-and; do
-    error_rate "$2" --align "$work/forward" --reverse-align "$work/reverse" --symmetrize $heuristic
-  done | sort -n | sed -n 1p)
-  row "eflomal, best of 3 symmetrizations" "$best"
-  awk "BEGIN { printf \"  => %.1f times faster\n\", $seconds / $own }"
+  local own=$seconds heuristic
+  measure 1 "eflomal, $1" "$EFLOMAL" --overwrite -s "$work/source" -t "$work/target" -f "$work/forward" -r "$work/reverse"
+  for heuristic in intersect grow-diag grow-diag-final-and; do
+    error_rate " with $heuristic" "$2" --align "$work/forward" --reverse-align "$work/reverse" --symmetrize $heuristic
+  done
+  ratio "$seconds" "$own" "times the time of rulemill"
 }
 
 for language in es hu nl ru; do
@@ -82,11 +61,10 @@ for pairs in ${SIZES:-100000 500000}; do
 done
 
 checksum=$(cksum <"$work/links")
-timed "$runs" "${align[@]}" --memory 512M
-row "rulemill, the same with --memory 512M" "$(error_rate "$hansards_gold" --align "$work/links")"
+measure "$runs" "rulemill, the same with --memory 512M" "${align[@]}" --memory 512M
 [ "$(cksum <"$work/links")" = "$checksum" ]
+echo "  => the links are byte-identical"
 whole=$seconds
 take_hansards $((pairs / 10))
-timed "$runs" "${align[@]}" --memory 512M
-row "rulemill, a tenth of the pairs" "$(error_rate "$hansards_gold" --align "$work/links")"
-awk "BEGIN { printf \"  => %.1f times the time for ten times the pairs\n\", $whole / $seconds }"
+measure "$runs" "rulemill, a tenth of those pairs" "${align[@]}" --memory 512M
+ratio "$whole" "$seconds" "times the time for ten times the pairs"

@@ -171,7 +171,7 @@ fn check_outputs(sandbox: &Sandbox) {
 #[test]
 fn threads_and_the_budget_that_it_names_change_no_byte() {
     let (sandbox, flags) = large_job();
-    let refusal = sandbox.run(&format!("{flags} --memory 20M")).says(1, &["it needs --memory"]).err;
+    let refusal = sandbox.run(&format!("{flags} --memory 1M")).says(1, &["it needs --memory"]).err;
     for more in ["--threads 5", &format!("--memory {}", refusal.rsplit(' ').next().unwrap())] {
         sandbox.run(&format!("{flags} {more}")).ok();
         check_outputs(&sandbox);

@@ -3,6 +3,8 @@
 use crate::words::Word;
 
 const FULL_WORDS: usize = 1 << 15;
+/// Keeps a batch of long pairs to a fraction of a second.
+const FULL_CELLS: usize = 1 << 21;
 
 /// Some pairs. The more there are, the better those of like lengths fill vector instructions.
 #[derive(Debug, Default)]
@@ -10,6 +12,7 @@ pub struct Batch {
     words: Vec<Word>,
     /// For each pair, where its source starts, where its target starts, and where that ends.
     bounds: Vec<[usize; 3]>,
+    cells: usize,
 }
 
 impl Batch {
@@ -17,6 +20,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.words.clear();
         self.bounds.clear();
+        self.cells = 0;
     }
 
     /// Adds a pair.
@@ -26,6 +30,7 @@ impl Batch {
         let middle = self.words.len();
         self.words.extend(target);
         self.bounds.push([start, middle, self.words.len()]);
+        self.cells += (middle - start) * (self.words.len() - middle);
     }
 
     /// The number of pairs.
@@ -40,7 +45,7 @@ impl Batch {
 
     /// Whether more pairs would cost memory and gain no speed.
     pub fn is_full(&self) -> bool {
-        self.words.len() >= FULL_WORDS
+        self.words.len() >= FULL_WORDS || self.cells >= FULL_CELLS
     }
 
     pub(crate) fn pair(&self, index: usize) -> [&[Word]; 2] {

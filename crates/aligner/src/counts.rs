@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::moves::MoveCounts;
+use crate::schedule::FIRST_WORDS;
 use crate::words::{VIEWS, Word};
 
 /// The count of a certain event.
@@ -83,19 +84,25 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Counts {
     /// The most memory that a pair of words takes: here, in a hash table that has just doubled, and
     /// then in the tables of the model that is estimated from it.
-    pub const BYTES_PER_WORD_PAIR: u64 = 144;
+    pub const BYTES_PER_WORD_PAIR: u64 = 112;
 
     /// More pairs of words than any pass over natural text gives a count, if the text has this many
-    /// `distinct` and `running` words on its two sides together.
-    pub fn usual_word_pairs(distinct: u64, running: u64) -> u64 {
-        // The first pass counts most pairs of words that meet in its sample.
-        const FIRST_PER_WORD: u64 = 6;
-        const FIRST_MOST: u64 = 600_000;
+    /// `distinct` and `running` words on its two sides together, and this many `cells`.
+    pub fn usual_word_pairs(distinct: u64, running: u64, cells: u64) -> u64 {
+        // The first pass counts many of the pairs of words that meet in its sample. In a small one
+        // they seldom repeat, and in long sentences most are too improbable.
+        const CELLS_PER_PAIR: u64 = 4;
+        const MOST_PER_WORD: u64 = 16;
+        const CELLS_THAT_NEVER_REPEAT: u64 = 200_000;
+        let sampled = running.min(FIRST_WORDS);
+        let cells = (cells / running.max(1) + 1) * sampled;
+        let first = (cells / CELLS_PER_PAIR + cells.min(CELLS_THAT_NEVER_REPEAT))
+            .min(MOST_PER_WORD * sampled);
         // Later ones count a few translations of each word, and now and then a stray link.
         const PER_DISTINCT_WORD: u64 = 3;
         const WORDS_PER_STRAY: u64 = 64;
         let later = PER_DISTINCT_WORD * distinct + running / WORDS_PER_STRAY;
-        later.max(FIRST_MOST.min(FIRST_PER_WORD * running))
+        later.max(first)
     }
 
     /// How many distinct pairs of words have a count.

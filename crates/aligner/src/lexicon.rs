@@ -11,6 +11,8 @@ use crate::words::{VIEWS, Words};
 const PRIORS: [f32; VIEWS] = [10.0, 3.0, 1.0];
 /// The first pass is so unsure that all its counts are small, so its priors must be too.
 const FIRST_PRIOR_SCALE: f32 = 0.1;
+/// In a corpus with about this few links the priors fade, or nothing would ever be trusted.
+const FEW_LINKS: f32 = 1000.0;
 /// The share of a typical link's weight that is taken off each count. Without that, a rare word's
 /// own sentence would confirm whatever the pass before had guessed.
 const DISCOUNT: f32 = 0.8;
@@ -83,6 +85,7 @@ impl Lexicon {
         }
 
         let all_links = totals[0].iter().map(|totals| totals.all).sum::<u64>() as f32 / ONE;
+        let prior = prior * (all_links + 1.0) / (all_links + FEW_LINKS);
         let smoothed = |totals: &Totals| totals.all as f32 / ONE + prior;
         let (mut table, mut values) = (Table::new(totals[0].len()), Vec::new());
         for row in entries.chunk_by(|([one, _], _), ([other, _], _)| one == other) {

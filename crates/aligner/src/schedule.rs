@@ -3,7 +3,7 @@
 use crate::GOLDEN_RATIO;
 
 /// The first passes all read one sample of about this many words.
-const FIRST_WORDS: f64 = 200_000.0;
+pub(crate) const FIRST_WORDS: u64 = 200_000;
 const LEAST_FIRST_PASSES: usize = 4;
 const LEAST_PASSES: usize = 6;
 /// From there on, each sample is this many times the one before.
@@ -52,7 +52,7 @@ impl Pass {
     /// The passes, of which there are at least six, if `largest` has this many `words` on its two
     /// sides together.
     pub fn schedule(largest: Sample, words: u64) -> Vec<Pass> {
-        let first = (FIRST_WORDS / words.max(1) as f64).min(1.0);
+        let first = (FIRST_WORDS as f64 / words.max(1) as f64).min(1.0);
         let shrinking = std::iter::successors(Some(1.0), |share| Some(share / GROWTH));
         let mut shares: Vec<f64> = shrinking.take_while(|&share| share > first).collect();
         let first_passes = LEAST_FIRST_PASSES.max(LEAST_PASSES.saturating_sub(shares.len()));

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rulemill_aligner::{Aligner, LONGEST_SENTENCE, Sample};
+use rulemill_aligner::{Aligner, Counts, LONGEST_SENTENCE, Sample};
 use rulemill_bitext::Side;
 use rulemill_counter::{BatchDecoder, CodedPair, Spelling};
 use rulemill_engine::store::{Piece, Store};
@@ -31,6 +31,42 @@ pub(super) struct Unit {
     pub cost: u64,
 }
 
+/// The sizes of the pairs that can be aligned. A pair's cells are the product of its two lengths.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct Lengths {
+    /// On both sides of the pairs that training reads.
+    pub words: u64,
+    /// Of those pairs.
+    cells: u64,
+    /// Of any pair.
+    pub most_cells: u64,
+}
+
+impl Lengths {
+    /// Gives the pair's cells, or `None` if it is too long.
+    pub fn add_pair(&mut self, lengths: [usize; 2], is_trained_on: bool) -> Option<u64> {
+        let [source, target] =
+            Aligner::takes(lengths).then_some(lengths.map(|words| words as u64))?;
+        let (most_cells, weight) = (source * target, u64::from(is_trained_on));
+        self.merge(&Lengths {
+            words: weight * (source + target),
+            cells: weight * most_cells,
+            most_cells,
+        });
+        Some(most_cells)
+    }
+
+    pub fn merge(&mut self, other: &Lengths) {
+        (self.words, self.cells) = (self.words + other.words, self.cells + other.cells);
+        self.most_cells = self.most_cells.max(other.most_cells);
+    }
+
+    /// How many pairs of words to expect counts for, among this many `distinct` words.
+    pub fn word_pairs(&self, distinct: u64) -> u64 {
+        Counts::usual_word_pairs(distinct, self.words, self.cells)
+    }
+}
+
 /// What every later task must agree on. Encoding the same corpus again gives the same plan, but for
 /// the words' numbers.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -38,8 +74,7 @@ pub(super) struct Plan {
     pub units: Vec<Unit>,
     /// How often each word of each side occurs in the pairs that training reads.
     pub occurrences: [Vec<u64>; 2],
-    /// The largest product of a pair's two lengths.
-    pub most_cells: u64,
+    pub lengths: Lengths,
     too_long: u64,
     first_too_long: Vec<u64>,
 }
@@ -58,6 +93,10 @@ impl Plan {
     /// The part that has a unit.
     pub fn part_of(&self, unit: usize) -> usize {
         ((unit + 1) * self.parts() - 1) / self.units.len()
+    }
+
+    pub fn whole_cost(&self) -> u64 {
+        self.cost(0..self.units.len())
     }
 
     pub fn cost(&self, units: Range<usize>) -> u64 {
@@ -89,18 +128,16 @@ impl Plan {
     fn add(&mut self, pair: &CodedPair<'_>, is_trained_on: bool) -> u64 {
         let lengths = [pair.ids[0].len(), pair.ids[1].len()];
         let cost_of_words = WORD_COST * (lengths[0] + lengths[1]) as u64;
-        if !Aligner::takes(lengths) {
+        let Some(cells) = self.lengths.add_pair(lengths, is_trained_on) else {
             self.too_long += 1;
             self.first_too_long.extend((self.first_too_long.len() < EXAMPLES).then_some(pair.line));
             return cost_of_words;
-        }
+        };
         if is_trained_on {
             for (occurrences, ids) in self.occurrences.iter_mut().zip(pair.ids) {
                 ids.iter().for_each(|&id| occurrences[id as usize] += 1);
             }
         }
-        let cells = (lengths[0] * lengths[1]) as u64;
-        self.most_cells = self.most_cells.max(cells);
         cells + cost_of_words
     }
 }
@@ -151,6 +188,12 @@ impl Encoded {
                 visit(next - 1, pair)
             })
         })
+    }
+
+    /// The words of a side that training reads, with how often.
+    pub fn occurring(&self, side: usize) -> impl Iterator<Item = (&str, u64)> {
+        let words = self.corpus.lexicon.words(Side::BOTH[side]).words();
+        words.zip(self.plan.occurrences[side].iter().copied()).filter(|&(_, count)| count > 0)
     }
 
     /// The lines after the last good pair.

@@ -1,7 +1,7 @@
 //! The encoded text with its links, and the ways to read it: as lines, as values, or as pairs.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rulemill_aligner::Linked;
 use rulemill_bitext::{Alignment, Pair, Sentence, Side, Structure};
@@ -19,7 +19,7 @@ use crate::{Error, Runner, Worker};
 
 pub(super) enum LinkSource {
     Model {
-        passes: Passes,
+        passes: Box<Passes>,
         model: AlignmentModel,
         min_probability: f32,
     },
@@ -29,7 +29,7 @@ pub(super) enum LinkSource {
 
 pub(crate) struct LinkedCorpus {
     outcome: Aligned,
-    text: Encoded,
+    text: Arc<Encoded>,
     source: LinkSource,
     /// That of training, for the first reading to go on with.
     meter: Mutex<Meter>,
@@ -46,7 +46,7 @@ struct PairDecoder {
 impl LinkedCorpus {
     pub(super) fn new(
         outcome: Aligned,
-        text: Encoded,
+        text: Arc<Encoded>,
         source: LinkSource,
         meter: Meter,
     ) -> LinkedCorpus {
@@ -153,7 +153,7 @@ impl LinkedCorpus {
         };
         let mut meter =
             std::mem::take(&mut *self.meter.lock().unwrap_or_else(PoisonError::into_inner));
-        meter.start(phase.into(), plan.cost(0..plan.units.len()), runner);
+        meter.start(phase.into(), plan.whole_cost(), runner);
         let next = AtomicUsize::new(0);
         let make = |(scratch, state): &mut (Scratch, S)| {
             let number = next.fetch_add(1, Ordering::Relaxed);
@@ -191,14 +191,9 @@ impl LinkedCorpus {
         runner.check_cancelled()?;
         let plan = &self.text.plan;
         match &self.source {
-            LinkSource::Model { passes, model, min_probability } => passes.link(
-                &self.text,
-                &model.model,
-                *min_probability,
-                &plan.units[unit],
-                scratch,
-                runner,
-            ),
+            LinkSource::Model { passes, model, min_probability } => {
+                passes.link(&model.model, *min_probability, &plan.units[unit], scratch)
+            }
             LinkSource::Stored(pieces) => {
                 let part = plan.part_of(unit);
                 let (piece, section) = (&pieces[part], unit - plan.units_of(part).start);

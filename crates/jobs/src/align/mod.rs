@@ -5,8 +5,10 @@
 
 mod encode;
 mod linked;
+mod memory;
 mod model_file;
 mod passes;
+mod pieces;
 mod run;
 mod step;
 

@@ -11,12 +11,13 @@ use rulemill_bitext::Side;
 use rulemill_counter::{BatchDecoder, CodedPair};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::{ordered, ordered_tasks};
+use rulemill_engine::store::Piece;
 
 use super::encode::{Encoded, Unit};
+use super::memory::{Needs, RESIDENT};
 use super::{AlignmentModel, Error};
 use crate::{Progress, Runner};
 
-const RESIDENT: &str = "the alignment model and the longest pair";
 const WORDS_PER_TASK: usize = 1 << 12;
 /// Enough that the threads end a pass at about the same time.
 const TASKS_PER_THREAD: usize = 8;
@@ -60,6 +61,8 @@ impl Meter {
 
 /// What all passes over one encoded text share.
 pub(super) struct Passes {
+    pub text: Arc<Encoded>,
+    runner: Runner,
     pub schedule: Vec<Pass>,
     pub words: Arc<[Words; 2]>,
     /// By side, and by number in the encoded text.
@@ -75,51 +78,19 @@ impl Passes {
     /// Gets ready to train, or else to use a `given` model. `keeps_parts` says that each thread
     /// will have counts of its own.
     pub fn new(
-        text: &Encoded,
+        text: Arc<Encoded>,
         given: Option<&AlignmentModel>,
         keeps_parts: bool,
         runner: &Runner,
     ) -> Result<Passes, Error> {
-        let Encoded { corpus, plan, .. } = text;
-        let vocabularies = Side::BOTH.map(|side| corpus.lexicon.words(side));
-        let occurring = |side: usize| {
-            let words = vocabularies[side].words().zip(plan.occurrences[side].iter().copied());
-            words.filter(|&(_, count)| count > 0)
-        };
-        let [mut distinct, mut text_bytes, mut running] = [0; 3];
-        for (word, count) in occurring(0).chain(occurring(1)) {
-            (distinct, text_bytes, running) =
-                (distinct + 1, text_bytes + word.len() as u64, running + count);
-        }
-        let (model_bytes, word_pairs) = match given {
-            Some(given) => (given.model.footprint(), 0),
-            None => (
-                Words::footprint(distinct, text_bytes),
-                Counts::usual_word_pairs(distinct, running),
-            ),
-        };
-        let bytes_per_word = (size_of::<Word>() + size_of::<u64>()) as u64;
-        let own_pairs =
-            if keeps_parts { word_pairs.min(running / plan.parts().max(1) as u64) } else { 0 };
-        let per_thread =
-            Aligner::footprint(plan.most_cells) + own_pairs * Counts::BYTES_PER_WORD_PAIR;
-        // The first thread counts as resident, so that the longest pair is sure to fit.
-        let resident = corpus.lexicon.footprint()
-            + vocabularies.iter().map(|words| words.len() as u64 * bytes_per_word).sum::<u64>()
-            + model_bytes
-            + per_thread;
-        let budget = Budget::new(runner.memory, runner.threads)?;
-        budget.require(resident + word_pairs * Counts::BYTES_PER_WORD_PAIR, RESIDENT)?;
-        let shares = budget.for_reading();
-        let further_threads =
-            (shares.threads as u64).saturating_mul(shares.per_thread as u64) / per_thread;
-        let threads = runner.threads.clamp(1, 1 + further_threads as usize);
-
+        let needs = Needs::of(&text, given, keeps_parts);
+        let (budget, threads) = needs.fit_into(runner)?;
         let words = match given {
             Some(given) => given.model.words().clone(),
             None => {
                 let mut ranked = <[Words; 2]>::default();
-                let rank = |(): &mut (), &side: &usize| Ok((side, Words::new(occurring(side))));
+                let rank =
+                    |(): &mut (), &side: &usize| Ok((side, Words::new(text.occurring(side))));
                 ordered_tasks(
                     threads,
                     2,
@@ -134,21 +105,57 @@ impl Passes {
                 Arc::new(ranked)
             }
         };
-        let schedule = Pass::schedule(Sample::largest(corpus.tally.pairs), running);
-        let described = describe(text, &words, threads, runner)?;
-        Ok(Passes { schedule, words, described, threads, budget, resident })
+        let schedule =
+            Pass::schedule(Sample::largest(text.corpus.tally.pairs), text.plan.lengths.words);
+        let described = describe(&text, &words, threads, runner)?;
+        Ok(Passes {
+            text,
+            runner: runner.clone(),
+            schedule,
+            words,
+            described,
+            threads,
+            budget,
+            resident: needs.resident,
+        })
+    }
+
+    /// The share of the pairs that a pass reads. Linking counts as the pass after the last.
+    pub fn share(&self, number: usize) -> f64 {
+        self.schedule.get(number).map_or(1.0, |pass| pass.sample.share)
+    }
+
+    /// The counts of `pass`, from the pieces that its parts were stored in.
+    pub fn add_up(&self, pieces: &[Piece], pass: &Pass) -> Result<Counts, Error> {
+        let (counts, mut added) = (Counts::default(), 0.0);
+        let add = |(): &mut (), piece: &Piece| {
+            self.runner.check_cancelled()?;
+            piece.read(0..piece.sections(), |bytes| {
+                piece.decode(bytes).map(|block| counts.add_block(block))
+            })
+        };
+        ordered_tasks(
+            self.threads,
+            0,
+            pieces,
+            || (),
+            add,
+            |()| {
+                added += 1.0;
+                self.check_size(&counts, pass, added / pieces.len() as f64)
+            },
+        )?;
+        Ok(counts)
     }
 
     /// The counts of one whole pass, on all threads.
     pub fn count_all(
         &self,
-        text: &Encoded,
         model: &Model,
         pass: &Pass,
         meter: &mut Meter,
-        runner: &Runner,
     ) -> Result<Counts, Error> {
-        let (units, counts) = (text.plan.units.len(), Counts::default());
+        let (units, counts) = (self.text.plan.units.len(), Counts::default());
         // A small sample must come from several units at once to fill a batch.
         let at_once = (pass.sample.share.recip() as usize)
             .min(units / (self.threads * TASKS_PER_THREAD))
@@ -160,12 +167,12 @@ impl Passes {
             if own.is_empty() {
                 return None;
             }
-            let counted = self.count(text, model, pass, own.clone(), scratch, &counts, runner);
+            let counted = self.count(model, pass, own.clone(), scratch, &counts);
             Some((task as u64, counted.map(|()| own)))
         };
         let threads = self.threads.min(units);
         let scratches = ordered(threads, threads, Scratch::default, count, |own| {
-            meter.add(&text.plan.units[own.clone()], pass.sample.share);
+            meter.add(&self.text.plan.units[own.clone()], pass.sample.share);
             self.check_size(&counts, pass, own.end as f64 / units as f64)
         })?;
         scratches.into_iter().for_each(|mut scratch| scratch.aligner.flush(&counts));
@@ -175,43 +182,38 @@ impl Passes {
     /// The counts of some units, on this thread.
     pub fn count_part(
         &self,
-        text: &Encoded,
         model: &Model,
         pass: &Pass,
         units: Range<usize>,
         scratch: &mut Scratch,
-        runner: &Runner,
     ) -> Result<Counts, Error> {
         let counts = Counts::default();
-        self.count(text, model, pass, units, scratch, &counts, runner)?;
+        self.count(model, pass, units, scratch, &counts)?;
         scratch.aligner.flush(&counts);
         Ok(counts)
     }
 
-    #[allow(clippy::too_many_arguments)]
     fn count(
         &self,
-        text: &Encoded,
         model: &Model,
         pass: &Pass,
         units: Range<usize>,
         scratch: &mut Scratch,
         counts: &Counts,
-        runner: &Runner,
     ) -> Result<(), Error> {
         let pairs =
-            text.plan.units[units.start].pairs.start..text.plan.units[units.end - 1].pairs.end;
-        self.in_batches(text, pairs, pass.sample, scratch, runner, |aligner, batch| {
+            self.text.plan.units[units.start].pairs.start..text.plan.units[units.end - 1].pairs.end;
+        self.in_batches(pairs, pass.sample, scratch, |aligner, batch| {
             aligner.count(model, batch, pass, counts)
         })
     }
 
     /// The model that follows from the counts of `pass`, its parts estimated side by side.
-    pub fn estimate(&self, counts: Counts, pass: &Pass, runner: &Runner) -> Result<Model, Error> {
+    pub fn estimate(&self, counts: Counts, pass: &Pass) -> Result<Model, Error> {
         let estimator = Estimator::new(self.words.clone(), counts, pass);
         let (numbers, mut parts) = (Vec::from_iter(0..Estimator::PARTS), Vec::new());
         let estimate = |(): &mut (), &number: &usize| {
-            estimator.part(number, &runner.cancel).ok_or(Error::Cancelled)
+            estimator.part(number, &self.runner.cancel).ok_or(Error::Cancelled)
         };
         ordered_tasks(
             self.threads,
@@ -230,44 +232,33 @@ impl Passes {
     /// The links of each pair of a unit, on this thread.
     pub fn link(
         &self,
-        text: &Encoded,
         model: &Model,
         min_probability: f32,
         unit: &Unit,
         scratch: &mut Scratch,
-        runner: &Runner,
     ) -> Result<Vec<Linked>, Error> {
         let mut linked = Vec::new();
-        self.in_batches(
-            text,
-            unit.pairs.clone(),
-            Sample::ALL,
-            scratch,
-            runner,
-            |aligner, batch| {
-                linked.append(&mut aligner.link(model, batch, min_probability));
-            },
-        )?;
+        self.in_batches(unit.pairs.clone(), Sample::ALL, scratch, |aligner, batch| {
+            linked.append(&mut aligner.link(model, batch, min_probability));
+        })?;
         Ok(linked)
     }
 
     fn in_batches(
         &self,
-        text: &Encoded,
         pairs: Range<u64>,
         sample: Sample,
         scratch: &mut Scratch,
-        runner: &Runner,
         mut work: impl FnMut(&mut Aligner, &Batch),
     ) -> Result<(), Error> {
         let Scratch { decoder, batch, aligner } = scratch;
         let mut finish = |batch: &mut Batch| {
-            runner.check_cancelled()?;
+            self.runner.check_cancelled()?;
             work(aligner, batch);
             batch.clear();
             Ok(())
         };
-        text.read(pairs, decoder, |index, CodedPair { ids, .. }| {
+        self.text.read(pairs, decoder, |index, CodedPair { ids, .. }| {
             if sample.has(index) {
                 batch.push([0, 1].map(|side| {
                     ids[side].iter().map(move |&id| self.described[side][id as usize])
@@ -279,7 +270,7 @@ impl Passes {
     }
 
     /// Fails if `counts`, which have seen the share `done` of `pass`, have outgrown the budget.
-    pub fn check_size(&self, counts: &Counts, pass: &Pass, done: f64) -> Result<(), Error> {
+    fn check_size(&self, counts: &Counts, pass: &Pass, done: f64) -> Result<(), Error> {
         let bytes = counts.word_pairs() * Counts::BYTES_PER_WORD_PAIR;
         if self.budget.holds(self.resident + bytes) {
             return Ok(());

@@ -1,0 +1,93 @@
+//! How much memory aligning takes, so that a run can keep to its budget or name one that will do.
+
+use rulemill_aligner::{Aligner, Counts, Word, Words};
+use rulemill_bitext::{Pair, Side};
+use rulemill_engine::budget::Budget;
+
+use super::AlignmentModel;
+use super::encode::{Encoded, Lengths};
+use crate::scan::FULL_BATCH;
+use crate::{Error, Input, Runner, Worker};
+
+pub(super) const RESIDENT: &str = "the alignment model and the longest pair";
+
+/// In bytes.
+pub(super) struct Needs {
+    /// All but the counts. That includes the first thread, so that the longest pair is sure to fit.
+    pub resident: u64,
+    counts: u64,
+    per_thread: u64,
+}
+
+impl Needs {
+    /// `keeps_parts` says that each thread will have counts of its own.
+    pub fn of(text: &Encoded, given: Option<&AlignmentModel>, keeps_parts: bool) -> Needs {
+        let (lexicon, lengths) = (&text.corpus.lexicon, &text.plan.lengths);
+        let words = || text.occurring(0).chain(text.occurring(1));
+        let (distinct, text_bytes) =
+            (words().count() as u64, words().map(|(word, _)| word.len() as u64).sum());
+        let (model, word_pairs) = match given {
+            Some(given) => (given.model.footprint(), 0),
+            None => (Words::footprint(distinct, text_bytes), lengths.word_pairs(distinct)),
+        };
+        let words_per_part = lengths.words / text.plan.parts().max(1) as u64;
+        let own_pairs = if keeps_parts { word_pairs.min(words_per_part) } else { 0 };
+        let per_thread =
+            Aligner::footprint(lengths.most_cells) + own_pairs * Counts::BYTES_PER_WORD_PAIR;
+        // Each word of the corpus has its description and its count.
+        let described = Side::BOTH.map(|side| lexicon.words(side).len() * size_of::<(Word, u64)>());
+        let resident =
+            lexicon.footprint() + described.iter().sum::<usize>() as u64 + model + per_thread;
+        Needs { resident, counts: word_pairs * Counts::BYTES_PER_WORD_PAIR, per_thread }
+    }
+
+    /// The budget, and the threads that it can afford.
+    pub fn fit_into(&self, runner: &Runner) -> Result<(Budget, usize), Error> {
+        let needed = Budget::needed_for(self.resident + self.counts);
+        if runner.memory < needed {
+            return Err(Error::Memory { what: RESIDENT, needed, is_lower_bound: false });
+        }
+        let budget = Budget::new(runner.memory, runner.threads)?;
+        let shares = budget.for_reading();
+        let further =
+            (shares.threads as u64).saturating_mul(shares.per_thread as u64) / self.per_thread;
+        Ok((budget, runner.threads.clamp(1, 1 + further as usize)))
+    }
+}
+
+impl Worker for Lengths {
+    type Made = Lengths;
+
+    fn add(&mut self, pair: &Pair<'_>) {
+        self.add_pair([pair.source, pair.target].map(|sentence| sentence.len() as usize), true);
+    }
+
+    fn end_batch(&mut self) -> Result<Lengths, Error> {
+        Ok(std::mem::take(self))
+    }
+}
+
+/// The error for a corpus whose vocabulary alone needs the budget `for_words`, which is too much.
+/// The budget that it names is one that will also do for all that follows.
+pub(super) fn with_all_needs(
+    for_words: u64,
+    text: &Input,
+    given: Option<&AlignmentModel>,
+    runner: &Runner,
+) -> Result<Error, Error> {
+    // A word takes less than this many times as much in all, its translations included.
+    const GROWTH: u64 = 7;
+    let (mut lengths, can_measure) = (Lengths::default(), text.corpus.can_be_read_again()?);
+    if can_measure {
+        Input::from(text.corpus.clone()).scan(runner, FULL_BATCH, Lengths::default, |batch| {
+            lengths.merge(&batch);
+            Ok(())
+        })?;
+    }
+    // Once for the whole, and at most once for a thread's own part.
+    let counts = 2 * lengths.word_pairs(0) * Counts::BYTES_PER_WORD_PAIR;
+    let rest = given.map_or(counts, |given| given.model.footprint())
+        + Aligner::footprint(lengths.most_cells);
+    let needed = GROWTH * for_words + Budget::needed_for(rest);
+    Ok(Error::Memory { what: RESIDENT, needed, is_lower_bound: !can_measure })
+}
