@@ -1,8 +1,7 @@
 //! Real corpora against the answers of other programs.
 
-pub mod aligners;
 mod align;
-mod aligners;
+pub mod aligners;
 pub mod moses;
 mod paper;
 pub mod reordering;
