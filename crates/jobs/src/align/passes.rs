@@ -201,8 +201,8 @@ impl Passes {
         scratch: &mut Scratch,
         counts: &Counts,
     ) -> Result<(), Error> {
-        let pairs =
-            self.text.plan.units[units.start].pairs.start..text.plan.units[units.end - 1].pairs.end;
+        let pairs = self.text.plan.units[units.start].pairs.start
+            ..self.text.plan.units[units.end - 1].pairs.end;
         self.in_batches(pairs, pass.sample, scratch, |aligner, batch| {
             aligner.count(model, batch, pass, counts)
         })
