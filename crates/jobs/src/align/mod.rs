@@ -16,7 +16,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use rulemill_bitext::Link;
-use rulemill_engine::store::{Access, Folder, Settings, Store, settings_of};
+use rulemill_engine::store::{Access, Folder, Settings, settings_of};
 use rulemill_reader::Tally;
 use rulemill_writer::{LinkFormat, Output, Sink};
 use serde_json::json;
@@ -25,7 +25,7 @@ pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 use self::run::Run;
 pub use self::step::AlignStep;
-use crate::{Error, Input, Runner, Work};
+use crate::{Error, Input, Runner, Work, work};
 
 /// A corpus to align.
 ///
@@ -179,17 +179,10 @@ impl Align {
         let mut text = self.input.clone();
         text.corpus = text.corpus.without_links();
         text.corpus.validate()?;
-        let folder = match &self.work_dir {
-            Some(path) => {
-                let settings = self.settings()?;
-                Some(Folder::open(path, access, settings, &text.sources(), &runner.cancel)?)
-            }
-            None if access == Access::Whole => None,
-            None => return Err(Error::Usage("‹step› needs ‹work-dir›".into())),
-        };
-        // A look may come from another machine than the tasks will.
-        let temp_dir = runner.temp_dir.as_deref().filter(|_| access != Access::Look);
-        Ok(Run::new(self, text, runner, Store::new(folder, temp_dir)?, access == Access::Whole))
+        let store = work::open_store(self.work_dir.as_deref(), access, runner, |path| {
+            Folder::open(path, access, self.settings()?, &text.sources(), &runner.cancel)
+        })?;
+        Ok(Run::new(self, text, runner, store, access == Access::Whole))
     }
 
     /// All that a piece depends on, besides the bytes of the input. The pattern has no `..`, so a

@@ -1,14 +1,12 @@
 //! The pieces of a run, and which of them were found, made or damaged.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-
 use rulemill_engine::codec;
 use rulemill_engine::store::{Piece, Store};
 use serde::Serialize;
 
 use super::AlignStep;
 use crate::Error;
+use crate::work::{PieceLog, missing_piece};
 
 /// One piece of one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,15 +35,12 @@ impl PieceId {
 
 pub(super) struct Pieces {
     pub store: Store,
-    /// Those that were found damaged. They count as missing until they are made again.
-    pub repaired: Vec<PathBuf>,
-    pub made: BTreeSet<PieceId>,
-    found: BTreeSet<PieceId>,
+    pub log: PieceLog,
 }
 
 impl Pieces {
     pub fn new(store: Store) -> Pieces {
-        Pieces { store, repaired: Vec::new(), made: BTreeSet::new(), found: BTreeSet::new() }
+        Pieces { store, log: PieceLog::default() }
     }
 
     /// Whether they are in a work folder.
@@ -55,43 +50,18 @@ impl Pieces {
 
     /// A finished piece that is not known to be damaged.
     pub fn open(&mut self, id: PieceId) -> Result<Option<Piece>, Error> {
-        if self.is_damaged(id) {
-            return Ok(None);
-        }
-        let opened = self.store.open(&id.name());
-        let piece = self.unless_damaged(opened)?.flatten();
-        self.found.extend(piece.is_some().then_some(id));
-        Ok(piece)
-    }
-
-    /// Gives `None` if `outcome` tells of damage that is new, and so may be repaired.
-    pub fn unless_damaged<T>(&mut self, outcome: Result<T, Error>) -> Result<Option<T>, Error> {
-        match outcome {
-            Err(Error::Damaged(path)) if !self.repaired.contains(&path) => {
-                self.repaired.push(path);
-                Ok(None)
-            }
-            other => other.map(Some),
-        }
+        self.log.open(&self.store, &id.name())
     }
 
     pub fn is_damaged(&self, id: PieceId) -> bool {
-        self.repaired.contains(&self.path(id)) && !self.made.contains(&id)
+        self.log.is_damaged(&self.store, &id.name())
     }
 
-    pub fn reused(&self) -> u64 {
-        self.found.difference(&self.made).count() as u64
+    pub fn note_made(&mut self, id: PieceId) {
+        self.log.note_made(&self.store, &id.name());
     }
 
     pub fn missing(&self, id: PieceId) -> Error {
-        let message = format!(
-            "this piece is missing, so the {} step is not finished; run or submit that step again",
-            id.0
-        );
-        Error::WorkFolder { path: self.path(id), message }
-    }
-
-    fn path(&self, id: PieceId) -> PathBuf {
-        self.store.folder.as_ref().map(|folder| folder.file(&id.name())).unwrap_or_default()
+        missing_piece(&self.store, &id.name(), id.0)
     }
 }

@@ -150,8 +150,11 @@ impl<'a> Run<'a> {
                 let passes = Passes::new(Arc::new(text), given, keeps_parts, self.runner)?;
                 work(self, &passes).map(|made| (passes, made))
             });
-            if let Some(done) = self.pieces.unless_damaged(outcome)? {
-                return Ok(done);
+            match outcome {
+                Err(Error::Damaged(path)) if self.pieces.log.may_repair(&path) => {
+                    self.pieces.log.note_damage(path)
+                }
+                outcome => return outcome,
             }
         }
     }
@@ -182,7 +185,7 @@ impl<'a> Run<'a> {
         }
         let text = Encoded::new(&self.input, runner, store, &PieceId::TEXT.name())
             .inspect_err(|_| store.folder.iter().for_each(|folder| folder.release_if_unused()))?;
-        self.pieces.made.insert(PieceId::TEXT);
+        self.pieces.note_made(PieceId::TEXT);
         Ok(text)
     }
 
@@ -276,7 +279,7 @@ impl<'a> Run<'a> {
             PieceId(Start, 0),
             self.train_through(passes, Start.last_pass(passes.schedule.len()))?,
         );
-        self.pieces.made.insert(id);
+        self.pieces.note_made(id);
         id.store(&self.pieces.store, counts.into_blocks().map(Ok))
     }
 
@@ -318,7 +321,7 @@ impl<'a> Run<'a> {
             make,
             |(id, piece)| {
                 self.meter.add(&plan.units[plan.units_of(id.1)], passes.share(number));
-                self.pieces.made.insert(id);
+                self.pieces.log.note_made(store, &id.name());
                 pieces.push(piece);
                 Ok(())
             },
@@ -327,7 +330,7 @@ impl<'a> Run<'a> {
     }
 
     fn outcome(&self, text: &Encoded) -> Aligned {
-        let (reused, repaired) = (self.pieces.reused(), self.pieces.repaired.clone());
+        let (reused, repaired) = (self.pieces.log.reused(), self.pieces.log.repaired.clone());
         Aligned { tally: text.tally(), reused, repaired, ..Aligned::default() }
     }
 }
