@@ -19,6 +19,10 @@ const RESIDENT: &str = "the corpus' vocabulary and word table, and the index of 
 /// More memory than this does not make the index faster.
 const MOST_SPARE_BYTES_PER_WORD: u64 = 64;
 
+/// Sorting the index takes buffers that grow with it, up to about this size, and the allocator keeps
+/// them afterwards.
+const MOST_BUFFER_BYTES: u64 = 32 << 20;
+
 /// The memory that the index is given.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct IndexSize {
@@ -42,7 +46,8 @@ impl IndexSize {
             return Err(Error::Usage(message.into()));
         }
         let symbols = Side::BOTH.map(|side| code.symbols(side).len() as u64);
-        let least = Index::least_bytes(pairs, words, symbols) + Tester::bytes(pairs);
+        let index = Index::least_bytes(pairs, words, symbols);
+        let least = index + MOST_BUFFER_BYTES.min(index / 2) + Tester::bytes(pairs);
         let resident = corpus.lexicon.footprint() + other + least;
         tasks.budget.require(resident, RESIDENT)?;
         // The other half is for sorting rules, as without the index.
