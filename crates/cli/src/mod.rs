@@ -18,9 +18,9 @@ use crate::cli::commands::Command;
 
 const EXAMPLE: &str = "\
 Example:
-  rulemill extract --source fr.gz --target en.gz --align align.gz -o rules.gz";
+  rulemill train --source fr.gz --target en.gz -o model";
 
-/// Synchronous grammars, phrase tables and statistics from word-aligned parallel text
+/// Word links, synchronous grammars, phrase tables and statistics from parallel text
 #[derive(Debug, Parser)]
 #[command(name = "rulemill", version, after_help = EXAMPLE, max_term_width = 100, args_override_self = true)]
 pub struct Cli {
