@@ -100,7 +100,7 @@ fn run(group: &mut Group<LANES>, model: &Model, batch: &Batch, mut goal: Goal<'_
 fn by_likeness([source, target]: [usize; 2]) -> u32 {
     const BAND: usize = 4;
     let band = source / BAND;
-    let within = if band % 2 == 0 { target } else { LONGEST_IN_LANES - target };
+    let within = if band.is_multiple_of(2) { target } else { LONGEST_IN_LANES - target };
     (band * (LONGEST_IN_LANES + 1) + within) as u32
 }
 

@@ -45,6 +45,7 @@ pub use worded::{ListedRule, TableEntry, Token};
 #[doc(hidden)]
 pub use {
     entry::Entry,
+    message::{counted, grouped},
     section::Section,
     symbols::{Symbol, Symbols},
     vocabulary::Vocabulary,

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+pub use rulemill::bitext::{counted, grouped};
 use rulemill::{Message, Prepare, Prepared, Setting, Tally};
 
 /// What the command has seen of its corpus and not yet told.
@@ -45,17 +46,6 @@ pub fn warn(message: impl Display) {
         Some(listener) => listener(message.to_string()),
         None => say(format_args!("warning: {message}")),
     });
-}
-
-/// `1,234 pairs`, or `1 pair`.
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-pub fn grouped(number: u64) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
 }
 
 /// Each cause of skipping with its first few pairs, then any diagnosis and warnings.

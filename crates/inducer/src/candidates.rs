@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use rulemill_bitext::counted;
 use rulemill_engine::{Progress, Runner};
 
 use crate::error::RunError;
@@ -10,7 +11,7 @@ use crate::input::Priors;
 use crate::memory::{self, Forecast, Need};
 use crate::pattern::Pattern;
 use crate::transfer::{Cell, Transfers, cells, whole};
-use crate::{BracketedText, Error, Lexicon, Rule, Settings, counted};
+use crate::{BracketedText, Error, Lexicon, Rule, Settings};
 
 /// The transfer rules of a text and their heaviest generalizations, with probabilities and weights.
 #[derive(Debug)]

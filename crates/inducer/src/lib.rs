@@ -77,9 +77,3 @@ fn without_limits(runner: &rulemill_engine::Runner) -> rulemill_engine::Runner {
     (runner.memory, runner.cancel) = (u64::MAX, Default::default());
     runner
 }
-
-/// `1 pair`, or `2 pairs`.
-#[doc(hidden)]
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

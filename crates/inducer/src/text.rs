@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use rulemill_bitext::counted;
 use rulemill_bitext::{Span, Vocabulary};
 use rulemill_reader::Place;
 
 use crate::input::misreading::Signs;
 use crate::input::syntax::{self, Bracketing};
 use crate::memory::BLOCK_OVERHEAD;
-use crate::{MAX_BRACKETS, MAX_WORDS, SyntaxError, counted};
+use crate::{MAX_BRACKETS, MAX_WORDS, SyntaxError};
 
 /// The label of a bracket without a tag.
 pub(crate) const NO_TAG: &str = "X";

@@ -3,9 +3,9 @@
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
+use rulemill_bitext::counted;
 use rulemill_inducer::{
     BracketedText, Candidates, Format, InducedRule, Lexicon, Notation, PairResult, Rule, Settings,
-    counted,
 };
 use rulemill_reader::{Lines, Place};
 use rulemill_writer::{Output, Sink};

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
+use rulemill_bitext::counted;
 use rulemill_engine::ordered::ordered_tasks;
-use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator, counted, read_rule};
+use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator, read_rule};
 use rulemill_reader::{Lines, Place, excerpt};
 use rulemill_writer::Sink;
 

@@ -9,11 +9,12 @@ use crate::warnings::FirstWarnings;
 use crate::{Batch, Cause, Error, Options, Problem, Report};
 
 /// The share of bad pairs is first judged here, so that a few at the start do not stop a run.
-const FIRST_JUDGED: u64 = 1000;
+pub const FIRST_JUDGED: u64 = 1000;
 const MANY_PROBLEMS: usize = 10;
 /// A few pairs may well have no links.
 const FEW_PAIRS: u64 = 20;
-const EXAMPLES_PER_CAUSE: usize = 3;
+/// How many bad pairs of each cause a summary shows.
+pub const EXAMPLES_PER_CAUSE: usize = 3;
 
 /// What a whole corpus held.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use rulemill_reader::Place;
 use rulemill_reader::raw::{DropCause, RawOptions, RawPair};
+use rulemill_reader::{EXAMPLES_PER_CAUSE, FIRST_JUDGED, Place};
 use rulemill_writer::Output;
 use serde::{Deserialize, Serialize};
 
@@ -12,10 +12,6 @@ use super::Prepare;
 use super::tokenized::Tokenized;
 use crate::Error;
 use crate::rejects::reject_line;
-
-/// The share of bad records is first checked after this many, so that a few at the start do not stop a run.
-const FIRST_CHECKED: u64 = 1000;
-const EXAMPLES_PER_CAUSE: usize = 3;
 
 /// What became of the raw pairs.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -161,6 +161,11 @@ impl<'a> RawReader<'a> {
                 ));
             }
             (RawFiles::Bitext(_), _) if !is_tabbed() => {
+                if options.columns.is_some() {
+                    let message =
+                        "lines of `source ||| target` have no columns; leave out ‹columns›";
+                    return Err(Error::at_start(&column.path, message));
+                }
                 layout = Layout::Bars;
                 Records::Joined(LineCursor::new(column))
             }

@@ -96,12 +96,14 @@ impl<'a, P: Payload> TargetScorer<'a, P> {
     }
 }
 
+type Visit<'a, P, E> = dyn FnMut(Record<'_, Scored<P>>) -> Result<(), E> + 'a;
+
 /// Visits the distinct rules of one target side, whose records have that side first.
 fn score_sorted<P: Payload, E: From<io::Error>>(
     group: &Group<'_, P>,
     variants: &mut Variants<'_, P>,
     rule: &mut KeyBuffer,
-    visit: &mut dyn FnMut(Record<'_, Scored<P>>) -> Result<(), E>,
+    visit: &mut Visit<'_, P, E>,
 ) -> Result<(), E> {
     let mut last = Vec::new();
     let mut starts_rule = |record: &Record<'_, P>, is_first: bool| {
