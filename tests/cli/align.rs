@@ -244,7 +244,9 @@ fn the_library_aligns_pairs_in_memory_and_can_be_cancelled() {
     (job.model, job.output) = (None, Some(sandbox.path("links")));
     let cancel = runner.cancel.clone();
     runner.watch(move |report| {
-        report.phase.starts_with("pass 2 of").then(|| cancel.cancel()).unwrap_or_default()
+        if report.phase.starts_with("pass 2 of") {
+            cancel.cancel();
+        }
     });
     assert!(matches!(job.run(&runner), Err(Error::Cancelled)));
     assert!(!sandbox.list("").iter().any(|name| name.contains("links")));

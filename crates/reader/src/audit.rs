@@ -8,8 +8,8 @@ use crate::diagnose::{diagnose, out_of_step};
 use crate::warnings::FirstWarnings;
 use crate::{Batch, Cause, Error, Options, Problem, Report};
 
-/// The share of bad pairs is first judged here, so that a few at the start do not stop a run.
-pub const FIRST_JUDGED: u64 = 1000;
+/// The share of bad pairs is first checked here, so that a few at the start do not stop a run.
+pub const FIRST_CHECKED: u64 = 1000;
 const MANY_PROBLEMS: usize = 10;
 /// A few pairs may well have no links.
 const FEW_PAIRS: u64 = 20;
@@ -122,7 +122,7 @@ impl Audit {
 
     /// Moves on to `read` pairs. The share is highest at the first pair passed that is judged.
     fn advance(&mut self, read: u64) -> Result<(), Error> {
-        let judged = (self.read + 1).max(FIRST_JUDGED);
+        let judged = (self.read + 1).max(FIRST_CHECKED);
         self.read = read;
         if judged <= read { self.judge(judged) } else { Ok(()) }
     }

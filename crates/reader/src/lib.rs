@@ -67,7 +67,7 @@ pub use table::TableReader;
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
-    audit::{EXAMPLES_PER_CAUSE, FIRST_JUDGED},
+    audit::{EXAMPLES_PER_CAUSE, FIRST_CHECKED},
     binary_file::read_binary,
     bytes::can_be_read_again,
     gold::{Gold, GoldPair},

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use rulemill_reader::raw::{DropCause, RawOptions, RawPair};
-use rulemill_reader::{EXAMPLES_PER_CAUSE, FIRST_JUDGED, Place};
+use rulemill_reader::{EXAMPLES_PER_CAUSE, FIRST_CHECKED, Place};
 use rulemill_writer::Output;
 use serde::{Deserialize, Serialize};
 
