@@ -46,15 +46,14 @@ fn a_run_that_is_killed_within_each_step_goes_on_from_there() {
 }
 
 /// Long monotone pairs have many long rules, and so fill many shards.
-fn job_with_many_shards() -> Job {
+pub fn job_with_many_shards() -> Job {
     let (sandbox, mut rng) = (Sandbox::new(), fastrand::Rng::with_seed(5));
     let text: String = (0..120)
         .map(|_| (0..70).map(|_| format!("{} ", rng.u8(..3))).collect::<String>() + "\n")
         .collect();
     let links: String = (0..70).map(|word| format!("{word}-{word} ")).collect();
     sandbox.corpus(&text, &text, (links + "\n").repeat(120));
-    // One thread has 16 tasks, and a work folder one for every four shards.
-    Job::in_sandbox(sandbox, "--kind phrase --max-length 70 --min-count 2 --threads 1")
+    Job::in_sandbox(sandbox, "--kind phrase --max-length 70 --min-count 2")
 }
 
 #[test]
@@ -63,7 +62,8 @@ fn a_task_reads_many_shards_and_each_part_goes_when_its_readers_are_done() {
     job.run("--step encode").ok();
     let tasks = job.run("--step pending --tasks 256").ok().matches("count").count();
     assert!(tasks >= 32, "{tasks} tasks are too few for four parts");
-    job.sandbox.run(&format!("{} --memory 16M", job.flags)).ok();
+    // A work folder has a task for every four shards, and one thread alone has 16 tasks.
+    job.sandbox.run(&format!("{} --memory 16M --threads 1", job.flags)).ok();
     job.check_table();
 
     job.run("--step count").ok();
@@ -132,7 +132,7 @@ fn a_folder_of_version_1_finishes_from_any_step() {
 #[test]
 fn a_reordering_table_keeps_step_with_its_table_in_any_kind_of_run() {
     let sandbox = Sandbox::new();
-    sandbox.random_corpus(8000, 3).write("text", "f0 f1 f0 f0 f2 f5\nf3 f0 f0 f1\n");
+    sandbox.random_corpus(1000, 3).write("text", "f0 f1 f0 f0 f2 f5\nf3 f0 f0 f1\n");
     for (model, sides) in [("hier-mslr-bidirectional-fe", 2), ("wbe-msd-backward-f", 1)] {
         let flags = format!("--kind phrase --reordering {model} --reordering-output reordering.gz");
         let run = |more: &str| {

@@ -4,7 +4,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use crate::harness::{CORPUS, Outcome, Sandbox};
-use crate::overnight::Job;
+use crate::pieces::job_with_many_shards;
 
 /// The most that was seen while a process ran.
 #[derive(Debug, Default)]
@@ -37,7 +37,7 @@ fn watch(sandbox: &Sandbox, arguments: &str) -> Peaks {
 
 #[test]
 fn several_threads_spill_within_the_budget_and_a_full_disk_is_explained() {
-    let job = Job::new(8000, "--kind hiero");
+    let job = job_with_many_shards();
     let peaks = watch(&job.sandbox, &format!("{} --memory 40M --threads 3", job.flags));
     job.check_table();
     // Beside the workers there are the main thread and the one that waits for signals.
@@ -69,7 +69,7 @@ fn a_list_keeps_to_the_budget_however_long_a_line_is() {
 
 #[test]
 fn the_default_budget_fits_a_limit_on_address_space() {
-    let job = Job::new(8000, "--kind hiero");
+    let job = job_with_many_shards();
     job.sandbox
         .shell(&format!("ulimit -v 150000; TMPDIR=absent $RULEMILL {}", job.flags))
         .says(1, &["absent"]);
