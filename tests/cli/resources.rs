@@ -6,9 +6,13 @@ use std::time::Duration;
 use crate::harness::{CORPUS, Outcome, Sandbox};
 use crate::pieces::job_with_many_shards;
 
+/// What the budget sets aside for the program.
+const PROGRAM_MEBIBYTES: u64 = 6;
+
 /// The most that was seen while a process ran.
 #[derive(Debug, Default)]
 struct Peaks {
+    /// Without the program's own pages, which are many times more in a debug build.
     mebibytes: u64,
     /// While it had a file without a name open.
     threads_while_spilling: u64,
@@ -23,7 +27,8 @@ fn watch(sandbox: &Sandbox, arguments: &str) -> Peaks {
             let rest = status.lines().find_map(|line| line.strip_prefix(name));
             rest.and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok()).unwrap_or(0)
         };
-        peaks.mebibytes = peaks.mebibytes.max(field("VmHWM:") >> 10);
+        peaks.mebibytes =
+            peaks.mebibytes.max(field("VmHWM:").saturating_sub(field("RssFile:")) >> 10);
         let files = std::fs::read_dir(format!("{process}/fd")).into_iter().flatten().flatten();
         let mut names = files.filter_map(|file| file.path().read_link().ok());
         if names.any(|name| name.to_string_lossy().ends_with("(deleted)")) {
@@ -42,7 +47,7 @@ fn several_threads_spill_within_the_budget_and_a_full_disk_is_explained() {
     job.check_table();
     // Beside the workers there are the main thread and the one that waits for signals.
     assert!(peaks.threads_while_spilling >= 3 + 2, "{peaks:?}");
-    assert!((1..=40).contains(&peaks.mebibytes), "{peaks:?}");
+    assert!((1..=40 - PROGRAM_MEBIBYTES).contains(&peaks.mebibytes), "{peaks:?}");
 
     // A limit on file size fails writes as a full disk does.
     let before = job.sandbox.list(".");
@@ -61,7 +66,7 @@ fn a_list_keeps_to_the_budget_however_long_a_line_is() {
     sandbox.corpus(&text, &text, words(|word| format!("{word}-{word}")));
     let list = format!("list {CORPUS} --kind hiero");
     let peaks = watch(&sandbox, &format!("{list} --memory 32M -o small"));
-    assert!((1..=32).contains(&peaks.mebibytes), "{peaks:?}");
+    assert!((1..=32 - PROGRAM_MEBIBYTES).contains(&peaks.mebibytes), "{peaks:?}");
     let line = sandbox.read("small");
     assert!(line.len() > 32 << 20 && line == sandbox.run(&list).ok());
     assert!(!line.contains("}{") && !line.contains("[,"), "a comma went wrong between two blocks");

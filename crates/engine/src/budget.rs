@@ -2,7 +2,7 @@
 //!
 //! The program itself takes a fixed amount. While the corpus is read, what must stay in memory may
 //! have 5/8 of the rest, the threads 2/8 and finished pieces 1/8. Afterwards, what is not resident
-//! goes half to the threads and half to finished pieces. Pieces beyond their share go to disk.
+//! goes half to the threads and a quarter to finished pieces. Pieces beyond their share go to disk.
 
 use crate::Error;
 
@@ -74,7 +74,8 @@ impl Budget {
     /// The shares of what `resident` leaves.
     pub fn for_working(&self, resident: u64) -> Shares {
         let free = self.usable.saturating_sub(resident);
-        self.shares(free / 2, free / 2)
+        // The allocator keeps some of what one step's threads have freed from those of the next.
+        self.shares(free / 2, free / 4)
     }
 
     fn shares(&self, for_threads: u64, pieces: u64) -> Shares {
