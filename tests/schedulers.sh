@@ -94,10 +94,10 @@ prepare() {
 
 # Writes a config that aligns the text in folder $1, and makes its links and model directly.
 prepare_links() {
-  rm -rf "the work" links.gz model
+  rm -rf "the work" links.gz links.model
   printf '%s\n' "source = '$1/fr.gz'" "target = '$1/en.gz'" >text.toml
   "$RULEMILL" align --config text.toml -o direct.gz --save-model direct.model
-  printf '%s\n' "work-dir = 'the work'" "output = 'links.gz'" "save-model = 'model'" >>text.toml
+  printf '%s\n' "work-dir = 'the work'" "output = 'links.gz'" "save-model = 'links.model'" >>text.toml
 }
 
 # Users link the script into a folder on their PATH.
@@ -120,7 +120,7 @@ pass "GNU parallel gives the same table"
 prepare_links "$scripts/../data-samples"
 PARALLEL="--will-cite --jobs 2" "$scripts/parallel.sh" --command align 3 text.toml --quiet
 cmp direct.gz links.gz
-cmp direct.model model
+cmp direct.model links.model
 pass "GNU parallel gives the same links and model"
 
 start_slurm
@@ -153,7 +153,7 @@ pass "submitting again runs only what is missing, and gives the same table"
 prepare_links "$scripts/../data-samples"
 submit --command align --sbatch --job-name=named --wait text.toml
 cmp direct.gz links.gz
-cmp direct.model model
+cmp direct.model links.model
 pass "Slurm gives the same links and model, also under another job name"
 
 samples=$scripts/../data-samples
