@@ -83,6 +83,13 @@ def test_every_form_of_a_corpus_gives_the_same(triples: list[Triple]) -> None:
     )
 
 
+def test_many_pairs_keep_their_order_and_their_links() -> None:
+    corpus = [(f"s{n} " * n, f"t{n}", [(0, 0), (n - 1, 0)]) for n in range(1, 400)]
+    text = "".join(f"{fr} ||| {en} ||| 0-0 {links[1][0]}-0\n" for fr, en, links in corpus)
+    Path("bitext").write_text(text)
+    assert list(rulemill.extract(corpus)) == list(rulemill.extract("bitext"))
+
+
 def test_a_config_file_gives_keywords(triples: list[Triple]) -> None:
     Path("job.toml").write_text('kind = "phrase"\nmax-length = 2\ntight = true\n')
     expected = list(rulemill.extract(triples, kind="phrase", max_length=3))

@@ -4,6 +4,7 @@
 //! threads that never touch Python, and the package waits for its values.
 
 mod aligner;
+mod collector;
 mod commands;
 mod errors;
 mod grammars;

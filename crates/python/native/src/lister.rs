@@ -1,6 +1,6 @@
 //! The rules, the tree and the picture of one pair. These calls are short, so they start no job.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
@@ -8,15 +8,16 @@ use rulemill::bitext::{OwnedPair, Sentence};
 use rulemill::cli::commands::{Command, list};
 use rulemill::extractor::{Extractor, Outcome};
 use rulemill::factorizer::Factorizer;
-use rulemill::reader::{Cause, Options};
+use rulemill::reader::{self, Cause, Options};
 use rulemill::writer::{Labels, ListWriter, Picture};
-use rulemill::{Alignment, Corpus, Input, Kind, Listing, Pair, RuleFinder, Side};
+use rulemill::{Alignment, Corpus, Input, Kind, ListedRule, Listing, Pair, RuleFinder, Side};
 
 use crate::commands::tree_side;
 use crate::errors::{bad_pair, guarded, of_only_pair, raised, usage};
 use crate::keywords;
 use crate::pairs::PairBuffer;
 use crate::rule::{Rule, SharedPair};
+use crate::wording::worded;
 
 /// A pair without words is as long as its links say, so a wild position must not ask for all memory.
 const MOST_WORDS: u32 = 10_000_000;
@@ -29,8 +30,9 @@ pub struct Lister {
     listing: Listing,
     options: Options,
     trees: Option<Side>,
-    /// Only if the pairs need no more than their words counted, and the rules are phrase pairs.
-    phrase_extractor: Option<Mutex<Extractor>>,
+    /// Whether words and links are to be taken just as they are given.
+    is_plain: bool,
+    extractor: Mutex<Extractor>,
 }
 
 #[pymethods]
@@ -43,9 +45,8 @@ impl Lister {
         };
         let (listing, options) = (list::listing(&flags), flags.corpus.options());
         let is_plain = trees.is_none() && options == Options::default();
-        let phrases = listing.kind.filter(|kind| is_plain && matches!(kind, Kind::Phrase(_)));
-        let phrase_extractor = phrases.map(|kind| Mutex::new(Extractor::new(kind)));
-        let lister = Lister { listing, options, trees, phrase_extractor };
+        let extractor = Mutex::new(Extractor::new(listing.kind.unwrap_or_default()));
+        let lister = Lister { listing, options, trees, is_plain, extractor };
         listing.validate(&Input::from(lister.buffer().new_pairs())).map_err(raised)?;
         Ok(lister)
     }
@@ -64,9 +65,18 @@ impl Lister {
         pair.read_side(Side::Source, source)?;
         pair.read_side(Side::Target, target)?;
         pair.read_links(links)?;
-        guarded(|| match self.phrase_pairs(&mut pair) {
-            Some(rules) => Ok((PyList::new(py, rules)?, None)),
-            None => self.any_rules(py, &pair),
+        guarded(|| match (self.plain_alignment(&pair), self.listing.kind) {
+            (Some(alignment), Some(Kind::Phrase(_))) => {
+                let rules = self.phrase_pairs(&SharedPair::new(pair.sides, alignment));
+                Ok((PyList::new(py, rules)?, None))
+            }
+            (alignment, _) => {
+                let (rules, warning) =
+                    py.detach(|| self.listed_rules(&pair, alignment)).map_err(of_only_pair)?;
+                let rules = rules.into_iter().map(|rule| Rule::listed(py, rule));
+                let rules = PyList::new(py, rules.collect::<PyResult<Vec<_>>>()?)?;
+                Ok((rules, warning.map(|warning| worded(&warning).0)))
+            }
         })
     }
 
@@ -93,57 +103,57 @@ impl Lister {
         PairBuffer { number: 1, trees: self.trees, splits_unicode, ..PairBuffer::default() }
     }
 
-    /// The quick way, which leaves other kinds and bad pairs to the reader.
-    fn phrase_pairs(&self, pair: &mut PairBuffer) -> Option<Vec<Rule>> {
-        let extractor = self.phrase_extractor.as_ref()?;
-        let [source_words, target_words] =
-            pair.sides.each_ref().map(|side| Sentence::new(side).len());
+    /// The links of a good pair that needs no more than its words counted. Others are for the reader,
+    /// which takes longer to start than such a pair takes in all.
+    fn plain_alignment(&self, pair: &PairBuffer) -> Option<Alignment> {
+        let [source, target] = pair.sides.each_ref().map(|side| Sentence::new(side).len());
         let has_line_break =
             pair.sides.iter().any(|side| side.contains('\n') || side.contains('\r'));
-        if source_words.min(target_words) == 0 || has_line_break {
+        if !self.is_plain || has_line_break || source.min(target) == 0 {
             return None;
         }
-        let alignment =
-            Alignment::new(source_words, target_words, pair.links.iter().copied()).ok()?;
-        let (shared, mut rules) =
-            (SharedPair::new(std::mem::take(&mut pair.sides), alignment), Vec::new());
-        let mut extractor = extractor.lock().unwrap_or_else(PoisonError::into_inner);
-        extractor.extract((&shared.alignment).into(), |rule| {
-            rules.push(Rule::phrase_pair(shared.clone(), rule.whole))
-        });
-        Some(rules)
+        Alignment::new(source, target, pair.links.iter().copied()).ok()
     }
 
-    fn any_rules<'py>(
+    fn phrase_pairs(&self, pair: &Arc<SharedPair>) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        let mut extractor = self.extractor.lock().unwrap_or_else(PoisonError::into_inner);
+        extractor.extract((&pair.alignment).into(), |rule| {
+            rules.push(Rule::phrase_pair(pair.clone(), rule.whole))
+        });
+        rules
+    }
+
+    /// Rules of any kind, and what to warn of.
+    fn listed_rules(
         &self,
-        py: Python<'py>,
         pair: &PairBuffer,
-    ) -> PyResult<(Bound<'py, PyList>, Option<String>)> {
+        alignment: Option<Alignment>,
+    ) -> Result<(Vec<ListedRule>, Option<String>), reader::Error> {
+        let (mut rules, mut warning) = (Vec::new(), None);
+        let mut find = |pair: &Pair<'_>| {
+            if RuleFinder::new(self.listing).find(pair, |rule| rules.push(rule)) == Outcome::Capped
+            {
+                warning = Some("the pair hit the cap of ‹max-attachments›, and got the highest attachment only".into());
+            }
+        };
+        if let Some(alignment) = alignment {
+            find(&pair_of(&pair.sides, &alignment));
+            return Ok((rules, warning));
+        }
         let mut pairs = pair.new_pairs();
-        pair.push_linked(&mut pairs);
+        pairs.push_linked(&pair.sides[0], &pair.sides[1], pair.links.iter().copied());
         let mut corpus = Corpus::from(pairs);
         corpus.options = self.options.clone();
         corpus.options.strict = true;
-        let (mut found, mut is_capped) = (Vec::new(), false);
-        let find = |pair: &Pair<'_>| {
-            is_capped = RuleFinder::new(self.listing).find(pair, |rule| found.push(rule))
-                == Outcome::Capped;
-        };
-        let tally = py.detach(|| corpus.for_each(find)).map_err(of_only_pair)?;
-        let capped =
-            "the pair hit the cap of `max_attachments`, and got the highest attachment only";
-        let skipped = tally
-            .examples
-            .into_values()
-            .flatten()
-            .next()
-            .map(|text| crate::wording::worded(&text).0);
-        let rules = found.into_iter().map(|rule| Rule::listed(py, rule));
-        Ok((
-            PyList::new(py, rules.collect::<PyResult<Vec<_>>>()?)?,
-            is_capped.then(|| capped.into()).or(skipped),
-        ))
+        let skipped = corpus.for_each(find)?.examples.into_values().flatten().next();
+        Ok((rules, warning.or(skipped)))
     }
+}
+
+fn pair_of<'a>(sides: &'a [String; 2], alignment: &'a Alignment) -> Pair<'a> {
+    let [source, target] = sides.each_ref().map(|text| Sentence::new(text));
+    Pair { line: 1, source, target, labels: Sentence::default(), structure: alignment.into() }
 }
 
 /// The pair as SVG, or `None` if it has too many words to draw.
@@ -182,12 +192,5 @@ fn with_pair<T: Send>(
         let explanation = format!("{outside}; give the source position first, and count from 0");
         bad_pair(1, Cause::OutOfRange.name(), &explanation)
     })?;
-    let pair = Pair {
-        line: 1,
-        source,
-        target,
-        labels: Sentence::default(),
-        structure: (&alignment).into(),
-    };
-    guarded(|| Ok(links.py().detach(|| visit(&pair))))
+    guarded(|| Ok(links.py().detach(|| visit(&pair_of(&texts, &alignment)))))
 }

@@ -7,6 +7,7 @@ use rulemill::bitext::Sentence;
 use rulemill::reader::excerpt;
 use rulemill::{Pairs, Side};
 
+use crate::collector::Collector;
 use crate::errors::{bad_pair, shown, usage};
 
 /// After so many pairs, Ctrl-C and other threads get their turn.
@@ -33,7 +34,8 @@ fn for_each<'py>(
     mut visit: impl FnMut(&Bound<'py, PyAny>) -> PyResult<()>,
 ) -> PyResult<bool> {
     if let Ok(list) = items.cast_exact::<PyList>() {
-        list.iter().try_for_each(|item| visit(&item))?;
+        // The copy fetches all items from memory at once, and lends them without counting.
+        list.to_tuple().iter_borrowed().try_for_each(|item| visit(&item))?;
     } else if let Ok(tuple) = items.cast_exact::<PyTuple>() {
         tuple.iter_borrowed().try_for_each(|item| visit(&item))?;
     } else {
@@ -187,10 +189,6 @@ impl PairBuffer {
         self.trees.map_or_else(Pairs::default, Pairs::with_trees)
     }
 
-    pub fn push_linked(&self, pairs: &mut Pairs) {
-        pairs.push_linked(&self.sides[0], &self.sides[1], self.links.iter().copied());
-    }
-
     /// Reads sentences of one language.
     pub fn read_sentences(mut self, iterable: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
         let mut sentences = Vec::new();
@@ -205,25 +203,26 @@ impl PairBuffer {
 
     /// Reads a whole corpus, in which every pair has links or none has.
     pub fn read_all(mut self, iterable: &Bound<'_, PyAny>, needs_links: bool) -> PyResult<Pairs> {
-        let mut pairs = self.new_pairs();
+        let mut collector = Collector::start(self.new_pairs())?;
         let mut expects_links = needs_links.then_some(true);
         for_each_of_corpus(iterable, |pair| {
             let has_links = self.read_pair(pair)?;
-            match (has_links, *expects_links.get_or_insert(has_links)) {
-                (true, true) => self.push_linked(&mut pairs),
-                (false, false) => pairs.push(&self.sides[0], &self.sides[1]),
-                (false, true) => {
-                    let explanation = "it has no links; give (source, target, links), with links from rulemill.align";
-                    return Err(bad_pair(self.number, "missing field", explanation));
-                }
-                (true, false) => {
-                    let explanation =
-                        "it has links, but the first pair has none; give links for all or for none";
-                    return Err(bad_pair(self.number, "extra field", explanation));
-                }
+            if has_links != *expects_links.get_or_insert(has_links) {
+                let (cause, explanation) = match has_links {
+                    true => (
+                        "extra field",
+                        "it has links, but the first pair has none; give links for all or for none",
+                    ),
+                    false => (
+                        "missing field",
+                        "it has no links; give (source, target, links), with links from rulemill.align",
+                    ),
+                };
+                return Err(bad_pair(self.number, cause, explanation));
             }
+            collector.push(&self.sides, has_links.then_some(&self.links));
             Ok(())
         })?;
-        Ok(pairs)
+        collector.finish()
     }
 }
