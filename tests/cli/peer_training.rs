@@ -158,8 +158,10 @@ fn the_decoder_translates_with_ghkm_models() {
     let sandbox = sandbox();
     let split = r"set -e; trees=data/hansards-trees
         words() { sed 's/<[^>]*>//g; s/  */ /g'; }
-        head -n -20 $trees/fr >french; tail -n 20 $trees/fr >french.test
-        head -n -20 $trees/en.xml >trees; tail -n 20 $trees/en.xml >trees.test
+        paste $trees/fr $trees/en.xml >pairs
+        head -n -60 pairs | cut -f 1 >french; head -n -60 pairs | cut -f 2 >trees
+        tail -n 60 pairs | awk -F '\t' 'split($1, w, / /) <= 9' >short
+        cut -f 1 short >french.test; cut -f 2 short >trees.test
         words <trees.test >english.test
         words <trees >en; cp french.test test; cp test input; cp english.test reference";
     sandbox.shell(split).ok();

@@ -76,7 +76,8 @@ fn each_kind_names_what_its_decoder_needs() {
     assert!(!table.is_empty() && table == sandbox.read("ghkm/rule-table.gz"));
     sandbox.run(&format!("train {SAMPLE} --reordering hier-mslr-forward-f -o phrase")).ok();
     let ini = sandbox.read("phrase/moses.ini");
-    assert!(ini.contains("type=hier-mslr-forward-f-allff"), "{ini}");
+    // With an output factor, Moses would look for a target on each line.
+    assert!(ini.contains("gz input-factor=0 type=hier-mslr-forward-f-allff\n"), "{ini}");
     assert!(ini.contains("LexicalReordering0= 0.3 0.3 0.3 0.3\n"), "{ini}");
 }
 
@@ -107,6 +108,7 @@ fn pipes_are_read_once() {
         .ok();
     assert_same_model(&sandbox, "given", "files");
     sandbox.shell(&format!("{piped} -o aligned")).says(1, &["finished model", "--output"]);
+    sandbox.shell("paste fr en | $RULEMILL train --bitext - -o bitext").says(0, &["aligned anew"]);
 }
 
 #[test]
@@ -133,6 +135,7 @@ fn a_mistake_can_be_mended_in_the_same_folder() {
     let sandbox = Sandbox::new();
     sandbox.corpus(b"caf\xe9\n", "coffee\n", "0-0\n");
     sandbox.run(&format!("train {TEXT} --lm missing -o model")).says(1, &["missing"]);
+    sandbox.run(&format!("train {TEXT} --memory 8M -o model")).says(1, &["--memory"]);
     assert!(!sandbox.path("model").exists());
     sandbox.run(&format!("train {TEXT} -o model")).says(1, &["--encoding"]);
     sandbox.run(&format!("train {TEXT} --encoding latin1 -o model")).ok();

@@ -8,7 +8,6 @@ use rulemill_extractor::ReorderingModel;
 /// The longest source phrase that Moses looks up, unless it is told otherwise.
 const DEFAULT_PHRASE_LENGTH: u32 = 20;
 const TABLE_SCORES: usize = 4;
-const FACTORS: &str = "input-factor=0 output-factor=0";
 
 /// How Moses searches, with the files that only this way needs.
 #[derive(Clone, Copy, Debug)]
@@ -56,8 +55,13 @@ impl Feature {
     }
 
     fn table(class: &'static str, name: &'static str, path: &str, weights: Vec<f64>) -> Feature {
-        let arguments = format!(" num-features={} path={path} {FACTORS}", weights.len());
+        let arguments = format!(" num-features={} path={path} input-factor=0", weights.len());
         Feature { class, name, arguments, weights }
+    }
+
+    /// Has Moses expect a target side on each line of the table.
+    fn with_targets(self) -> Feature {
+        Feature { arguments: self.arguments + " output-factor=0", ..self }
     }
 }
 
@@ -112,8 +116,9 @@ impl MosesIni<'_> {
     }
 
     fn features(&self) -> Vec<Feature> {
-        let rules =
-            |name, path, weights| Feature::table("PhraseDictionaryMemory", name, path, weights);
+        let rules = |name, path, weights| {
+            Feature::table("PhraseDictionaryMemory", name, path, weights).with_targets()
+        };
         let mut features = vec![
             Feature::plain("UnknownWordPenalty", "UnknownWordPenalty0", 1.0),
             Feature::plain("WordPenalty", "WordPenalty0", -1.0),
@@ -126,6 +131,7 @@ impl MosesIni<'_> {
                 let mut table =
                     Feature::table("LexicalReordering", "LexicalReordering0", path, weights);
                 table.arguments += &format!(" type={model}-allff");
+                let table = if model.is_by_source() { table } else { table.with_targets() };
                 features.extend([table, Feature::plain("Distortion", "Distortion0", 0.3)]);
             }
             Search::Chart { glue, tree_side, .. } => {

@@ -68,7 +68,13 @@ impl ModelFolder {
         }
         let folder = Folder::open(&record, access, settings, inputs, cancel)
             .map_err(|error| blame_model_folder(error, path))?;
-        Ok(ModelFolder { path: path.into(), is_resumed, store: Store::new(Some(folder), None)? })
+        let store = Store::new(Some(folder), None)?;
+        let folder = ModelFolder { path: path.into(), is_resumed, store };
+        // A run that gave the folder up may have left work for other settings.
+        if !is_resumed && access != Access::Look {
+            folder.remove_work()?;
+        }
+        Ok(folder)
     }
 
     pub fn file(&self, name: &str) -> PathBuf {

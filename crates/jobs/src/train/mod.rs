@@ -61,7 +61,7 @@ pub struct Trained {
     pub moses_ini: PathBuf,
     /// The prepared target sentences, from which a language model can be made.
     pub target_text: Option<PathBuf>,
-    /// What a user must know to run the decoder.
+    /// What a user must know of the model.
     pub warnings: Vec<String>,
 }
 

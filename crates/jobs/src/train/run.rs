@@ -1,5 +1,6 @@
 //! Runs the jobs of a [`Plan`] that the folder still needs.
 
+use rulemill_engine::budget::Budget;
 use rulemill_engine::store::{Access, Source};
 use rulemill_reader::can_be_read_again;
 
@@ -22,6 +23,7 @@ impl<'a> Run<'a> {
     pub fn open(job: &'a Train, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
         let mut plan = Plan::new(job, runner)?;
         ini::check_language_model(job)?;
+        Budget::new(runner.memory, runner.threads)?;
         // A pipe leaves nothing to compare the next run's input with, so such a run never resumes.
         let (mut sources, mut has_pipe) = (plan::sources(job), false);
         if access == Access::Whole && job.table.work_dir.is_none() {
@@ -45,12 +47,19 @@ impl<'a> Run<'a> {
         } else if has_pipe {
             folder.restart()?;
         }
+        let parts = &job.table.input.corpus.parts;
+        let may_lose_links = plan.align.is_some()
+            && parts.iter().any(|files| files.bitext.is_some())
+            && !job.table.input.corpus.can_be_read_again()?;
+        let warning = "a bitext from a pipe is aligned anew; if it has links, save it as a file to \
+                       keep them";
         plan.settle_in(&folder);
         let trained = Trained {
             is_aligned: plan.align.is_some(),
             is_resumed: folder.is_resumed,
             moses_ini: folder.file(MOSES_INI),
             target_text: job.prepare.as_ref().map(|_| folder.file(TEXTS[1])),
+            warnings: may_lose_links.then(|| warning.into()).into_iter().collect(),
             ..Trained::default()
         };
         Ok(Run { job, runner, plan, folder, trained })
@@ -173,7 +182,7 @@ impl<'a> Run<'a> {
     /// `moses.ini` comes last: where it exists, the model is whole.
     fn finish(mut self) -> Result<Trained, Error> {
         self.folder.mark(Stage::Tables)?;
-        self.trained.warnings = ini::write(self.job, &self.plan.extract, &self.folder)?;
+        self.trained.warnings.extend(ini::write(self.job, &self.plan.extract, &self.folder)?);
         self.folder.remove_work()?;
         Ok(self.trained)
     }
