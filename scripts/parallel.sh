@@ -5,10 +5,10 @@
 #
 #   parallel.sh [--command NAME] TASKS CONFIG [FLAG...]
 #
-# The command is extract by default. CONFIG and the FLAGs, which go to rulemill, must give `work-dir`
-# and `output`. Each task has one thread and 2G unless a FLAG says otherwise. Options for parallel
-# itself, such as --jobs or --sshloginfile, go in PARALLEL. RULEMILL names the binary if it is not
-# on the PATH.
+# The command is extract by default. CONFIG and the FLAGs, which go to rulemill, must give `output`
+# and, except for train, `work-dir`. Each task has one thread and 2G unless a FLAG says otherwise.
+# Options for parallel itself, such as --jobs or --sshloginfile, go in PARALLEL. RULEMILL names the
+# binary if it is not on the PATH.
 set -euo pipefail
 
 command=extract

@@ -23,7 +23,7 @@ reordering() {
   measure "$runs" "phrase table, $pairs pairs" "${table[@]}"
   alone=$seconds
   for model in {wbe-msd,phrase-msd,hier-mslr}-bidirectional-fe; do
-    measure "$runs" "with $model" "${table[@]}" --reordering $model --reordering-output "$work/out-reordering.gz"
+    measure "$runs" "with $model" "${table[@]}" --reordering "$model" --reordering-output "$work/out-reordering.gz"
     ratio "$seconds" "$alone" "times the time"
   done
 }

@@ -3,8 +3,8 @@
 #
 #   submit.sh [OPTION...] CONFIG [FLAG...]
 #
-# CONFIG and the FLAGs, which go to rulemill, must give `work-dir` and `output`. Submitting again
-# after a failure runs only what is missing.
+# CONFIG and the FLAGs, which go to rulemill, must give `output` and, except for train, `work-dir`.
+# Submitting again after a failure runs only what is missing.
 #
 #   --command NAME  extract (the default), align or train
 #   --tasks N       jobs in each array (default 16; more than 256 adds nothing)
