@@ -92,17 +92,6 @@ in_bounded_memory() {
   ratio "$bounded" "$seconds" "times the time for ten times the pairs"
 }
 
-with_reordering() {
-  first_pairs 100000
-  local phrases=("$RULEMILL" extract -q --kind phrase "${plain[@]}" -o "$work/out.gz") baseline model
-  measure "$runs" "phrase, 100,000 pairs" "${phrases[@]}"
-  baseline=$seconds
-  for model in wbe-msd-bidirectional-fe hier-mslr-bidirectional-fe; do
-    measure "$runs" "with $model" "${phrases[@]}" --reordering $model --reordering-output "$work/out-reordering.gz"
-    ratio "$seconds" "$baseline" "times the time"
-  done
-}
-
 export RULEMILL
 [ $# -gt 0 ] || set -- gzip ${MOSES_BIN:+moses} reordering cores memory folder tenfold serial
 for part in "$@"; do
@@ -111,7 +100,7 @@ for part in "$@"; do
     moses) against_moses ;;
     cores) against_one_core ;;
     memory) in_bounded_memory ;;
-    reordering) with_reordering ;;
+    reordering) "$scripts/benchmark/train.sh" reordering ;;
     folder | tenfold | serial) "$scripts/benchmark/scale.sh" "$part" ;;
     *)
       [ -x "$scripts/benchmark/$part.sh" ] || { echo "unknown part: $part" >&2 && exit 2; }
