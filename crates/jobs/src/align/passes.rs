@@ -30,6 +30,9 @@ pub(super) struct Scratch {
     aligner: Aligner,
 }
 
+/// Each pass counts a pair again.
+const UNIT: &str = "pairs over all passes";
+
 /// One bar for all the passes of a process, so that its time left is that of the whole run.
 #[derive(Default)]
 pub(super) struct Meter {
@@ -43,7 +46,7 @@ impl Meter {
     pub fn start(&mut self, phase: String, cost_left: u64, runner: &Runner) {
         match &mut self.progress {
             Some(progress) => progress.rename(phase),
-            None => self.progress = Some(Progress::start(runner, phase, "pairs", Some(cost_left))),
+            None => self.progress = Some(Progress::start(runner, phase, UNIT, Some(cost_left))),
         }
     }
 

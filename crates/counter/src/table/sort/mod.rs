@@ -1,5 +1,6 @@
 //! Sorts one shard's records by their keys, and gives them in groups that share their first side.
-//! It works in memory, or in runs on disk if the records do not fit.
+//! It works in memory, or in runs on disk if the records do not fit. A shard fits in the processor's
+//! cache, where a radix sort gains nothing over comparing.
 
 mod group;
 mod merge;
