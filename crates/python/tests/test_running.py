@@ -84,7 +84,13 @@ def test_an_abandoned_iterator_stops_its_job() -> None:
 )
 def test_ctrl_c_stops_the_work_and_leaves_no_file(program: list[str]) -> None:
     os.mkfifo("pipe")
-    process = subprocess.Popen(program, stderr=subprocess.PIPE, text=True)
+    # A background job of a shell inherits an ignored SIGINT, unlike a program on a terminal.
+    process = subprocess.Popen(
+        program,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     with open("pipe", "w") as pipe:
         print(LINE, end="", file=pipe, flush=True)
         process.send_signal(signal.SIGINT)
