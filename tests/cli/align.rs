@@ -1,8 +1,5 @@
 //! `align`: its formats, its model, and that nothing but the text decides its bytes.
 
-use std::process::Stdio;
-use std::time::Duration;
-
 use rulemill::{Align, AlignmentModel, Error, Runner};
 
 use crate::harness::Sandbox;
@@ -205,12 +202,8 @@ fn steps_in_separate_processes_give_the_same_bytes() {
 fn a_killed_run_resumes_and_damage_is_repaired() {
     let (sandbox, flags) = large_job();
     let flags = flags + " --work-dir work";
-    let mut child = sandbox.command(&flags).stderr(Stdio::null()).spawn().unwrap();
-    while !sandbox.path("work/pass-1-000.rulemill").exists() && child.try_wait().unwrap().is_none()
-    {
-        std::thread::sleep(Duration::from_millis(2));
-    }
-    child.kill().and_then(|()| child.wait()).unwrap();
+    sandbox.kill_between(&flags, "work/pass-1-000.rulemill", "work/pass-2-000.rulemill");
+    assert!(!sandbox.path("links.gz").exists());
     sandbox.run(&flags).says(0, &["reused"]);
     check_outputs(&sandbox);
 

@@ -1,6 +1,6 @@
 //! Runs the `console` blocks of the manual. A line that starts with `$ ` is a command, and the lines
 //! after it are its standard output, in which `...` stands for any lines. The commands of one page
-//! share a folder.
+//! share a folder. Every program of a pipeline must succeed, unless the command starts with `!`.
 
 use std::path::Path;
 
@@ -55,7 +55,8 @@ fn console_examples_give_what_they_show() {
         let sandbox = Sandbox::new();
         sandbox.shell("rm configs && cp -r \"$ROOT/data-samples\" \"$ROOT/configs\" .").ok();
         for Example { command, output } in examples(&std::fs::read_to_string(&page).unwrap()) {
-            let outcome = sandbox.shell(&format!("set -e; PATH='{programs}':$PATH; {command}"));
+            let outcome =
+                sandbox.shell(&format!("set -eo pipefail; PATH='{programs}':$PATH; {command}"));
             let lines: Vec<&str> = outcome.out.lines().collect();
             if outcome.code != Some(0) || !output.is_empty() && !matches(&output, &lines) {
                 failures.push(format!(

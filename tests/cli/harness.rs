@@ -148,6 +148,24 @@ impl Sandbox {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// Kills a run as soon as the file `made` is there. Until then the run holds still at the
+    /// piece `held`, whose lock is taken here, so it cannot end first.
+    pub fn kill_between(&self, arguments: &str, made: &str, held: &str) {
+        let held = self.path(held);
+        let name = held.file_name().unwrap().to_str().unwrap();
+        let partial = held.with_file_name(format!(".{name}.rulemill-partial"));
+        std::fs::create_dir_all(held.parent().unwrap()).unwrap();
+        let lock = std::fs::File::create(partial).unwrap();
+        lock.lock().unwrap();
+        let mut child = self.command(arguments).stderr(Stdio::null()).spawn().unwrap();
+        while !self.path(made).exists() && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(std::time::Duration::from_millis(2));
+        }
+        child.kill().unwrap();
+        assert_eq!(child.wait().unwrap().code(), None, "the run ended before it was killed");
+        lock.unlock().unwrap();
+    }
+
     /// Runs a bash script, in which `$RULEMILL` is the binary and `$ROOT` the repository.
     pub fn shell(&self, script: &str) -> Outcome {
         let mut command = Command::new("bash");

@@ -185,6 +185,23 @@ fn runs_that_are_killed_resume() {
 }
 
 #[test]
+fn a_resumed_run_does_not_make_again_what_was_finished() {
+    let sandbox = Sandbox::new();
+    sandbox.random_corpus(3000, 5).run(&format!("train {TEXT} --prepare -o whole")).ok();
+    let train = format!("train {TEXT} --prepare --work-dir work -o model");
+    let counted = "work/extract/count-000.rulemill";
+    sandbox.kill_between(&train, counted, "work/extract/score-000.rulemill");
+    let finished = ["model/source.gz", "model/links.gz", "work/align/link-000.rulemill"];
+    let times = || finished.map(|name| sandbox.path(name).metadata().unwrap().modified().unwrap());
+    let before = times();
+    let pending = sandbox.run(&format!("{train} --tasks 16 --step pending")).ok();
+    assert!(!pending.contains("count 0\n") && pending.contains("score 0\n"), "{pending}");
+    let said = sandbox.run(&train).says(0, &["resumed an earlier run"]).err;
+    assert!(times() == before && !said.contains("kept"), "{said}");
+    assert_same_model(&sandbox, "model", "whole");
+}
+
+#[test]
 fn separate_steps_give_the_same_model() {
     let sandbox = Sandbox::new();
     sandbox.random_corpus(500, 6).run(&format!("train {TEXT} --prepare -o whole")).ok();

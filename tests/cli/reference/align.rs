@@ -14,7 +14,7 @@ fn hansards(pairs: usize) -> Sandbox {
 #[test]
 #[ignore = "needs RULEMILL_DATA"]
 fn error_rates_on_the_hansards() {
-    for (pairs, most) in [(100_000, 5.5), (500_000, 5.0)] {
+    for (pairs, most) in [(100_000, 4.3), (500_000, 4.1)] {
         let sandbox = hansards(pairs);
         let gold_text = "data/wpt03-en-fr/enfr.src-tgt";
         sandbox.shell("paste en fr >corpus").ok();
@@ -34,7 +34,7 @@ fn mean_error_rate_on_four_small_corpora() {
         sandbox.run(&format!("align --bitext {gold} {more} -o links")).ok();
         error_rate(&sandbox, "links", &gold)
     });
-    assert!(rates.iter().sum::<f64>() / 4.0 <= 21.0, "{rates:?}");
+    assert!(rates.iter().sum::<f64>() / 4.0 <= 18.3, "{rates:?}");
 }
 
 #[test]
@@ -56,5 +56,5 @@ fn the_score_finds_pairs_that_were_given_another_target() {
         if is_wrong { wrong += 1 } else { in_order += wrong }
     }
     let area = in_order as f64 / (wrong * (ranked.len() - wrong)) as f64;
-    assert!(area >= 0.97, "{area}");
+    assert!(area >= 0.994, "{area}");
 }
