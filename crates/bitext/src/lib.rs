@@ -21,11 +21,14 @@ mod layout;
 mod message;
 mod pair;
 mod parse_tree;
+mod problem;
+mod read_error;
 mod rule;
 mod section;
 mod sentence;
 mod span;
 mod symbols;
+mod tally;
 mod vocabulary;
 mod worded;
 
@@ -36,9 +39,12 @@ pub use layout::{Item, Layout};
 pub use message::{Message, Setting};
 pub use pair::{OwnedPair, Pair, Structure, Syntax};
 pub use parse_tree::{Constituent, ParseTree};
+pub use problem::{Cause, Place, Problem};
+pub use read_error::ReadError;
 pub use rule::{Phrase, Rule};
 pub use sentence::Sentence;
 pub use span::{Side, Span};
+pub use tally::Tally;
 pub use worded::{ListedRule, TableEntry, Token};
 
 // For rulemill's own crates only.

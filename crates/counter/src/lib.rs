@@ -3,7 +3,7 @@
 //! A table takes four passes, each over blocks that can be stored anywhere and processed by any
 //! thread or machine. `rulemill::Extract` is the way to run them:
 //!
-//! 1. [`BatchEncoder`] turns pairs into batches of word numbers, and fills the [`Lexicon`].
+//! 1. `rulemill_encoded` turns pairs into batches of word numbers, and fills the lexicon.
 //! 2. [`RuleCounter`] turns those into rule counts, in shards by target side.
 //! 3. [`TargetScorer`] adds each shard's target totals and splits it again by source side.
 //! 4. [`SourceScorer`] adds source totals and scores, and gives the entries in table order.
@@ -22,15 +22,10 @@
 //! # Ok::<(), rulemill_bitext::OutOfRange>(())
 //! ```
 
-mod batch;
-mod hash;
-mod lexicon;
-mod prefetch;
-mod sketch;
 mod table;
 mod varint;
 
-pub use lexicon::Translation;
+pub use rulemill_encoded::Translation;
 pub use rulemill_significance::Threshold as Significance;
 // Released under this crate's name too.
 #[doc(no_inline)]
@@ -41,12 +36,8 @@ pub use table::{Pruning, Smoothing};
 
 // For rulemill's own crates only. Those that take bytes trust them to come from the pass before.
 #[doc(hidden)]
-pub use {
-    batch::{BatchDecoder, BatchEncoder, CodedPair},
-    lexicon::{Lexicon, LexiconBlock, LexiconEstimate, SharedLexicon, Spelling},
-    table::{
-        Code, Count, CountOfCounts, Filter, FilterEstimate, Oriented, Payload, RuleCounter,
-        Sampler, ScoredRule, ScoredRules, SectionSink, Selection, Shards, SourceScorer,
-        SymbolTable, TargetScorer, Version1, Workspace, append, link_of_byte,
-    },
+pub use table::{
+    Code, Count, CountOfCounts, Filter, FilterEstimate, Oriented, Payload, RuleCounter, Sampler,
+    ScoredRules, SectionSink, Selection, Shards, SourceScorer, SymbolTable, TargetScorer, Version1,
+    Workspace,
 };

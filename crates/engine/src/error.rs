@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use rulemill_bitext::Message;
+use rulemill_bitext::{Message, ReadError};
 
 /// A failed run. Each message names the cause and a remedy.
 #[derive(Debug, thiserror::Error)]
@@ -14,10 +14,10 @@ pub enum Error {
     Usage(String),
     /// The corpus cannot be read.
     #[error(transparent)]
-    Read(#[from] rulemill_reader::Error),
+    Read(#[from] ReadError),
     /// An output cannot be written.
     #[error(transparent)]
-    Write(#[from] rulemill_writer::Error),
+    Write(#[from] WriteError),
     /// The work folder or the temporary folder fails.
     #[error("{}: {cause}; {}", folder.display(), disk_remedy(cause))]
     Disk {
@@ -80,11 +80,45 @@ impl Error {
 
     /// Whether the caller asked for something impossible, as opposed to the data failing.
     pub fn is_usage(&self) -> bool {
-        matches!(self, Error::Usage(_) | Error::Read(rulemill_reader::Error::Usage(_)))
+        matches!(self, Error::Usage(_) | Error::Read(ReadError::Usage(_)))
     }
 
     /// Whether the reader of the output has gone, which is no failure.
     pub fn is_closed_pipe(&self) -> bool {
         matches!(self, Error::Write(error) if error.is_closed_pipe())
+    }
+}
+
+/// An output that cannot be written.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: cannot write it: {cause}; {}", path.display(), self.remedy())]
+#[non_exhaustive]
+pub struct WriteError {
+    /// The output.
+    pub path: PathBuf,
+    /// The system's reason.
+    pub cause: io::Error,
+}
+
+impl WriteError {
+    #[doc(hidden)]
+    pub fn new(path: impl Into<PathBuf>, cause: io::Error) -> WriteError {
+        WriteError { path: path.into(), cause }
+    }
+
+    /// Whether the reader of a pipe has gone, which is no failure.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.cause.kind() == io::ErrorKind::BrokenPipe
+    }
+
+    fn remedy(&self) -> &'static str {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull, WouldBlock};
+        match self.cause.kind() {
+            StorageFull | QuotaExceeded | FileTooLarge => {
+                "the disk is full or a limit is reached, so make room and run the command again"
+            }
+            WouldBlock => "wait for it, or choose another name",
+            _ => "check that its folder exists and is writable",
+        }
     }
 }

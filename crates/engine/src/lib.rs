@@ -13,10 +13,11 @@
 
 mod error;
 mod machine;
+mod partial;
 mod progress;
 mod runner;
 
-pub use error::Error;
+pub use error::{Error, WriteError};
 pub use progress::ProgressReport;
 pub use runner::Runner;
 
@@ -30,4 +31,9 @@ pub mod ordered;
 #[doc(hidden)]
 pub mod store;
 #[doc(hidden)]
-pub use {machine::allow_many_open_files, progress::Progress, runner::LastTally};
+pub use {
+    machine::allow_many_open_files,
+    partial::{PartialFile, destination, remove_partial_files},
+    progress::Progress,
+    runner::LastTally,
+};

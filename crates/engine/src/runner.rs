@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rulemill_bitext::Cancel;
-use rulemill_reader::Tally;
+use rulemill_bitext::{Cancel, Tally};
 
 use crate::progress::Watcher;
 use crate::{Error, ProgressReport, machine};

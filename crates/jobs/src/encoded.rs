@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use rulemill_bitext::{Pair, Sentence, Side};
-use rulemill_counter::{BatchDecoder, Lexicon, SharedLexicon, Spelling};
+use rulemill_encoded::{BatchDecoder, Lexicon, SharedLexicon, Spelling};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::codec;
 use rulemill_engine::store::{Piece, Store};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use rulemill_bitext::Side;
-use rulemill_counter::{Lexicon, Spelling, Translation};
+use rulemill_encoded::{Lexicon, Spelling, Translation};
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Output, Sink, WORD_TABLE_SPELLING, write_translation};

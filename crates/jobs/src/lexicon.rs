@@ -1,7 +1,7 @@
 //! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
 
 use rulemill_bitext::Pair;
-use rulemill_counter::{BatchEncoder, Lexicon, LexiconEstimate, SharedLexicon, Spelling};
+use rulemill_encoded::{BatchEncoder, Lexicon, LexiconEstimate, SharedLexicon, Spelling};
 use rulemill_engine::budget::Budget;
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;

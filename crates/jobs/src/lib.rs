@@ -49,4 +49,6 @@ pub use work::Work;
 
 // For rulemill's own crates only.
 #[doc(hidden)]
-pub use rulemill_engine::{LastTally, Progress, allow_many_open_files};
+pub use rulemill_engine::{
+    LastTally, Progress, allow_many_open_files, destination, remove_partial_files,
+};

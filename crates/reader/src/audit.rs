@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use crate::diagnose::{diagnose, out_of_step};
 use crate::warnings::FirstWarnings;
-use crate::{Batch, Cause, Error, Options, Problem, Report};
+use crate::{Batch, Cause, Error, Options, Problem, Report, Tally};
 
 /// The share of bad pairs is first checked here, so that a few at the start do not stop a run.
 pub const FIRST_CHECKED: u64 = 1000;
@@ -15,37 +13,6 @@ const MANY_PROBLEMS: usize = 10;
 const FEW_PAIRS: u64 = 20;
 /// How many bad pairs of each cause a summary shows.
 pub const EXAMPLES_PER_CAUSE: usize = 3;
-
-/// What a whole corpus held.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Tally {
-    /// The good pairs.
-    pub pairs: u64,
-    /// The good pairs that have no links.
-    pub unlinked: u64,
-    /// The skipped pairs, by cause.
-    pub skipped: BTreeMap<Cause, u64>,
-    /// The first few skipped pairs of each cause, as messages.
-    pub examples: BTreeMap<Cause, Vec<String>>,
-    /// Signs of a misreading that made no pair bad.
-    pub warnings: Vec<String>,
-    /// Another reading of the files under which the bad pairs would be good.
-    pub diagnosis: Option<String>,
-}
-
-impl Tally {
-    /// The number of skipped pairs.
-    pub fn skipped_in_all(&self) -> u64 {
-        self.skipped.values().sum()
-    }
-
-    /// The number of skipped pairs that are the corpus' fault.
-    pub fn bad(&self) -> u64 {
-        self.skipped.iter().filter(|(cause, _)| cause.is_bad()).map(|(_, count)| count).sum()
-    }
-}
 
 /// Takes each batch's [`Report`], in corpus order.
 #[derive(Debug)]
@@ -153,7 +120,8 @@ impl Audit {
     /// The bad pairs, the diagnosis and the warnings up to here, for a run that stops early.
     #[doc(hidden)]
     pub fn so_far(&self) -> Tally {
-        let mut tally = Tally { diagnosis: self.diagnosis(), ..self.tally.clone() };
+        let mut tally = self.tally.clone();
+        tally.diagnosis = self.diagnosis();
         tally.warnings.extend(self.warnings.messages());
         tally
     }

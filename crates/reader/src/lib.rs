@@ -27,7 +27,7 @@ mod column;
 mod corpus;
 mod decode;
 mod diagnose;
-mod error;
+mod flaw;
 mod formats;
 mod gold;
 mod line_cursor;
@@ -39,7 +39,6 @@ mod pairs;
 mod parse;
 mod part;
 mod pipe;
-mod problem;
 pub mod raw;
 mod records;
 mod single;
@@ -52,14 +51,13 @@ mod warnings;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use audit::{Audit, Tally};
+pub use audit::Audit;
 pub use batch::{Batch, Reader};
 pub use corpus::{Corpus, Files, LinkUse, Options};
-pub use error::Error;
 pub use lines::Lines;
 pub use pairs::Pairs;
 pub use parse::{PairParser, Report};
-pub use problem::{Cause, Place, Problem};
+pub use rulemill_bitext::{Cause, Place, Problem, ReadError as Error, Tally};
 pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
 pub use table::TableReader;
@@ -70,8 +68,8 @@ pub use {
     audit::{EXAMPLES_PER_CAUSE, FIRST_CHECKED},
     binary_file::read_binary,
     bytes::can_be_read_again,
+    flaw::excerpt,
     gold::{Gold, GoldPair},
-    problem::excerpt,
     table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
     text_file::{for_each_line, for_each_sentence, read_text},
     tree_file::{TreeEntry, for_each_tree},

@@ -1,10 +1,10 @@
 //! Checks the sentence numbers that a corpus' files carry against each other.
 
 use crate::Cause;
+use crate::flaw::flaw;
 use crate::formats::row::Row;
 use crate::formats::{ids, shared_task};
 use crate::part::{Links, Part, SideFormat, Text};
-use crate::problem::flaw;
 use crate::records::{Fault, Records};
 
 /// What the number on a file's line must equal.

@@ -1,7 +1,7 @@
 //! The records of a batch by file and pair, each with the place that a message gives for it.
 
+use crate::flaw::Flaw;
 use crate::part::Part;
-use crate::problem::Flaw;
 use crate::{Batch, Place, Problem, formats};
 
 /// A flaw and the line that has it.
@@ -54,6 +54,8 @@ impl<'a> Records<'a> {
             (*flag, String::from_utf8_lossy(self.bytes(column, index)).into())
         });
         let pair = self.batch.offset + index as u64 + 1;
-        Problem { pair, place, cause: flaw.cause, detail: flaw.detail, records: records.collect() }
+        let mut problem = Problem::new(pair, place, flaw.cause, flaw.detail);
+        problem.records = records.collect();
+        problem
     }
 }

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::column::Column;
+use crate::flaw::Flaw;
 use crate::parse::text::respace;
-use crate::problem::Flaw;
 use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, formats};
 
 /// Visits each line of a file with its 1-based number, whatever the compression, encoding and line

@@ -5,9 +5,9 @@ use std::path::Path;
 use rulemill_bitext::ParseTree;
 
 use crate::column::{Column, Framing};
+use crate::flaw::Flaw;
 use crate::formats::tree_framing::TreeFraming;
 use crate::formats::trees::TreeRecord;
-use crate::problem::Flaw;
 use crate::{Cause, Error, Place, bytes, decode, formats};
 
 /// One tree of a file.

@@ -43,7 +43,17 @@ pub use rulemill_counter::{Pruning, Significance, Smoothing, Translation};
 pub use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, ReorderingModel, Unaligned,
 };
-pub use rulemill_jobs::*;
+pub use rulemill_jobs::{
+    Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Cleaning, EncodedCorpus,
+    Entries, Error, Extract, Extracted, Induce, Induced, Input, Lex, Lines, Links, Listed, Listing,
+    Prepare, Prepared, PreparedPair, ProgressReport, Reordering, RuleFinder, Runner, Step, Survey,
+    Train, TrainStep, Trained, Translate, Translated, TranslationFormat, Work, Worker, check, list,
+    list_rules, list_to, merge_statistics, statistics,
+};
+#[doc(hidden)]
+pub use rulemill_jobs::{
+    LastTally, Progress, allow_many_open_files, destination, remove_partial_files,
+};
 pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};
 pub use rulemill_reader::{Corpus, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally};
 pub use rulemill_writer::{Format, LinkFormat, StatisticsFormat};
@@ -59,5 +69,4 @@ pub use {
 extern crate self as rulemill;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-#[path = "../../cli/src/mod.rs"]
 pub mod cli;

@@ -26,7 +26,6 @@ mod list;
 mod moses_ini;
 mod number;
 mod output;
-mod partial;
 mod picture;
 mod reordering;
 mod rule;
@@ -37,8 +36,9 @@ mod words;
 
 pub use compress::{Compression, Compressor};
 pub use links::LinkFormat;
-pub use output::{Error, Output};
+pub use output::Output;
 pub use picture::Picture;
+pub use rulemill_engine::WriteError as Error;
 pub use statistics::{Row, StatisticsFormat, render_statistics};
 pub use table::Format;
 
@@ -51,8 +51,6 @@ pub use {
     links::LinkLine,
     list::{Labels, ListWriter},
     moses_ini::{MosesIni, Search},
-    output::destination,
-    partial::{PartialFile, remove_partial_files},
     reordering::ReorderingScores,
     rule::{FragmentToken, put_fragment_rule},
     rule::{JsonRule, JsonSide, MosesLine, Number},

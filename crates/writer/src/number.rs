@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
-use rulemill_counter::append;
+use rulemill_encoded::append;
 
 use crate::rule::Number;
 

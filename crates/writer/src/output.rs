@@ -6,41 +6,11 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::{Compression, Compressor, PartialFile};
+use rulemill_engine::{PartialFile, destination};
+
+use crate::{Compression, Compressor, Error};
 
 const SYNC_BYTES: u64 = 16 << 20;
-
-/// As many symbolic links in a row as Linux follows.
-const MOST_LINKS: usize = 40;
-
-/// An output that cannot be written.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: cannot write it: {cause}; {}", path.display(), self.remedy())]
-#[non_exhaustive]
-pub struct Error {
-    /// The output.
-    pub path: PathBuf,
-    /// The system's reason.
-    pub cause: io::Error,
-}
-
-impl Error {
-    /// Whether the reader of a pipe has gone, which is no failure.
-    pub fn is_closed_pipe(&self) -> bool {
-        self.cause.kind() == io::ErrorKind::BrokenPipe
-    }
-
-    fn remedy(&self) -> &'static str {
-        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull, WouldBlock};
-        match self.cause.kind() {
-            StorageFull | QuotaExceeded | FileTooLarge => {
-                "the disk is full or a limit is reached, so make room and run the command again"
-            }
-            WouldBlock => "wait for it, or choose another name",
-            _ => "check that its folder exists and is writable",
-        }
-    }
-}
 
 #[derive(Debug)]
 enum Target {
@@ -66,7 +36,7 @@ impl Output {
     pub fn create(path: Option<&Path>) -> Result<Output, Error> {
         let path = path.filter(|path| *path != Path::new("-") && *path != Path::new("/dev/stdout"));
         let name = path.unwrap_or(Path::new("standard output"));
-        let target = open(path).map_err(|cause| Error { path: name.into(), cause })?;
+        let target = open(path).map_err(|cause| Error::new(name, cause))?;
         let (path, compression) = (name.into(), Compression::of(path));
         Ok(Output { target, path, compression, text: Vec::new(), bytes: 0, is_aside: false })
     }
@@ -125,14 +95,14 @@ impl Output {
             let outcome = partial.commit();
             // So that the name outlasts a power cut. Not every file system can.
             let folder = destination(&self.path).unwrap_or_default().with_file_name(".");
-            outcome.map_err(|cause| Error { path: self.path, cause })?;
+            outcome.map_err(|cause| Error::new(self.path, cause))?;
             let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
         Ok(self.bytes)
     }
 
     fn error(&self, cause: io::Error) -> Error {
-        Error { path: self.path.clone(), cause }
+        Error::new(&self.path, cause)
     }
 }
 
@@ -155,16 +125,4 @@ fn open(path: Option<&Path>) -> io::Result<Target> {
         }
         Err(_) => PartialFile::create(&destination(path)?, false).map(Target::File),
     }
-}
-
-/// Where the symbolic links from `path` lead, whether or not a file is there yet.
-pub fn destination(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
-        match fs::read_link(&path) {
-            Ok(target) => path = path.with_file_name("").join(target),
-            Err(_) => return Ok(path),
-        }
-    }
-    Err(io::Error::other("its symbolic links form a loop"))
 }

@@ -1,6 +1,6 @@
 //! Moses' reordering table: `source ||| target ||| scores`, or `source ||| scores`.
 
-use rulemill_counter::append;
+use rulemill_encoded::append;
 use rulemill_extractor::{OrientationCounts, ReorderingModel};
 
 use crate::number::put_number;

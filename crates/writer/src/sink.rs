@@ -14,7 +14,7 @@ enum Target<'a> {
 }
 
 fn failed(cause: io::Error) -> Error {
-    Error { path: "the given writer".into(), cause }
+    Error::new("the given writer", cause)
 }
 
 impl<'a> Sink<'a> {

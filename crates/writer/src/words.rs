@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rulemill_counter::{Spelling, Translation};
+use rulemill_encoded::{Spelling, Translation};
 
 use crate::escape;
 use crate::number::put_probability;

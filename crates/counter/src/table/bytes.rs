@@ -4,9 +4,9 @@
 //! So each function here takes the string together with whatever follows it, handles a fixed number
 //! of bytes, and then ignores the surplus.
 
+pub(super) use rulemill_encoded::append;
+use rulemill_encoded::hash::mix;
 use wide::u8x16;
-
-use crate::hash::mix;
 
 /// With this many bytes after the last string of a buffer, every function takes its fast way.
 pub(super) const PADDING: usize = 64;
@@ -54,19 +54,6 @@ pub(super) fn words<const N: usize>(bytes: &[u8], length: usize) -> [u64; N] {
     words
 }
 
-/// Appends the first `length` bytes of `source`, which are mostly no more than `N`.
-#[inline(always)]
-pub fn append<const N: usize>(bytes: &mut Vec<u8>, source: &[u8], length: usize) {
-    match source.first_chunk::<N>() {
-        Some(chunk) if length <= N => {
-            let end = bytes.len() + length;
-            bytes.extend_from_slice(chunk);
-            bytes.truncate(end);
-        }
-        _ => bytes.extend_from_slice(&source[..length]),
-    }
-}
-
 /// Whether the first `length` bytes are equal. `a` must have that many.
 #[inline(always)]
 pub(super) fn equal(a: &[u8], b: &[u8], length: usize) -> bool {
@@ -91,7 +78,11 @@ pub(super) fn hash_words([a, b, c, d]: [u64; 4]) -> u64 {
 #[inline(always)]
 pub(super) fn hash(bytes: &[u8], length: usize) -> u64 {
     let first = hash_words(words(bytes, length));
-    if length <= SHORT { first } else { mix(first, crate::hash::hash(&bytes[SHORT..length])) }
+    if length <= SHORT {
+        first
+    } else {
+        mix(first, rulemill_encoded::hash::hash(&bytes[SHORT..length]))
+    }
 }
 
 #[cfg(test)]

@@ -4,9 +4,9 @@ use rulemill_bitext::{Side, Symbol, Symbols};
 use rulemill_extractor::{Kind, ReorderingModel};
 
 use super::bytes::append;
-use crate::Lexicon;
-use crate::batch::CodedPair;
-use crate::lexicon::LABELS;
+use rulemill_encoded::CodedPair;
+use rulemill_encoded::LABELS;
+use rulemill_encoded::Lexicon;
 
 /// What one occurrence counts where counts are fractional. It is the least common multiple of 1 to
 /// 24, so common fractions are exact, and a side can still occur three billion times.

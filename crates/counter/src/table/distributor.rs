@@ -4,7 +4,7 @@ use rulemill_bitext::Section;
 
 use super::bytes::{PADDING, append};
 use super::record::{Record, Value};
-use crate::prefetch::prefetch_record;
+use rulemill_encoded::prefetch::prefetch_record;
 
 /// Smaller sections stay in the processor's cache, but each shard needs a fair share of one, or
 /// reading it would be all overhead.

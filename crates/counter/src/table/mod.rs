@@ -16,11 +16,9 @@ mod write;
 
 use std::path::PathBuf;
 
-pub use bytes::append;
 pub use code::Code;
 pub use count::RuleCounter;
 pub use distributor::SectionSink;
-pub use record::links::from_byte as link_of_byte;
 pub use record::version_1::Version1;
 pub use record::{Count, Oriented, Payload};
 use rulemill_bitext::Cancel;
@@ -28,7 +26,7 @@ pub use score::TargetScorer;
 pub use shards::{Sampler, Shards};
 pub use smoothing::{CountOfCounts, Smoothing};
 pub use write::{
-    Filter, FilterEstimate, Pruning, ScoredRule, ScoredRules, Selection, SourceScorer, SymbolTable,
+    Filter, FilterEstimate, Pruning, ScoredRules, Selection, SourceScorer, SymbolTable,
 };
 
 /// What one thread may use. No amount of memory is too small: it only makes the work slower.

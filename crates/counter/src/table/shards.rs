@@ -13,7 +13,7 @@ use super::Code;
 use super::bytes::words;
 use super::count::Occurrences;
 use super::record::{Count, Key};
-use crate::hash::mix;
+use rulemill_encoded::hash::mix;
 
 /// A shard of this size is worked on within the processor's cache.
 const SHARD_BYTES: f64 = (256 << 10) as f64;

@@ -5,7 +5,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use rulemill_bitext::Cancel;
+use rulemill_bitext::{Cancel, ReadError};
 use serde::{Deserialize, Serialize};
 
 use super::{Piece, PieceWriter, Settings};
@@ -231,7 +231,7 @@ fn summarize_file(path: &Path, cancel: &Cancel) -> Result<(u64, u32), Error> {
             path.display()
         )));
     }
-    let failed = |cause| rulemill_reader::Error::Open { path: path.into(), cause };
+    let failed = |cause| ReadError::Open { path: path.into(), cause };
     let (mut file, mut buffer) = (File::open(path).map_err(failed)?, vec![0; CHECKSUM_BLOCK_BYTES]);
     let (mut size, mut hasher) = (0, crc32fast::Hasher::new());
     while let count @ 1.. = file.read(&mut buffer).map_err(failed)? {

@@ -7,13 +7,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rulemill_bitext::Section;
-use rulemill_writer::PartialFile;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::file::{self, Entry, Extent, Trailer};
 use super::{Allowance, Lease};
-use crate::{Error, codec};
+use crate::{Error, PartialFile, codec};
 
 #[derive(Debug)]
 pub(super) enum Stored {

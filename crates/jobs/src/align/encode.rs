@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rulemill_aligner::{Aligner, Counts, LONGEST_SENTENCE, Sample};
 use rulemill_bitext::Side;
-use rulemill_counter::{BatchDecoder, CodedPair, Spelling};
+use rulemill_encoded::{BatchDecoder, CodedPair, Spelling};
 use rulemill_engine::store::{Piece, Store};
 use rulemill_reader::Tally;
 use rulemill_writer::Format;

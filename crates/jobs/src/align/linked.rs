@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rulemill_aligner::Linked;
 use rulemill_bitext::{Alignment, Pair, Sentence, Side, Structure};
-use rulemill_counter::BatchDecoder;
+use rulemill_encoded::BatchDecoder;
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered;
 use rulemill_engine::store::Piece;

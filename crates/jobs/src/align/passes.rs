@@ -8,7 +8,7 @@ use rulemill_aligner::{
     Aligner, Batch, Counts, Estimator, Linked, Model, Pass, Sample, Word, Words,
 };
 use rulemill_bitext::Side;
-use rulemill_counter::{BatchDecoder, CodedPair};
+use rulemill_encoded::{BatchDecoder, CodedPair};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::{ordered, ordered_tasks};
 use rulemill_engine::store::Piece;

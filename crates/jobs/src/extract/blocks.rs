@@ -4,8 +4,9 @@
 //! a block of that, or empty. Blocks end by size and at the ends of shards, neither of which depends
 //! on the run.
 
-use rulemill_bitext::{Entry, Section};
+use rulemill_bitext::{Entry, Section, Side};
 use rulemill_counter::{ScoredRules, SectionSink, SymbolTable};
+use rulemill_encoded::RuleRun;
 use rulemill_engine::codec;
 use rulemill_writer::{Compression, Compressor, Format, MosesTable, ReorderingScores, TableWriter};
 
@@ -49,7 +50,8 @@ impl<'a> Blocks<'a> {
             (scores, Text::new(reordering.compression(), job))
         });
         let table = Text::new(job.compression(), job);
-        let moses = (job.format == Format::Moses).then(|| MosesTable::new(writer.clone(), symbols));
+        let moses = (job.format == Format::Moses)
+            .then(|| MosesTable::new(writer.clone(), Side::BOTH.map(|side| symbols.facts(side))));
         Blocks { writer, moses, gives_entries: job.gives_entries, table, reordering }
     }
 
@@ -69,7 +71,7 @@ impl<'a> Blocks<'a> {
         } else if let Some(moses) = &mut self.moses {
             moses.write(rules, &mut self.table.bytes);
             if let Some((scores, text)) = &mut self.reordering {
-                moses.write_reordering(rules, scores, &mut text.bytes);
+                moses.write_reordering(rules, rules.orientations(), scores, &mut text.bytes);
             }
         } else {
             oversized = self.writer.write(rules, &mut self.table.bytes);

@@ -1,6 +1,7 @@
 //! The first step: encodes the corpus, and plans the shards from a sample of it.
 
-use rulemill_counter::{Code, Lexicon, Sampler, Shards};
+use rulemill_counter::{Code, Sampler, Shards};
+use rulemill_encoded::Lexicon;
 use rulemill_engine::store::{Piece, Store};
 use rulemill_writer::TableWriter;
 

@@ -4,7 +4,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use rulemill_bitext::Side;
-use rulemill_counter::BatchDecoder;
+use rulemill_encoded::BatchDecoder;
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered;
 use rulemill_extractor::Kind;

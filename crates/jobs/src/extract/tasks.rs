@@ -4,7 +4,7 @@ use std::thread::ScopedJoinHandle;
 
 use rulemill_counter::{
     Count, Filter, Oriented, Payload, RuleCounter, SectionSink, Selection, SourceScorer,
-    TargetScorer, Version1, Workspace,
+    SymbolTable, TargetScorer, Version1, Workspace,
 };
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered_tasks;
@@ -124,7 +124,9 @@ impl Tasks<'_> {
             Selection { pruning: job.pruning, filter: filter.as_ref(), index: index.as_ref() };
         let smoothing = (job.smoothing, &whole.count_of_counts);
         let writer = self.encoded.table_writer(job);
-        let symbols = writer.symbols(code);
+        let symbols = SymbolTable::new(code, &self.encoded.corpus.lexicon, |side, symbol, text| {
+            writer.put_symbol(side, symbol, text)
+        });
         let new_state = || {
             let scorer = SourceScorer::<P>::new(&symbols, smoothing, selection, &workspace);
             (scorer, Blocks::new(job, writer.clone(), &symbols))

@@ -1,6 +1,6 @@
 //! The pass over an encoded corpus that GHKM's glue grammar and unknown-word labels need.
 
-use rulemill_counter::BatchDecoder;
+use rulemill_encoded::BatchDecoder;
 use rulemill_extractor::{Kind, TreeLabels};
 
 use crate::{EncodedCorpus, Error, Runner};

@@ -1,7 +1,7 @@
 //! The files that describe an encoded corpus: its links, its word tables and its statistics.
 
 use rulemill_bitext::Side;
-use rulemill_counter::Translation;
+use rulemill_encoded::Translation;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_writer::{
     LinkFormat, LinkLine, Output, StatisticsFormat, WORD_TABLE_SPELLING, render_statistics,

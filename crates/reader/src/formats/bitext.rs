@@ -1,7 +1,7 @@
 //! `source ||| target [||| links]`, or the same with tabs.
 
 use crate::Cause;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 
 /// What separates the fields. One file has one separator, so the other may occur in its text.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,7 +6,7 @@ use super::quoting::Quoting;
 use super::row::{Ending, Row};
 use super::{ids, links, nearly_all};
 use crate::Cause;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 
 /// What a column holds in the first lines.
 #[derive(Clone, Copy, Debug, PartialEq)]

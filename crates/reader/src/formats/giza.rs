@@ -6,7 +6,7 @@ use rulemill_bitext::{Link, Sentence};
 use super::links::checked_link;
 use super::number;
 use crate::Cause;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 
 pub(crate) const LINES: u32 = 3;
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::{links, nearly_all, number};
 use crate::Cause;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 
 /// The last number in `id`, if that is one word of ASCII.
 pub(crate) fn number_in(id: &[u8]) -> Option<u64> {

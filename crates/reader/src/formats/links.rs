@@ -3,7 +3,7 @@
 use rulemill_bitext::Link;
 
 use super::{number, tokens};
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 use crate::{Cause, MAX_POSITION, Options};
 
 /// Appends the links of `line`, counted from 0.

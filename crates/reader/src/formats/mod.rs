@@ -13,7 +13,7 @@ pub(crate) mod tree_framing;
 pub(crate) mod trees;
 
 use crate::Cause;
-use crate::problem::{Flaw, flaw};
+use crate::flaw::{Flaw, flaw};
 
 pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, Flaw> {
     simdutf8::compat::from_utf8(bytes).or_else(|error| {

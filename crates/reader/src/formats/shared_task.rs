@@ -11,7 +11,7 @@ use rulemill_bitext::Link;
 use super::links::{checked_link, is_score};
 use super::{number, tokens};
 use crate::column::Column;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 use crate::{Cause, Error, Options, Place};
 
 const RWTH_HEADER: &[u8] = b"SENT:";

@@ -4,7 +4,7 @@ use rulemill_bitext::{Constituent, ParseTree, Span};
 
 use super::span_trees::{self, Step};
 use crate::Cause;
-use crate::problem::{Flaw, excerpt, flaw};
+use crate::flaw::{Flaw, excerpt, flaw};
 
 const WRAPPER: &str = "ROOT";
 const TRACE: &str = "-NONE-";

@@ -3,8 +3,8 @@
 use rulemill_bitext::Sentence;
 
 use crate::Cause;
+use crate::flaw::{Flaw, excerpt, flaw};
 use crate::formats::giza::GizaRecord;
-use crate::problem::{Flaw, excerpt, flaw};
 
 pub(super) const JOINED_PARTS: &str =
     "mgiza's parts must be merged by their numbers, as its merge_alignment.py does";

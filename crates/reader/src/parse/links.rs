@@ -4,10 +4,10 @@ use rulemill_bitext::{Alignment, Link, Side};
 
 use super::giza;
 use super::text::Words;
+use crate::flaw::Flaw;
 use crate::formats::giza::GizaRecord;
 use crate::formats::{ids, links};
 use crate::part::{Links, Text};
-use crate::problem::Flaw;
 use crate::records::{Fault, Records};
 use crate::symmetrize::Symmetrizer;
 use crate::warnings::{FirstWarnings, Kind};

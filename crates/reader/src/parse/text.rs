@@ -2,13 +2,13 @@
 
 use rulemill_bitext::{Sentence, Side, Syntax};
 
+use crate::flaw::flaw;
 use crate::formats::giza::GizaRecord;
 use crate::formats::row::Row;
 use crate::formats::trees::TreeRecord;
 use crate::formats::{ids, number, shared_task};
 use crate::numbering::number_at;
 use crate::part::{Links, SideFormat, Text};
-use crate::problem::flaw;
 use crate::records::{Fault, Records};
 use crate::warnings::{FirstWarnings, Kind};
 use crate::{Cause, excerpt};

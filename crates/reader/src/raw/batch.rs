@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::DropCause;
 use super::jsonl::FieldChoice;
+use crate::flaw::Flaw;
 use crate::formats::bitext::Separator;
-use crate::problem::Flaw;
 use crate::{Cause, Place, formats};
 
 /// A batch ends at either size. Neither depends on the run, so compressed output never varies.

@@ -8,7 +8,7 @@ mod moses;
 mod tsv;
 
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
-use rulemill_counter::{Code, Lexicon, ScoredRules, Spelling, SymbolTable};
+use rulemill_encoded::{Lexicon, RuleRun, Spelling};
 use rulemill_extractor::TreeLabels;
 use serde::{Deserialize, Serialize};
 
@@ -86,20 +86,13 @@ impl<'a> TableWriter<'a> {
 
     /// Appends a line for each rule. Gives how many it left out, as more than the format's reader
     /// can hold. Moses' format is for [`MosesTable`] to write.
-    pub fn write(&mut self, rules: &ScoredRules<'_>, text: &mut Vec<u8>) -> u64 {
+    pub fn write(&mut self, rules: &impl RuleRun, text: &mut Vec<u8>) -> u64 {
         let (mut entry, mut oversized) = (Entry::default(), 0);
         for rule in rules.rules() {
             rules.read(rule, &mut entry);
             oversized += u64::from(!self.write_entry(&entry, text));
         }
         oversized
-    }
-
-    /// What [`MosesTable`] and the scoring of rules need to know of each symbol.
-    pub fn symbols(&self, code: &'a Code) -> SymbolTable<'a> {
-        SymbolTable::new(code, self.lexicon, |side, symbol, text| {
-            moses::put_symbol(self, side, symbol, text)
-        })
     }
 
     fn write_entry(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {

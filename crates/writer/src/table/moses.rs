@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use rulemill_bitext::{Entry, Link, Side, Symbol};
-use rulemill_counter::{ScoredRule, ScoredRules, SymbolTable, append, link_of_byte};
+use rulemill_encoded::{RuleRun, ScoredRule, SymbolFacts, append, link_of_byte};
+use rulemill_extractor::OrientationCounts;
 
 use super::{TableWriter, moses_counts};
 use crate::number::Fraction;
@@ -20,20 +21,22 @@ const LINK_BYTES: usize = 4;
 /// Most sides and rows of links are copied as this many bytes, and then cut to size.
 const SIDE_BYTES: usize = 64;
 
-/// Appends a symbol, with what follows it in a line.
-pub(super) fn put_symbol(writer: &TableWriter<'_>, side: Side, symbol: Symbol, text: &mut Vec<u8>) {
-    let mut line = MosesLine::new(text);
-    match symbol {
-        Symbol::Word(word) => line.word(writer.word(side, word)),
-        Symbol::Gap(label) if writer.tree_side == Some(Side::Source) => {
-            line.gap([writer.label(label), "X"])
+impl TableWriter<'_> {
+    /// Appends a symbol, with what follows it in a line of Moses' format.
+    pub fn put_symbol(&self, side: Side, symbol: Symbol, text: &mut Vec<u8>) {
+        let mut line = MosesLine::new(text);
+        match symbol {
+            Symbol::Word(word) => line.word(self.word(side, word)),
+            Symbol::Gap(label) if self.tree_side == Some(Side::Source) => {
+                line.gap([self.label(label), "X"])
+            }
+            Symbol::Gap(label) => line.gap(["X", self.label(label)]),
+            Symbol::Head(label) => line.head(self.label(label)),
+            Symbol::End | Symbol::Open(_) | Symbol::Close => {}
         }
-        Symbol::Gap(label) => line.gap(["X", writer.label(label)]),
-        Symbol::Head(label) => line.head(writer.label(label)),
-        Symbol::End | Symbol::Open(_) | Symbol::Close => {}
-    }
-    if side == Side::Source && matches!(symbol, Symbol::Head(_) | Symbol::End) {
-        line.start_target();
+        if side == Side::Source && matches!(symbol, Symbol::Head(_) | Symbol::End) {
+            line.start_target();
+        }
     }
 }
 
@@ -49,11 +52,11 @@ impl Texts {
     fn assign(
         &mut self,
         writer: &TableWriter<'_>,
-        table: &SymbolTable<'_>,
-        rules: &ScoredRules<'_>,
+        facts: &[SymbolFacts],
+        rules: &impl RuleRun,
         side: Side,
     ) {
-        let (numbers, facts) = (rules.symbols(side), table.facts(side));
+        let numbers = rules.symbols(side);
         let mut text = std::mem::take(&mut self.text);
         text.clear();
         self.bounds.resize(numbers.len() + 1, 0);
@@ -62,7 +65,7 @@ impl Texts {
             if usize::from(facts.length) <= facts.text.len() {
                 append::<32>(&mut text, &facts.text, facts.length.into());
             } else {
-                put_symbol(writer, side, rules.code().symbols(side)[number as usize], &mut text);
+                writer.put_symbol(side, rules.symbol(side, number), &mut text);
             }
             *bound = text.len();
         }
@@ -82,7 +85,7 @@ impl Texts {
 #[derive(Debug)]
 pub struct MosesTable<'a> {
     writer: TableWriter<'a>,
-    symbols: &'a SymbolTable<'a>,
+    facts: [&'a [SymbolFacts]; 2],
     /// By the byte of a link.
     link_texts: [[u8; LINK_BYTES]; 256],
     /// Those of the current rules.
@@ -92,26 +95,26 @@ pub struct MosesTable<'a> {
 }
 
 impl<'a> MosesTable<'a> {
-    /// `symbols` must come from [`TableWriter::symbols`].
-    pub fn new(writer: TableWriter<'a>, symbols: &'a SymbolTable<'a>) -> MosesTable<'a> {
+    /// The `facts` of each side must have the texts of [`TableWriter::put_symbol`].
+    pub fn new(writer: TableWriter<'a>, facts: [&'a [SymbolFacts]; 2]) -> MosesTable<'a> {
         let link_texts = std::array::from_fn(|byte| {
             let mut text = Vec::new();
             put_link(&mut text, link_of_byte(byte as u8));
             text.try_into().unwrap_or_default()
         });
         let (sides, links, entry) = Default::default();
-        MosesTable { writer, symbols, link_texts, sides, links, entry }
+        MosesTable { writer, facts, link_texts, sides, links, entry }
     }
 
     /// Appends a line for each rule.
-    pub fn write(&mut self, rules: &ScoredRules<'_>, text: &mut Vec<u8>) {
+    pub fn write(&mut self, rules: &impl RuleRun, text: &mut Vec<u8>) {
         for side in Side::BOTH {
-            self.sides[side as usize].assign(&self.writer, self.symbols, rules, side);
+            self.sides[side as usize].assign(&self.writer, self.facts[side as usize], rules, side);
         }
         self.links.clear();
         self.links
             .extend(rules.link_bytes().iter().map(|&byte| self.link_texts[usize::from(byte)]));
-        if rules.code().has_fractions() {
+        if rules.has_fractions() {
             self.write_lines(rules, Fraction, text);
         } else {
             self.write_lines(rules, |count| count, text);
@@ -121,7 +124,7 @@ impl<'a> MosesTable<'a> {
     #[inline(never)]
     fn write_lines<N: Number>(
         &mut self,
-        rules: &ScoredRules<'_>,
+        rules: &impl RuleRun,
         count: impl Fn(f64) -> N,
         text: &mut Vec<u8>,
     ) {
@@ -148,11 +151,12 @@ impl<'a> MosesTable<'a> {
     /// Appends the reordering table's lines. `rules` must be those that were written last.
     pub fn write_reordering(
         &self,
-        rules: &ScoredRules<'_>,
+        rules: &impl RuleRun,
+        orientations: &[(usize, OrientationCounts)],
         scores: &mut ReorderingScores,
         text: &mut Vec<u8>,
     ) {
-        for (index, orientations) in rules.orientations() {
+        for (index, orientations) in orientations {
             let [source, target] = &rules.rules()[*index].symbols;
             self.sides[0].put(source, text);
             if !scores.is_by_source() {
@@ -169,12 +173,7 @@ impl<'a> MosesTable<'a> {
 
 /// Moses orders a phrase pair's links by target, and a rule's as text.
 #[inline(never)]
-fn put_long_links(
-    rules: &ScoredRules<'_>,
-    rule: &ScoredRule,
-    entry: &mut Entry,
-    text: &mut Vec<u8>,
-) {
+fn put_long_links(rules: &impl RuleRun, rule: &ScoredRule, entry: &mut Entry, text: &mut Vec<u8>) {
     rules.read(rule, entry);
     if entry.source.last() == Some(&Symbol::End) {
         entry.links.sort_by_key(|link| link.target);

@@ -2,9 +2,9 @@
 //! pass adds up the rest.
 
 use super::spell::Run;
-use crate::prefetch::prefetch;
 use crate::table::bytes::{SHORT, hash_words, words};
 use crate::table::record::{Key, Payload, Record};
+use rulemill_encoded::prefetch::prefetch;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot<P> {

@@ -7,11 +7,11 @@
 use rulemill_bitext::{Alignment, Link, LinkIndex, Phrase, Rule, Side, Span, Symbol};
 use wide::u8x16;
 
-use crate::batch::CodedPair;
 use crate::table::bytes::{PADDING, SHORT};
 use crate::table::record::SHORT_HEAD;
 use crate::table::record::links::{MOST_SYMBOLS, to_byte};
 use crate::table::{Code, inlined};
+use rulemill_encoded::CodedPair;
 
 const LANES: usize = 16;
 

@@ -6,12 +6,12 @@ use rulemill_bitext::{Item, Layout, Link, Rule, Side, Symbol};
 use rulemill_extractor::{Extractor, Kind, Orienter, Outcome};
 
 use super::small::{KEY_BYTES, SmallSpeller};
-use crate::batch::{BatchDecoder, CodedPair};
 use crate::table::bytes::{PADDING, SHORT, append};
 use crate::table::record::links::Packing;
 use crate::table::record::{Key, KeyBuffer, Payload, Record};
 use crate::table::{Code, inlined};
 use crate::varint;
+use rulemill_encoded::{BatchDecoder, CodedPair};
 
 /// Records are passed on in runs of about this size. By then the processor has finished writing
 /// them, and they are still in its nearest cache.

@@ -5,6 +5,7 @@
 //! by source, as Moses writes them.
 
 use rulemill_bitext::{Link, Side};
+use rulemill_encoded::link_of_byte;
 
 use super::Key;
 use crate::table::Code;
@@ -52,7 +53,7 @@ impl Packing {
     pub fn read(self, mut bytes: &[u8], links: &mut Vec<Link>) {
         links.clear();
         if self == Packing::Bytes {
-            return links.extend(bytes.iter().map(|&byte| from_byte(byte)));
+            return links.extend(bytes.iter().map(|&byte| link_of_byte(byte)));
         }
         while !bytes.is_empty() {
             let [source, target] = [(); 2].map(|()| varint::take(&mut bytes) as u32);
@@ -65,10 +66,4 @@ impl Packing {
 #[inline(always)]
 pub(in crate::table) fn to_byte(link: Link) -> u8 {
     (link.source << 4).wrapping_add(link.target) as u8
-}
-
-/// The link that one byte stands for.
-#[inline(always)]
-pub fn from_byte(byte: u8) -> Link {
-    Link { source: (byte >> 4).into(), target: (byte & 15).into() }
 }

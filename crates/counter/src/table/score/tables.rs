@@ -11,9 +11,9 @@ use rulemill_bitext::Side;
 
 use super::index::Index;
 use super::variants::Variants;
-use crate::prefetch::prefetch_row;
 use crate::table::inlined;
 use crate::table::record::{Key, KeyBuffer, Payload, Record, Scored, Totals};
+use rulemill_encoded::prefetch::prefetch_row;
 
 /// Offsets have 32 bits.
 const MOST_BYTES: usize = 1 << 30;

@@ -19,7 +19,7 @@ use self::run::{BLOCK_BYTES, RunWriter};
 use super::Workspace;
 use super::bytes::{PADDING, words};
 use super::record::{Key, Record, Totals, Value};
-use crate::prefetch::{prefetch_record, prefetch_row};
+use rulemill_encoded::prefetch::{prefetch_record, prefetch_row};
 
 /// A handle is this many bytes of a key, above the record's offset.
 const HANDLE_BYTES: usize = 12;

@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 use rulemill_bitext::{Entry, Sentence, Side, Symbol};
 
-use crate::hash::{hash, mix};
-use crate::lexicon::link_key;
-use crate::sketch::Sketch;
-use crate::{Lexicon, Spelling};
+use rulemill_encoded::hash::{hash, mix};
+use rulemill_encoded::link_key;
+use rulemill_encoded::sketch::Sketch;
+use rulemill_encoded::{Lexicon, Spelling};
 
 /// A word that the corpus lacks, and the second half of a single word's key.
 const NO_WORD: u32 = u32::MAX;

@@ -1,38 +1,11 @@
 //! Lexical weights (Koehn, Och and Marcu, 2003): over the words of one side, the product of each
 //! word's mean probability given its partners, or given the empty word if it has none.
 
-use rulemill_bitext::{Side, Symbol};
+use rulemill_bitext::Side;
+use rulemill_encoded::prefetch::prefetch;
+use rulemill_encoded::{EMPTY, LinkCount, SymbolWeight, link_key};
 
 use super::SymbolTable;
-use crate::Lexicon;
-use crate::lexicon::{EMPTY, LinkCount, link_key};
-use crate::prefetch::prefetch;
-
-/// What weighing needs to know of a symbol.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct SymbolWeight {
-    /// [`EMPTY`] unless it is a terminal.
-    word: u32,
-    /// How many links the word has in the corpus.
-    links: f64,
-    /// Its factor if it has no link to a word. That of a symbol that ends a side is infinite, which
-    /// restarts the product: every other factor is at most 1.
-    alone: f64,
-}
-
-impl SymbolWeight {
-    pub fn new(symbol: Symbol, side: Side, lexicon: &Lexicon) -> SymbolWeight {
-        let mark = |alone| SymbolWeight { word: EMPTY, links: 0.0, alone };
-        match symbol {
-            Symbol::Word(word) => {
-                let totals = lexicon.totals(side, word);
-                SymbolWeight { word, links: totals.all, alone: totals.unaligned }
-            }
-            Symbol::Gap(_) | Symbol::Open(_) | Symbol::Close => mark(1.0),
-            Symbol::Head(_) | Symbol::End => mark(f64::INFINITY),
-        }
-    }
-}
 
 /// The links of one symbol within its rule.
 #[derive(Clone, Copy, Debug, Default)]

@@ -15,7 +15,7 @@ use rulemill_bitext::{Counts, Scores};
 pub use self::filter::{Filter, FilterEstimate};
 use self::lexical::LexicalWeigher;
 use self::phrases::PhrasePruner;
-pub use self::rules::{ScoredRule, ScoredRules};
+pub use self::rules::ScoredRules;
 use self::selection::Selector;
 pub use self::selection::{Pruning, Selection};
 pub use self::symbols::SymbolTable;
@@ -64,7 +64,7 @@ impl<'a, P: Payload> SourceScorer<'a, P> {
     #[inline(never)]
     pub fn end_shard<E: From<io::Error>>(&mut self, emit: &mut Emit<'_, E>) -> Result<(), E> {
         let SourceScorer { sorter, selector, scorer } = self;
-        let is_by_source = scorer.rules.code().reordering.is_some_and(|model| model.is_by_source());
+        let is_by_source = scorer.rules.code.reordering.is_some_and(|model| model.is_by_source());
         sorter.drain(
             #[inline(always)]
             |group| {
@@ -113,7 +113,7 @@ struct RuleScorer<'a> {
 impl RuleScorer<'_> {
     #[inline(always)]
     fn push<P: Payload>(&mut self, rule: Record<'_, Scored<P>>, source: Totals) {
-        let (code, Scored { payload, target, inverse_links }) = (self.rules.code(), rule.value);
+        let (code, Scored { payload, target, inverse_links }) = (self.rules.code, rule.value);
         let counts = Counts {
             target: code.to_float(target.count),
             source: code.to_float(source.count),

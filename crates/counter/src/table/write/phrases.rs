@@ -2,11 +2,12 @@
 //! pruning, and takes some rules at a time, so that their reads from memory overlap.
 
 use rulemill_bitext::{Side, Symbol};
+use rulemill_encoded::ScoredRule;
 use rulemill_significance::Tester;
 
-use super::{ScoredRule, Selection};
-use crate::Lexicon;
+use super::Selection;
 use crate::table::Code;
+use rulemill_encoded::Lexicon;
 
 /// Applies `significance` and `words_only` on one thread.
 #[derive(Debug)]

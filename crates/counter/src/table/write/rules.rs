@@ -7,43 +7,19 @@
 use std::ops::Range;
 
 use rulemill_bitext::{Counts, Entry, Link, Scores, Side, Symbol};
+use rulemill_encoded::{RuleRun, ScoredRule, link_of_byte};
 use rulemill_extractor::OrientationCounts;
 
 use super::lexical::LexicalWeigher;
 use super::phrases::PhrasePruner;
 use crate::table::bytes::{PADDING, load};
-use crate::table::record::links::{Packing, from_byte};
+use crate::table::record::links::Packing;
 use crate::table::record::{Key, Part};
 use crate::table::{Code, Payload};
 use crate::varint;
 
 /// So that all that is made from the rules stays in the processor's nearest caches.
 const MOST_SOURCE_BYTES: usize = 1 << 10;
-
-/// One of some [`ScoredRules`].
-#[derive(Clone, Debug)]
-pub struct ScoredRule {
-    /// Its places in [`ScoredRules::symbols`], for each side.
-    pub symbols: [Range<u32>; 2],
-    /// Its place in [`ScoredRules::link_bytes`].
-    pub links: Range<u32>,
-    wiring: Range<u32>,
-    /// The counts.
-    pub counts: Counts,
-    /// The scores.
-    pub scores: Scores,
-    /// If the table is pruned by it.
-    pub significance: Option<f64>,
-}
-
-impl ScoredRule {
-    /// The symbols of its longer side, with the one that ends it.
-    #[inline(always)]
-    pub fn longer_side(&self) -> usize {
-        let [source, target] = &self.symbols;
-        (source.end - source.start).max(target.end - target.start) as usize
-    }
-}
 
 #[inline(always)]
 fn slice<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
@@ -53,7 +29,7 @@ fn slice<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
 /// Consecutive rules of a table.
 #[derive(Debug)]
 pub struct ScoredRules<'a> {
-    code: &'a Code,
+    pub(super) code: &'a Code,
     rules: Vec<ScoredRule>,
     sides: [Vec<u8>; 2],
     symbols: [Vec<u32>; 2],
@@ -87,54 +63,9 @@ impl<'a> ScoredRules<'a> {
         }
     }
 
-    /// What the numbers of the symbols stand for.
-    #[inline(always)]
-    pub fn code(&self) -> &'a Code {
-        self.code
-    }
-
-    /// The rules, in order.
-    pub fn rules(&self) -> &[ScoredRule] {
-        &self.rules
-    }
-
-    /// The symbols of one side of all rules, by their numbers in [`Code::symbols`].
-    pub fn symbols(&self, side: Side) -> &[u32] {
-        &self.symbols[side as usize]
-    }
-
-    /// The links of all rules, and some padding. Those of a rule with up to 17 symbols a side are
-    /// single bytes for [`link_of_byte`](crate::link_of_byte), sorted as Moses sorts numbers.
-    pub fn link_bytes(&self) -> &[u8] {
-        &self.links
-    }
-
     /// The lines of the reordering table: the index of a rule, and its orientations.
     pub fn orientations(&self) -> &[(usize, OrientationCounts)] {
         &self.orientations
-    }
-
-    /// Replaces `entry` with one of the rules.
-    pub fn read(&self, rule: &ScoredRule, entry: &mut Entry) {
-        for (side, symbols) in Side::BOTH.into_iter().zip([&mut entry.source, &mut entry.target]) {
-            self.code.look_up(
-                side,
-                slice(self.symbols(side), &rule.symbols[side as usize]),
-                symbols,
-            );
-        }
-        entry.wiring.clear();
-        let mut wiring = slice(&self.wiring, &rule.wiring);
-        while !wiring.is_empty() {
-            entry.wiring.push(varint::take(&mut wiring) as u32);
-        }
-        Packing::for_symbols(rule.longer_side())
-            .read(slice(&self.links, &rule.links), &mut entry.links);
-        if self.code.links_order() != Side::Source {
-            entry.links.sort_unstable();
-        }
-        (entry.counts, entry.scores) = (rule.counts, rule.scores);
-        entry.significance = rule.significance;
     }
 
     /// The last `inverse_links` bytes of `key` are the links for the inverse lexical weight.
@@ -263,7 +194,7 @@ impl<'a> ScoredRules<'a> {
         let mut bytes = links.bytes;
         loop {
             linked.extend(load::<AT_ONCE>(bytes).iter().map(|&byte| {
-                let link = from_byte(byte);
+                let link = link_of_byte(byte);
                 [source.start + link.source, target.start + link.target]
             }));
             if linked.len() >= end {
@@ -302,5 +233,49 @@ impl<'a> ScoredRules<'a> {
         self.wiring.clear();
         self.inverse_links.clear();
         self.orientations.clear();
+    }
+}
+
+impl RuleRun for ScoredRules<'_> {
+    fn rules(&self) -> &[ScoredRule] {
+        &self.rules
+    }
+
+    fn symbols(&self, side: Side) -> &[u32] {
+        &self.symbols[side as usize]
+    }
+
+    fn symbol(&self, side: Side, number: u32) -> Symbol {
+        self.code.symbols(side)[number as usize]
+    }
+
+    fn link_bytes(&self) -> &[u8] {
+        &self.links
+    }
+
+    fn has_fractions(&self) -> bool {
+        self.code.has_fractions()
+    }
+
+    fn read(&self, rule: &ScoredRule, entry: &mut Entry) {
+        for (side, symbols) in Side::BOTH.into_iter().zip([&mut entry.source, &mut entry.target]) {
+            self.code.look_up(
+                side,
+                slice(self.symbols(side), &rule.symbols[side as usize]),
+                symbols,
+            );
+        }
+        entry.wiring.clear();
+        let mut wiring = slice(&self.wiring, &rule.wiring);
+        while !wiring.is_empty() {
+            entry.wiring.push(varint::take(&mut wiring) as u32);
+        }
+        Packing::for_symbols(rule.longer_side())
+            .read(slice(&self.links, &rule.links), &mut entry.links);
+        if self.code.links_order() != Side::Source {
+            entry.links.sort_unstable();
+        }
+        (entry.counts, entry.scores) = (rule.counts, rule.scores);
+        entry.significance = rule.significance;
     }
 }

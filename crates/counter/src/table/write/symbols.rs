@@ -1,23 +1,9 @@
-//! All that writing needs to know of each symbol, in one cache line. A rare word then costs one
-//! cache miss, for its weight and its text together.
+//! The facts of each symbol of a table, by its number.
 
 use rulemill_bitext::{Side, Symbol};
+use rulemill_encoded::{Lexicon, SymbolFacts};
 
-use super::lexical::SymbolWeight;
-use crate::Lexicon;
 use crate::table::Code;
-
-const TEXT_BYTES: usize = 39;
-
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(64))]
-pub struct SymbolFacts {
-    pub(super) weight: SymbolWeight,
-    /// Its text, followed by zeros, unless that is longer than the array.
-    pub text: [u8; TEXT_BYTES],
-    /// The length of the text, or 255 if it is more.
-    pub length: u8,
-}
 
 /// The facts of each symbol of a table.
 #[derive(Debug)]
@@ -39,10 +25,7 @@ impl<'a> SymbolTable<'a> {
             let facts = code.symbols(side).iter().map(|&symbol| {
                 spelled.clear();
                 spell(side, symbol, &mut spelled);
-                let length = spelled.len().try_into().unwrap_or(u8::MAX);
-                spelled.resize(TEXT_BYTES, 0);
-                let weight = SymbolWeight::new(symbol, side, lexicon);
-                SymbolFacts { weight, text: spelled.as_chunks().0[0], length }
+                SymbolFacts::new(symbol, side, lexicon, &spelled)
             });
             facts.collect()
         });

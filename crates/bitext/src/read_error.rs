@@ -8,7 +8,7 @@ use crate::{Place, Problem};
 /// A corpus that cannot be read. Each message names the cause and a remedy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum Error {
+pub enum ReadError {
     /// The files and options do not fit together.
     #[error("{0}")]
     Usage(String),
@@ -58,10 +58,10 @@ pub enum Error {
         /// A file that has more.
         longer: PathBuf,
     },
-    /// A bad pair, under [`Options::strict`](crate::Options::strict).
+    /// A bad pair, under the setting `strict`.
     #[error("{0} (‹strict› stops at the first bad pair)")]
     BadPair(Box<Problem>),
-    /// More bad pairs than [`Options::max_bad`](crate::Options::max_bad) allows.
+    /// More bad pairs than the setting `max_bad` allows.
     #[error(
         "{bad} of the first {read} pairs are bad, more than ‹max-bad› allows, such as\n  {example}{}",
         advice(*bad, *read, diagnosis.as_deref())
@@ -78,15 +78,17 @@ pub enum Error {
     },
 }
 
-impl Error {
+impl ReadError {
     /// For a file whose start shows that it is not what its flag needs.
-    pub(crate) fn at_start(path: &Path, message: &str) -> Error {
-        Error::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
+    #[doc(hidden)]
+    pub fn at_start(path: &Path, message: &str) -> ReadError {
+        ReadError::Format { place: Place { path: path.into(), line: 1 }, message: message.into() }
     }
 
     /// For a bad pair where there is no skipping.
-    pub(crate) fn of_problem(problem: Problem) -> Error {
-        Error::Format { message: problem.explanation(), place: problem.place }
+    #[doc(hidden)]
+    pub fn of_problem(problem: Problem) -> ReadError {
+        ReadError::Format { message: problem.explanation(), place: problem.place }
     }
 }
 

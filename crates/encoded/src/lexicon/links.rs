@@ -19,8 +19,10 @@ const FREQUENT: u64 = 4;
 
 /// Two words and their count, which is 0 in an empty slot.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct LinkCount {
+pub struct LinkCount {
+    /// From [`link_key`](super::link_key).
     pub key: u64,
+    /// How often the two words are linked.
     pub count: u64,
 }
 

@@ -7,7 +7,7 @@ const SAFETY_MARGIN: f64 = 1.05;
 
 /// The smallest hashes seen, each with a size. Their density tells how many distinct ones there are.
 #[derive(Clone, Debug)]
-pub(crate) struct Sketch {
+pub struct Sketch {
     smallest: Vec<(u64, u32)>,
     threshold: u64,
 }

@@ -13,7 +13,7 @@ pub fn prepare() {
     if let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) {
         let _ = std::thread::Builder::new().name("signals".into()).spawn(move || {
             for signal in signals.forever() {
-                let _held = rulemill::writer::remove_partial_files();
+                let _held = rulemill::remove_partial_files();
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         });

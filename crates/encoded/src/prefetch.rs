@@ -7,7 +7,7 @@ const MOST_BYTES: usize = 4 << 10;
 
 /// Does nothing on processors other than x86-64.
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     safe_arch::prefetch_t0(value);
     #[cfg(not(target_arch = "x86_64"))]
@@ -15,13 +15,13 @@ pub(crate) fn prefetch<T>(value: &T) {
 }
 
 #[inline(always)]
-pub(crate) fn prefetch_row(bytes: &[u8]) {
+pub fn prefetch_row(bytes: &[u8]) {
     bytes[..bytes.len().min(MOST_BYTES)].iter().step_by(LINE_BYTES).for_each(prefetch);
 }
 
 /// For a short record that starts at `offset`, and may reach into the next line.
 #[inline(always)]
-pub(crate) fn prefetch_record(bytes: &[u8], offset: usize) {
+pub fn prefetch_record(bytes: &[u8], offset: usize) {
     if let Some([first, .., last]) = bytes.get(offset..offset + LINE_BYTES * 3 / 4) {
         prefetch(first);
         prefetch(last);

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use rulemill_bitext::Message;
 use serde::{Deserialize, Serialize};
 
 /// A line of a file.
@@ -84,8 +83,7 @@ impl Cause {
         }
     }
 
-    /// Whether it counts for [`Options::strict`](crate::Options::strict) and
-    /// [`Options::max_bad`](crate::Options::max_bad).
+    /// Whether it counts for the settings `strict` and `max_bad`.
     pub fn is_bad(self) -> bool {
         self != Cause::FailedParse
     }
@@ -108,6 +106,11 @@ pub struct Problem {
 }
 
 impl Problem {
+    #[doc(hidden)]
+    pub fn new(pair: u64, place: Place, cause: Cause, detail: String) -> Problem {
+        Problem { pair, place, cause, detail, records: Vec::new() }
+    }
+
     pub(crate) fn explanation(&self) -> String {
         format!("{}: {}; {}", self.cause.name(), self.detail, self.cause.remedy())
     }
@@ -116,28 +119,5 @@ impl Problem {
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}: {}", self.place, self.explanation())
-    }
-}
-
-/// What a format's parser finds wrong, before anyone knows the file.
-#[derive(Debug)]
-pub(crate) struct Flaw {
-    pub cause: Cause,
-    pub detail: String,
-}
-
-#[cold]
-pub(crate) fn flaw<T>(cause: Cause, detail: impl Into<String>) -> Result<T, Flaw> {
-    Err(Flaw { cause, detail: detail.into() })
-}
-
-/// The start of `bytes`, fit to stand in a message.
-pub fn excerpt(bytes: impl AsRef<[u8]>) -> String {
-    const CHARACTERS: usize = 40;
-    let bytes = bytes.as_ref();
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * CHARACTERS + 1)]);
-    match start.char_indices().nth(CHARACTERS) {
-        Some((end, _)) => Message::quote(&start[..end]) + "...",
-        None => Message::quote(&start),
     }
 }

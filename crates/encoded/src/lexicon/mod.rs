@@ -10,21 +10,22 @@ use rulemill_bitext::{Side, Vocabulary};
 use serde::{Deserialize, Serialize};
 
 pub use self::estimate::LexiconEstimate;
-pub(crate) use self::links::LinkCount;
+pub use self::links::LinkCount;
 use self::links::{BYTES_PER_LINK, LinkCounts};
 pub use self::shared::SharedLexicon;
 pub(crate) use self::shared::{SharedVocabulary, StripedCounts};
 
 /// Vocabularies are kept in this order: source words, target words, labels.
-pub(crate) const LABELS: usize = 2;
+pub const LABELS: usize = 2;
 
 /// The empty word, in a link's key.
-pub(crate) const EMPTY: u32 = u32::MAX;
+pub const EMPTY: u32 = u32::MAX;
 
 const BLOCK_ITEMS: usize = 1 << 14;
 
+/// The key of the link between two words.
 #[inline]
-pub(crate) fn link_key(source: u32, target: u32) -> u64 {
+pub fn link_key(source: u32, target: u32) -> u64 {
     u64::from(source) << 32 | u64::from(target)
 }
 
@@ -131,7 +132,7 @@ impl Lexicon {
     }
 
     /// Fills in the count of each of `links`.
-    pub(crate) fn look_up(&self, links: &mut [LinkCount]) {
+    pub fn look_up(&self, links: &mut [LinkCount]) {
         self.links.look_up(links);
     }
 

@@ -112,3 +112,17 @@ impl Drop for PartialFile {
         let _ = self.file.unlock();
     }
 }
+
+/// Where the symbolic links from `path` lead, whether or not a file is there yet.
+pub fn destination(path: &Path) -> io::Result<PathBuf> {
+    // As many in a row as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.with_file_name("").join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}

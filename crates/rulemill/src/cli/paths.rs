@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::ArgMatches;
 use rulemill::Lex;
-use rulemill::writer::destination;
+use rulemill::destination;
 pub use rulemill::writer::format_extension as extension;
 
 use crate::cli::usage;
