@@ -5,13 +5,11 @@ use std::path::PathBuf;
 use rulemill_bitext::counted;
 use rulemill_engine::{Progress, Runner};
 
-use crate::error::RunError;
 use crate::generalize::{Generalizations, Generalizer, Grid};
-use crate::input::Priors;
-use crate::memory::{self, Forecast, Need};
 use crate::pattern::Pattern;
-use crate::transfer::{Cell, Transfers, cells, whole};
-use crate::{BracketedText, Error, Lexicon, Rule, Settings};
+use crate::text::{Cell, rule_cells};
+use crate::transfer::Transfers;
+use crate::{BracketedText, Rule, Settings};
 
 /// The transfer rules of a text and their heaviest generalizations, with probabilities and weights.
 #[derive(Debug)]
@@ -23,51 +21,10 @@ pub struct Candidates<'a> {
     /// The bytes that the text, the lexicon and the candidates take.
     pub(crate) resident: usize,
     /// The word tables whose direction the text does not show.
-    undecided_tables: Vec<PathBuf>,
+    pub(crate) undecided_tables: Vec<PathBuf>,
 }
 
 impl<'a> Candidates<'a> {
-    /// Extracts and generalizes the transfer rules (the paper's `GenerateGrammar`).
-    pub fn new(
-        text: &'a BracketedText,
-        lexicon: &Lexicon,
-        settings: &Settings,
-        runner: &Runner,
-    ) -> Result<Candidates<'a>, Error> {
-        settings.validate()?;
-        Candidates::generate(text, lexicon, settings, runner)
-            .map_err(|error| Error::of_run(error, runner))
-    }
-
-    /// As [`Self::new`], for settings that are valid.
-    #[doc(hidden)]
-    pub fn generate(
-        text: &'a BracketedText,
-        lexicon: &Lexicon,
-        settings: &Settings,
-        runner: &Runner,
-    ) -> Result<Candidates<'a>, RunError> {
-        let priors = Priors::new(lexicon, text, runner)?;
-        let mut resident = text.footprint() + lexicon.footprint();
-        let mut transfers = Transfers::extract(text, &priors, settings, resident, runner)?;
-        resident += transfers.footprint();
-
-        let has_rule = |pair, cell| transfers.id(pair, cell).is_some();
-        let forecast = Forecast::new(text, settings, has_rule, runner)?;
-        let peak = resident + forecast.bytes(text, settings, transfers.rules.len());
-        let threads = memory::require(peak, Need::Whole, runner)?;
-        let generalizations =
-            Generalizations::weigh(text, &mut transfers, settings, &forecast, threads, runner)?;
-        Ok(Candidates {
-            text,
-            settings: settings.clone(),
-            transfers,
-            resident: resident + generalizations.footprint(),
-            generalizations,
-            undecided_tables: priors.undecided.into_iter().map(PathBuf::from).collect(),
-        })
-    }
-
     /// What may have made the candidates other than the user meant.
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<String> {
@@ -135,7 +92,7 @@ impl<'a> Candidates<'a> {
         let (mut generalizer, mut pattern) = (Generalizer::default(), Pattern::default());
         let (mut bytes, mut rules) = (Vec::new(), Vec::new());
         for grid in (0..self.text.len()).map(|number| self.grid(number)) {
-            for cell in cells(grid.pair).chain([whole(grid.pair)]) {
+            for cell in rule_cells(grid.pair, |_| true) {
                 let Some(id) = grid.id(cell) else { continue };
                 check()?;
                 if !std::mem::replace(&mut is_transfer_listed[id], true) {

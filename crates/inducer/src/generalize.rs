@@ -12,11 +12,11 @@ use rayon::prelude::*;
 use rulemill_engine::{Progress, Runner};
 
 use crate::error::{FEWER_THREADS, RunError};
-use crate::memory::{Forecast, table_bytes};
+use crate::memory::table_bytes;
 use crate::pattern::{Fingerprint, Pattern};
 use crate::search::{Reduction, Search};
-use crate::text::Pair;
-use crate::transfer::{Cell, Transfer, Transfers, brackets, cells, level, spans, whole};
+use crate::text::{Cell, Pair, brackets, level, rule_cells, spans, whole};
+use crate::transfer::{Transfer, Transfers};
 use crate::weight::{Weight, score};
 use crate::{BracketedText, Settings};
 
@@ -106,13 +106,13 @@ impl Generalizer {
 pub(crate) struct Generalizations {
     /// Places in `entries`. It gets its whole size at the start, so its memory is known.
     ids: HashTable<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<Weighed>,
     /// How many searches were cut short.
     pub inexact: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct Weighed {
     fingerprint: Fingerprint,
     p: Weight,
     w: Weight,
@@ -126,23 +126,23 @@ type Finding = (Fingerprint, u32, Transfer);
 type Task = (u32, [u8; 2]);
 
 impl Generalizations {
-    /// Generalizes every rule, and gives each its weight.
+    /// Generalizes every rule, and gives each its weight. There are at most `capacity`
+    /// generalizations.
     pub fn weigh(
         text: &BracketedText,
         transfers: &mut Transfers,
         settings: &Settings,
-        forecast: &Forecast,
+        capacity: usize,
         threads: usize,
         runner: &Runner,
     ) -> Result<Generalizations, RunError> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|error| io::Error::other(format!("{error}{FEWER_THREADS}")))?;
         let levels = levels(text, transfers, runner)?;
-        let mut progress = Progress::start(runner, "weigh", "rules", Some(forecast.cells as u64));
-        let mut table = Generalizations {
-            ids: HashTable::with_capacity(forecast.generalizations),
-            ..Generalizations::default()
-        };
+        let cells = levels.iter().map(|level| level.len() as u64).sum();
+        let mut progress = Progress::start(runner, "weigh", "rules", Some(cells));
+        let mut table =
+            Generalizations { ids: HashTable::with_capacity(capacity), ..Default::default() };
         let mut rivals = Rivals::new(text, settings.threshold);
         let (mut done, mut references) = (0, Vec::<(u32, u32)>::new());
         for level in levels {
@@ -179,7 +179,7 @@ impl Generalizations {
     fn add(&mut self, fingerprint: Fingerprint, reference: Transfer) -> u32 {
         let id = self.id(&fingerprint).unwrap_or_else(|| {
             let id = self.entries.len();
-            self.entries.push(Entry { fingerprint, p: 0, w: 0 });
+            self.entries.push(Weighed { fingerprint, p: 0, w: 0 });
             let hash = |&id: &u32| self.entries[id as usize].fingerprint[0];
             self.ids.insert_unique(fingerprint[0], id as u32, hash);
             id
@@ -210,15 +210,20 @@ impl Generalizations {
 
     /// The size of a table of `count` generalizations.
     pub fn bytes_for(count: usize) -> usize {
-        table_bytes::<u32>(count) + count * size_of::<Entry>()
+        table_bytes::<u32>(count) + count * size_of::<Weighed>()
     }
 
     /// What [`Self::weigh`] needs beside the table, and frees at its end.
-    pub fn scratch_bytes(forecast: &Forecast, text: &BracketedText, settings: &Settings) -> usize {
-        let findings = forecast.largest_level.min(BATCH * settings.best);
+    pub fn scratch_bytes(
+        cells: usize,
+        largest_level: usize,
+        text: &BracketedText,
+        settings: &Settings,
+    ) -> usize {
+        let findings = largest_level.min(BATCH * settings.best);
         // The vectors of findings may have twice the room that they need.
-        forecast.cells * size_of::<Task>()
-            + forecast.largest_level * size_of::<(u32, u32)>()
+        cells * size_of::<Task>()
+            + largest_level * size_of::<(u32, u32)>()
             + 2 * findings * size_of::<Finding>()
             + Rivals::phrases(text, settings.threshold) * size_of::<[Weight; 2]>()
     }
@@ -233,9 +238,7 @@ fn levels(
     let mut levels: Vec<Vec<Task>> = Vec::new();
     for (number, pair) in text.pairs.iter().enumerate() {
         runner.check_cancelled()?;
-        for cell in
-            cells(pair).filter(|&cell| transfers.id(number, cell).is_some()).chain([whole(pair)])
-        {
+        for cell in rule_cells(pair, |cell| transfers.id(number, cell).is_some()) {
             let level = level(pair, cell);
             levels.resize(levels.len().max(level + 1), Vec::new());
             levels[level].push((number as u32, cell.map(|bracket| bracket as u8)));
@@ -261,11 +264,8 @@ fn find(
         let Some(reference) = grid.id(cell) else { continue };
         let note = |daughters: &[Cell]| {
             pattern.set(grid.pair, cell, daughters);
-            findings.push((
-                pattern.fingerprint(&mut bytes),
-                reference as u32,
-                grid.weigh(cell, daughters),
-            ));
+            let fingerprint = pattern.fingerprint(&mut bytes);
+            findings.push((fingerprint, reference as u32, grid.weigh(cell, daughters)));
         };
         inexact += u64::from(!generalizer.for_each(grid, cell, settings, |_| true, note));
     }

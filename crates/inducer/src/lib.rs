@@ -28,7 +28,9 @@ mod error;
 mod filter;
 mod format;
 mod generalize;
+mod generate;
 mod input;
+mod line_result;
 mod memory;
 mod pair_result;
 mod pattern;
@@ -45,11 +47,11 @@ pub use error::{Error, SyntaxError};
 pub use filter::Grammar;
 pub use format::Format;
 pub use input::{Lexicon, Notation, SideFile};
+pub use line_result::{Hypothesis, LineResult, LineStatus};
 pub use pair_result::{AppliedRule, PairResult, PairStatus, TaggedSpan};
 pub use rule::{InducedRule, Rule, Symbol};
 pub use settings::Settings;
 pub use text::BracketedText;
-pub use translate::{Hypothesis, LineResult, LineStatus};
 
 // For rulemill's own crates only.
 #[doc(hidden)]

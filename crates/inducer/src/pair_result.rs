@@ -3,6 +3,7 @@
 use rulemill_bitext::Span;
 
 use crate::InducedRule;
+use crate::text::syntax::bracketed;
 
 /// Whether the grammar derives a pair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,24 +71,12 @@ pub struct PairResult {
 }
 
 impl PairResult {
-    pub(crate) fn skipped(pair: u64, line: u64) -> PairResult {
-        PairResult {
-            pair,
-            line,
-            status: PairStatus::Skipped,
-            words: Default::default(),
-            rules: Vec::new(),
-            overruled: Default::default(),
-            conflicts: Vec::new(),
-        }
-    }
-
     /// Both sentences with the brackets that were chosen, written as the input is.
     pub fn chosen(&self) -> [String; 2] {
         [0, 1].map(|side| {
             let brackets =
                 self.rules.iter().map(|used| (used.spans[side], &used.rule.labels[side][..]));
-            crate::format::bracketed(&self.words[side], brackets)
+            bracketed(&self.words[side], brackets)
         })
     }
 }

@@ -4,8 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rulemill_bitext::Span;
 
-use crate::text::Pair;
-use crate::transfer::{Cell, brackets};
+use crate::text::{Cell, Pair, brackets};
 
 /// A word or a variable's tag. The links between variables are kept apart, so that two sides that
 /// differ only in them are the same side.

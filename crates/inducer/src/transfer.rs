@@ -6,18 +6,14 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
-use rulemill_bitext::Span;
 use rulemill_engine::{Progress, Runner};
 
 use crate::error::RunError;
 use crate::input::Priors;
-use crate::memory::{self, Forecast, Need};
-use crate::text::{Bracket, Pair, Sentence};
+use crate::memory::GROWTH_PEAK;
+use crate::text::{Bracket, Cell, Pair, Sentence, brackets, cells, rule_cells, spans, whole};
 use crate::weight::{Weight, fixed, real};
 use crate::{BracketedText, PROGRESS_INTERVAL, Settings};
-
-/// A source bracket and a target bracket of one pair, by their numbers.
-pub(crate) type Cell = [usize; 2];
 
 const NO_RULE: u32 = u32::MAX;
 
@@ -43,31 +39,6 @@ pub(crate) struct Transfers {
     layouts: Vec<(usize, usize)>,
 }
 
-pub(crate) fn brackets(pair: &Pair, cell: Cell) -> [Bracket; 2] {
-    [0, 1].map(|side| pair[side].brackets[cell[side]])
-}
-
-pub(crate) fn spans(pair: &Pair, cell: Cell) -> [Span; 2] {
-    brackets(pair, cell).map(|bracket| bracket.span)
-}
-
-/// The length of a cell's shorter side.
-pub(crate) fn level(pair: &Pair, cell: Cell) -> usize {
-    let [source, target] = spans(pair, cell);
-    source.len().min(target.len()) as usize
-}
-
-/// The cell of the pair itself.
-pub(crate) fn whole(pair: &Pair) -> Cell {
-    pair.each_ref().map(|sentence| sentence.whole())
-}
-
-/// The cells that may hold a transfer rule, row by row.
-pub(crate) fn cells(pair: &Pair) -> impl Iterator<Item = Cell> + use<> {
-    let [rows, columns] = whole(pair);
-    (0..rows).flat_map(move |row| (0..columns).map(move |column| [row, column]))
-}
-
 fn length_difference(pair: &Pair, cell: Cell) -> u32 {
     let [source, target] = brackets(pair, cell);
     source.span.len().abs_diff(target.span.len())
@@ -79,7 +50,7 @@ fn tags_fit(pair: &Pair, cell: Cell, settings: &Settings) -> bool {
 }
 
 /// Whether the settings let two brackets make a rule.
-fn may_pair(pair: &Pair, cell: Cell, settings: &Settings) -> bool {
+pub(crate) fn may_pair(pair: &Pair, cell: Cell, settings: &Settings) -> bool {
     settings.max_length_difference.is_none_or(|most| length_difference(pair, cell) <= most)
         && tags_fit(pair, cell, settings)
 }
@@ -103,12 +74,12 @@ fn repeated_brackets(sentence: &Sentence) -> Vec<bool> {
 }
 
 impl Transfers {
-    /// `resident` is the memory that the text and the lexicon take.
+    /// Before each pair, `check` gets the most bytes that will be held after it, and may refuse.
     pub fn extract(
         text: &BracketedText,
         lexicon: &Priors<'_>,
         settings: &Settings,
-        resident: usize,
+        check: impl Fn(usize) -> Result<(), RunError>,
         runner: &Runner,
     ) -> Result<Transfers, RunError> {
         let mut progress = Progress::start(runner, "extract", "pairs", Some(text.len() as u64));
@@ -126,22 +97,17 @@ impl Transfers {
                 progress.update(number as u64, number as u64);
             }
             runner.check_cancelled()?;
-            let held = resident
-                + transfers.footprint()
+            let held = transfers.footprint()
                 + peak_bytes(&ids, pair[0].brackets.len() * pair[1].brackets.len())
                 + peak_bytes(&wholes, 1)
                 + peak_bytes(&priors, crate::MAX_BRACKETS);
-            if memory::require(held, Need::SoFar, runner).is_err() {
-                let needed = held.max(resident + Transfers::forecast(text, settings, runner)?);
-                memory::require(needed, Need::Whole, runner)?;
-            }
+            check(held)?;
             let known = Known::new(text, pair, lexicon, settings);
-            let is_allowed =
-                |&cell: &Cell| may_pair(pair, cell, settings) && known.is_consistent(cell);
+            let is_allowed = |cell| may_pair(pair, cell, settings) && known.is_consistent(cell);
             let is_repeated = pair.each_ref().map(repeated_brackets);
             transfers.add_grid(pair);
             extracted.clear();
-            for cell in cells(pair).filter(is_allowed).chain([whole(pair)]) {
+            for cell in rule_cells(pair, is_allowed) {
                 let both = brackets(pair, cell);
                 let mut add = || {
                     transfers.rules.push(Transfer::default());
@@ -188,21 +154,13 @@ impl Transfers {
         Ok(transfers)
     }
 
-    /// The bytes of a whole run beside the text, if no two pairs share a rule.
-    fn forecast(
-        text: &BracketedText,
-        settings: &Settings,
-        runner: &Runner,
-    ) -> Result<usize, RunError> {
-        let has_rule = |number: usize, cell| may_pair(&text.pairs[number], cell, settings);
-        let forecast = Forecast::new(text, settings, has_rule, runner)?;
+    /// The size of the grids of a text with so many rules.
+    pub fn bytes_for(text: &BracketedText, rules: usize) -> usize {
         let grid = |[source, target]: &Pair| {
             size_of::<(usize, usize)>()
                 + size_of::<u32>() * source.brackets.len() * target.brackets.len()
         };
-        Ok(text.pairs.iter().map(grid).sum::<usize>()
-            + forecast.cells * size_of::<Transfer>()
-            + forecast.bytes(text, settings, forecast.cells))
+        text.pairs.iter().map(grid).sum::<usize>() + rules * size_of::<Transfer>()
     }
 
     fn add_grid(&mut self, pair: &Pair) {
@@ -265,7 +223,7 @@ impl Transfers {
 /// The most that a table takes while it gets `more` entries.
 fn peak_bytes<K: Eq + std::hash::Hash, V>(table: &HashMap<K, V>, more: usize) -> usize {
     let must_grow = table.len() + more > table.capacity();
-    table.allocation_size() * if must_grow { memory::GROWTH_PEAK } else { 1 }
+    table.allocation_size() * if must_grow { GROWTH_PEAK } else { 1 }
 }
 
 /// What the lexicon knows of one pair's brackets.

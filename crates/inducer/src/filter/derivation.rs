@@ -8,14 +8,14 @@ pub(super) type StepId = u32;
 
 /// One use of a rule.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct RuleUse {
     rule: u32,
     /// Its daughters follow those of the step before it, up to here.
     daughters_end: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Daughter {
+struct PlacedStep {
     step: StepId,
     /// On each side, counted from the first word of the mother.
     spans: [Span; 2],
@@ -23,13 +23,13 @@ struct Daughter {
 
 #[derive(Debug, Default)]
 pub(super) struct Derivations {
-    steps: Vec<Step>,
-    daughters: Vec<Daughter>,
+    steps: Vec<RuleUse>,
+    daughters: Vec<PlacedStep>,
 }
 
 impl Derivations {
     /// What one step takes, with its place among its mother's daughters.
-    pub const STEP_BYTES: usize = size_of::<Step>() + size_of::<Daughter>();
+    pub const STEP_BYTES: usize = size_of::<RuleUse>() + size_of::<PlacedStep>();
 
     /// Adds a use of `rule` over `spans`. The spans of all are positions in one pair.
     pub fn push(
@@ -40,14 +40,12 @@ impl Derivations {
     ) -> StepId {
         self.daughters.extend(daughters.map(|(step, inner)| {
             let from_start = |side: usize| {
-                Span::new(
-                    inner[side].start - spans[side].start,
-                    inner[side].end - spans[side].start,
-                )
+                let (inner, start) = (inner[side], spans[side].start);
+                Span::new(inner.start - start, inner.end - start)
             };
-            Daughter { step, spans: [0, 1].map(from_start) }
+            PlacedStep { step, spans: [0, 1].map(from_start) }
         }));
-        self.steps.push(Step { rule: rule as u32, daughters_end: self.daughters.len() as u32 });
+        self.steps.push(RuleUse { rule: rule as u32, daughters_end: self.daughters.len() as u32 });
         self.steps.len() as StepId - 1
     }
 

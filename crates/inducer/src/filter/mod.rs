@@ -21,7 +21,7 @@ use self::rulebook::Rulebook;
 use self::selection::Filter;
 use crate::error::RunError;
 use crate::memory::{self, Need};
-use crate::transfer::whole;
+use crate::text::whole;
 use crate::{BracketedText, Candidates, Rule};
 
 /// An invertible grammar: no source side and no target side occurs twice.

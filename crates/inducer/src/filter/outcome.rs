@@ -6,8 +6,7 @@ use super::derivation::{Derivations, StepId};
 use super::parse;
 use super::rulebook::Rulebook;
 use crate::pattern::Token;
-use crate::text::{Origin, Pair, Sentence};
-use crate::transfer::{spans, whole};
+use crate::text::{Bracket, Origin, Pair, spans, whole};
 use crate::{AppliedRule, BracketedText, PairResult, PairStatus, Rule, TaggedSpan};
 
 /// How the grammar derives a pair.
@@ -57,7 +56,9 @@ impl<'a> Filtered<'a> {
     /// The result of each pair of the input in turn, the skipped ones too.
     pub fn pairs(&self) -> impl Iterator<Item = PairResult> {
         (1..).zip(&self.text.origins).map(|(pair, origin)| {
-            let mut result = PairResult::skipped(pair, origin.line);
+            let (words, rules, overruled, conflicts) = Default::default();
+            let (line, status) = (origin.line, PairStatus::Skipped);
+            let mut result = PairResult { pair, line, status, words, rules, overruled, conflicts };
             if let Some(number) = origin.pair {
                 self.describe(number as usize, &mut result);
             }
@@ -81,7 +82,11 @@ impl<'a> Filtered<'a> {
         };
         result.status = PairStatus::Regenerated;
         result.overruled = [0, 1].map(|side| {
-            self.unused_brackets(&pair[side], |span| steps.iter().any(|step| step.1[side] == span))
+            let is_unused =
+                |bracket: &&Bracket| steps.iter().all(|step| step.1[side] != bracket.span);
+            let unused = pair[side].brackets.iter().filter(is_unused);
+            let tag = |bracket: &Bracket| self.text.tags.word(bracket.tag).into();
+            unused.map(|bracket| TaggedSpan { span: bracket.span, tag: tag(bracket) }).collect()
         });
         let applied = steps.iter().enumerate().map(|(place, &(rule, spans))| AppliedRule {
             rule: self.rule(rule).into(),
@@ -108,19 +113,5 @@ impl<'a> Filtered<'a> {
     fn conflicts(&self, pair: &Pair) -> impl Iterator<Item = usize> {
         let words = |side: usize| pair[side].words.iter().map(|&word| Token::word(word));
         (0..2).filter_map(move |side| self.book.tries[side].find(words(side)))
-    }
-
-    fn unused_brackets(
-        &self,
-        sentence: &Sentence,
-        is_used: impl Fn(Span) -> bool,
-    ) -> Vec<TaggedSpan> {
-        let unused = sentence.brackets.iter().filter(|bracket| !is_used(bracket.span));
-        unused
-            .map(|bracket| TaggedSpan {
-                span: bracket.span,
-                tag: self.text.tags.word(bracket.tag).into(),
-            })
-            .collect()
     }
 }

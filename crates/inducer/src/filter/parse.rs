@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use rulemill_bitext::Span;
 
 use super::derivation::{Derivations, StepId};
-use super::rulebook::{Node, ROOT, Rulebook};
+use super::rulebook::{ROOT, Rulebook, SideNode};
 use crate::pattern::{Pattern, Token};
 use crate::text::Pair;
 
@@ -52,7 +52,7 @@ pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bo
     };
     // For each start, what can be read there and where that can end.
     let mut readings: Vec<Vec<(Token, Ends)>> = vec![Vec::new(); length + 1];
-    let (mut agenda, mut next, mut steps) = (Vec::<(Node, Ends)>::new(), Vec::new(), 0);
+    let (mut agenda, mut next, mut steps) = (Vec::<(SideNode, Ends)>::new(), Vec::new(), 0);
     for (start, &token) in tokens.iter().enumerate().rev() {
         let after: Ends = 1 << (start + 1);
         readings[start].push((token, after));
@@ -80,7 +80,7 @@ pub(super) fn derives_side(book: &Rulebook, side: usize, tokens: &[Token]) -> bo
 
 /// A derived piece of a pair.
 #[derive(Clone, Copy)]
-struct Item {
+struct Piece {
     source: Span,
     target: Span,
     tags: [u32; 2],
@@ -90,13 +90,13 @@ struct Item {
 /// Derives both sides of a pair together, under any tags. Gives steps, and the top one among them.
 pub(super) fn derive_pair(book: &Rulebook, pair: &Pair) -> Option<(Derivations, StepId)> {
     let (trie, [source, target]) = (&book.tries[0], pair.each_ref().map(|side| &side.words[..]));
-    let mut items: Vec<Vec<Item>> = vec![Vec::new(); source.len() + 1];
+    let mut pieces: Vec<Vec<Piece>> = vec![Vec::new(); source.len() + 1];
     let (mut seen, mut steps, mut derivations) = (HashSet::new(), 0, Derivations::default());
     for start in (0..source.len()).rev() {
         seen.clear();
-        // A node of the trie, the end of its source words, and the items under its variables.
+        // A node of the trie, the end of its source words, and the pieces under its variables.
         let first = trie.child(ROOT, Token::word(source[start]));
-        let mut agenda = Vec::from_iter(first.map(|node| (node, start + 1, Vec::<Item>::new())));
+        let mut agenda = Vec::from_iter(first.map(|node| (node, start + 1, Vec::<Piece>::new())));
         while let Some((node, end, daughters)) = agenda.pop() {
             if let Some(rule) = trie.rule_at(node) {
                 let (pattern, words) = (&book.rules[rule].0, Span::new(start as u32, end as u32));
@@ -106,26 +106,26 @@ pub(super) fn derive_pair(book: &Rulebook, pair: &Pair) -> Option<(Derivations, 
                         continue;
                     }
                     let below =
-                        daughters.iter().map(|item| (item.step, [item.source, item.target]));
+                        daughters.iter().map(|piece| (piece.step, [piece.source, piece.target]));
                     let step = derivations.push(rule, [words, span], below);
                     if (start, end, span.len() as usize) == (0, source.len(), target.len()) {
                         return Some((derivations, step));
                     }
-                    let item = Item { source: words, target: span, tags: pattern.tags, step };
-                    items[start].push(item);
-                    let node = trie.child(ROOT, Token::variable(item.tags[0]));
-                    agenda.extend(node.map(|node| (node, end, vec![item])));
+                    let piece = Piece { source: words, target: span, tags: pattern.tags, step };
+                    pieces[start].push(piece);
+                    let node = trie.child(ROOT, Token::variable(piece.tags[0]));
+                    agenda.extend(node.map(|node| (node, end, vec![piece])));
                 }
             }
-            for item in &items[end] {
-                let is_apart = |other: &Item| !other.target.overlaps(item.target);
-                let child = trie.child(node, Token::variable(item.tags[0]));
+            for piece in &pieces[end] {
+                let is_apart = |other: &Piece| !other.target.overlaps(piece.target);
+                let child = trie.child(node, Token::variable(piece.tags[0]));
                 let child = child.filter(|_| daughters.iter().all(is_apart));
                 agenda.extend(child.map(|node| {
-                    (node, item.source.end as usize, [&daughters, &[*item][..]].concat())
+                    (node, piece.source.end as usize, [&daughters, &[*piece][..]].concat())
                 }));
             }
-            steps += 1 + items[end].len();
+            steps += 1 + pieces[end].len();
             if steps > MAX_STEPS {
                 return None;
             }
@@ -137,11 +137,11 @@ pub(super) fn derive_pair(book: &Rulebook, pair: &Pair) -> Option<(Derivations, 
 }
 
 /// The words from `start` on that the target side of a rule covers with these daughters.
-fn match_target(pattern: &Pattern, daughters: &[Item], words: &[u32], start: u32) -> Option<Span> {
+fn match_target(pattern: &Pattern, daughters: &[Piece], words: &[u32], start: u32) -> Option<Span> {
     let mut linked = pattern.links.iter().map(|&number| daughters[usize::from(number)]);
     let end = pattern.sides[1].iter().try_fold(start, |position, token| {
         if token.is_variable() {
-            let Item { target, tags, .. } = linked.next()?;
+            let Piece { target, tags, .. } = linked.next()?;
             (target.start == position && tags[1] == token.id()).then_some(target.end)
         } else {
             (words.get(position as usize) == Some(&token.id())).then_some(position + 1)

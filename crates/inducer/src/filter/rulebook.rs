@@ -7,14 +7,14 @@ use crate::pattern::{Pattern, Token};
 use crate::weight::Weight;
 
 /// A node of a [`Trie`].
-pub(super) type Node = u32;
+pub(super) type SideNode = u32;
 
-pub(super) const ROOT: Node = 0;
+pub(super) const ROOT: SideNode = 0;
 
 #[derive(Debug)]
 pub(super) struct Trie {
     /// The node that a token leads to, and the fewest tokens from there to the end of a side.
-    children: HashMap<(Node, Token), (Node, u32)>,
+    children: HashMap<(SideNode, Token), (SideNode, u32)>,
     /// The rule whose side ends at each node.
     rules: Vec<Option<u32>>,
 }
@@ -26,16 +26,16 @@ impl Default for Trie {
 }
 
 impl Trie {
-    pub fn child(&self, node: Node, token: Token) -> Option<Node> {
+    pub fn child(&self, node: SideNode, token: Token) -> Option<SideNode> {
         self.edge(node, token).map(|(child, _)| child)
     }
 
     /// The child, and how many more tokens every side through it has at least.
-    pub fn edge(&self, node: Node, token: Token) -> Option<(Node, usize)> {
+    pub fn edge(&self, node: SideNode, token: Token) -> Option<(SideNode, usize)> {
         self.children.get(&(node, token)).map(|&(child, needed)| (child, needed as usize))
     }
 
-    pub fn rule_at(&self, node: Node) -> Option<usize> {
+    pub fn rule_at(&self, node: SideNode) -> Option<usize> {
         self.rules[node as usize].map(|rule| rule as usize)
     }
 
@@ -49,7 +49,7 @@ impl Trie {
         for (&token, rest) in side.iter().zip((0..side.len() as u32).rev()) {
             let (child, needed) = self.children.entry((node, token)).or_insert_with(|| {
                 self.rules.push(None);
-                (self.rules.len() as Node - 1, rest)
+                (self.rules.len() as SideNode - 1, rest)
             });
             (node, *needed) = (*child, rest.min(*needed));
         }
@@ -83,7 +83,7 @@ impl Rulebook {
     pub fn bytes_for(rules: usize, nodes: [usize; 2]) -> usize {
         // A pattern has three small blocks, which the allocator rounds up as well.
         let rule = size_of::<(Pattern, (Weight, Weight))>() + 3 * 2 * BLOCK_OVERHEAD;
-        let tables = nodes.map(table_bytes::<((Node, Token), (Node, u32))>);
+        let tables = nodes.map(table_bytes::<((SideNode, Token), (SideNode, u32))>);
         // The tables grow one at a time, and hold their old selves while they do.
         let growth = tables[0].max(tables[1]) / 2;
         let node = size_of::<Option<u32>>() + size_of::<Token>();

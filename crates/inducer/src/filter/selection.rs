@@ -12,7 +12,7 @@ use crate::Candidates;
 use crate::error::RunError;
 use crate::generalize::{Generalizer, Grid};
 use crate::pattern::{Pattern, Token};
-use crate::transfer::{Cell, spans, whole};
+use crate::text::{Cell, spans, whole};
 use crate::weight::Weight;
 
 /// How often a cell's generalizations are searched anew because a daughter has found no place.

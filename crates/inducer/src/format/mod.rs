@@ -10,8 +10,7 @@ use rulemill_writer::{JsonRule, MosesLine};
 use serde_json::Value;
 
 pub use self::read::read_rule;
-pub(crate) use self::results::bracketed;
-use crate::text::NO_TAG;
+use crate::text::syntax::NO_TAG;
 use crate::{InducedRule, Rule, Symbol};
 
 /// How rules are written.

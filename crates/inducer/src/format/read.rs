@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{Escaped, Format};
 use crate::InducedRule;
-use crate::text::NO_TAG;
+use crate::text::syntax::NO_TAG;
 
 const REMEDY: &str = "give a grammar that `induce` wrote, or lines such as \
                       `0.2 0.4 (art {noun:1})dp ||| (the {noun:1})dp`";

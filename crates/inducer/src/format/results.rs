@@ -1,41 +1,14 @@
 //! The result of a pair or of a translated line, as text or as a line of JSON.
 
-use std::cmp::Reverse;
-
 use rulemill_bitext::Span;
 use rulemill_writer::json_line;
 use serde_json::{Value, json};
 
 use super::{Escaped, Format, jsonl, rounded};
-use crate::text::NO_TAG;
+use crate::text::syntax::{NO_TAG, bracketed};
 use crate::{InducedRule, LineResult, PairResult, PairStatus, TaggedSpan};
 
 const SIDES: [&str; 2] = ["source", "target"];
-
-/// Words with tagged brackets that nest, as `induce` reads them. A bracket around all words is left
-/// out unless it has a tag.
-pub(crate) fn bracketed<'a>(
-    words: &[impl AsRef<str>],
-    brackets: impl Iterator<Item = (Span, &'a str)>,
-) -> String {
-    let mut brackets: Vec<_> = brackets
-        .filter(|&(span, tag)| tag != NO_TAG || span.len() as usize != words.len())
-        .collect();
-    // In the order in which they close.
-    brackets.sort_by_key(|(span, _)| (span.end, Reverse(span.start)));
-    let mut texts: Vec<String> = words.iter().map(|word| as_input(word.as_ref())).collect();
-    for (span, tag) in brackets {
-        texts[span.start as usize].insert(0, '(');
-        texts[span.end as usize - 1].extend([")", if tag == NO_TAG { "" } else { tag }]);
-    }
-    texts.join(" ")
-}
-
-fn as_input(word: &str) -> String {
-    let is_mark = matches!(word, "||" | "|||");
-    let escaped = word.replace('\\', r"\\").replace('(', r"\(").replace(')', r"\)");
-    if is_mark { format!(r"\{escaped}") } else { escaped }
-}
 
 impl PairResult {
     /// Some lines for reading, and then a blank one.

@@ -6,9 +6,9 @@ use rulemill_engine::{Progress, Runner};
 use rulemill_reader::{Lines, Place, TreeEntry};
 
 use super::mistake;
-use super::syntax::{self, Bracketing};
 use crate::error::RunError;
 use crate::memory::{self, Need};
+use crate::text::syntax::{self, Bracketing};
 use crate::text::{Sentence, Skip};
 use crate::{BracketedText, Error, PROGRESS_INTERVAL};
 

@@ -8,9 +8,10 @@ use rulemill_engine::Runner;
 use rulemill_reader::Lines;
 use rulemill_writer::read_table_word;
 
-use super::{mistake, syntax};
+use super::mistake;
 use crate::error::RunError;
 use crate::memory::{self, Need};
+use crate::text::syntax;
 use crate::{BracketedText, Error};
 
 const LAYOUT: &str = "write `source ||| target ||| probability`, or three columns as `lex` does";

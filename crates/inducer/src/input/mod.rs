@@ -2,9 +2,7 @@
 
 mod files;
 mod lexicon;
-pub(crate) mod misreading;
 mod priors;
-pub(crate) mod syntax;
 
 use std::fmt::Display;
 use std::path::Path;

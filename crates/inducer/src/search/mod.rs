@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 use rulemill_bitext::Span;
 
 use self::bound::{Bound, Effort, Points};
-use crate::transfer::Cell;
+use crate::text::Cell;
 use crate::weight::Score;
 
 const EFFORT: Effort = Effort { exact: 1 << 21, rough: 1 << 16 };

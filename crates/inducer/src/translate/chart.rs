@@ -8,9 +8,17 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 use rulemill_bitext::{Cancel, Span};
 
-use super::Interruption;
 use super::rules::{Cost, Label, Node, ROOT, Translator};
 use crate::pattern::Token;
+
+/// What stops a translation, and has nothing to do with its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interruption {
+    /// The line needs more bytes than it was given.
+    Memory,
+    /// The caller asked to stop.
+    Cancelled,
+}
 
 /// Why work on a line ends early.
 pub(super) enum Limit {
@@ -39,7 +47,7 @@ pub(super) struct Chart<'a> {
     prefixes: HashMap<Span, Vec<(Node, Cost)>>,
     /// For each start and label, where a finished rule ends, from the left.
     finished: Vec<BTreeMap<Label, Vec<(u32, Cost)>>>,
-    bytes: usize,
+    pub bytes: usize,
 }
 
 /// The nodes that were reached from one start, for one end.
@@ -88,24 +96,16 @@ impl<'a> Chart<'a> {
                         };
                         steps += ends.len();
                         for &(further, inner) in ends {
-                            waiting += chart.reach(
-                                &mut reached,
-                                Some(next),
-                                further as usize,
-                                cost + inner,
-                            );
+                            let (further, cost) = (further as usize, cost + inner);
+                            waiting += chart.reach(&mut reached, Some(next), further, cost);
                         }
                     }
                     steps += chart.finished[end].len();
                     if steps > MOST_STEPS {
                         return Err(Limit::Size);
                     }
-                    check(
-                        chart.bytes + waiting * REACHED_BYTES,
-                        Chart::MOST_BYTES,
-                        budget,
-                        cancel,
-                    )?;
+                    let used = chart.bytes + waiting * REACHED_BYTES;
+                    check(used, Chart::MOST_BYTES, budget, cancel)?;
                 }
                 if !prefixes.is_empty() {
                     chart.bytes += SPAN_BYTES + size_of_val(&prefixes[..]);
@@ -134,10 +134,8 @@ impl<'a> Chart<'a> {
         for (&node, &cost) in &reached {
             for rule in grammar.rules_at(node).map(|rule| &grammar.rules[rule as usize]) {
                 let cost = cost + rule.cost();
-                labels
-                    .entry(rule.label)
-                    .and_modify(|least| *least = cost.min(*least))
-                    .or_insert(cost);
+                let least = labels.entry(rule.label).or_insert(cost);
+                *least = cost.min(*least);
             }
         }
         let mut prefixes = Vec::from_iter(reached);
@@ -150,10 +148,6 @@ impl<'a> Chart<'a> {
         prefixes.sort_unstable();
         prefixes.shrink_to_fit();
         prefixes
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.bytes
     }
 
     pub fn prefixes(&self, span: Span) -> &[(Node, Cost)] {

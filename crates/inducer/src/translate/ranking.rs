@@ -12,11 +12,10 @@ use std::rc::Rc;
 use hashbrown::{HashMap, HashSet};
 use rulemill_bitext::{Cancel, Span};
 
-use super::Hypothesis;
 use super::chart::{Chart, Limit, check};
 use super::rules::{Cost, Label, Node, ROOT};
-use crate::format::bracketed;
-use crate::text::NO_TAG;
+use crate::Hypothesis;
+use crate::text::syntax::{NO_TAG, bracketed};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Item {

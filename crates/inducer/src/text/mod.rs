@@ -1,18 +1,17 @@
 //! Bracketed sentence pairs in memory, as numbers.
 
+mod misreading;
+pub(crate) mod syntax;
+
 use std::collections::BTreeMap;
 
-use rulemill_bitext::counted;
-use rulemill_bitext::{Span, Vocabulary};
+use rulemill_bitext::{Span, Vocabulary, counted};
 use rulemill_reader::Place;
 
-use crate::input::misreading::Signs;
-use crate::input::syntax::{self, Bracketing};
+use self::misreading::Signs;
+use self::syntax::{Bracketing, NO_TAG};
 use crate::memory::BLOCK_OVERHEAD;
 use crate::{MAX_BRACKETS, MAX_WORDS, SyntaxError};
-
-/// The label of a bracket without a tag.
-pub(crate) const NO_TAG: &str = "X";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bracket {
@@ -52,6 +51,42 @@ impl Sentence {
 
 /// A source and a target sentence: what the paper calls an alignment.
 pub(crate) type Pair = [Sentence; 2];
+
+/// A source bracket and a target bracket of one pair, by their numbers.
+pub(crate) type Cell = [usize; 2];
+
+pub(crate) fn brackets(pair: &Pair, cell: Cell) -> [Bracket; 2] {
+    [0, 1].map(|side| pair[side].brackets[cell[side]])
+}
+
+pub(crate) fn spans(pair: &Pair, cell: Cell) -> [Span; 2] {
+    brackets(pair, cell).map(|bracket| bracket.span)
+}
+
+/// The length of a cell's shorter side.
+pub(crate) fn level(pair: &Pair, cell: Cell) -> usize {
+    let [source, target] = spans(pair, cell);
+    source.len().min(target.len()) as usize
+}
+
+/// The cell of the pair itself.
+pub(crate) fn whole(pair: &Pair) -> Cell {
+    pair.each_ref().map(|sentence| sentence.whole())
+}
+
+/// The cells that may hold a transfer rule, row by row.
+pub(crate) fn cells(pair: &Pair) -> impl Iterator<Item = Cell> + use<> {
+    let [rows, columns] = whole(pair);
+    (0..rows).flat_map(move |row| (0..columns).map(move |column| [row, column]))
+}
+
+/// The cells that `has_rule`, and then the pair itself.
+pub(crate) fn rule_cells(
+    pair: &Pair,
+    has_rule: impl Fn(Cell) -> bool,
+) -> impl Iterator<Item = Cell> {
+    cells(pair).filter(move |&cell| has_rule(cell)).chain([whole(pair)])
+}
 
 /// Why a sentence, and with it its pair, is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -10,7 +10,7 @@ const PENN_SHARE: f64 = 0.75;
 
 /// Counts over the sentences of one side.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signs {
+pub(super) struct Signs {
     sentences: u64,
     bracketed_sentences: u64,
     brackets: u64,

@@ -1,13 +1,17 @@
-//! One line of bracketed text: `(das (Haus)noun)dp ||| (the house)dp || the (house)noun`.
+//! Reads and writes bracketed text: `(das (Haus)noun)dp ||| (the house)dp || the (house)noun`.
 //!
 //! A tag touches its closing bracket. `||` separates bracketings of the same words. A backslash
 //! makes a following `(`, `)`, `|` or `\` part of a word. A plain side is words alone.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use rulemill_bitext::{Sentence, Span};
 
 use crate::SyntaxError;
+
+/// The label of a bracket without a tag.
+pub(crate) const NO_TAG: &str = "X";
 
 const UNCLOSED: &str = "this bracket is never closed; close it, write \\( for the character, or \
                         name a side without brackets with ‹plain›";
@@ -181,6 +185,31 @@ fn unescape(token: &str) -> Cow<'_, str> {
         word.push(characters.next_if(is_escaped).unwrap_or(character));
     }
     Cow::Owned(word)
+}
+
+/// Words with tagged brackets that nest, as `induce` reads them. A bracket around all words is left
+/// out unless it has a tag.
+pub(crate) fn bracketed<'a>(
+    words: &[impl AsRef<str>],
+    brackets: impl Iterator<Item = (Span, &'a str)>,
+) -> String {
+    let mut brackets: Vec<_> = brackets
+        .filter(|&(span, tag)| tag != NO_TAG || span.len() as usize != words.len())
+        .collect();
+    // In the order in which they close.
+    brackets.sort_by_key(|(span, _)| (span.end, Reverse(span.start)));
+    let mut texts: Vec<String> = words.iter().map(|word| as_input(word.as_ref())).collect();
+    for (span, tag) in brackets {
+        texts[span.start as usize].insert(0, '(');
+        texts[span.end as usize - 1].extend([")", if tag == NO_TAG { "" } else { tag }]);
+    }
+    texts.join(" ")
+}
+
+fn as_input(word: &str) -> String {
+    let is_mark = matches!(word, "||" | "|||");
+    let escaped = word.replace('\\', r"\\").replace('(', r"\(").replace(')', r"\)");
+    if is_mark { format!(r"\{escaped}") } else { escaped }
 }
 
 #[cfg(test)]
