@@ -11,7 +11,7 @@ use crate::notation::quote_if_needed;
 use crate::{Grammar, links_of};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
+pub(crate) struct Constituent {
     pub category: u32,
     /// `None` for a backoff rule.
     pub rule: Option<u32>,
@@ -27,7 +27,7 @@ pub struct Derivation<'a> {
     pub(crate) grammar: &'a Grammar,
     pub(crate) pair: Pair<'a>,
     /// The root is the first.
-    pub(crate) nodes: Vec<Node>,
+    pub(crate) nodes: Vec<Constituent>,
     pub(crate) log_probability: f64,
     /// Whether the links were ignored. The rules then pair their own words.
     pub(crate) is_unguided: bool,
@@ -183,9 +183,7 @@ impl Derivation<'_> {
             let partner = match part {
                 Part::Node(_) => take(part),
                 Part::Word(position) => {
-                    let from_here = &links[links.partition_point(|link| link.source < position)..];
-                    let mut own = from_here.iter().take_while(|link| link.source == position);
-                    own.find_map(|link| take(Part::Word(link.target)))
+                    links_of(&links, position).find_map(|link| take(Part::Word(link.target)))
                 }
             };
             daughters.push([Some((part, rank)), partner]);
@@ -202,9 +200,9 @@ impl Derivation<'_> {
                 Part::Node(_) => None,
             }))
         });
-        let (rules, alignment) = (&self.grammar.rules, self.pair.structure.alignment);
+        let (rules, links) = (&self.grammar.rules, self.pair.structure.alignment.links());
         match (self.is_unguided, self.nodes[node].rule) {
-            (false, _) => own_words[0].iter().flat_map(|&word| links_of(alignment, word)).collect(),
+            (false, _) => own_words[0].iter().flat_map(|&word| links_of(links, word)).collect(),
             (true, Some(rule)) => {
                 rules.place(rule, rules.pairings(rule).next().unwrap_or_default(), &own_words)
             }

@@ -39,18 +39,18 @@ mod logarithm;
 mod notation;
 mod parser;
 
+pub use chart::Search;
 pub use derivation::Derivation;
 pub use error::Error;
 pub use grammar::Grammar;
 pub use jobs::{
     Coverage, FailedSpan, ParsedPair, parse_corpus, parse_each, parse_to, reestimate, train,
 };
-pub use parser::{Options, Parse, Parser, Search, Status};
-use rulemill_bitext::{Alignment, Link};
+pub use parser::{Options, Parse, Parser, Status};
+use rulemill_bitext::Link;
 
-/// The links of one source word.
-fn links_of(alignment: &Alignment, source: u32) -> impl Iterator<Item = Link> {
-    let links = alignment.links();
+/// The links of one source word, among `links` that are in order.
+fn links_of(links: &[Link], source: u32) -> impl Iterator<Item = Link> {
     let first = links.partition_point(|link| link.source < source);
     links[first..].iter().copied().take_while(move |link| link.source == source)
 }

@@ -5,8 +5,8 @@ use rulemill_bitext::{Alignment, Pair, Side, Span};
 use crate::chart::{
     Chart, Forest, Inference, PairFactors, Scores, Scratch, SizePenalty, Stop, smallest_failure,
 };
-use crate::grammar::Step;
-use crate::{Derivation, Grammar};
+use crate::grammar::TrieStep;
+use crate::{Derivation, Grammar, Search};
 
 /// How to parse.
 #[derive(Clone, Copy, Debug)]
@@ -60,19 +60,6 @@ impl Status {
     }
 }
 
-/// Which constraints [`Parser::recognize`] applies: the settings of Kuhn (2005), section 5.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Search {
-    /// All, as [`Parser::parse`] does.
-    Guided,
-    /// The links are ignored: any word may correspond to any other, or to none.
-    Unguided,
-    /// Constituents need not be continuous in the language that is not the master. Such
-    /// constituents have no order, so that language's ranks are ignored.
-    Discontinuous,
-}
-
 /// The result for one pair.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -93,15 +80,8 @@ pub struct Parse<'a> {
 
 impl Parse<'_> {
     fn unscored(status: Status) -> Self {
-        let unknown_words = Default::default();
-        Parse {
-            status,
-            chart_size: 0,
-            unknown_words,
-            inside: None,
-            viterbi: None,
-            failed_spans: None,
-        }
+        let (chart_size, unknown_words, inside, viterbi, failed_spans) = Default::default();
+        Parse { status, chart_size, unknown_words, inside, viterbi, failed_spans }
     }
 }
 
@@ -227,7 +207,7 @@ impl<'g> Parser<'g> {
         for word in sentence.words() {
             ids.push(self.grammar.word_id(side, word).unwrap_or_else(|| {
                 unknown.push(word);
-                Step::UNKNOWN_WORD
+                TrieStep::UNKNOWN_WORD
             }));
         }
         unknown

@@ -5,7 +5,21 @@
 
 use rulemill_bitext::{Alignment, Link, LinkIndex, Side, Span};
 
-use crate::{Search, bits};
+use crate::bits;
+
+/// Which constraints [`Parser::recognize`](crate::Parser::recognize) applies: the settings of
+/// Kuhn (2005), section 5.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// All, as [`Parser::parse`](crate::Parser::parse) does.
+    Guided,
+    /// The links are ignored: any word may correspond to any other, or to none.
+    Unguided,
+    /// Constituents need not be continuous in the language that is not the master. Such
+    /// constituents have no order, so that language's ranks are ignored.
+    Discontinuous,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Guide {

@@ -1,10 +1,9 @@
 //! The chart of Kuhn (2005), section 3: its items, and every way in which each was inferred.
 //!
 //! An item is indexed by a span of the master language and a bit vector over the other. `inference`
-//! fills the chart as far as `guide` lets it, `backoff` adds the rules of the smoothed model, and
+//! fills the chart as far as `guide` lets it, also with the rules of the smoothed model, and
 //! `scores` then reads the chart as a packed forest.
 
-mod backoff;
 mod failure;
 mod guide;
 mod inference;
@@ -18,6 +17,7 @@ use hashbrown::HashTable;
 use rulemill_bitext::{Cancel, Side, Span};
 
 pub(crate) use self::failure::smallest_failure;
+pub use self::guide::Search;
 pub(crate) use self::inference::{Inference, Scratch};
 pub(crate) use self::pair_factors::PairFactors;
 pub(crate) use self::scores::{Forest, Scores};
@@ -26,6 +26,9 @@ use crate::bits;
 
 /// In place of an item or an edge.
 pub(crate) const NONE: u32 = u32::MAX;
+
+/// The label of a partly branching item with one daughter and no word of the master language.
+const LONE_DAUGHTER: u32 = u32::MAX;
 
 /// The work that a pair may take for each item that it may have, in attempted inferences times
 /// 64-word blocks. Items alone bound neither time nor memory.
@@ -96,6 +99,11 @@ impl Item {
     #[inline]
     fn new(kind: Kind, label: u32, span: Span) -> Item {
         Item { kind, label, span, own_words: NONE }
+    }
+
+    /// Of a partly branching item.
+    fn daughter_count(self) -> u32 {
+        if self.label == LONE_DAUGHTER { 1 } else { self.label }
     }
 }
 

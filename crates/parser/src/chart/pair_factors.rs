@@ -2,7 +2,7 @@
 
 use rulemill_bitext::{Pair, Side, Span};
 
-use crate::grammar::{Backoff, Step};
+use crate::grammar::{Backoff, TrieStep};
 
 /// The backoff model's log-probabilities for one pair.
 #[derive(Debug, Default)]
@@ -23,7 +23,11 @@ impl PairFactors {
             sums.push(0.0);
             let mut sum = 0.0;
             for (word, &id) in pair.sentence(side).words().zip(&ids[side as usize]) {
-                sum += if id == Step::UNKNOWN_WORD { model.unknown(word) } else { model.known(id) };
+                sum += if id == TrieStep::UNKNOWN_WORD {
+                    model.unknown(word)
+                } else {
+                    model.known(id)
+                };
                 sums.push(sum);
             }
         }

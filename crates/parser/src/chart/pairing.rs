@@ -41,8 +41,10 @@ impl OwnWords {
             list = shorter;
         }
         words.iter_mut().for_each(|positions| positions.sort_unstable());
-        let links: Vec<Link> =
-            words[0].iter().flat_map(|&source| crate::links_of(alignment, source)).collect();
+        let links: Vec<Link> = words[0]
+            .iter()
+            .flat_map(|&source| crate::links_of(alignment.links(), source))
+            .collect();
         rules.pairings(rule).any(|pairing| {
             let paired = rules.place(rule, pairing, &words);
             let has_paired_end = |link: &Link| {

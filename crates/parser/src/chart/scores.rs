@@ -4,7 +4,6 @@
 
 use rulemill_bitext::{Side, Span};
 
-use super::backoff::daughter_count;
 use super::{Chart, Edge, Kind, NONE, PairFactors, SizePenalty, Stop, join, mix};
 use crate::Grammar;
 use crate::logarithm::{self, IMPOSSIBLE};
@@ -57,7 +56,7 @@ impl Forest<'_> {
         match (kind, &self.grammar.backoff) {
             (Kind::Passive | Kind::BelowChain, _) => self.grammar.log_probability(edge.with),
             (Kind::Branching, _) => {
-                self.factors.branching(daughter_count(self.chart.item(edge.from)))
+                self.factors.branching(self.chart.item(edge.from).daughter_count())
             }
             (Kind::AnyCategory, Some(backoff)) => {
                 backoff.daughters[self.chart.item(edge.from).label as usize]

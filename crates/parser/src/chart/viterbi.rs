@@ -2,13 +2,13 @@
 
 use super::scores::factor_cost;
 use super::{Forest, Kind, NONE, Scores};
-use crate::derivation::Node;
+use crate::derivation::Constituent;
 
 impl Scores {
     /// The nodes of the best derivation, root first, and its log-probability.
-    pub fn viterbi(&self, forest: Forest<'_>) -> (Vec<Node>, f64) {
+    pub fn viterbi(&self, forest: Forest<'_>) -> (Vec<Constituent>, f64) {
         let Forest { grammar, chart, master, .. } = forest;
-        let node_of = |item: u32| Node {
+        let node_of = |item: u32| Constituent {
             category: chart.item(item).label,
             rule: None,
             spans: chart.spans(item, master),
@@ -31,7 +31,7 @@ impl Scores {
                     nodes[node].rule = Some(rule);
                     nodes[node].daughters = nodes.len()..nodes.len() + 1;
                     node = nodes.len();
-                    nodes.push(Node { category, ..node_of(item) });
+                    nodes.push(Constituent { category, ..node_of(item) });
                 }
                 edge = self.of(edge.from).best;
             }

@@ -5,8 +5,10 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rulemill_bitext::{Link, Side};
 
+use super::roots::Roots;
 use super::rules::{Fragment, only_daughter};
-use super::{Categories, Grammar, Labels, Notation, Rules, Symbol, escape};
+use super::{Categories, Cycles, Grammar, Labels, Notation, Rules, Symbol, escape};
+use crate::logarithm::IMPOSSIBLE;
 
 /// Indexing a rule takes time quadratic in its length.
 const MAX_SIDE_SYMBOLS: usize = 100_000;
@@ -29,8 +31,7 @@ pub(crate) struct Builder {
     pub pairing: Vec<Link>,
     /// Its inner nodes.
     pub fragment: Option<Fragment>,
-    /// The categories and weights of the rules for [`ROOT_LABEL`], until a reader takes them.
-    pub stated_roots: Vec<(u32, f64)>,
+    pub roots: Roots,
     /// As [`Grammar::is_escaped`].
     pub is_escaped: bool,
     /// Each rule's number, with half of its hash, so that growing need not read the rules again.
@@ -89,7 +90,7 @@ impl Builder {
         let daughter = only_daughter(self.sides.each_ref().map(Vec::as_slice));
         if let Some(root) = daughter.filter(|_| head.contains(&Some(ROOT_LABEL))) {
             check_weight(weight)?;
-            self.stated_roots.push((root, weight));
+            self.roots.stated.push((root, weight));
             self.clear_rule();
             return Ok(None);
         }
@@ -158,12 +159,29 @@ impl Builder {
     }
 
     /// The grammar. `roots` has each category's weight as the root.
-    pub fn finish(self, notation: Notation, roots: Vec<f64>) -> Result<Grammar, String> {
+    pub fn finish(self, notation: Notation, mut roots: Vec<f64>) -> Result<Grammar, String> {
         let Builder { categories, rules, is_escaped, .. } = self;
         if rules.heads.is_empty() {
             return Err(NO_RULE.into());
         }
-        Grammar::new(notation, is_escaped, categories, rules, roots)
+        let totals = rules.totals(categories.len());
+        let weighted = rules.heads.iter().zip(&rules.weights);
+        let log_probabilities: Vec<f64> =
+            weighted.map(|(&head, weight)| weight.ln() - totals[head as usize].ln()).collect();
+        roots.resize(categories.len(), 0.0);
+        let other_exits = vec![IMPOSSIBLE; categories.len()];
+        Ok(Grammar {
+            notation,
+            is_escaped,
+            cycles: Cycles::new(&categories, &rules, &log_probabilities, other_exits)?,
+            categories,
+            rules,
+            log_probabilities,
+            root_total: roots.iter().sum(),
+            roots,
+            backoff: None,
+            tries: Default::default(),
+        })
     }
 }
 

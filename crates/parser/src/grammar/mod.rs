@@ -6,6 +6,7 @@ mod categories;
 mod components;
 mod cycles;
 mod reestimate;
+mod roots;
 mod rules;
 mod trie;
 mod word_model;
@@ -23,7 +24,7 @@ pub(crate) use self::categories::{Categories, Labels};
 pub(crate) use self::cycles::Cycles;
 pub(crate) use self::reestimate::Counts;
 pub(crate) use self::rules::{Fragment, Rules, Symbol};
-pub(crate) use self::trie::{Step, StepKind, Trie};
+pub(crate) use self::trie::{StepKind, Trie, TrieStep};
 use crate::Error;
 use crate::logarithm::IMPOSSIBLE;
 
@@ -66,33 +67,6 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    fn new(
-        notation: Notation,
-        is_escaped: bool,
-        categories: Categories,
-        rules: Rules,
-        mut roots: Vec<f64>,
-    ) -> Result<Grammar, String> {
-        let totals = rules.totals(categories.len());
-        let weighted = rules.heads.iter().zip(&rules.weights);
-        let log_probabilities: Vec<f64> =
-            weighted.map(|(&head, weight)| weight.ln() - totals[head as usize].ln()).collect();
-        roots.resize(categories.len(), 0.0);
-        let other_exits = vec![IMPOSSIBLE; categories.len()];
-        Ok(Grammar {
-            notation,
-            is_escaped,
-            cycles: Cycles::new(&categories, &rules, &log_probabilities, other_exits)?,
-            categories,
-            rules,
-            log_probabilities,
-            root_total: roots.iter().sum(),
-            roots,
-            backoff: None,
-            tries: Default::default(),
-        })
-    }
-
     /// The number of distinct rules.
     pub fn rule_count(&self) -> usize {
         self.rules.heads.len()
@@ -172,7 +146,8 @@ impl Grammar {
 
     pub(crate) fn trie(&self, master: Side, keeps_ranks: bool) -> &Trie {
         self.tries[master as usize][usize::from(keeps_ranks)].get_or_init(|| {
-            let Ok(trie) = Trie::new(self, master, keeps_ranks, |_| Ok::<_, Infallible>(()));
+            let go_on = |_| Ok::<_, Infallible>(());
+            let Ok(trie) = Trie::new(&self.rules, &self.cycles, master, keeps_ranks, go_on);
             trie
         })
     }
@@ -185,7 +160,7 @@ impl Grammar {
     ) -> Result<(), E> {
         let slot = &self.tries[master as usize][usize::from(true)];
         if slot.get().is_none() {
-            let trie = Trie::new(self, master, true, check)?;
+            let trie = Trie::new(&self.rules, &self.cycles, master, true, check)?;
             slot.get_or_init(|| trie);
         }
         Ok(())

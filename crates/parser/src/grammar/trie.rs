@@ -10,7 +10,7 @@
 use hashbrown::HashMap;
 use rulemill_bitext::{Side, Span};
 
-use super::{Grammar, Symbol};
+use super::{Cycles, Rules, Symbol};
 use crate::bits;
 
 /// What a daughter is, as the master language sees it.
@@ -25,22 +25,22 @@ pub(crate) enum StepKind {
 
 /// A daughter, as the label of an edge: its word or category, above the bits of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Step(u32);
+pub(crate) struct TrieStep(u32);
 
-impl Step {
+impl TrieStep {
     const KIND_BITS: u32 = 2;
     /// In place of the number of a word that is in no rule.
-    pub const UNKNOWN_WORD: u32 = u32::MAX >> Step::KIND_BITS;
+    pub const UNKNOWN_WORD: u32 = u32::MAX >> TrieStep::KIND_BITS;
 
     #[inline]
-    pub fn new(kind: StepKind, id: u32) -> Step {
-        Step(id << Step::KIND_BITS | kind as u32)
+    pub fn new(kind: StepKind, id: u32) -> TrieStep {
+        TrieStep(id << TrieStep::KIND_BITS | kind as u32)
     }
 
     /// Its bits in `State::steps`.
     #[inline]
     fn bits(self) -> u32 {
-        const KINDS: u32 = 1 << Step::KIND_BITS;
+        const KINDS: u32 = 1 << TrieStep::KIND_BITS;
         let (kind, id) = (self.0 % KINDS, self.0 / KINDS);
         let is_category = kind == StepKind::Category as u32;
         1 << kind | u32::from(is_category) << (KINDS + id % (u32::BITS - KINDS))
@@ -72,13 +72,13 @@ impl State {
 
     /// If this is false, no edge has the step, in any slot.
     #[inline]
-    pub fn may_take(&self, step: Step) -> bool {
+    pub fn may_take(&self, step: TrieStep) -> bool {
         step.bits() & !self.steps == 0
     }
 }
 
 #[inline]
-fn filter_bit(step: Step, slot: u32) -> u64 {
+fn filter_bit(step: TrieStep, slot: u32) -> u64 {
     /// 2^64 over the golden ratio. A product with it has well-mixed top bits.
     const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
     let key = u64::from(slot) << u32::BITS | u64::from(step.0);
@@ -100,19 +100,19 @@ impl Trie {
     /// Without `keeps_ranks`, every slot is 0: the other language's order is free. Now and then
     /// `check` gets the bytes so far, and may stop the work.
     pub fn new<E>(
-        grammar: &Grammar,
+        rules: &Rules,
+        cycles: &Cycles,
         master: Side,
         keeps_ranks: bool,
         mut check: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<Trie, E> {
-        let rules = &grammar.rules;
         let mut trie = Trie {
             edges: HashMap::with_capacity(2 * rules.heads.len()),
             states: vec![State::LEAF],
             next_rules: vec![NO_RULE; rules.heads.len()],
         };
         let mut ranks = Vec::new();
-        for rule in (0..rules.len()).filter(|&rule| !grammar.cycles.replaces(rules, rule)) {
+        for rule in (0..rules.len()).filter(|&rule| !cycles.replaces(rules, rule)) {
             if rule % RULES_PER_CHECK == 0 {
                 check(trie.bytes())?;
             }
@@ -135,7 +135,7 @@ impl Trie {
             + size_of_val(&self.next_rules[..])
     }
 
-    fn insert(&mut self, from: u32, step: Step, slot: u32) -> u32 {
+    fn insert(&mut self, from: u32, step: TrieStep, slot: u32) -> u32 {
         let state = &mut self.states[from as usize];
         state.steps |= step.bits();
         state.filter |= filter_bit(step, slot);
@@ -151,7 +151,7 @@ impl Trie {
     }
 
     #[inline]
-    pub fn follow(&self, from: u32, step: Step, slot: u32) -> Option<u32> {
+    pub fn follow(&self, from: u32, step: TrieStep, slot: u32) -> Option<u32> {
         if self.state(from).filter & filter_bit(step, slot) == 0 {
             return None;
         }
@@ -173,7 +173,7 @@ fn for_each_step(
     own: &[Symbol],
     other: &[Symbol],
     ranks: &mut Vec<u64>,
-    mut visit: impl FnMut(Step, u32),
+    mut visit: impl FnMut(TrieStep, u32),
 ) {
     ranks.clear();
     ranks.resize(bits::blocks_for(other.len()), 0);
@@ -185,18 +185,18 @@ fn for_each_step(
     };
     for &symbol in own {
         match symbol {
-            Symbol::Word(word) => visit(Step::new(StepKind::MasterWord, word), 0),
-            Symbol::Alone(category) => visit(Step::new(StepKind::Category, category), 0),
+            Symbol::Word(word) => visit(TrieStep::new(StepKind::MasterWord, word), 0),
+            Symbol::Alone(category) => visit(TrieStep::new(StepKind::Category, category), 0),
             Symbol::Linked(category, rank) => {
-                visit(Step::new(StepKind::Category, category), take(rank))
+                visit(TrieStep::new(StepKind::Category, category), take(rank))
             }
         }
     }
     let first = other.iter().position(|symbol| matches!(symbol, Symbol::Linked(..))).unwrap_or(0);
     for rank in (first..other.len()).chain((0..first).rev()) {
         let step = match other[rank] {
-            Symbol::Word(word) => Step::new(StepKind::OtherWord, word),
-            Symbol::Alone(category) => Step::new(StepKind::NilCategory, category),
+            Symbol::Word(word) => TrieStep::new(StepKind::OtherWord, word),
+            Symbol::Alone(category) => TrieStep::new(StepKind::NilCategory, category),
             Symbol::Linked(..) => continue,
         };
         visit(step, take(rank as u32));

@@ -12,14 +12,8 @@ use rulemill_engine::ordered::ordered_tasks;
 use rulemill_jobs::{Error, Runner};
 
 use crate::chart::Stop;
+use crate::error::too_large;
 use crate::{Grammar, Options, Parser};
-
-/// The error for rules of `rule_bytes`, whose indices are known to take `index_bytes` or more.
-pub(crate) fn too_large(rule_bytes: usize, index_bytes: usize) -> Error {
-    // The indices of real tables are at least as large as their rules.
-    let needed = Budget::needed_for((rule_bytes + index_bytes.max(rule_bytes)) as u64);
-    Error::Memory { what: "the grammar and its index", needed, is_lower_bound: true }
-}
 
 #[derive(Debug)]
 pub(super) struct ChartMemory {
@@ -61,14 +55,10 @@ impl ChartMemory {
     /// Fails unless so many bytes fit beside the grammar.
     pub fn require(&self, bytes: usize, what: &'static str) -> Result<(), Error> {
         let resident = (self.resident + bytes) as u64;
-        match self.budget.holds(resident) {
-            true => Ok(()),
-            false => Err(Error::Memory {
-                what,
-                needed: Budget::needed_for(resident),
-                is_lower_bound: true,
-            }),
+        if self.budget.holds(resident) {
+            return Ok(());
         }
+        Err(Error::Memory { what, needed: Budget::needed_for(resident), is_lower_bound: true })
     }
 }
 

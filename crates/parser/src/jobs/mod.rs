@@ -10,7 +10,6 @@ use std::borrow::Cow;
 use rulemill_jobs::{Error, Input};
 use rulemill_reader::Tally;
 
-pub(crate) use self::memory::too_large;
 pub use self::parse::{parse_corpus, parse_each, parse_to};
 pub use self::parsed_pair::{FailedSpan, ParsedPair};
 pub use self::train::{reestimate, train};

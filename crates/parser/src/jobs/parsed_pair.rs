@@ -67,12 +67,8 @@ impl ParsedPair {
         let failed_span = parse.failed_spans.map(|spans @ [source_span, target_span]| {
             let [source, target] = Side::BOTH.map(|side| {
                 let span = spans[side as usize].range();
-                pair.sentence(side)
-                    .words()
-                    .take(span.end)
-                    .skip(span.start)
-                    .map(String::from)
-                    .collect()
+                let words = pair.sentence(side).words();
+                words.take(span.end).skip(span.start).map(String::from).collect()
             });
             FailedSpan { source_span, target_span, source, target }
         });

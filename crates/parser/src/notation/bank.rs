@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use rulemill_reader::excerpt;
 
 use super::Mistake;
-use super::ranked::{self, Daughter};
+use super::ranked::{self, RankedDaughter};
 use super::tokens::{self, Token};
 use crate::grammar::Builder;
 
@@ -99,9 +99,10 @@ impl Bank {
         let daughters = below.iter().map(|daughter| {
             let names = daughter.names.each_ref().map(Option::as_deref);
             let alone = (below.len() == 1).then(|| names.map(|name| u32::from(name.is_some())));
-            Some(Daughter { category: daughter.category, names, ranks: daughter.ranks.or(alone)? })
+            let ranks = daughter.ranks.or(alone)?;
+            Some(RankedDaughter { category: daughter.category, names, ranks })
         });
-        let daughters: Option<Vec<Daughter<'_>>> = daughters.collect();
+        let daughters: Option<Vec<RankedDaughter<'_>>> = daughters.collect();
         let daughters =
             daughters.ok_or_else(|| format!("one of several daughters has no ranks; {FORM}"))?;
         ranked::put(&daughters, builder)?;
@@ -110,7 +111,7 @@ impl Bank {
         node.category = Some(category);
         match self.open.last_mut() {
             Some((_, sisters)) => sisters.push(node),
-            None => builder.stated_roots.push((category, 1.0)),
+            None => builder.roots.stated.push((category, 1.0)),
         }
         Ok(())
     }
@@ -123,11 +124,8 @@ fn take_names(text: &mut &str) -> Option<Names> {
     let (target, target_rank) = take_half(text)?;
     let ranks = source_rank.zip(target_rank).map(<[u32; 2]>::from);
     let names = [source, target].map(|name| name.map(Cow::into_owned));
-    (source_rank.is_some() == target_rank.is_some()).then_some(Names {
-        names,
-        ranks,
-        category: None,
-    })
+    let ranks_agree = source_rank.is_some() == target_rank.is_some();
+    ranks_agree.then_some(Names { names, ranks, category: None })
 }
 
 fn take_half<'a>(text: &mut &'a str) -> Option<(Option<Cow<'a, str>>, Option<u32>)> {

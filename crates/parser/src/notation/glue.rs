@@ -9,7 +9,6 @@ use rulemill_bitext::Side;
 use rulemill_reader::GlueLine;
 use rulemill_writer::Format;
 
-use super::roots::Roots;
 use crate::grammar::{Builder, Labels, Notation, Symbol};
 
 /// The probability of one more piece. It is low, so that a real rule is preferred to glue.
@@ -25,12 +24,7 @@ impl Glue {
     }
 
     /// Adds the rules, after all others.
-    pub fn finish(
-        self,
-        notation: Notation,
-        builder: &mut Builder,
-        roots: &mut Roots,
-    ) -> Result<(), String> {
+    pub fn finish(self, notation: Notation, builder: &mut Builder) -> Result<(), String> {
         let totals = builder.rules.totals(builder.categories.len());
         let is_piece =
             |&id: &u32| totals[id as usize] > 0.0 && builder.categories.sides(id) == [true; 2];
@@ -67,7 +61,7 @@ impl Glue {
                         .end_rule(head, (share * totals[piece as usize]).max(f64::MIN_POSITIVE))?;
                 }
             }
-            roots.starts.push(head);
+            builder.roots.starts.push(head);
         }
         Ok(())
     }

@@ -9,11 +9,9 @@ use hashbrown::HashSet;
 use rulemill_bitext::{Side, Vocabulary};
 use rulemill_reader::excerpt;
 
-use super::Mistake;
-use super::ranked::{self, Daughter};
-use super::roots::Roots;
+use super::ranked::{self, RankedDaughter};
 use super::tokens::{self, Token, escape_label, quote, unescape_label};
-use super::write::{Line, rounded};
+use super::{Line, Mistake, rounded};
 use crate::Grammar;
 use crate::grammar::{Builder, Symbol};
 
@@ -27,11 +25,11 @@ struct Half {
 }
 
 /// A name in each language, by its number in `Draft::names`. `None` is NIL.
-type Names = [Option<u32>; 2];
+type NameIds = [Option<u32>; 2];
 
 /// The categories of all files, and their labels in each language.
 struct Known {
-    heads: HashSet<Names>,
+    heads: HashSet<NameIds>,
     labels: [HashSet<u32>; 2],
 }
 
@@ -39,14 +37,14 @@ struct Known {
 struct Rule {
     file: usize,
     line: u64,
-    head: Names,
+    head: NameIds,
     daughters: Vec<[Half; 2]>,
     weight: Option<f64>,
 }
 
 /// What comes next within `N:i/M:j`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Expected {
+enum Awaited {
     #[default]
     Source,
     SourceMark,
@@ -65,7 +63,7 @@ pub(super) struct Draft {
     daughter_count: usize,
     /// The pair of names that is being read.
     halves: [Half; 2],
-    expected: Expected,
+    awaited: Awaited,
     /// Where `halves` began.
     file: usize,
     line: u64,
@@ -81,7 +79,7 @@ impl Draft {
             let Some(token) = tokens::next(&mut text).map_err(|message| (line, message))? else {
                 return Ok(());
             };
-            if self.expected == Expected::Source {
+            if self.awaited == Awaited::Source {
                 (self.file, self.line) = (file, line);
             }
             if self.take(token, text).is_none() {
@@ -93,47 +91,42 @@ impl Draft {
     /// `None` if the token cannot stand here. `rest` is what follows it on its line.
     fn take(&mut self, token: Token<'_>, rest: &str) -> Option<()> {
         let has_ranks = self.halves[0].rank.is_some();
-        self.expected = match (self.expected, token) {
-            (Expected::Source, Token::Bare(text))
+        self.awaited = match (self.awaited, token) {
+            (Awaited::Source, Token::Bare(text))
                 if text.starts_with('[') && !rest.starts_with([':', '/']) =>
             {
                 self.open_rule()?.weight = Some(text[1..].strip_suffix(']')?.parse().ok()?);
-                Expected::Source
+                Awaited::Source
             }
-            (Expected::Source, name) => {
+            (Awaited::Source, name) => {
                 self.halves[0] = self.half(name)?;
-                Expected::SourceMark
+                Awaited::SourceMark
             }
-            (Expected::SourceMark, Token::Colon) => Expected::SourceRank,
-            (Expected::SourceRank, Token::Bare(rank)) => {
+            (Awaited::SourceMark, Token::Colon) => Awaited::SourceRank,
+            (Awaited::SourceRank, Token::Bare(rank)) => {
                 self.halves[0].rank = Some(rank.parse().ok()?);
-                Expected::Slash
+                Awaited::Slash
             }
-            (Expected::SourceMark | Expected::Slash, Token::Slash) => Expected::Target,
-            (Expected::Target, name) => {
+            (Awaited::SourceMark | Awaited::Slash, Token::Slash) => Awaited::Target,
+            (Awaited::Target, name) => {
                 self.halves[1] = self.half(name)?;
-                Expected::TargetMark
+                Awaited::TargetMark
             }
-            (Expected::TargetMark, Token::Colon) if has_ranks => Expected::TargetRank,
-            (Expected::TargetRank, Token::Bare(rank)) => {
+            (Awaited::TargetMark, Token::Colon) if has_ranks => Awaited::TargetRank,
+            (Awaited::TargetRank, Token::Bare(rank)) => {
                 self.halves[1].rank = Some(rank.parse().ok()?);
                 let daughter = self.halves;
                 self.open_rule()?.daughters.push(daughter);
                 self.daughter_count += 1;
-                Expected::Source
+                Awaited::Source
             }
-            (Expected::TargetMark, Token::Arrow)
+            (Awaited::TargetMark, Token::Arrow)
                 if !has_ranks && self.halves.iter().all(|half| !half.is_quoted) =>
             {
                 let head = self.halves.map(|half| half.name);
-                self.rules.push(Rule {
-                    file: self.file,
-                    line: self.line,
-                    head,
-                    daughters: Vec::new(),
-                    weight: None,
-                });
-                Expected::Source
+                let Draft { file, line, .. } = *self;
+                self.rules.push(Rule { file, line, head, daughters: Vec::new(), weight: None });
+                Awaited::Source
             }
             _ => return None,
         };
@@ -156,8 +149,8 @@ impl Draft {
     }
 
     pub fn end_file(&self) -> Result<(), Mistake> {
-        match self.expected {
-            Expected::Source => Ok(()),
+        match self.awaited {
+            Awaited::Source => Ok(()),
             _ => Err((self.line, format!("the file ends within a rule; {FORM}"))),
         }
     }
@@ -169,12 +162,8 @@ impl Draft {
     }
 
     /// Adds the rules to those of the other files. A mistake comes with the number of its file.
-    pub fn finish(
-        mut self,
-        builder: &mut Builder,
-        roots: &mut Roots,
-    ) -> Result<(), (usize, Mistake)> {
-        let mut heads: HashSet<Names> = self.rules.iter().map(|rule| rule.head).collect();
+    pub fn finish(mut self, builder: &mut Builder) -> Result<(), (usize, Mistake)> {
+        let mut heads: HashSet<NameIds> = self.rules.iter().map(|rule| rule.head).collect();
         for category in builder.categories.all() {
             let labels = builder.categories.labels(category);
             heads.insert(labels.map(|label| Some(self.names.intern(&escape_label(label?)))));
@@ -187,7 +176,7 @@ impl Draft {
                 let head = self.build(rule, &known, builder);
                 start = start.or(head.map_err(|message| (rule.file, (rule.line, message)))?);
             }
-            roots.end_file(builder, start);
+            builder.roots.end_file(start);
         }
         Ok(())
     }
@@ -199,8 +188,8 @@ impl Draft {
         known: &Known,
         builder: &mut Builder,
     ) -> Result<Option<u32>, String> {
-        let spell = |names: Names| names.map(|name| Some(self.names.word(name?)));
-        let labels = |names: Names| spell(names).map(|label| label.map(unescape_label));
+        let spell = |names: NameIds| names.map(|name| Some(self.names.word(name?)));
+        let labels = |names: NameIds| spell(names).map(|label| label.map(unescape_label));
         let mut daughters = Vec::new();
         for halves in &rule.daughters {
             let names = halves.map(|half| half.name);
@@ -219,7 +208,7 @@ impl Draft {
             let category = is_category
                 .then(|| builder.categories.intern(labels(names).each_ref().map(Option::as_deref)));
             let ranks = halves.map(|half| half.rank.unwrap_or(0));
-            daughters.push(Daughter { category, names: spell(names), ranks });
+            daughters.push(RankedDaughter { category, names: spell(names), ranks });
         }
         ranked::put(&daughters, builder)?;
         let head = labels(rule.head);

@@ -5,7 +5,7 @@ use rulemill_bitext::{Link, Side};
 use crate::grammar::{Builder, Symbol};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Daughter<'a> {
+pub(super) struct RankedDaughter<'a> {
     /// `None` for words.
     pub category: Option<u32>,
     /// In the source and in the target; `None` is NIL.
@@ -15,7 +15,7 @@ pub(super) struct Daughter<'a> {
 }
 
 /// Makes the daughters the right-hand side of the builder's next rule.
-pub(super) fn put(daughters: &[Daughter<'_>], builder: &mut Builder) -> Result<(), String> {
+pub(super) fn put(daughters: &[RankedDaughter<'_>], builder: &mut Builder) -> Result<(), String> {
     if daughters.is_empty() || daughters.iter().any(|daughter| daughter.names == [None; 2]) {
         return Err(
             "this rule has no daughter, or one that is NIL/NIL; give each daughter a word \
@@ -33,7 +33,8 @@ pub(super) fn put(daughters: &[Daughter<'_>], builder: &mut Builder) -> Result<(
         }
     }
     let words = daughters.iter().filter(|daughter| daughter.category.is_none());
-    builder.pairing.extend(words.filter_map(|&Daughter { ranks: [source, target], .. }| {
+    builder.pairing.extend(words.filter_map(|word| {
+        let [source, target] = word.ranks;
         Some(Link { source: source.checked_sub(1)?, target: target.checked_sub(1)? })
     }));
     Ok(())
@@ -41,11 +42,11 @@ pub(super) fn put(daughters: &[Daughter<'_>], builder: &mut Builder) -> Result<(
 
 /// The daughters that are not NIL in a language, with their names and by their ranks there.
 fn in_order<'a>(
-    daughters: &[Daughter<'a>],
+    daughters: &[RankedDaughter<'a>],
     side: Side,
-) -> Result<Vec<(&'a str, Daughter<'a>)>, String> {
-    let name = |daughter: &Daughter<'a>| daughter.names[side as usize];
-    let rank = |daughter: &Daughter<'_>| daughter.ranks[side as usize];
+) -> Result<Vec<(&'a str, RankedDaughter<'a>)>, String> {
+    let name = |daughter: &RankedDaughter<'a>| daughter.names[side as usize];
+    let rank = |daughter: &RankedDaughter<'_>| daughter.ranks[side as usize];
     let mut present: Vec<_> =
         daughters.iter().filter_map(|daughter| Some((name(daughter)?, *daughter))).collect();
     present.sort_by_key(|(_, daughter)| rank(daughter));

@@ -9,9 +9,9 @@ use rulemill_reader::{FragmentLine, GlueLine, Lines, Place, TableFormat};
 
 use super::bank::Bank;
 use super::glue::Glue;
-use super::roots::Roots;
 use super::table::{self, Fragments};
 use super::{Mistake, paper, tokens};
+use crate::error::too_large;
 use crate::grammar::{Builder, NO_RULE, Notation};
 use crate::{Error, Grammar};
 
@@ -56,7 +56,6 @@ struct Reading {
     /// For a `fragment` table whose links do not tell.
     tree_side: Option<Side>,
     builder: Builder,
-    roots: Roots,
     glue: Glue,
     /// The last file with a line of glue.
     glue_file: Option<usize>,
@@ -66,7 +65,7 @@ struct Reading {
 impl Reading {
     fn add(&mut self, line: u64, text: &str) -> Result<(), Error> {
         let text = text.trim_ascii();
-        let Reading { paths, content, builder, roots, glue, glue_file, paper, .. } = self;
+        let Reading { paths, content, builder, glue, glue_file, paper, .. } = self;
         let mut is_glue = || {
             let Some(line) = GlueLine::parse(text) else { return false };
             glue.add(line);
@@ -79,10 +78,8 @@ impl Reading {
         }
         let on_this_line = |message| (line, message);
         let outcome = match content.get_or_insert_with(|| Content::of(text)) {
-            Content::Table(format) => {
-                table::read(*format, text, builder, roots).map_err(on_this_line)
-            }
-            Content::Fragments(fragments) => fragments.add(line, text, builder, roots),
+            Content::Table(format) => table::read(*format, text, builder).map_err(on_this_line),
+            Content::Fragments(fragments) => fragments.add(line, text, builder),
             Content::Bank(bank) => bank.add(line, text, builder),
             Content::Parses(bank) => bank.add_parse(line, text, builder),
             Content::Paper => paper.add(paths.len() - 1, line, text),
@@ -95,7 +92,6 @@ impl Reading {
     }
 
     fn end_file(&mut self) -> Result<(), Error> {
-        let Reading { builder, roots, .. } = self;
         let notation = match self.content.take() {
             None if self.glue_file == Some(self.paths.len() - 1) => return Ok(()),
             None => {
@@ -106,14 +102,14 @@ impl Reading {
             Some(Content::Table(TableFormat::Jsonl)) => Ok(Notation::Jsonl),
             Some(Content::Fragments(fragments)) => {
                 let likely_side = self.tree_side.unwrap_or(Side::Target);
-                fragments.finish(likely_side, builder, roots).map(Notation::Fragment)
+                fragments.finish(likely_side, &mut self.builder).map(Notation::Fragment)
             }
             Some(Content::Bank(bank) | Content::Parses(bank)) => {
                 bank.finish().map(|()| Notation::Paper)
             }
             Some(Content::Paper) => self.paper.end_file().map(|()| Notation::Paper),
         };
-        roots.end_file(builder, None);
+        self.builder.roots.end_file(None);
         let notation = notation.map_err(|mistake| self.placed(self.paths.len() - 1, mistake))?;
         self.notation = Some(match self.notation.unwrap_or(notation) {
             earlier if earlier == notation => notation,
@@ -124,14 +120,15 @@ impl Reading {
     }
 
     fn finish(mut self) -> Result<Grammar, Error> {
-        let built = std::mem::take(&mut self.paper).finish(&mut self.builder, &mut self.roots);
+        let built = std::mem::take(&mut self.paper).finish(&mut self.builder);
         built.map_err(|(file, mistake)| self.placed(file, mistake))?;
-        let Reading { paths, notation, mut builder, mut roots, glue, glue_file, .. } = self;
+        let Reading { paths, notation, mut builder, glue, glue_file, .. } = self;
         let in_file = |file: usize, message| Error::Grammar { path: paths[file].clone(), message };
         let notation = notation.unwrap_or(Notation::Paper);
-        let glued = glue.finish(notation, &mut builder, &mut roots);
+        let glued = glue.finish(notation, &mut builder);
         glued.map_err(|message| in_file(glue_file.unwrap_or(0), message))?;
-        let weights = roots.finish(&builder);
+        let roots = std::mem::take(&mut builder.roots);
+        let weights = roots.finish(&builder.rules, builder.categories.len());
         builder.finish(notation, weights).map_err(|message| in_file(0, message))
     }
 
@@ -172,9 +169,7 @@ impl Reading {
             }
         }
         match bytes_per_text_byte {
-            Some(ratio) => {
-                Err(crate::jobs::too_large((ratio * text_bytes as f64) as usize, 0).into())
-            }
+            Some(ratio) => Err(too_large((ratio * text_bytes as f64) as usize, 0).into()),
             None => self.finish(),
         }
     }

@@ -6,26 +6,19 @@ use rulemill_bitext::{Link, Side};
 use rulemill_reader::{FragmentLine, FragmentPart, TableFormat, TableLine, TableSymbol};
 use rulemill_writer::{FragmentToken, JsonRule, MosesLine, put_fragment_rule};
 
-use super::Mistake;
-use super::roots::Roots;
-use super::write::{Line, rounded};
+use super::{Line, Mistake, rounded};
 use crate::Grammar;
 use crate::grammar::{Builder, Labels, Symbol, escape};
 
-pub(super) fn read(
-    format: TableFormat,
-    text: &str,
-    builder: &mut Builder,
-    roots: &mut Roots,
-) -> Result<(), String> {
+pub(super) fn read(format: TableFormat, text: &str, builder: &mut Builder) -> Result<(), String> {
     let line = format.parse(text)?;
     if format == TableFormat::Moses {
         builder.escape_words()?;
     }
-    add_rule(&line, builder, roots)
+    add_rule(&line, builder)
 }
 
-fn add_rule(line: &TableLine<'_>, builder: &mut Builder, roots: &mut Roots) -> Result<(), String> {
+fn add_rule(line: &TableLine<'_>, builder: &mut Builder) -> Result<(), String> {
     fn both<'a>([source, target]: &'a [Cow<'_, str>; 2]) -> Labels<'a> {
         [Some(source), Some(target)]
     }
@@ -46,7 +39,7 @@ fn add_rule(line: &TableLine<'_>, builder: &mut Builder, roots: &mut Roots) -> R
     };
     builder.pairing.extend(line.links.iter().filter(joins_words));
     if let Some(head) = builder.end_read_rule(both(&line.head), line.counts.rule)? {
-        roots.add_table_rule(head, line.counts.rule);
+        builder.roots.add_table_rule(head, line.counts.rule);
     }
     Ok(())
 }
@@ -60,13 +53,7 @@ pub(super) struct Fragments {
 }
 
 impl Fragments {
-    pub fn add(
-        &mut self,
-        line: u64,
-        text: &str,
-        builder: &mut Builder,
-        roots: &mut Roots,
-    ) -> Result<(), Mistake> {
+    pub fn add(&mut self, line: u64, text: &str, builder: &mut Builder) -> Result<(), Mistake> {
         let fragment = FragmentLine::parse(text).ok_or_else(|| {
             let message = "this is not `LABEL(…) -> … ||| scores ||| links ||| counts`; give a table \
                            that rulemill wrote with ‹format fragment›";
@@ -76,37 +63,27 @@ impl Fragments {
             self.waiting.push((line, text.into()));
             return match Side::BOTH.map(|side| fragment.rule(side).is_ok()) {
                 [true, true] => Ok(()),
-                [true, false] => self.decide(Side::Source, builder, roots),
-                [false, _] => self.decide(Side::Target, builder, roots),
+                [true, false] => self.decide(Side::Source, builder),
+                [false, _] => self.decide(Side::Target, builder),
             };
         };
         let added = fragment.rule(side).and_then(|rule| {
             builder.fragment = builder.rules.intern_fragment(side, fragment.parts.iter().copied());
-            add_rule(&rule, builder, roots)
+            add_rule(&rule, builder)
         });
         added.map_err(|message| (line, message))
     }
 
-    fn decide(
-        &mut self,
-        side: Side,
-        builder: &mut Builder,
-        roots: &mut Roots,
-    ) -> Result<(), Mistake> {
+    fn decide(&mut self, side: Side, builder: &mut Builder) -> Result<(), Mistake> {
         self.tree_side = Some(side);
         let waiting = std::mem::take(&mut self.waiting);
-        waiting.into_iter().try_for_each(|(line, text)| self.add(line, &text, builder, roots))
+        waiting.into_iter().try_for_each(|(line, text)| self.add(line, &text, builder))
     }
 
     /// Gives the side with the trees, which is `likely_side` if no line told.
-    pub fn finish(
-        mut self,
-        likely_side: Side,
-        builder: &mut Builder,
-        roots: &mut Roots,
-    ) -> Result<Side, Mistake> {
+    pub fn finish(mut self, likely_side: Side, builder: &mut Builder) -> Result<Side, Mistake> {
         let side = self.tree_side.unwrap_or(likely_side);
-        self.decide(side, builder, roots).map(|()| side)
+        self.decide(side, builder).map(|()| side)
     }
 }
 

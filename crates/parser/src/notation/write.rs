@@ -4,28 +4,12 @@ use std::io::Write;
 use std::path::Path;
 
 use hashbrown::HashSet;
-use rulemill_bitext::Link;
 use rulemill_jobs::{Progress, Runner};
 use rulemill_writer::{Sink, format_extension};
 
-use super::{paper, table};
-use crate::grammar::{Fragment, Labels, Notation, ROOT_LABEL, Symbol};
+use super::{Line, paper, table};
+use crate::grammar::{Notation, ROOT_LABEL, Symbol};
 use crate::{Error, Grammar};
-
-/// A rule with one of its pairings, or a root.
-pub(super) struct Line<'a> {
-    pub head: Labels<'a>,
-    pub sides: [&'a [Symbol]; 2],
-    pub pairing: &'a [Link],
-    pub fragment: Option<Fragment>,
-    pub probability: f64,
-    pub weight: f64,
-}
-
-/// Nine significant digits: the last ones depend on the order of addition.
-pub(super) fn rounded(number: f64) -> f64 {
-    format!("{number:.8e}").parse().unwrap_or(number)
-}
 
 impl Grammar {
     /// Each rule as a line, without its end, in the notation that the grammar was read in. Lines

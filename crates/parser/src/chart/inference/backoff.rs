@@ -15,22 +15,15 @@ use std::ops::Range;
 
 use rulemill_bitext::{Side, Span};
 
-use super::guide::Guide;
-use super::{Inference, Item, Kind, NONE, Stop};
+use super::Inference;
+use crate::chart::guide::Guide;
+use crate::chart::{Item, Kind, LONE_DAUGHTER, NONE, Stop};
 use crate::grammar::Shape;
 use crate::{Search, bits};
 
-/// The label of a partly branching item with one daughter and no word of the master language.
-const LONE_DAUGHTER: u32 = u32::MAX;
-
-/// The number of daughters of a partly branching item.
-pub(super) fn daughter_count(item: Item) -> u32 {
-    if item.label == LONE_DAUGHTER { 1 } else { item.label }
-}
-
 /// A complete constituent of any category.
 #[derive(Clone, Copy, Debug)]
-struct Daughter {
+struct AnyDaughter {
     item: u32,
     /// In the master language.
     end: u32,
@@ -48,7 +41,7 @@ struct Gap {
 
 #[derive(Debug, Default)]
 pub(super) struct BackoffScratch {
-    daughters: Vec<Daughter>,
+    daughters: Vec<AnyDaughter>,
     /// The daughters by their start in the master language.
     rows: Vec<Range<usize>>,
     gaps: Vec<Gap>,
@@ -166,7 +159,7 @@ impl Inference<'_> {
     /// Starts the rules whose first daughter is `any`, and offers it to the rows to the left.
     pub(super) fn start_branching(&mut self, id: u32, any: Item) -> Result<(), Stop> {
         let other = bits::first_run(&self.scratch.covered).0;
-        let daughter = Daughter { item: id, end: any.span.end, other };
+        let daughter = AnyDaughter { item: id, end: any.span.end, other };
         let BackoffScratch { daughters, rows, .. } = &mut self.scratch.backoff;
         daughters.push(daughter);
         rows[any.span.start as usize].end = daughters.len();
@@ -176,7 +169,7 @@ impl Inference<'_> {
 
     /// Lets a partly branching item take the next word or daughter, or end.
     pub(super) fn advance_branching(&mut self, id: u32, item: Item) -> Result<(), Stop> {
-        let (Span { start, end }, daughters) = (item.span, daughter_count(item));
+        let (Span { start, end }, daughters) = (item.span, item.daughter_count());
         let reach = self.scratch.guide.reach;
         if end < reach {
             self.add_partial(daughters, Span::new(start, end + 1), id, None)?;
@@ -218,7 +211,7 @@ impl Inference<'_> {
         label: u32,
         span: Span,
         from: u32,
-        daughter: Option<Daughter>,
+        daughter: Option<AnyDaughter>,
     ) -> Result<(), Stop> {
         self.chart.spend(1)?;
         let scratch = &mut *self.scratch;

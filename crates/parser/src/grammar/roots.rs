@@ -2,14 +2,16 @@
 
 use hashbrown::HashSet;
 
-use crate::grammar::Builder;
+use super::Rules;
 
 #[derive(Debug, Default)]
-pub(super) struct Roots {
+pub(crate) struct Roots {
     /// By category, from the files that have ended.
     weights: Vec<f64>,
     /// The same for the table that is being read: the counts of its left-hand sides.
     table: Vec<f64>,
+    /// The categories and weights that the file that is being read states as its roots.
+    pub stated: Vec<(u32, f64)>,
     /// The categories that a glue grammar or the first rule in the paper's notation names.
     pub starts: Vec<u32>,
 }
@@ -25,8 +27,8 @@ impl Roots {
     }
 
     /// A file's roots are those that it states, or else its `start` or its table's left-hand sides.
-    pub fn end_file(&mut self, builder: &mut Builder, start: Option<u32>) {
-        let mut weighted = std::mem::take(&mut builder.stated_roots);
+    pub fn end_file(&mut self, start: Option<u32>) {
+        let mut weighted = std::mem::take(&mut self.stated);
         let table = std::mem::take(&mut self.table);
         if weighted.is_empty() {
             self.starts.extend(start);
@@ -37,8 +39,7 @@ impl Roots {
 
     /// Each category's weight. One that is only ever a part of a start is no root: so glue replaces
     /// the roots of its table, and a file of words adds none to a file of sentence rules.
-    pub fn finish(mut self, builder: &Builder) -> Vec<f64> {
-        let (rules, categories) = (&builder.rules, builder.categories.len());
+    pub fn finish(mut self, rules: &Rules, categories: usize) -> Vec<f64> {
         self.weights.resize(categories, 0.0);
         let totals = rules.totals(categories);
         for &start in &self.starts {

@@ -4,21 +4,23 @@
 //! item can take next is already there. The constituents that are NIL in the master language have
 //! rows of their own, by their start in the other language, and come first.
 
+mod backoff;
+
 use std::ops::Range;
 
 use rulemill_bitext::{Alignment, Side, Span};
 
-use super::backoff::BackoffScratch;
+use self::backoff::BackoffScratch;
 use super::guide::Guide;
 use super::pairing::OwnWords;
 use super::{Chart, Item, Kind, NONE, Stop};
-use crate::grammar::{Step, StepKind, Trie};
+use crate::grammar::{StepKind, Trie, TrieStep};
 use crate::{Grammar, Search, bits};
 
 /// A word or a passive item, as an active item takes it.
 #[derive(Clone, Copy, Debug)]
 struct Daughter {
-    step: Step,
+    step: TrieStep,
     /// `NONE` for a word.
     item: u32,
     /// Where it ends in the master language; 0 if it is NIL there.
@@ -40,21 +42,21 @@ struct Dotted {
 /// Storage that is reused from pair to pair.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    pub(super) guide: Guide,
+    guide: Guide,
     passives: Vec<Daughter>,
     /// The passive items of one row and one category. With backoff a row has all categories, and
     /// an active item wants few.
-    groups: Vec<(Step, Range<usize>)>,
+    groups: Vec<(TrieStep, Range<usize>)>,
     /// The groups by their start in the master language.
     rows: Vec<Range<usize>>,
     /// The passive items that are NIL there, by their start in the other language.
     nil_rows: Vec<Range<usize>>,
     /// The bit vector of the item that is being extended.
-    pub(super) covered: Vec<u64>,
+    covered: Vec<u64>,
     /// That of the item that is being inferred.
-    pub(super) joined: Vec<u64>,
+    joined: Vec<u64>,
     own_words: OwnWords,
-    pub(super) backoff: BackoffScratch,
+    backoff: BackoffScratch,
 }
 
 impl Scratch {
@@ -88,30 +90,20 @@ impl Inference<'_> {
     /// Fills the chart, and appends the items that meet the success condition to `roots`.
     pub fn run(&mut self, roots: &mut Vec<u32>) -> Result<(), Stop> {
         let (length, other_length) = (self.master_words.len(), self.other_words.len());
-        let Scratch {
-            guide,
-            passives,
-            groups,
-            rows,
-            nil_rows,
-            covered,
-            joined,
-            own_words,
-            backoff,
-        } = &mut *self.scratch;
-        guide.start_pair(self.alignment, self.master, self.search);
-        own_words.clear();
+        let scratch = &mut *self.scratch;
+        scratch.guide.start_pair(self.alignment, self.master, self.search);
+        scratch.own_words.clear();
         if self.grammar.backoff.is_some() {
-            backoff.start_pair(guide, length, other_length);
+            scratch.backoff.start_pair(&scratch.guide, length, other_length);
         }
-        passives.clear();
-        groups.clear();
-        for (rows, length) in [(rows, length), (nil_rows, other_length)] {
+        scratch.passives.clear();
+        scratch.groups.clear();
+        for (rows, length) in [(&mut scratch.rows, length), (&mut scratch.nil_rows, other_length)] {
             rows.clear();
             rows.resize(length + 1, 0..0);
         }
-        covered.resize(self.chart.blocks, 0);
-        joined.resize(self.chart.blocks, 0);
+        scratch.covered.resize(self.chart.blocks, 0);
+        scratch.joined.resize(self.chart.blocks, 0);
 
         if self.trie.state(Trie::ROOT).expects(StepKind::OtherWord)
             || self.grammar.backoff.is_some()
@@ -162,7 +154,7 @@ impl Inference<'_> {
                     self.advance(Dotted { item: next, state, span, own_words })?;
                 }
                 Kind::Passive => {
-                    let step = Step::new(kind, item.label);
+                    let step = TrieStep::new(kind, item.label);
                     let other = bits::first_run(&self.scratch.covered).0;
                     let passive = Daughter { step, item: next, end: item.span.end, other };
                     self.scratch.passives.push(passive);
@@ -362,7 +354,7 @@ impl Inference<'_> {
     }
 
     /// Makes a constituent with the bit vector `Scratch::covered`.
-    pub(super) fn add_constituent(
+    fn add_constituent(
         &mut self,
         category: u32,
         span: Span,
@@ -376,12 +368,12 @@ impl Inference<'_> {
     }
 
     fn master_word(&self, position: u32) -> Daughter {
-        let step = Step::new(StepKind::MasterWord, self.master_words[position as usize]);
+        let step = TrieStep::new(StepKind::MasterWord, self.master_words[position as usize]);
         Daughter { step, item: NONE, end: position + 1, other: Span::default() }
     }
 
     fn other_word(&self, position: u32) -> Daughter {
-        let step = Step::new(StepKind::OtherWord, self.other_words[position as usize]);
+        let step = TrieStep::new(StepKind::OtherWord, self.other_words[position as usize]);
         Daughter { step, item: NONE, end: 0, other: Span::new(position, position + 1) }
     }
 }
