@@ -6,8 +6,6 @@
 use rulemill_bitext::{Alignment, LinkIndex, Phrase, Rule, Side, Span};
 use serde::{Deserialize, Serialize};
 
-use crate::Outcome;
-
 /// Where unaligned words go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -20,6 +18,17 @@ pub enum Unaligned {
         /// The most rules that attachments may add to one pair.
         cap: u64,
     },
+}
+
+/// How the extraction of one pair went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Every rule was given.
+    Complete,
+    /// The pair has more attachments than [`Unaligned::All`] allows, so its
+    /// unaligned words were attached as high as possible only.
+    Capped,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -105,16 +114,15 @@ impl Attacher {
             let edges_of = |owner: usize| {
                 let tight: Span = self.boxes[owner].on(side);
                 let wide = self.index.widen(side, tight, u32::MAX);
-                [(false, wide.start, tight.start), (true, tight.end, wide.end)].map(
-                    |(is_end, lowest, highest)| Edge {
-                        side,
-                        owner,
-                        is_end,
-                        lowest,
-                        highest,
-                        position: 0,
-                    },
-                )
+                let edge = |is_end, lowest, highest| Edge {
+                    side,
+                    owner,
+                    is_end,
+                    lowest,
+                    highest,
+                    position: 0,
+                };
+                [edge(false, wide.start, tight.start), edge(true, tight.end, wide.end)]
             };
             let [start, end] = edges_of(0);
             self.edges.push(start);

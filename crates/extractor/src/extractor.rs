@@ -4,7 +4,7 @@ use rulemill_bitext::{LinkIndex, Rule, Side, Structure};
 use rulemill_factorizer::Factorizer;
 use serde::{Deserialize, Serialize};
 
-use crate::attach::Attacher;
+use crate::attach::{Attacher, Outcome};
 use crate::ghkm::Composer;
 use crate::hiero::Hiero;
 use crate::minimal::Minimal;
@@ -45,17 +45,6 @@ impl Kind {
     pub fn has_fractions(&self) -> bool {
         matches!(self, Kind::Hiero(options) if !options.whole_counts)
     }
-}
-
-/// How the extraction of one pair went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Every rule was given.
-    Complete,
-    /// The pair has more attachments than [`Unaligned::All`](crate::Unaligned::All) allows, so its
-    /// unaligned words were attached as high as possible only.
-    Capped,
 }
 
 /// Extracts one kind of rule. Keep one for each thread: it reuses its arrays from pair to pair.

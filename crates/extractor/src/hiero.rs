@@ -84,7 +84,7 @@ impl Hiero {
             self.inner.clear();
             self.inner.extend(inside.map(|&gap| (gap, index.within(Side::Source, gap.source))));
 
-            let mut search = Search { options, whole, gaps: &mut self.gaps };
+            let mut search = GapSearch { options, whole, gaps: &mut self.gaps };
             let start = Remainder {
                 position: whole.source.start,
                 symbols: 0,
@@ -117,13 +117,13 @@ struct Remainder {
     links: u32,
 }
 
-struct Search<'a> {
+struct GapSearch<'a> {
     options: &'a HieroOptions,
     whole: Phrase,
     gaps: &'a mut Vec<Phrase>,
 }
 
-impl Search<'_> {
+impl GapSearch<'_> {
     /// Visits the gaps so far, and every way to add more from `candidates`. The depth is at most
     /// `max_nonterminals`.
     fn run(

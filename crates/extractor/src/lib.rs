@@ -24,8 +24,8 @@ mod minimal;
 mod phrase;
 mod reordering;
 
-pub use attach::Unaligned;
-pub use extractor::{Extractor, Kind, Outcome};
+pub use attach::{Outcome, Unaligned};
+pub use extractor::{Extractor, Kind};
 pub use frontier::Frontier;
 pub use ghkm::GhkmOptions;
 pub use hiero::HieroOptions;

@@ -31,7 +31,7 @@ struct Start {
 
 /// A maximal run of positions over which u(·, y) or l(·, y) is constant.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct BoundStep {
     value: i64,
     /// The first start in the run, if any is left.
     leader: u32,
@@ -40,7 +40,7 @@ struct Step {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Candidates {
     starts: Vec<Start>,
-    steps: [Vec<Step>; 2],
+    steps: [Vec<BoundStep>; 2],
     last: u32,
     /// f(last, y).
     last_f: i64,
@@ -97,7 +97,7 @@ impl Candidates {
         }
         // Steps 3b and 3c: f can only have come to rise where a raised step begins.
         for bound in 0..2 {
-            while let Some(&Step { leader, .. }) = self.steps[bound].last()
+            while let Some(&BoundStep { leader, .. }) = self.steps[bound].last()
                 && leader != NONE
                 && self.starts[leader as usize].drop < 0
             {
@@ -135,7 +135,7 @@ impl Candidates {
                 }
                 step.value = value;
             }
-            _ => self.steps[bound].push(Step { value, leader: NONE }),
+            _ => self.steps[bound].push(BoundStep { value, leader: NONE }),
         }
     }
 

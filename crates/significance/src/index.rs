@@ -3,9 +3,9 @@
 use rulemill_bitext::Cancel;
 
 use crate::fisher::Fisher;
-use crate::part::{Occurrences, Part, hash_of};
+use crate::part::{Occurrences, Part};
+use crate::sorter::hash_of;
 use crate::text::{END, Text};
-use crate::{Tester, Threshold};
 
 /// A part ends with the first word that brings it to this size, so that its table is built in the
 /// processor's cache and there is work for many threads.
@@ -155,11 +155,6 @@ impl Index {
         let extra: usize = parts().map(|part| part.extra_bytes(self.pairs())).sum();
         let words: usize = parts().map(|part| part.positions.len()).sum();
         (extra as u64).saturating_sub(words as u64 * LEAST_EXTRA_BYTES_PER_WORD)
-    }
-
-    /// A tester for one thread.
-    pub fn tester(&self, threshold: Threshold) -> Tester<'_> {
-        Tester::new(self, threshold.value(self.pairs()))
     }
 
     pub(crate) fn pairs(&self) -> u32 {

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use rulemill_bitext::Cancel;
 
 use crate::bits::PairSet;
-use crate::sorter::Sorter;
+use crate::sorter::{NO_SET, Repeat, Sorter};
 use crate::text::Text;
 
 /// A phrase gets a set of its pairs if it is in one pair of so many.
@@ -20,35 +20,6 @@ const BYTES_PER_REPEAT: usize = (size_of::<Repeat>() + 1) * 16 / 7;
 
 /// What the smallest hash table takes besides.
 const TABLE_BYTES: usize = 128;
-
-const NO_SET: u16 = u16::MAX;
-
-/// A phrase that occurs several times.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Repeat {
-    /// Its occurrences are `positions[start..][..occurrences]`.
-    start: u32,
-    pub occurrences: u32,
-    /// One of those positions, to check the words at.
-    example: u32,
-    /// How many sentence pairs they lie in.
-    pairs: u32,
-    length: u16,
-    /// An index into `sets`, or `NO_SET`.
-    set: u16,
-}
-
-impl Repeat {
-    /// Its pairs are still to be counted.
-    pub fn new(positions: &[u32], start: u32, length: usize) -> Repeat {
-        let (occurrences, example) = (positions.len() as u32, positions[0]);
-        Repeat { start, occurrences, example, pairs: 0, length: length as u16, set: NO_SET }
-    }
-
-    fn range(&self) -> Range<usize> {
-        self.start as usize..(self.start + self.occurrences) as usize
-    }
-}
 
 /// Where a phrase occurs.
 #[derive(Clone, Copy, Debug)]
@@ -89,19 +60,6 @@ pub(crate) struct Part {
     /// 2, unless memory is short.
     least_occurrences: u32,
     sets: Vec<PairSet>,
-}
-
-/// The hash of a phrase, from that of the phrase without its last word.
-#[inline]
-pub(crate) fn extend_hash(hash: u64, word: u32) -> u64 {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-    let product = u128::from(hash ^ (u64::from(word) + 1)) * u128::from(GOLDEN_RATIO);
-    product as u64 ^ (product >> u64::BITS) as u64
-}
-
-#[inline]
-pub(crate) fn hash_of(phrase: &[u32]) -> u64 {
-    phrase.iter().fold(0, |hash, &word| extend_hash(hash, word))
 }
 
 impl Part {

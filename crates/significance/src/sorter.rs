@@ -1,12 +1,55 @@
 //! Sorts the positions of a part by the words that follow them.
 
+use std::ops::Range;
+
 use rulemill_bitext::Cancel;
 
-use crate::part::{Repeat, extend_hash};
 use crate::text::{END, Text};
 
 /// The most positions that are sorted with a copy of their words beside them, which is faster.
 const MOST_KEYS: usize = 1 << 20;
+
+pub(crate) const NO_SET: u16 = u16::MAX;
+
+/// A phrase that occurs several times.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Repeat {
+    /// Its occurrences are `positions[start..][..occurrences]`.
+    pub start: u32,
+    pub occurrences: u32,
+    /// One of those positions, to check the words at.
+    pub example: u32,
+    /// How many sentence pairs they lie in.
+    pub pairs: u32,
+    pub length: u16,
+    /// An index into its part's `sets`, or `NO_SET`.
+    pub set: u16,
+}
+
+impl Repeat {
+    /// Its pairs are still to be counted.
+    fn new(positions: &[u32], start: u32, length: usize) -> Repeat {
+        let (occurrences, example) = (positions.len() as u32, positions[0]);
+        Repeat { start, occurrences, example, pairs: 0, length: length as u16, set: NO_SET }
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.occurrences) as usize
+    }
+}
+
+/// The hash of a phrase, from that of the phrase without its last word.
+#[inline]
+fn extend_hash(hash: u64, word: u32) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    let product = u128::from(hash ^ (u64::from(word) + 1)) * u128::from(GOLDEN_RATIO);
+    product as u64 ^ (product >> u64::BITS) as u64
+}
+
+#[inline]
+pub(crate) fn hash_of(phrase: &[u32]) -> u64 {
+    phrase.iter().fold(0, |hash, &word| extend_hash(hash, word))
+}
 
 /// Sorts positions word by word, and notes the repeated phrases on its way.
 pub(crate) struct Sorter<'a> {

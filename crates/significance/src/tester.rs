@@ -1,10 +1,10 @@
 //! Counts the sentence pairs of one phrase pair after another, and tests them.
 
-use crate::Index;
 use crate::bits::PairSet;
 use crate::fisher::Overlap;
 use crate::part::{Occurrences, Part};
 use crate::text::Text;
+use crate::{Index, Threshold};
 
 /// Searching a sentence for a phrase costs about as much as looking at this many occurrences.
 const SEARCH_COST: usize = 64;
@@ -40,23 +40,27 @@ struct Scratch {
     shared: Vec<u32>,
 }
 
+impl Index {
+    /// A tester for one thread.
+    pub fn tester(&self, threshold: Threshold) -> Tester<'_> {
+        let threshold = threshold.value(self.pairs());
+        let (phrase, list, picked, pairs, shared, coming) = Default::default();
+        Tester {
+            index: self,
+            threshold,
+            keeps_singles: f64::from(self.pairs()).ln() >= threshold,
+            source: Source { phrase, list, set: PairSet::new(self.pairs()) },
+            scratch: Scratch { seen: PairSet::new(self.pairs()), pairs, shared },
+            picked,
+            coming,
+        }
+    }
+}
+
 impl<'a> Tester<'a> {
     /// The memory of a tester in a corpus of so many pairs, if a phrase occurs once in each.
     pub fn bytes(pairs: u64) -> u64 {
         2 * PairSet::bytes(pairs as u32) as u64 + 3 * pairs * size_of::<u32>() as u64
-    }
-
-    pub(crate) fn new(index: &'a Index, threshold: f64) -> Tester<'a> {
-        let (phrase, list, picked, pairs, shared, coming) = Default::default();
-        Tester {
-            index,
-            threshold,
-            keeps_singles: f64::from(index.pairs()).ln() >= threshold,
-            source: Source { phrase, list, set: PairSet::new(index.pairs()) },
-            scratch: Scratch { seen: PairSet::new(index.pairs()), pairs, shared },
-            picked,
-            coming,
-        }
     }
 
     /// Fetches what the tests of the next `count` phrase pairs will read. It changes no result, but
