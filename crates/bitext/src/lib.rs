@@ -39,7 +39,7 @@ pub use layout::{Item, Layout};
 pub use message::{Message, Setting};
 pub use pair::{OwnedPair, Pair, Structure, Syntax};
 pub use parse_tree::{Constituent, ParseTree};
-pub use problem::{Cause, Place, Problem};
+pub use problem::{Cause, Origin, Place, Problem};
 pub use read_error::ReadError;
 pub use rule::{Phrase, Rule};
 pub use sentence::Sentence;

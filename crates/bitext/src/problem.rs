@@ -1,7 +1,7 @@
 //! Why one pair is skipped.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +18,17 @@ impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}:{}", self.path.display(), self.line)
     }
+}
+
+/// Where a pair comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin<'a> {
+    /// The file, or that of the source if each side has its own.
+    pub path: &'a Path,
+    /// The line on which the pair starts, from 1.
+    pub line: u64,
+    /// What the file calls the pair, such as a translation unit's `tuid`.
+    pub id: Option<&'a str>,
 }
 
 /// The kinds of problem.
@@ -44,6 +55,18 @@ pub enum Cause {
     Malformed,
     /// The parser gave no tree. Parsers do that, so it is not held against the corpus.
     FailedParse,
+    /// A translation unit or a JSON object lacks one of the two languages.
+    MissingTranslation,
+    /// A side of a raw pair has too few words.
+    TooShort,
+    /// A side of a raw pair has too many words.
+    TooLong,
+    /// One side of a raw pair has too many times the words of the other.
+    LengthRatio,
+    /// A word of a raw pair is too long to be one.
+    LongWord,
+    /// An earlier raw pair has the same words.
+    Duplicate,
 }
 
 impl Cause {
@@ -60,6 +83,12 @@ impl Cause {
             Cause::Mismatch => "files disagree",
             Cause::Malformed => "malformed record",
             Cause::FailedParse => "failed parse",
+            Cause::MissingTranslation => "missing translation",
+            Cause::TooShort => "too short",
+            Cause::TooLong => "too long",
+            Cause::LengthRatio => "length ratio",
+            Cause::LongWord => "long word",
+            Cause::Duplicate => "duplicate",
         }
     }
 
@@ -80,12 +109,13 @@ impl Cause {
             Cause::Mismatch => "check that the files come from the same corpus, in the same order",
             Cause::Malformed => "mend it, or write the file again",
             Cause::FailedParse => "parse the sentence again if you need its rules",
+            _ => "change the settings for raw text if you need the pair",
         }
     }
 
     /// Whether it counts for the settings `strict` and `max_bad`.
     pub fn is_bad(self) -> bool {
-        self != Cause::FailedParse
+        self < Cause::FailedParse
     }
 }
 
@@ -103,15 +133,26 @@ pub struct Problem {
     pub detail: String,
     /// The pair's record in each file, by the name of that file's flag.
     pub records: Vec<(&'static str, String)>,
+    /// Whether it is raw text. Then `detail` ends with any remedy, which depends on the format.
+    #[doc(hidden)]
+    pub is_raw: bool,
 }
 
 impl Problem {
     #[doc(hidden)]
     pub fn new(pair: u64, place: Place, cause: Cause, detail: String) -> Problem {
-        Problem { pair, place, cause, detail, records: Vec::new() }
+        Problem { pair, place, cause, detail, records: Vec::new(), is_raw: false }
+    }
+
+    /// Whether it is the corpus' fault. Raw text is expected to have empty sides.
+    pub fn is_bad(&self) -> bool {
+        self.cause.is_bad() && !(self.is_raw && self.cause == Cause::EmptySide)
     }
 
     pub(crate) fn explanation(&self) -> String {
+        if self.is_raw {
+            return format!("{}: {}", self.cause.name(), self.detail);
+        }
         format!("{}: {}; {}", self.cause.name(), self.detail, self.cause.remedy())
     }
 }

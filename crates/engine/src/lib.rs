@@ -20,6 +20,7 @@ mod runner;
 pub use error::{Error, WriteError};
 pub use progress::ProgressReport;
 pub use runner::Runner;
+pub use steps::Work;
 
 // For rulemill's own crates only.
 #[doc(hidden)]
@@ -28,6 +29,8 @@ pub mod budget;
 pub mod codec;
 #[doc(hidden)]
 pub mod ordered;
+#[doc(hidden)]
+pub mod steps;
 #[doc(hidden)]
 pub mod store;
 #[doc(hidden)]

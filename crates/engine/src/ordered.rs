@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_channel::{Sender, bounded};
 
@@ -98,6 +99,43 @@ pub fn ordered_tasks<I: Sync, S: Send, T: Send>(
         Some((number as u64, make(state, tasks.get(number)?)))
     };
     ordered(threads.min(tasks.len()), window, new_state, make, take).map(drop)
+}
+
+/// State that the workers of [`ordered`] use one at a time, in the order of their results.
+#[derive(Default)]
+pub struct InTurns<T> {
+    /// The number whose turn it is, and the state.
+    shared: Mutex<(u64, T)>,
+    has_moved_on: Condvar,
+}
+
+/// Dropping it lets the next go on, also after a failure.
+pub struct Turn<'a, T>(&'a InTurns<T>, u64);
+
+impl<T> InTurns<T> {
+    /// Every number from 0 must claim its turn, before anything that can fail.
+    pub fn claim(&self, number: u64) -> Turn<'_, T> {
+        Turn(self, number)
+    }
+}
+
+impl<T> Turn<'_, T> {
+    pub fn take<R>(self, work: impl FnOnce(&mut T) -> R) -> R {
+        work(&mut self.wait().1)
+    }
+
+    fn wait(&self) -> MutexGuard<'_, (u64, T)> {
+        let shared = self.0.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = self.0.has_moved_on.wait_while(shared, |shared| shared.0 != self.1);
+        shared.unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T> Drop for Turn<'_, T> {
+    fn drop(&mut self) {
+        self.wait().0 += 1;
+        self.0.has_moved_on.notify_all();
+    }
 }
 
 #[cfg(test)]

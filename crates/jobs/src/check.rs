@@ -26,12 +26,32 @@ impl Worker for Profiler {
     }
 }
 
-/// The profile of the good pairs, and the tally of all. No share of bad pairs stops it.
+/// A corpus to describe. No share of bad pairs stops that.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Check {
+    /// The corpus.
+    pub input: Input,
+}
+
+impl Check {
+    /// For all of `input`.
+    pub fn new(input: Input) -> Check {
+        Check { input }
+    }
+
+    /// Gives the profile of the good pairs, and the tally of all.
+    pub fn run(&self, runner: &Runner) -> Result<(Profile, Tally), Error> {
+        let mut input = self.input.clone();
+        input.corpus.options.max_bad = 1.0;
+        let (tally, workers) = input.scan(runner, FIXED_BATCH, Profiler::default, Ok)?;
+        let mut profile = Profile::default();
+        workers.into_iter().for_each(|worker| profile.merge(worker.profile));
+        Ok((profile, tally))
+    }
+}
+
+/// [`Check::run`] as a function.
 pub fn check(input: &Input, runner: &Runner) -> Result<(Profile, Tally), Error> {
-    let mut input = input.clone();
-    input.corpus.options.max_bad = 1.0;
-    let (tally, workers) = input.scan(runner, FIXED_BATCH, Profiler::default, Ok)?;
-    let mut profile = Profile::default();
-    workers.into_iter().for_each(|worker| profile.merge(worker.profile));
-    Ok((profile, tally))
+    Check::new(input.clone()).run(runner)
 }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use rulemill_bitext::{Pair, Sentence, Side};
-use rulemill_encoded::{BatchDecoder, Lexicon, SharedLexicon, Spelling};
+use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon, SharedLexicon, Spelling};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::codec;
 use rulemill_engine::store::{Piece, Store};
@@ -120,27 +120,22 @@ impl EncodedCorpus {
     ) -> Result<(), Error> {
         let (mut decoder, mut texts) = (BatchDecoder::default(), <[String; 3]>::default());
         self.batches().read(0..self.tally.pairs, |batch, pairs| {
-            decoder.for_each(batch, pairs, self.tree_side, |pair| {
-                let [source, target, labels] = self.spell(pair.ids, &mut texts);
-                visit(&Pair { line: pair.line, source, target, labels, structure: pair.structure })
-            })
+            decoder
+                .for_each(batch, pairs, self.tree_side, |pair| visit(&self.spell(pair, &mut texts)))
         })
     }
 
-    /// A pair's source, target and labels, whose text is put in `texts`.
-    pub(crate) fn spell<'a>(
-        &self,
-        ids: &[Vec<u32>; 3],
-        texts: &'a mut [String; 3],
-    ) -> [Sentence<'a>; 3] {
+    /// The pair with its words, whose text is put in `texts`.
+    pub(crate) fn spell<'a>(&self, pair: CodedPair<'a>, texts: &'a mut [String; 3]) -> Pair<'a> {
         let lexicon = &self.lexicon;
         let vocabularies =
             [lexicon.words(Side::Source), lexicon.words(Side::Target), lexicon.labels()];
-        for ((text, ids), vocabulary) in texts.iter_mut().zip(ids).zip(vocabularies) {
+        for ((text, ids), vocabulary) in texts.iter_mut().zip(pair.ids).zip(vocabularies) {
             text.clear();
             text.extend(ids.iter().flat_map(|&id| [" ", vocabulary.word(id)]).skip(1));
         }
-        texts.each_ref().map(|text| Sentence::new(text))
+        let [source, target, labels] = texts.each_ref().map(|text| Sentence::new(text));
+        Pair { line: pair.line, source, target, labels, structure: pair.structure }
     }
 
     /// Runs `pass` into the piece `name`, and stores with it what `make_plan` gives.

@@ -10,7 +10,7 @@ use rulemill_inducer::{
 use rulemill_reader::{Lines, Place};
 use rulemill_writer::{Output, Sink};
 
-use crate::{Error, Progress, Runner};
+use crate::{Error, JobFiles, Progress, Runner};
 
 /// How many of the pairs that are not regenerated a warning names.
 const NAMED_PAIRS: usize = 5;
@@ -101,6 +101,13 @@ impl Induce {
         Induce { bitext: vec![bitext], ..Induce::default() }
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        let texts = self.bitext.iter().chain(self.sides.as_flattened()).chain(&self.lexicons);
+        let files = JobFiles::default().reading(texts.filter_map(Lines::path));
+        files.writing("output", &self.output).writing("per-pair", &self.per_pair)
+    }
+
     /// Writes the rules to [`Self::output`].
     pub fn run(&self, runner: &Runner) -> Result<Induced, Error> {
         self.validate()?;
@@ -132,6 +139,7 @@ impl Induce {
     }
 
     fn validate(&self) -> Result<(), Error> {
+        self.files().check()?;
         self.settings.validate().map_err(|error| Error::Usage(error.to_string()))?;
         let mistake = if self.bitext.is_empty() && self.sides.is_empty() {
             "give ‹bitext› with lines of `source ||| target`, or ‹source› and ‹target›"

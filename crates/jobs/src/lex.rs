@@ -12,7 +12,7 @@ use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Output, Sink, WORD_TABLE_SPELLING, write_translation};
 
 use crate::lexicon::LexiconPass;
-use crate::{Error, Input, Runner};
+use crate::{Error, Input, JobFiles, Runner};
 
 /// Two word tables to make.
 #[derive(Clone, Debug)]
@@ -46,6 +46,11 @@ impl Lex {
         })
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        self.input.files().writing("output", Lex::paths(&self.prefix))
+    }
+
     /// Writes the tables.
     pub fn run(&self, runner: &Runner) -> Result<Tally, Error> {
         if self.prefix == Path::new("-") || self.prefix.to_string_lossy().ends_with('/') {
@@ -54,6 +59,7 @@ impl Lex {
                     .into(),
             ));
         }
+        self.files().check()?;
         let [f2e, e2f] = Lex::paths(&self.prefix).map(|path| Output::create(Some(&path)));
         let outputs = [Mutex::new(f2e?), Mutex::new(e2f?)];
         let (lexicon, tally) = self.count(WORD_TABLE_SPELLING, runner)?;

@@ -1,7 +1,9 @@
 //! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
 
 use rulemill_bitext::Pair;
-use rulemill_encoded::{BatchEncoder, Lexicon, LexiconEstimate, SharedLexicon, Spelling};
+use rulemill_encoded::{
+    BatchEncoder, CodedPair, Lexicon, LexiconEstimate, SharedLexicon, Spelling,
+};
 use rulemill_engine::budget::Budget;
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;
@@ -39,7 +41,7 @@ impl Worker for Encoder<'_> {
     fn add(&mut self, pair: &Pair<'_>) {
         self.encoder.add(pair);
         if let Some(statistics) = &mut self.statistics {
-            statistics.add(pair);
+            statistics.add(pair.structure);
         }
     }
 
@@ -85,9 +87,20 @@ impl LexiconPass<'_> {
             lexicon: &lexicon,
             keeps_batches: self.keeps_batches,
         };
-        let outcome = self
-            .input
-            .scan(runner, FULL_BATCH, new_worker, |batch| check_size().and_then(|()| take(batch)));
+        let take = |batch| check_size().and_then(|()| take(batch));
+        let outcome = match self.input.aligner() {
+            None => self.input.scan(runner, FULL_BATCH, new_worker, take),
+            Some(aligner) => {
+                // The aligner has numbered the words already, so they need not become text again.
+                let linked = aligner.linked(runner)?;
+                let numbers = lexicon.numbers_of(linked.lexicon());
+                let add = |worker: &mut Encoder<'_>, pair: CodedPair<'_>, _: &mut _| {
+                    worker.encoder.add_coded(&pair, &numbers);
+                    worker.statistics.iter_mut().for_each(|own| own.add(pair.structure));
+                };
+                linked.scan_coded(runner, new_worker, add, take)
+            }
+        };
         let outcome = outcome.and_then(|(tally, workers)| {
             let mut counters = Vec::new();
             for worker in workers {
@@ -109,12 +122,7 @@ impl LexiconPass<'_> {
 
     /// Reads the whole corpus in constant memory, to say what budget would do.
     fn measure(&self, runner: &Runner) -> Error {
-        match (Input { rejects: None, ..self.input.clone() }).scan(
-            runner,
-            FULL_BATCH,
-            LexiconEstimate::default,
-            Ok,
-        ) {
+        match self.input.without_rejects().scan(runner, FULL_BATCH, LexiconEstimate::default, Ok) {
             Ok((_, workers)) => {
                 let mut estimate = LexiconEstimate::default();
                 workers.into_iter().for_each(|worker| estimate.merge(worker));

@@ -1,5 +1,5 @@
-//! One module for each command. A job takes its pairs from files or from memory, runs the stages
-//! on the engine, and gives its results to a file, a writer or the caller.
+//! The jobs behind the commands. A job takes its pairs from an [`Input`], runs the stages on the
+//! engine, and gives its results to a file, a writer or the caller.
 //!
 //! ```
 //! use rulemill_jobs::{Extract, Runner};
@@ -15,40 +15,42 @@ mod align;
 mod check;
 mod encoded;
 mod extract;
+mod files;
 mod induce;
+mod input;
 mod lex;
 mod lexicon;
 mod links;
 mod list;
 mod prepare;
-mod rejects;
 mod rules;
 mod scan;
 mod statistics;
 mod train;
 mod translate;
-mod work;
 
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
-pub use check::check;
+pub use check::{Check, check};
 pub use encoded::EncodedCorpus;
 pub use extract::{Entries, Extract, Extracted, Reordering, Step};
+pub use files::JobFiles;
 pub use induce::{Induce, Induced};
+pub use input::Input;
 pub use lex::Lex;
 pub use links::{Accuracy, Links};
-pub use list::{Listed, Listing, list, list_to};
+pub use list::{List, Listed, Listing, list, list_to};
 pub use prepare::{Cleaning, Prepare, Prepared, PreparedPair};
 pub use rulemill_engine::{Error, ProgressReport, Runner};
 pub use rulemill_reader::Lines;
 pub use rules::{RuleFinder, list_rules};
-pub use scan::{Input, Worker};
-pub use statistics::{Survey, merge_statistics, statistics};
+pub use scan::{Worker, Written};
+pub use statistics::{Stats, Survey, merge_statistics, statistics};
 pub use train::{Train, TrainStep, Trained};
 pub use translate::{Translate, Translated, TranslationFormat};
-pub use work::Work;
+
+/// One process' part of a run over a work folder: part `task` of `tasks` parts of a `step`.
+pub type Work<S = Step> = rulemill_engine::Work<S>;
 
 // For rulemill's own crates only.
 #[doc(hidden)]
-pub use rulemill_engine::{
-    LastTally, Progress, allow_many_open_files, destination, remove_partial_files,
-};
+pub use rulemill_engine::{LastTally, Progress, allow_many_open_files, remove_partial_files};

@@ -9,7 +9,7 @@ use rulemill_reader::{Batch, Gold, GoldPair, LinkUse, Tally};
 use rulemill_writer::{LinkFormat, LinkLine, Sink};
 
 use crate::scan::FIXED_BATCH;
-use crate::{Error, Input, Runner, Worker};
+use crate::{Error, Input, JobFiles, Runner, Worker};
 
 /// Links to read, in any format. The corpus needs no text.
 ///
@@ -160,8 +160,14 @@ impl Links {
         Links { input, output: None }
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        self.input.files().writing("output", &self.output)
+    }
+
     /// Writes a line for each pair. That of a bad pair is empty.
     pub fn run(&self, runner: &Runner) -> Result<Tally, Error> {
+        self.files().check()?;
         self.write(Sink::create(self.output.as_deref())?, runner)
     }
 

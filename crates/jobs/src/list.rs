@@ -1,9 +1,9 @@
 //! `list`: one JSON line for each pair, in corpus order.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use rulemill_bitext::Pair;
+use rulemill_bitext::{ListedRule, Pair};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::store::{Piece, PieceWriter, Store};
 use rulemill_extractor::{Extractor, GhkmOptions, Kind, MinimalOptions, Outcome, Unaligned};
@@ -11,7 +11,7 @@ use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compressor, Labels, ListWriter, Sink};
 
-use crate::{Error, Input, Runner, Worker};
+use crate::{Error, Input, JobFiles, Runner, Worker};
 
 /// A pair's line is many times as long as the pair.
 const BATCH_PAIRS: usize = 64;
@@ -35,10 +35,7 @@ impl Listing {
                 "‹labels unique› is for ‹kind tree› and ‹kind minimal›".into(),
             ));
         }
-        match self.kind {
-            Some(kind) if kind.is_labelled() => input.require_trees(),
-            _ => input.corpus.validate().map_err(Error::from),
-        }
+        input.validate(self.kind.is_some_and(|kind| kind.is_labelled()))
     }
 
     pub(crate) fn batch_pairs(self) -> usize {
@@ -150,38 +147,76 @@ impl<const NEEDS_WORDS: bool> Worker for Lister<'_, NEEDS_WORDS> {
     }
 }
 
-/// Writes the list to `output`, or to standard output.
+/// The trees or the rules of each pair, to be listed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct List {
+    /// The corpus.
+    pub input: Input,
+    /// What to list.
+    pub listing: Listing,
+    /// The file of JSON lines, or `None` for standard output.
+    pub output: Option<PathBuf>,
+}
+
+impl List {
+    /// To standard output.
+    pub fn new(input: Input, listing: Listing) -> List {
+        List { input, listing, output: None }
+    }
+
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        self.input.files().writing("output", &self.output)
+    }
+
+    /// Writes a line for each good pair.
+    pub fn run(&self, runner: &Runner) -> Result<Listed, Error> {
+        self.files().check()?;
+        self.write(Sink::create(self.output.as_deref())?, runner)
+    }
+
+    /// Like [`List::run`], but the lines go to `writer`, not to `output`.
+    pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Listed, Error> {
+        self.write(Sink::writer(&mut writer), runner)
+    }
+
+    /// Like [`List::run`], but gives `visit` the number and the rules of each good pair in turn.
+    pub fn for_each(
+        &self,
+        runner: &Runner,
+        visit: impl FnMut(u64, Vec<ListedRule>),
+    ) -> Result<Listed, Error> {
+        crate::list_rules(&self.input, self.listing, runner, visit)
+    }
+
+    fn write(&self, sink: Sink<'_>, runner: &Runner) -> Result<Listed, Error> {
+        self.listing.validate(&self.input)?;
+        match self.listing.kind {
+            None => run::<false>(&self.input, self.listing, sink, runner),
+            Some(_) => run::<true>(&self.input, self.listing, sink, runner),
+        }
+    }
+}
+
+/// [`List::run`] as a function.
 pub fn list(
     input: &Input,
     listing: Listing,
     output: Option<&Path>,
     runner: &Runner,
 ) -> Result<Listed, Error> {
-    listing.validate(input)?;
-    write(input, listing, Sink::create(output)?, runner)
+    List { input: input.clone(), listing, output: output.map(Into::into) }.run(runner)
 }
 
-/// Writes the list to `writer`.
+/// [`List::write_to`] as a function.
 pub fn list_to(
     input: &Input,
     listing: Listing,
-    mut writer: impl Write,
+    writer: impl Write,
     runner: &Runner,
 ) -> Result<Listed, Error> {
-    listing.validate(input)?;
-    write(input, listing, Sink::writer(&mut writer), runner)
-}
-
-fn write(
-    input: &Input,
-    listing: Listing,
-    sink: Sink<'_>,
-    runner: &Runner,
-) -> Result<Listed, Error> {
-    match listing.kind {
-        None => run::<false>(input, listing, sink, runner),
-        Some(_) => run::<true>(input, listing, sink, runner),
-    }
+    List::new(input.clone(), listing).write_to(writer, runner)
 }
 
 fn run<const NEEDS_WORDS: bool>(

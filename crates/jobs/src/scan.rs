@@ -1,18 +1,17 @@
 //! One pass over a corpus on all threads, with its bad pairs counted and set aside.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::ops::Range;
 
-use rulemill_bitext::Pair;
+use rulemill_bitext::{Message, Pair, Setting, Side};
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered;
-use rulemill_engine::store::Source;
 use rulemill_reader::Error as ReadError;
-use rulemill_reader::{Audit, Batch, Corpus, PairParser, Problem, Reader, Tally};
-use rulemill_writer::Output;
+use rulemill_reader::{Audit, Batch, Origin, PairParser, Problem, Reader, Tally};
+use rulemill_tokenizer::Tokenizer;
+use rulemill_writer::{Output, json_line};
 
-use crate::rejects::reject_line;
-use crate::{Align, Error, Progress, Runner};
+use crate::prepare::Preparer;
+use crate::{Error, Input, Progress, Runner};
 
 /// Batches of up to this many pairs are the same under every budget.
 pub(crate) const FIXED_BATCH: usize = Reader::BATCH_PAIRS;
@@ -37,27 +36,38 @@ pub trait Worker: Send {
     /// Takes a good pair.
     fn add(&mut self, pair: &Pair<'_>);
 
+    /// Takes a good pair in place of [`Worker::add`], unless the pair comes from an aligner, which
+    /// keeps only its number.
+    #[inline]
+    fn add_written(&mut self, pair: &Pair<'_>, _written: &Written<'_>) {
+        self.add(pair);
+    }
+
     /// Ends a batch of consecutive pairs.
     fn end_batch(&mut self) -> Result<Self::Made, Error>;
 }
 
-/// A corpus to read.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Input {
-    /// The files and how to read them.
-    pub corpus: Corpus,
-    /// Where to keep each skipped pair, as a line of JSON.
-    pub rejects: Option<PathBuf>,
-    /// A job that reads the corpus and gives its pairs their links.
-    pub(crate) aligner: Option<Arc<Align>>,
-    /// Stands for the corpus' bytes in a work folder, if the caller has compared them already.
-    pub(crate) fingerprint: Option<[u8; 4]>,
+/// A pair as its file has it.
+#[derive(Clone, Copy, Debug)]
+pub struct Written<'a> {
+    /// Where it is.
+    pub origin: Origin<'a>,
+    /// The source and the target, before they were split into words.
+    pub texts: [&'a str; 2],
+    /// `None` if they were split at spaces.
+    pub(crate) tokenizers: Option<[&'a Tokenizer; 2]>,
 }
 
-impl<C: Into<Corpus>> From<C> for Input {
-    fn from(corpus: C) -> Input {
-        Input { corpus: corpus.into(), ..Input::default() }
+impl Written<'_> {
+    /// For each word of a side, its bytes in that side's text. They are found only on this call.
+    pub fn places(&self, side: Side) -> Vec<Range<usize>> {
+        let text = self.texts[side as usize];
+        if let Some(tokenizers) = self.tokenizers {
+            return tokenizers[side as usize].places(text);
+        }
+        let mut edges = Vec::new();
+        rulemill_bitext::Sentence::new(text).word_edges(&mut edges);
+        edges.as_chunks().0.iter().map(|&[start, end]| start as usize..end as usize).collect()
     }
 }
 
@@ -70,27 +80,53 @@ impl Input {
         runner: &Runner,
         batch_pairs: usize,
         new_worker: impl Fn() -> W + Sync,
+        take: impl FnMut(W::Made) -> Result<(), Error>,
+    ) -> Result<(Tally, Vec<W>), Error> {
+        if self.corpus.single_side().is_some() {
+            return Err(Error::Usage(
+                "one side is missing: give both ‹source› and ‹target›".into(),
+            ));
+        }
+        match self.aligner() {
+            Some(aligner) => aligner.linked(runner)?.scan(runner, new_worker, take),
+            None => self.read(runner, batch_pairs, new_worker, take),
+        }
+    }
+
+    /// As [`Input::scan`], but it makes no links, and one side alone will do.
+    pub(crate) fn read<W: Worker>(
+        &self,
+        runner: &Runner,
+        batch_pairs: usize,
+        new_worker: impl Fn() -> W + Sync,
         mut take: impl FnMut(W::Made) -> Result<(), Error>,
     ) -> Result<(Tally, Vec<W>), Error> {
-        if let Some(aligner) = &self.aligner {
-            return aligner.linked(runner)?.scan(runner, new_worker, take);
-        }
-        let Shares { threads, per_thread, .. } =
-            Budget::new(runner.memory, runner.threads)?.for_reading();
+        self.validate(false)?;
+        self.files().check()?;
+        let budget = Budget::new(runner.memory, runner.threads)?;
+        let Shares { threads, per_thread, .. } = budget.for_reading();
         let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, LARGEST_BATCH);
         let reader = Reader::open_cancellable(&self.corpus, runner.cancel.clone())?
             .with_memory(runner.memory)
             .with_batch_pairs(batch_pairs.min(affordable));
         let mut rejects = self.rejects.as_deref().map(Output::create_aside).transpose()?;
         let mut audit = Audit::new(&self.corpus.options);
-        let mut progress = Progress::start(runner, "reading", "pairs", reader.bytes_in_all());
+        let preparer = Preparer::of(self, budget);
+        let phase = if preparer.is_some() { "preparing" } else { "reading" };
+        let mut progress = Progress::start(runner, phase, "pairs", reader.bytes_in_all());
         let make = |(batch, parser, worker): &mut (Batch, PairParser, W)| {
             let (number, outcome) = reader.next_batch(batch)?;
+            let turn = preparer.as_ref().and_then(|preparer| preparer.claim(number));
             // A read that was cancelled fails, but the cancelling is what to report.
             let result = runner.check_cancelled().and_then(|()| {
                 // The pairs before a failure may show its cause.
                 if let Err(error) = outcome {
-                    return Ok((parser.parse(batch, |_| {}), Err(error)));
+                    let report = if self.is_raw() {
+                        batch.report(batch.raw_pairs())
+                    } else {
+                        parser.parse(batch, |_| {})
+                    };
+                    return Ok((report, Err(error)));
                 }
                 if W::NEEDS_WORDS && !batch.has_text() {
                     return Err(Error::Usage(
@@ -98,11 +134,18 @@ impl Input {
                     ));
                 }
                 worker.start_batch(batch);
-                let report = parser.parse(batch, |pair| {
+                let mut add = |pair: &Pair<'_>, written: &Written<'_>| {
                     if !runner.cancel.is_cancelled() {
-                        worker.add(pair);
+                        worker.add_written(pair, written);
                     }
-                });
+                };
+                let report = match &preparer {
+                    Some(preparer) => preparer.parse(batch, turn, add)?,
+                    None => parser.parse_with_origins(batch, |pair, origin| {
+                        let texts = [pair.source.text(), pair.target.text()];
+                        add(pair, &Written { origin, texts, tokenizers: None });
+                    }),
+                };
                 runner.check_cancelled()?;
                 Ok((report, Ok(worker.end_batch()?)))
             });
@@ -111,7 +154,7 @@ impl Input {
         let new_state = || (Batch::default(), PairParser::default(), new_worker());
         let outcome = ordered(threads, threads, new_state, make, |(report, made)| {
             if let Some(rejects) = &mut rejects {
-                let mut lines = report.problems().iter().map(line_of);
+                let mut lines = report.problems().iter().map(reject_line);
                 lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
             }
             let verdict = audit.absorb(report);
@@ -127,7 +170,7 @@ impl Input {
         })
         .and_then(|states| {
             runner.check_cancelled()?;
-            reader.finish()?;
+            audit.absorb_end(&reader)?;
             Ok(states.into_iter().map(|(_, _, worker)| worker).collect())
         });
         let seen = audit.so_far();
@@ -142,29 +185,19 @@ impl Input {
         }
         outcome
     }
-
-    /// The bytes that the corpus consists of, for a work folder to notice a change.
-    pub(crate) fn sources(&self) -> Vec<Source<'_>> {
-        if let Some(fingerprint) = &self.fingerprint {
-            return vec![Source::Memory(fingerprint)];
-        }
-        let texts = self.corpus.pairs.iter().flat_map(|pairs| pairs.texts());
-        let in_memory = texts.map(|text| Source::Memory(text.as_bytes()));
-        self.corpus.paths().map(Source::File).chain(in_memory).collect()
-    }
-
-    pub(crate) fn require_trees(&self) -> Result<(), Error> {
-        self.corpus.validate()?;
-        match self.corpus.tree_side().is_some() {
-            true => Ok(()),
-            false => Err(Error::Usage(
-                "‹kind ghkm› needs parse trees: give ‹target-trees› or ‹source-trees›".into(),
-            )),
-        }
-    }
 }
 
-fn line_of(Problem { pair, place, cause, detail, records, .. }: &Problem) -> String {
-    let records = records.iter().map(|(name, record)| (*name, record.as_str()));
-    reject_line(*pair, place, cause.name(), detail, records)
+/// A line of JSON, with what the input has for the pair under the names of its settings.
+fn reject_line(Problem { pair, place, cause, detail, records, .. }: &Problem) -> String {
+    let mut line = serde_json::json!({
+        "pair": pair,
+        "file": place.path.to_string_lossy(),
+        "line": place.line,
+        "cause": cause.name(),
+        "detail": Message::new(detail).worded(Setting::flag),
+    });
+    for (name, record) in records {
+        line[name] = record.as_str().into();
+    }
+    json_line(&line) + "\n"
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rulemill_bitext::Pair;
+use rulemill_bitext::{Pair, Structure};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::{Place, Tally};
 use rulemill_survey::{Gallery, Statistics, StatisticsCounter};
@@ -23,10 +23,10 @@ impl StatisticsWorker {
     }
 
     #[inline]
-    pub fn add(&mut self, pair: &Pair<'_>) {
-        match pair.structure.syntax.filter(|_| self.is_ghkm) {
-            Some(syntax) => self.counter.add_ghkm(pair.structure.alignment, syntax),
-            None => self.counter.add_minimal(pair.structure.alignment),
+    pub fn add(&mut self, Structure { alignment, syntax }: Structure<'_>) {
+        match syntax.filter(|_| self.is_ghkm) {
+            Some(syntax) => self.counter.add_ghkm(alignment, syntax),
+            None => self.counter.add_minimal(alignment),
         }
     }
 
@@ -77,7 +77,7 @@ impl Worker for Surveyor {
 
     #[inline]
     fn add(&mut self, pair: &Pair<'_>) {
-        self.statistics.add(pair);
+        self.statistics.add(pair.structure);
         if let Some((gallery, factorizer)) = &mut self.gallery {
             gallery.add(pair, factorizer.factorize(pair.structure.alignment));
         }
@@ -88,13 +88,34 @@ impl Worker for Surveyor {
     }
 }
 
-/// The statistics of the corpus' minimal rules, as a row without a name.
-pub fn statistics(input: &Input, survey: Survey, runner: &Runner) -> Result<(Row, Tally), Error> {
-    if survey.ghkm {
-        input.require_trees()?;
+/// A corpus whose minimal rules are to be counted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The corpus.
+    pub input: Input,
+    /// What to gather.
+    pub survey: Survey,
+}
+
+impl Stats {
+    /// The rules of the decomposition trees.
+    pub fn new(input: Input) -> Stats {
+        Stats { input, survey: Survey::default() }
     }
-    let (tally, workers) = input.scan(runner, FULL_BATCH, || Surveyor::new(survey), Ok)?;
-    Ok((Surveyor::sum(workers, &tally), tally))
+
+    /// Gives the statistics as a row without a name.
+    pub fn run(&self, runner: &Runner) -> Result<(Row, Tally), Error> {
+        self.input.validate(self.survey.ghkm)?;
+        let (tally, workers) =
+            self.input.scan(runner, FULL_BATCH, || Surveyor::new(self.survey), Ok)?;
+        Ok((Surveyor::sum(workers, &tally), tally))
+    }
+}
+
+/// [`Stats::run`] as a function.
+pub fn statistics(input: &Input, survey: Survey, runner: &Runner) -> Result<(Row, Tally), Error> {
+    Stats { input: input.clone(), survey }.run(runner)
 }
 
 /// The sum of results that were saved as JSON, each for one corpus, as a row without a name.

@@ -10,7 +10,7 @@ use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator, read_rul
 use rulemill_reader::{Lines, Place, excerpt};
 use rulemill_writer::Sink;
 
-use crate::{Error, Progress, Runner};
+use crate::{Error, JobFiles, Progress, Runner};
 
 /// The code, the buffers of the files, and a batch of lines.
 const PROGRAM_BYTES: u64 = 10 << 20;
@@ -110,8 +110,15 @@ impl Translate {
         Translate { grammars: vec![grammar], input: vec![input], ..Translate::default() }
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        let texts = self.grammars.iter().chain(&self.input);
+        JobFiles::default().reading(texts.filter_map(Lines::path)).writing("output", &self.output)
+    }
+
     /// Writes the translations to [`Self::output`].
     pub fn run(&self, runner: &Runner) -> Result<Translated, Error> {
+        self.files().check()?;
         self.write(Sink::create(self.output.as_deref())?, runner)
     }
 

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use crate::diagnose::{diagnose, out_of_step};
 use crate::warnings::FirstWarnings;
-use crate::{Batch, Cause, Error, Options, Problem, Report, Tally};
+use crate::{Batch, Cause, Error, Options, Problem, Reader, Report, Tally};
 
 /// The share of bad pairs is first checked here, so that a few at the start do not stop a run.
-pub const FIRST_CHECKED: u64 = 1000;
+const FIRST_CHECKED: u64 = 1000;
 const MANY_PROBLEMS: usize = 10;
 /// A few pairs may well have no links.
 const FEW_PAIRS: u64 = 20;
 /// How many bad pairs of each cause a summary shows.
-pub const EXAMPLES_PER_CAUSE: usize = 3;
+const EXAMPLES_PER_CAUSE: usize = 3;
 
 /// Takes each batch's [`Report`], in corpus order.
 #[derive(Debug)]
@@ -22,6 +22,8 @@ pub struct Audit {
     sure_only: bool,
     tally: Tally,
     read: u64,
+    bad: u64,
+    /// The first bad pair of each cause.
     firsts: BTreeMap<Cause, Problem>,
     uses_zero: Option<bool>,
     warnings: FirstWarnings,
@@ -40,6 +42,7 @@ impl Audit {
             sure_only: options.sure_only,
             tally: Tally::default(),
             read: 0,
+            bad: 0,
             firsts: BTreeMap::new(),
             uses_zero: None,
             warnings: FirstWarnings::default(),
@@ -71,7 +74,7 @@ impl Audit {
         self.tally.warnings.extend(report.file_warnings);
         let end = self.read + report.records;
         for problem in report.problems {
-            if self.strict && problem.cause.is_bad() {
+            if self.strict && problem.is_bad() {
                 return Err(Error::BadPair(Box::new(problem)));
             }
             let pair = problem.pair;
@@ -81,10 +84,19 @@ impl Audit {
             if examples.len() < EXAMPLES_PER_CAUSE {
                 examples.push(problem.to_string());
             }
-            self.firsts.entry(problem.cause).or_insert(problem);
+            if problem.is_bad() {
+                self.bad += 1;
+                self.firsts.entry(problem.cause).or_insert(problem);
+            }
             self.advance(pair)?;
         }
         self.advance(end)
+    }
+
+    /// Does the checks of [`Reader::finish`], and adds what only the whole corpus shows.
+    pub fn absorb_end(&mut self, reader: &Reader) -> Result<(), Error> {
+        self.tally.warnings.extend(reader.last_warnings());
+        reader.finish()
     }
 
     /// Moves on to `read` pairs. The share is highest at the first pair passed that is judged.
@@ -95,12 +107,11 @@ impl Audit {
     }
 
     fn judge(&self, read: u64) -> Result<(), Error> {
-        let bad = self.tally.bad();
+        let bad = self.bad;
         if bad as f64 <= self.max_bad * read as f64 {
             return Ok(());
         }
-        let problems = self.firsts.values().filter(|problem| problem.cause.is_bad());
-        match problems.max_by_key(|problem| self.tally.skipped[&problem.cause]) {
+        match self.firsts.values().max_by_key(|problem| self.tally.skipped[&problem.cause]) {
             Some(example) => {
                 // What a file seems to be is likely the cause too.
                 let causes = self.tally.warnings.iter().cloned().chain(self.diagnosis());

@@ -11,8 +11,9 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use rulemill_bitext::Cancel;
 
-use crate::column::{Chunk, Column};
-use crate::part::{Links, Part, Text};
+use crate::chunk::{Chunk, Limits};
+use crate::formats::{Findings, Format};
+use crate::part::{Links, Opening, Part, Text};
 use crate::{Corpus, Error, Files, Place, bytes, lock};
 
 /// A batch ends early if the lines of its first file are longer than this, on average.
@@ -28,9 +29,16 @@ pub struct Batch {
     pub(crate) offset: u64,
     /// The pairs of this part before this batch.
     pub(crate) offset_in_part: u64,
+    pub(crate) starts_part: bool,
 }
 
 impl Batch {
+    /// A batch that only tells its [`Batch::lines`].
+    #[doc(hidden)]
+    pub fn of_lines(lines: Range<u64>) -> Batch {
+        Batch { offset: lines.start - 1, len: lines.count(), ..Batch::default() }
+    }
+
     /// Whether the pairs come with their words.
     pub fn has_text(&self) -> bool {
         self.part.as_ref().is_some_and(|part| !matches!(part.text, Text::Absent))
@@ -50,7 +58,7 @@ impl Batch {
 /// The part being read.
 struct OpenPart {
     part: Arc<Part>,
-    columns: Vec<Mutex<Column>>,
+    columns: Vec<Mutex<Box<dyn Format>>>,
     first_pair: u64,
     most_records: usize,
 }
@@ -75,6 +83,7 @@ pub struct Reader {
     head: Mutex<Head>,
     batch_pairs: usize,
     memory: u64,
+    findings: Arc<Mutex<Findings>>,
     bytes_read: Arc<AtomicU64>,
     bytes_in_all: Option<u64>,
 }
@@ -112,6 +121,7 @@ impl Reader {
             head: Mutex::default(),
             batch_pairs: Reader::BATCH_PAIRS,
             memory: u64::MAX,
+            findings: Arc::default(),
             bytes_read: Arc::default(),
             bytes_in_all,
         }
@@ -154,7 +164,7 @@ impl Reader {
         // Stays set if this returns early, with the lock still held.
         head.has_failed = true;
         batch.part = None;
-        batch.chunks.iter_mut().for_each(|chunk| chunk.records.clear());
+        batch.chunks.iter_mut().for_each(Chunk::clear);
         let outcome = self.fill(head, batch);
         if outcome.is_err() {
             batch.len = batch.chunks.iter().map(|chunk| chunk.records.len()).min().unwrap_or(0);
@@ -163,6 +173,7 @@ impl Reader {
     }
 
     fn fill(&self, mut head: MutexGuard<'_, Head>, batch: &mut Batch) -> Result<(), Error> {
+        batch.starts_part = head.open.is_none();
         let open = match &head.open {
             Some(open) => open.clone(),
             None => self.open_next_part(&mut head)?,
@@ -173,7 +184,8 @@ impl Reader {
 
         let mut column = lock(&open.columns[0]);
         // After a failure the other files are still read, for the sake of the pairs before it.
-        let mut outcome = column.take(&mut batch.chunks[0], open.most_records, self.batch_bytes());
+        let limits = Limits { records: open.most_records, bytes: self.batch_bytes() };
+        let mut outcome = column.fill(&mut batch.chunks[0], limits);
         let goes_on = outcome.is_ok() && batch.chunks[0].has_more;
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
@@ -181,7 +193,7 @@ impl Reader {
             for (next, chunk) in open.columns.iter().zip(&mut batch.chunks).skip(1) {
                 column = lock(next);
                 drop(head.take());
-                let taken = column.take(chunk, records, usize::MAX);
+                let taken = column.fill(chunk, Limits { records, bytes: usize::MAX });
                 if outcome.is_ok() {
                     outcome = taken;
                 }
@@ -209,13 +221,13 @@ impl Reader {
 
     fn open_next_part(&self, head: &mut Head) -> Result<Arc<OpenPart>, Error> {
         let files = &self.parts[head.parts.len()];
-        let (part, columns) = Part::open(files, &self.corpus, self.memory, |path| {
-            (self.open_file)(path, self.bytes_read.clone())
-        })?;
+        // Every pipe is opened before any is read: their writer may open them in another order.
+        let streams = files.paths().map(|path| (self.open_file)(path, self.bytes_read.clone()));
+        let (streams, findings) = (streams.collect::<Result<_, _>>()?, &self.findings);
+        let opening = Opening { files, corpus: &self.corpus, memory: self.memory, findings };
+        let (part, columns) = opening.open(streams)?;
         // Only the first file can end a batch by its bytes, and another may have far longer lines.
-        let fitting =
-            columns.iter().map(|column| (2 * self.batch_bytes() / column.line_bytes()).max(1));
-        let most_records = fitting.fold(self.batch_pairs, usize::min);
+        let most_records = (2 * self.batch_bytes() / part.line_bytes).clamp(1, self.batch_pairs);
         let columns = columns.into_iter().map(Mutex::new).collect();
         let open = Arc::new(OpenPart {
             part: Arc::new(part),
@@ -230,13 +242,36 @@ impl Reader {
 
     /// The checks that must wait until every batch is parsed.
     pub fn finish(&self) -> Result<(), Error> {
-        lock(&self.head).parts.iter().try_for_each(|part| part.finish())
+        let (parts, findings) = (&lock(&self.head).parts, lock(&self.findings));
+        parts.iter().try_for_each(|part| part.finish())?;
+        let advice =
+            findings.languages.advice(self.languages().as_ref()).or(findings.advice.clone());
+        match advice {
+            Some(advice) if parts.iter().all(|part| !part.has_pairs.load(Ordering::Relaxed)) => {
+                Err(Error::Usage(advice))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The warnings that only the whole corpus gives.
+    pub(crate) fn last_warnings(&self) -> Vec<String> {
+        let wanted = self.languages();
+        wanted.iter().flat_map(|wanted| lock(&self.findings).languages.warnings(wanted)).collect()
+    }
+
+    fn languages(&self) -> Option<[String; 2]> {
+        self.corpus.raw.as_ref()?.languages()
     }
 }
 
 /// Sets the number of pairs, leaving out blank lines after the last, or finds a file too short.
 fn settle_length(part: &Part, batch: &mut Batch) -> Result<(), Error> {
     let chunks = &batch.chunks;
+    if part.holds_raw_pairs() {
+        batch.len = chunks[0].records.len();
+        return Ok(());
+    }
     let needed =
         |chunk: &Chunk| if chunk.has_more { chunks[0].records.len().max(1) } else { chunk.used() };
     let longest = (0..chunks.len()).max_by_key(|&column| needed(&chunks[column])).unwrap_or(0);

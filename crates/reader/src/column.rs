@@ -1,4 +1,4 @@
-//! One file of a corpus, cut into chunks of whole records. Nothing is parsed here.
+//! A text file, cut into records of whole lines. Nothing is parsed here.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use crate::bytes::{self, BLOCK, Stream};
-use crate::formats::tree_framing::TreeFraming;
+use crate::chunk::{Chunk, Limits, Record, is_blank};
+use crate::formats::Format;
+use crate::notation::tree_framing::TreeFraming;
 use crate::{Error, MAX_LINE_BYTES, Place, decode, not_text, unpack};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -17,51 +19,6 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 pub(crate) enum Framing {
     Lines(u32),
     Trees(TreeFraming),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Record {
-    /// Without the line end and any byte-order mark.
-    pub bytes: Range<usize>,
-    pub line: u64,
-}
-
-/// Consecutive records of one file.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Chunk {
-    /// Stays at its greatest length, so that reading never clears it again.
-    buffer: Vec<u8>,
-    filled: usize,
-    pub records: Vec<Record>,
-    /// Whether anything but white space follows in the file.
-    pub has_more: bool,
-    /// Whether anything at all follows.
-    pub has_lines_left: bool,
-    /// The lines of the file up to the chunk's end.
-    pub last_line: u64,
-}
-
-impl Chunk {
-    /// The bytes that hold every record.
-    pub fn bytes(&self) -> &[u8] {
-        &self.buffer[..self.records.last().map_or(0, |record| record.bytes.end)]
-    }
-
-    #[inline]
-    pub fn record(&self, index: usize) -> &[u8] {
-        &self.buffer[self.records[index].bytes.clone()]
-    }
-
-    /// The number of records up to the last one that is not blank.
-    pub fn used(&self) -> usize {
-        (0..self.records.len())
-            .rposition(|index| !is_blank(self.record(index)))
-            .map_or(0, |last| last + 1)
-    }
-}
-
-fn is_blank(bytes: &[u8]) -> bool {
-    bytes.iter().all(u8::is_ascii_whitespace)
 }
 
 pub(crate) struct Column {
@@ -152,33 +109,6 @@ impl Column {
     /// The mean length of the lines of [`Column::sample`], with their ends.
     pub fn line_bytes(&self) -> usize {
         self.ahead.len() / self.sample().count() + 1
-    }
-
-    /// Fills `chunk` with `records` records, or fewer at the end or once it has `enough_bytes`.
-    pub fn take(
-        &mut self,
-        chunk: &mut Chunk,
-        records: usize,
-        enough_bytes: usize,
-    ) -> Result<(), Error> {
-        chunk.records.clear();
-        chunk.filled = self.ahead.len();
-        if chunk.buffer.len() < chunk.filled {
-            chunk.buffer.resize(chunk.filled, 0);
-        }
-        chunk.buffer[..chunk.filled].copy_from_slice(&self.ahead);
-        let mut position = 0;
-        while chunk.records.len() < records && position < enough_bytes {
-            let line = self.lines + 1;
-            let Some(bytes) = self.next_record(chunk, &mut position)? else { break };
-            chunk.records.push(Record { bytes, line });
-        }
-        chunk.last_line = self.lines;
-        chunk.has_more = self.has_content(chunk, position)?;
-        chunk.has_lines_left = position < chunk.filled;
-        self.ahead.clear();
-        self.ahead.extend_from_slice(&chunk.buffer[position..chunk.filled]);
-        Ok(())
     }
 
     #[inline]
@@ -322,7 +252,8 @@ impl Column {
     ) -> Result<(), E> {
         let mut chunk = Chunk::default();
         loop {
-            self.take(&mut chunk, usize::MAX, 4 * BLOCK)?;
+            chunk.clear();
+            self.fill(&mut chunk, Limits { records: usize::MAX, bytes: 4 * BLOCK })?;
             if chunk.records.is_empty() {
                 return Ok(());
             }
@@ -330,5 +261,27 @@ impl Column {
                 visit(record.line, chunk.record(index))?;
             }
         }
+    }
+}
+
+impl Format for Column {
+    fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
+        chunk.filled = self.ahead.len();
+        if chunk.buffer.len() < chunk.filled {
+            chunk.buffer.resize(chunk.filled, 0);
+        }
+        chunk.buffer[..chunk.filled].copy_from_slice(&self.ahead);
+        let mut position = 0;
+        while chunk.records.len() < limits.records && position < limits.bytes {
+            let line = self.lines + 1;
+            let Some(bytes) = self.next_record(chunk, &mut position)? else { break };
+            chunk.records.push(Record { bytes, line });
+        }
+        chunk.last_line = self.lines;
+        chunk.has_more = self.has_content(chunk, position)?;
+        chunk.has_lines_left = position < chunk.filled;
+        self.ahead.clear();
+        self.ahead.extend_from_slice(&chunk.buffer[position..chunk.filled]);
+        Ok(())
     }
 }

@@ -6,10 +6,8 @@ use std::sync::Arc;
 use rulemill_bitext::{Pair, Side};
 use serde::{Deserialize, Serialize};
 
-use crate::{Audit, Batch, Error, PairParser, Pairs, Reader, Symmetrization, Tally};
-
-pub(crate) const MEMORY_AND_FILES: &str = "give pairs in memory or files, not both";
-pub(crate) const STDIN_TWICE: &str = "only one file can be `-` (standard input)";
+use crate::raw::RawOptions;
+use crate::{Audit, Batch, Error, FileFormat, PairParser, Pairs, Reader, Symmetrization, Tally};
 
 /// Files whose records belong together. `-` is standard input.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,14 +25,32 @@ pub struct Files {
     pub align: Option<PathBuf>,
     /// The links of the aligner's other direction.
     pub reverse_align: Option<PathBuf>,
+    /// Both sides as raw text, in place of all of those.
+    pub(crate) raw: Option<(&'static FileFormat, PathBuf)>,
 }
 
 impl Files {
     /// The files that are given.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        [&self.source, &self.target, &self.bitext, &self.align, &self.reverse_align]
-            .into_iter()
-            .filter_map(|path| path.as_deref())
+        self.by_setting().map(|(_, path)| path)
+    }
+
+    /// The files that are given, each with the name of its setting. The pattern has no `..`, so a new
+    /// field does not compile until it is given a place.
+    fn by_setting(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let Files { source, target, trees: _, bitext, align, reverse_align, raw } = self;
+        let names = ["source", "target", "bitext", "align", "reverse-align"];
+        let files = names.into_iter().zip([source, target, bitext, align, reverse_align]);
+        let raw = raw.iter().map(|(format, path)| (format.name, path.as_path()));
+        files.filter_map(|(name, path)| Some((name, path.as_deref()?))).chain(raw)
+    }
+
+    pub(crate) fn single_side(&self) -> Option<Side> {
+        match (&self.source, &self.target) {
+            (Some(_), None) => Some(Side::Source),
+            (None, Some(_)) => Some(Side::Target),
+            _ => None,
+        }
     }
 
     fn mistake(&self, options: &Options, link_use: LinkUse) -> Option<&'static str> {
@@ -155,6 +171,8 @@ pub struct Corpus {
     pub pairs: Option<Arc<Pairs>>,
     /// Whether there must be links.
     pub link_use: LinkUse,
+    /// Set if the text is not split into words. What `options` has too is taken from there.
+    pub(crate) raw: Option<RawOptions>,
 }
 
 impl From<Pairs> for Corpus {
@@ -184,6 +202,16 @@ impl Corpus {
         self.parts.iter().flat_map(Files::paths)
     }
 
+    /// How its files are read, if it was made from a [`RawCorpus`](crate::raw::RawCorpus).
+    pub fn raw_options(&self) -> Option<&RawOptions> {
+        self.raw.as_ref()
+    }
+
+    /// The only side, if the corpus is raw text in one language.
+    pub fn single_side(&self) -> Option<Side> {
+        self.raw.as_ref().and(self.parts.first()?.single_side())
+    }
+
     /// The same corpus, read for its text alone.
     pub fn without_links(&self) -> Corpus {
         let mut corpus = Corpus { link_use: LinkUse::Ignored, ..self.clone() };
@@ -195,6 +223,7 @@ impl Corpus {
     /// The parts, or one that stands for the pairs in memory.
     pub(crate) fn files(&self) -> Vec<Files> {
         match &self.pairs {
+            Some(pairs) if self.raw.is_some() => vec![pairs.files(LinkUse::Ignored)],
             Some(pairs) => vec![pairs.files(self.link_use)],
             None => self.parts.clone(),
         }
@@ -204,24 +233,30 @@ impl Corpus {
     /// a new field does not compile until it is given a place.
     #[doc(hidden)]
     pub fn settings(&self) -> serde_json::Value {
-        let Corpus { parts: _, pairs: _, options, link_use } = self;
-        let (mut roles, mut tree_side) = (Vec::new(), None);
-        for Files { source, target, trees, bitext, align, reverse_align } in self.files() {
-            let files = [
-                ("source", source),
-                ("target", target),
-                ("bitext", bitext),
-                ("align", align),
-                ("reverse-align", reverse_align),
-            ];
-            let given = files.into_iter().filter_map(|(role, path)| path.and(Some(role)));
-            roles.push(given.collect::<Vec<_>>().join("+"));
-            tree_side = trees;
-        }
+        let Corpus { parts: _, pairs: _, options, link_use, raw } = self;
+        let parts = self.files();
+        let role =
+            |files: &Files| Vec::from_iter(files.by_setting().map(|(name, _)| name)).join("+");
+        let raw = raw.as_ref().map(|raw| {
+            let RawOptions {
+                source_lang,
+                target_lang,
+                columns,
+                fields,
+                encoding: _,
+                strict: _,
+                max_bad: _,
+            } = raw;
+            serde_json::json!({
+                "source-lang": source_lang, "target-lang": target_lang,
+                "columns": columns, "fields": fields,
+            })
+        });
         serde_json::json!({
             "reading": options,
-            "files": roles.join(" "),
-            "trees": tree_side,
+            "raw": raw,
+            "files": Vec::from_iter(parts.iter().map(role)).join(" "),
+            "trees": parts.last().and_then(|files| files.trees),
             "text_only": *link_use == LinkUse::Ignored,
         })
     }
@@ -235,20 +270,25 @@ impl Corpus {
     /// Checks that the files and options fit together, without reading anything.
     pub fn validate(&self) -> Result<(), Error> {
         if self.pairs.is_some() && !self.parts.is_empty() {
-            return Err(Error::Usage(MEMORY_AND_FILES.into()));
+            return Err(Error::Usage("give pairs in memory or files, not both".into()));
         }
         let mut parts = self.files();
-        parts.resize(parts.len().max(1), Files::default());
-        if let Some(mistake) =
-            parts.iter().find_map(|files| files.mistake(&self.options, self.link_use))
-        {
-            return Err(Error::Usage(mistake.into()));
+        let mistake = match &self.raw {
+            Some(raw) => raw.mistake(&parts),
+            None => {
+                parts.resize(parts.len().max(1), Files::default());
+                let mistake = |files: &Files| files.mistake(&self.options, self.link_use);
+                parts.iter().find_map(mistake).map(String::from)
+            }
+        };
+        if let Some(mistake) = mistake {
+            return Err(Error::Usage(mistake));
         }
         if parts.iter().any(|files| files.trees != parts[0].trees) {
             return Err(Error::Usage("give the trees of every part for the same side".into()));
         }
         if self.paths().filter(|path| crate::bytes::is_stdin(path)).count() > 1 {
-            return Err(Error::Usage(STDIN_TWICE.into()));
+            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
         crate::decode::named(self.options.encoding.as_deref()).map(drop)
     }
@@ -267,7 +307,7 @@ impl Corpus {
             outcome?;
             audit.absorb(parser.parse(&batch, &mut visit))?;
         }
-        reader.finish()?;
+        audit.absorb_end(&reader)?;
         audit.finish()
     }
 }

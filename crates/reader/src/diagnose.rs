@@ -4,7 +4,7 @@
 
 use rulemill_bitext::Side;
 
-use crate::formats::{ids, links};
+use crate::notation::{ids, links};
 use crate::parse::text::TextReader;
 use crate::part::{Links, Part, Text};
 use crate::records::Records;

@@ -4,6 +4,10 @@
 //! batches into pairs, each with its own [`PairParser`]. Their [`Report`]s go, in corpus order, to
 //! one [`Audit`], which counts bad pairs and stops a run that has too many.
 //!
+//! Every file takes that one path. The trait `Format` turns its bytes into records, and
+//! [`FileFormat::ALL`] lists the formats that have a setting of their own. From the records there are
+//! two ways on: [`PairParser`] splits them at spaces, and a job splits [`raw`] text with a tokenizer.
+//!
 //! ```
 //! use rulemill_reader::{Corpus, Files};
 //!
@@ -23,6 +27,7 @@ mod audit;
 mod batch;
 mod binary_file;
 mod bytes;
+mod chunk;
 mod column;
 mod corpus;
 mod decode;
@@ -30,10 +35,13 @@ mod diagnose;
 mod flaw;
 mod formats;
 mod gold;
+mod heading;
+mod language;
 mod line_cursor;
 mod lines;
 mod lookalike;
 mod not_text;
+mod notation;
 mod numbering;
 mod pairs;
 mod parse;
@@ -54,10 +62,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use audit::Audit;
 pub use batch::{Batch, Reader};
 pub use corpus::{Corpus, Files, LinkUse, Options};
+pub use formats::FileFormat;
 pub use lines::Lines;
 pub use pairs::Pairs;
 pub use parse::{PairParser, Report};
-pub use rulemill_bitext::{Cause, Place, Problem, ReadError as Error, Tally};
+pub use rulemill_bitext::{Cause, Origin, Place, Problem, ReadError as Error, Tally};
 pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
 pub use table::TableReader;
@@ -65,11 +74,11 @@ pub use table::TableReader;
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
-    audit::{EXAMPLES_PER_CAUSE, FIRST_CHECKED},
     binary_file::read_binary,
     bytes::can_be_read_again,
     flaw::excerpt,
     gold::{Gold, GoldPair},
+    parse::RawPair,
     table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
     text_file::{for_each_line, for_each_sentence, read_text},
     tree_file::{TreeEntry, for_each_tree},

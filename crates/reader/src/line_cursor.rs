@@ -1,7 +1,9 @@
 //! A file's lines one at a time, for readers that ask for the next when they need it.
 
 use crate::bytes::BLOCK;
-use crate::column::{Chunk, Column};
+use crate::chunk::{Chunk, Limits};
+use crate::column::Column;
+use crate::formats::Format;
 use crate::{Error, Place};
 
 pub(crate) struct LineCursor {
@@ -19,7 +21,8 @@ impl LineCursor {
     #[inline]
     pub fn next(&mut self) -> Result<Option<(u64, &[u8])>, Error> {
         if self.next >= self.chunk.records.len() {
-            self.column.take(&mut self.chunk, usize::MAX, BLOCK)?;
+            self.chunk.clear();
+            self.column.fill(&mut self.chunk, Limits { records: usize::MAX, bytes: BLOCK })?;
             self.next = 0;
         }
         let index = self.next;

@@ -33,6 +33,11 @@ impl Lines {
         Lines { name: name.into(), text: Some(Arc::new(lines.collect())) }
     }
 
+    /// The file, unless the lines are in memory.
+    pub fn path(&self) -> Option<&Path> {
+        self.text.is_none().then_some(&self.name)
+    }
+
     /// What messages call these lines.
     #[doc(hidden)]
     pub fn name(&self) -> &Path {

@@ -2,8 +2,8 @@
 
 use crate::Cause;
 use crate::flaw::flaw;
-use crate::formats::row::Row;
-use crate::formats::{ids, shared_task};
+use crate::notation::row::Row;
+use crate::notation::{ids, shared_task};
 use crate::part::{Links, Part, SideFormat, Text};
 use crate::records::{Fault, Records};
 
@@ -135,8 +135,8 @@ fn number(part: &Part, column: usize, line: &str) -> Option<u64> {
     match &part.text {
         _ if is_links(part, column) => Some(ids::of_links(line.as_bytes()).ok()?.0),
         Text::Sides(formats) => match formats.get(column)? {
-            SideFormat::Tagged => Some(shared_task::sentence(line).ok()?.0),
-            SideFormat::WithIds => Some(ids::of_text(line).ok()?.0),
+            SideFormat::Tagged => ids::number_in(shared_task::sentence(line).ok()?.0.as_bytes()),
+            SideFormat::WithIds => ids::number_in(ids::of_text(line).ok()?.0.as_bytes()),
             SideFormat::Plain | SideFormat::Trees => None,
         },
         Text::Bitext(columns) if column == 0 && columns.has_id() => {

@@ -1,23 +1,28 @@
 //! Opens one set of files and recognises their formats.
 
 use std::io::Cursor;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 
 use rulemill_bitext::Side;
 
+use crate::bytes::Stream;
 use crate::column::{Column, Framing};
-use crate::formats::bitext::Separator;
-use crate::formats::columns::{Columns, Content};
-use crate::formats::shared_task::{self, NumberedLinks};
-use crate::formats::tree_framing::TreeFraming;
-use crate::formats::{giza, ids};
+use crate::formats::{Findings, Format, RawFile, Splitter};
+use crate::notation::bitext::Separator;
+use crate::notation::columns::{Columns, Content};
+use crate::notation::shared_task::{self, NumberedLinks};
+use crate::notation::tree_framing::TreeFraming;
+use crate::notation::{giza, ids};
 use crate::numbering::Numbering;
-use crate::{Corpus, Error, Files, LinkUse, Options, bytes, decode, lookalike};
+use crate::{Corpus, Error, Files, LinkUse, Options, decode, lookalike};
 
 /// Where a pair's words are. Numbers index [`Part::columns`].
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) enum Text {
     /// The corpus is links alone.
+    #[default]
     Absent,
     /// Source in column 0, target in column 1.
     Sides([SideFormat; 2]),
@@ -25,6 +30,12 @@ pub(crate) enum Text {
     Bitext(Columns),
     /// In the GIZA++ records of column 0.
     Giza,
+    /// Raw text of one side, in column 0.
+    Single(Side),
+    /// In the cells that the format of column 0 has cut.
+    Cells,
+    /// In the lines of column 0, which are yet to be split.
+    Lines(Arc<dyn Splitter>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,6 +64,12 @@ pub(crate) enum Links {
     },
 }
 
+impl Default for Links {
+    fn default() -> Links {
+        Links::Absent { has_field: false }
+    }
+}
+
 impl Links {
     /// Whether a line of the bitext has three fields.
     pub fn takes_a_field(&self) -> bool {
@@ -61,7 +78,7 @@ impl Links {
 }
 
 /// What the records of one set of files mean.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Part {
     /// The flag and the path of each file that is read record by record.
     pub columns: Vec<(&'static str, PathBuf)>,
@@ -74,23 +91,81 @@ pub(crate) struct Part {
     pub numbering: Numbering,
     /// The warnings about the first lines.
     pub warnings: Vec<String>,
+    /// The mean length of the first lines, in the file where that is greatest.
+    pub line_bytes: usize,
+    pub is_raw: bool,
+    /// Whether a raw record had something for both sides.
+    pub has_pairs: AtomicBool,
 }
 
-impl Part {
-    pub fn open(
-        files: &Files,
-        corpus: &Corpus,
-        memory: u64,
-        open_file: impl Fn(&Path) -> Result<bytes::Stream, Error>,
-    ) -> Result<(Part, Vec<Column>), Error> {
-        let Corpus { options, link_use, .. } = corpus;
-        let encoding = decode::named(options.encoding.as_deref())?;
-        // Every pipe is opened before any is read: their writer may open them in another order.
-        let streams: Vec<_> = files.paths().map(open_file).collect::<Result<_, _>>()?;
-        let mut opened = files
-            .paths()
-            .zip(streams)
-            .map(|(path, stream)| Column::within(memory, path, stream, encoding));
+/// All that is needed to open a set of files.
+pub(crate) struct Opening<'a> {
+    pub files: &'a Files,
+    pub corpus: &'a Corpus,
+    pub memory: u64,
+    pub findings: &'a Arc<Mutex<Findings>>,
+}
+
+impl Opening<'_> {
+    /// `streams` has one for each of the files' paths.
+    pub fn open(&self, mut streams: Vec<Stream>) -> Result<(Part, Vec<Box<dyn Format>>), Error> {
+        let Opening { files, corpus, memory, findings } = *self;
+        let encoding = decode::named(corpus.options.encoding.as_deref())?;
+        let (options, is_raw) = (corpus.options.clone(), corpus.raw.is_some());
+        let mut part = Part { options, is_raw, line_bytes: 1, ..Part::default() };
+        if let (Some((format, path)), Some(options)) = (&files.raw, &corpus.raw) {
+            let (stream, warnings) = (streams.pop(), &mut part.warnings);
+            let file = RawFile { path, stream, encoding, memory, options, findings, warnings };
+            let records = (format.open)(file)?;
+            (part.columns, part.text) = (vec![(format.name, path.clone())], records.text());
+            return Ok((part, vec![records]));
+        }
+        let opened = files.paths().zip(streams);
+        let opened = opened.map(|(path, stream)| Column::within(memory, path, stream, encoding));
+        let columns = if is_raw {
+            self.raw_sides(opened, &mut part)?
+        } else {
+            self.words(opened, &mut part)?
+        };
+        // `align` writes a line for each line, and a blank pair in memory is no editor's leftover.
+        part.keeps_blank_tail = matches!(part.links, Links::Absent { .. })
+            || corpus.pairs.is_some()
+            || corpus.link_use == LinkUse::EveryLine;
+        part.columns = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
+        part.line_bytes = columns.iter().map(|(_, column)| column.line_bytes()).fold(1, usize::max);
+        if !is_raw {
+            let samples = Vec::from_iter(columns.iter().map(|(_, column)| column.sample_text().0));
+            let samples = Vec::from_iter(samples.iter().map(|sample| filled_lines(sample)));
+            let mut warnings = lookalike::warnings(&part, &samples);
+            part.numbering =
+                Numbering::plan(&part, &samples, corpus.parts.len() < 2, &mut warnings);
+            part.warnings = warnings;
+        }
+        Ok((part, columns.into_iter().map(|(_, column)| Box::new(column) as _).collect()))
+    }
+
+    fn raw_sides(
+        &self,
+        opened: impl Iterator<Item = Result<Column, Error>>,
+        part: &mut Part,
+    ) -> Result<Vec<(&'static str, Column)>, Error> {
+        let columns: Vec<Column> = opened.collect::<Result<_, _>>()?;
+        columns.iter().try_for_each(|column| lookalike::refuse_other_format(column, "source"))?;
+        part.text = Text::Sides([SideFormat::Plain; 2]);
+        if let Some(side) = self.files.single_side() {
+            part.text = Text::Single(side);
+            part.warnings.extend(lookalike::of_single_text(&columns[0]));
+        }
+        Ok(["source", "target"].into_iter().zip(columns).collect())
+    }
+
+    /// For text that is split into words, and its links.
+    fn words(
+        &self,
+        mut opened: impl Iterator<Item = Result<Column, Error>>,
+        part: &mut Part,
+    ) -> Result<Vec<(&'static str, Column)>, Error> {
+        let (files, Corpus { options, link_use, .. }) = (self.files, self.corpus);
         let mut next =
             |path: &Option<PathBuf>| path.as_ref().and_then(|_| opened.next()).transpose();
 
@@ -130,30 +205,15 @@ impl Part {
             }
             _ => {}
         }
-        let names = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
-        // `align` writes a line for each line, and a blank pair in memory is no editor's leftover.
-        let keeps_blank_tail = matches!(links, Links::Absent { .. })
-            || corpus.pairs.is_some()
-            || *link_use == LinkUse::EveryLine;
-        let options = options.clone();
-        let (numbering, warnings) = Default::default();
-        let mut part = Part {
-            columns: names,
-            text,
-            links,
-            reverse_links,
-            options,
-            keeps_blank_tail,
-            numbering,
-            warnings,
-        };
-        let samples: Vec<String> =
-            columns.iter().map(|(_, column)| column.sample_text().0).collect();
-        let samples: Vec<Vec<&str>> = samples.iter().map(|sample| filled_lines(sample)).collect();
-        let mut warnings = lookalike::warnings(&part, &samples);
-        part.numbering = Numbering::plan(&part, &samples, corpus.parts.len() < 2, &mut warnings);
-        part.warnings = warnings;
-        Ok((part, columns.into_iter().map(|(_, column)| column).collect()))
+        (part.text, part.links, part.reverse_links) = (text, links, reverse_links);
+        Ok(columns)
+    }
+}
+
+impl Part {
+    /// Whether one file has both sides in a [`FileFormat`](crate::FileFormat).
+    pub fn holds_raw_pairs(&self) -> bool {
+        matches!(self.text, Text::Cells | Text::Lines(_))
     }
 
     /// The forward links, and any reverse ones.

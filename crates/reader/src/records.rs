@@ -1,8 +1,12 @@
 //! The records of a batch by file and pair, each with the place that a message gives for it.
 
-use crate::flaw::Flaw;
-use crate::part::Part;
-use crate::{Batch, Place, Problem, formats};
+use std::ops::Range;
+
+use crate::flaw::{Flaw, undecodable};
+use crate::formats::Cells;
+use crate::notation::{ids, shared_task};
+use crate::part::{Part, SideFormat, Text};
+use crate::{Batch, Origin, Place, Problem, notation};
 
 /// A flaw and the line that has it.
 pub(crate) type Fault = Box<(Place, Flaw)>;
@@ -31,10 +35,72 @@ impl<'a> Records<'a> {
 
     #[inline]
     pub fn text(&self, column: usize, index: usize) -> Result<&'a str, Fault> {
-        match self.texts[column] {
-            Some(text) => Ok(&text[self.batch.chunks[column].records[index].bytes.clone()]),
-            None => formats::utf8(self.bytes(column, index)).map_err(self.blame(column, index)),
+        self.decode(column, index, &self.batch.chunks[column].records[index].bytes)
+    }
+
+    #[inline]
+    fn decode(&self, column: usize, index: usize, bytes: &Range<usize>) -> Result<&'a str, Fault> {
+        if let Some(text) = self.texts[column] {
+            return Ok(&text[bytes.clone()]);
         }
+        let bytes = &self.batch.chunks[column].buffer[bytes.clone()];
+        notation::utf8(bytes)
+            .or_else(|flaw| if self.part.is_raw { undecodable(bytes) } else { Err(flaw) })
+            .map_err(self.blame(column, index))
+    }
+
+    /// The source, the target and the id, from a file for each side.
+    #[inline]
+    pub fn sides(&self, formats: [SideFormat; 2], index: usize) -> Result<[&'a str; 3], Fault> {
+        let mut cells = [self.text(0, index)?, self.text(1, index)?, ""];
+        for column in [1, 0] {
+            let numbered = match formats[column] {
+                SideFormat::Tagged => shared_task::sentence(cells[column]),
+                SideFormat::WithIds => ids::of_text(cells[column]),
+                SideFormat::Plain | SideFormat::Trees => continue,
+            };
+            (cells[2], cells[column]) = numbered.map_err(self.blame(column, index))?;
+        }
+        Ok(cells)
+    }
+
+    /// The same for any raw text.
+    pub fn cells(&self, index: usize) -> Result<Cells<'a>, Fault> {
+        let mut cells = [""; 3];
+        match &self.part.text {
+            Text::Sides(formats) => cells = self.sides(*formats, index)?,
+            Text::Single(side) => cells[*side as usize] = self.text(0, index)?,
+            Text::Lines(splitter) => {
+                return splitter.split(self.text(0, index)?).map_err(self.blame(0, index));
+            }
+            Text::Cells => {
+                let (ranges, flaw) = &self.batch.chunks[0].cells[index];
+                for (cell, bytes) in cells.iter_mut().zip(ranges) {
+                    *cell = self.decode(0, index, bytes)?;
+                }
+                flaw.clone().map_or(Ok(()), Err).map_err(self.blame(0, index))?;
+            }
+            Text::Absent | Text::Bitext(_) | Text::Giza => {}
+        }
+        Ok(cells.map(Into::into))
+    }
+
+    /// What a raw record that cannot be read has for a side. One that is not split is the source.
+    pub fn unread_side(&self, side: usize, index: usize) -> &'a [u8] {
+        let chunk = &self.batch.chunks[0];
+        match self.part.text {
+            Text::Sides(_) => self.bytes(side, index),
+            Text::Cells => &chunk.buffer[chunk.cells[index].0[side].clone()],
+            Text::Single(own) if own as usize == side => self.bytes(0, index),
+            Text::Lines(_) if side == 0 => self.bytes(0, index),
+            _ => &[],
+        }
+    }
+
+    #[inline]
+    pub fn origin(&self, index: usize, id: &'a str) -> Origin<'a> {
+        let (path, line) = (&self.part.columns[0].1, self.batch.chunks[0].records[index].line);
+        Origin { path, line, id: Some(id.trim_ascii()).filter(|id| !id.is_empty()) }
     }
 
     pub fn place(&self, column: usize, index: usize) -> Place {

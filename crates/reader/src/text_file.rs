@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::column::Column;
 use crate::flaw::Flaw;
 use crate::parse::text::respace;
-use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, formats};
+use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, notation};
 
 /// Visits each line of a file with its 1-based number, whatever the compression, encoding and line
 /// ends. `encoding` is as in [`Options`](crate::Options); `-` is standard input.
@@ -23,7 +23,7 @@ pub(crate) fn visit_lines<E: From<Error>>(
 ) -> Result<(), E> {
     let path = &column.path.clone();
     column.for_each_line(|line, bytes| {
-        let text = formats::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
+        let text = notation::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
             place: Place { path: path.into(), line },
             message: format!(
                 "{}: {detail}; save the file as UTF-8, or name a corpus' encoding with ‹encoding›",

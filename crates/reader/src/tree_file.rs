@@ -6,9 +6,9 @@ use rulemill_bitext::ParseTree;
 
 use crate::column::{Column, Framing};
 use crate::flaw::Flaw;
-use crate::formats::tree_framing::TreeFraming;
-use crate::formats::trees::TreeRecord;
-use crate::{Cause, Error, Place, bytes, decode, formats};
+use crate::notation::tree_framing::TreeFraming;
+use crate::notation::trees::TreeRecord;
+use crate::{Cause, Error, Place, bytes, decode, notation};
 
 /// One tree of a file.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +40,7 @@ pub(crate) fn visit_trees<E: From<Error>>(
     let path = &column.path.clone();
     column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
     let mut record = TreeRecord::default();
-    column.for_each_line(|line, bytes| match formats::utf8(bytes).and_then(|t| record.parse(t)) {
+    column.for_each_line(|line, bytes| match notation::utf8(bytes).and_then(|t| record.parse(t)) {
         Ok(()) => {
             let TreeRecord { tree, words, labels, .. } = &record;
             visit(line, Some(TreeEntry { tree, words, labels }))

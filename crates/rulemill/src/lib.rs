@@ -36,26 +36,27 @@
 //! The modules are the stages that the jobs are built from.
 
 pub use rulemill_bitext::{
-    Alignment, Cancel, Counts, Link, ListedRule, Message, Pair, Scores, Setting, Side, TableEntry,
-    Token,
+    Alignment, Cancel, Counts, Link, ListedRule, Message, Origin, Pair, Scores, Setting, Side,
+    TableEntry, Token,
 };
 pub use rulemill_counter::{Pruning, Significance, Smoothing, Translation};
 pub use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, ReorderingModel, Unaligned,
 };
 pub use rulemill_jobs::{
-    Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Cleaning, EncodedCorpus,
-    Entries, Error, Extract, Extracted, Induce, Induced, Input, Lex, Lines, Links, Listed, Listing,
-    Prepare, Prepared, PreparedPair, ProgressReport, Reordering, RuleFinder, Runner, Step, Survey,
-    Train, TrainStep, Trained, Translate, Translated, TranslationFormat, Work, Worker, check, list,
-    list_rules, list_to, merge_statistics, statistics,
+    Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Check, Cleaning,
+    EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles, Lex,
+    Lines, Links, List, Listed, Listing, Prepare, Prepared, PreparedPair, ProgressReport,
+    Reordering, RuleFinder, Runner, Stats, Step, Survey, Train, TrainStep, Trained, Translate,
+    Translated, TranslationFormat, Work, Worker, Written, check, list, list_rules, list_to,
+    merge_statistics, statistics,
 };
 #[doc(hidden)]
-pub use rulemill_jobs::{
-    LastTally, Progress, allow_many_open_files, destination, remove_partial_files,
-};
+pub use rulemill_jobs::{LastTally, Progress, allow_many_open_files, remove_partial_files};
 pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};
-pub use rulemill_reader::{Corpus, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally};
+pub use rulemill_reader::{
+    Corpus, FileFormat, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally,
+};
 pub use rulemill_writer::{Format, LinkFormat, StatisticsFormat};
 pub use {
     rulemill_bitext as bitext, rulemill_extractor as extractor, rulemill_factorizer as factorizer,

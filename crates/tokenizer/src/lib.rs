@@ -13,6 +13,7 @@
 
 mod characters;
 mod elision;
+mod places;
 #[cfg(test)]
 mod tests;
 

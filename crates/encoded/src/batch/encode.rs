@@ -1,10 +1,10 @@
 //! Pairs in; a batch of numbers out, and their words and links into the shared lexicon.
 
-use rulemill_bitext::Pair;
+use rulemill_bitext::{Pair, Structure};
 
 use super::interner::Interner;
 use super::packed::pack;
-use super::{LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE};
+use super::{CodedPair, LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE};
 use crate::SharedLexicon;
 use crate::hash::mix;
 use crate::lexicon::{EMPTY, StripedCounts, link_key};
@@ -51,21 +51,37 @@ impl BatchEncoder {
     /// Adds a pair to the batch.
     #[inline]
     pub fn add(&mut self, pair: &Pair<'_>) {
-        let links = pair.structure.alignment.links();
-        self.lengths.extend([
-            pair.source.len(),
-            pair.target.len(),
-            links.len() as u32,
-            pair.labels.len(),
-        ]);
-        for (interner, sentence) in
-            self.interners.iter_mut().zip([pair.source, pair.target, pair.labels])
-        {
-            interner.add(sentence);
+        let sentences = [pair.source, pair.target, pair.labels];
+        self.interners.iter_mut().zip(sentences).for_each(|(interner, words)| interner.add(words));
+        self.add_structure(pair.line, sentences.map(|words| words.len()), pair.structure);
+    }
+
+    /// Adds a pair of another lexicon, given the [`SharedLexicon::numbers_of`] that one. A batch has
+    /// only such pairs or none.
+    #[inline]
+    pub fn add_coded(&mut self, pair: &CodedPair<'_>, numbers: &[Vec<u32>; 3]) {
+        for ((interner, ids), numbers) in self.interners.iter_mut().zip(pair.ids).zip(numbers) {
+            interner.ids.extend(ids.iter().map(|&id| numbers[id as usize]));
         }
-        self.lines.extend([(pair.line >> 32) as u32, pair.line as u32]);
+        self.add_structure(
+            pair.line,
+            pair.ids.each_ref().map(|ids| ids.len() as u32),
+            pair.structure,
+        );
+    }
+
+    #[inline]
+    fn add_structure(
+        &mut self,
+        line: u64,
+        [source, target, labels]: [u32; 3],
+        structure: Structure<'_>,
+    ) {
+        let links = structure.alignment.links();
+        self.lengths.extend([source, target, links.len() as u32, labels]);
+        self.lines.extend([(line >> 32) as u32, line as u32]);
         self.links.extend(links.iter().flat_map(|link| [link.source, link.target]));
-        if let Some(syntax) = pair.structure.syntax {
+        if let Some(syntax) = structure.syntax {
             self.nodes.extend(
                 syntax
                     .tree

@@ -84,6 +84,16 @@ impl SharedLexicon {
         footprint(words as u64, text_bytes as u64, self.links.load(Ordering::Relaxed))
     }
 
+    /// Adds the words and labels of `other`, and gives the number that each has here.
+    pub fn numbers_of(&self, other: &Lexicon) -> [Vec<u32>; 3] {
+        std::array::from_fn(|own| {
+            other.vocabularies[own]
+                .words()
+                .map(|word| self.vocabularies[own].number(word))
+                .collect()
+        })
+    }
+
     /// Adds counts of links, by key.
     pub(crate) fn add_links(&self, counts: &[(u64, u64)], scratch: &mut StripedCounts) {
         scratch.0.resize(STRIPES, Vec::new());

@@ -42,9 +42,19 @@ pub enum Access {
     Look,
 }
 
+/// What a folder is to its user.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// The folder that `work-dir` names.
+    Work,
+    /// A hidden folder in that of `output`, which makes the output one job's own.
+    Record,
+}
+
 #[derive(Debug)]
 pub struct Folder {
     pub path: PathBuf,
+    role: Role,
     /// Stands in every piece, so that one from another folder is noticed.
     pub fingerprint: u32,
     manifest: Manifest,
@@ -62,6 +72,7 @@ impl Drop for Folder {
 impl Folder {
     pub fn open(
         path: &Path,
+        role: Role,
         access: Access,
         settings: Settings,
         inputs: &[Source<'_>],
@@ -69,6 +80,7 @@ impl Folder {
     ) -> Result<Folder, Error> {
         let mut folder = Folder {
             path: path.into(),
+            role,
             fingerprint: 0,
             manifest: Manifest { settings, inputs: Vec::new() },
             cancel: cancel.clone(),
@@ -93,8 +105,12 @@ impl Folder {
                 drop(PieceWriter::lasting(folder.file("manifest"), 0)?.finish(&folder.manifest)?)
             }
             (None, Access::Later) => {
+                let first = match role {
+                    Role::Work => "‹step encode›",
+                    Role::Record => "the steps that ‹step pending› lists",
+                };
                 return Err(
-                    folder.refusal("no run has started here; run ‹step encode› first".into())
+                    folder.refusal(|_, _| format!("no run has started here; run {first} first"))
                 );
             }
             (None, Access::Look) => {}
@@ -154,10 +170,11 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) =
             if access == Access::Whole { file.try_lock() } else { file.try_lock_shared() }
         {
-            return Err(self.refusal(
-                "another run is using this work folder; wait for it, or choose another ‹work-dir›"
-                    .into(),
-            ));
+            return Err(self.refusal(|noun, setting| {
+                format!(
+                    "another run is using this {noun}; wait for it, or choose another ‹{setting}›"
+                )
+            }));
         }
         self.lock_file = Some(file);
         Ok(())
@@ -214,11 +231,16 @@ impl Folder {
     }
 
     fn mismatch(&self, what: &str) -> Error {
-        self.refusal(format!("this work folder was made with {what}; go back to that, or choose another ‹work-dir›, or delete this one"))
+        self.refusal(|noun, setting| format!("this {noun} was made with {what}; go back to that, or choose another ‹{setting}›, or delete this one"))
     }
 
-    fn refusal(&self, message: String) -> Error {
-        Error::WorkFolder { path: self.path.clone(), message }
+    /// `message` is given what the user calls the folder, and the setting that names it.
+    fn refusal(&self, message: impl FnOnce(&str, &str) -> String) -> Error {
+        let (path, message) = match self.role {
+            Role::Work => (&*self.path, message("work folder", "work-dir")),
+            Role::Record => (self.path.parent().unwrap_or(&self.path), message("folder", "output")),
+        };
+        Error::WorkFolder { path: path.into(), message }
     }
 }
 

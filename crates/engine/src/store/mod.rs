@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use folder::{Access, Folder, Source};
+pub use folder::{Access, Folder, Role, Source};
 pub use piece::{Piece, PieceWriter};
 pub use settings::{Settings, settings_of};
 pub use shards::{ShardItem, read_shards};
@@ -72,6 +72,19 @@ impl Store {
         }
     }
 
+    /// Makes a piece with a section for each value.
+    pub fn put<T: serde::Serialize>(
+        &self,
+        name: &str,
+        values: impl Iterator<Item = Result<T, Error>>,
+    ) -> Result<Piece, Error> {
+        let mut writer = self.create(name)?;
+        for value in values {
+            writer.append(crate::codec::encode(&value?)?.into())?;
+        }
+        writer.finish(&())
+    }
+
     /// The piece, if an earlier task finished it.
     pub fn open(&self, name: &str) -> Result<Option<Piece>, Error> {
         self.folder
@@ -84,9 +97,12 @@ impl Store {
         self.folder.as_ref().map_or_else(PathBuf::new, |folder| folder.file(name))
     }
 
-    /// Removes a piece that no task will read. If that fails, it only takes up room.
-    pub fn remove(&self, name: &str) {
-        let _ = self.folder.as_ref().map(|folder| std::fs::remove_file(folder.file(name)));
+    /// The error for a piece that `step` should have made by now.
+    pub fn missing(&self, name: &str, step: impl std::fmt::Display) -> Error {
+        let message = format!(
+            "this piece is missing, so the {step} step is not finished; run or submit that step again"
+        );
+        Error::WorkFolder { path: self.path(name), message }
     }
 
     pub fn disk_error(&self, cause: std::io::Error) -> Error {

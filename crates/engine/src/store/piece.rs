@@ -60,7 +60,7 @@ impl Piece {
         let Some(trailer) = trailer else {
             let message = format!(
                 "this has format version {version}, and this rulemill reads up to version {}; use a \
-                 newer rulemill, or another ‹work-dir›",
+                 newer rulemill, or another folder",
                 file::VERSION
             );
             return Err(Error::WorkFolder { path: path.into(), message });

@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rulemill_aligner::Linked;
-use rulemill_bitext::{Alignment, Pair, Sentence, Side, Structure};
-use rulemill_encoded::BatchDecoder;
+use rulemill_bitext::{Alignment, Side, Structure};
+use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered;
 use rulemill_engine::store::Piece;
-use rulemill_reader::Tally;
+use rulemill_reader::{Batch, Tally};
 use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
 
 use super::encode::{Encoded, Unit};
@@ -35,11 +35,10 @@ pub(crate) struct LinkedCorpus {
     meter: Mutex<Meter>,
 }
 
-/// What one thread needs to turn numbers back into pairs.
+/// What one thread needs to join the pairs of a unit with their links.
 #[derive(Default)]
 struct PairDecoder {
     decoder: BatchDecoder,
-    texts: [String; 3],
     alignment: Alignment,
 }
 
@@ -60,17 +59,20 @@ impl LinkedCorpus {
         runner: &Runner,
     ) -> Result<Aligned, Error> {
         let compression = sink.compression();
-        let new_state = || (PairDecoder::default(), Compressor::new(compression), Vec::new());
-        let make = |(decoder, compressor, text): &mut (_, Compressor, Vec<u8>),
+        let new_state = || {
+            (PairDecoder::default(), Default::default(), Compressor::new(compression), Vec::new())
+        };
+        let make = |(decoder, texts, compressor, text): &mut (_, _, Compressor, Vec<u8>),
                     unit: &Unit,
                     linked: Vec<Linked>| {
             let mut next = unit.lines.start;
             text.clear();
-            self.decode(unit, &linked, format.has_words(), decoder, |pair, linked| {
+            self.decode(unit, &linked, decoder, |pair, Linked { probabilities, score, .. }| {
                 (next..pair.line).for_each(|line| LinkLine::bad(line).put(format, text));
                 next = pair.line + 1;
-                let Linked { probabilities, score, .. } = linked;
-                LinkLine { probabilities, score: *score, ..LinkLine::of(pair) }.put(format, text);
+                let ids = if format.has_words() { pair.ids } else { &Default::default() };
+                let pair = self.text.corpus.spell(CodedPair { ids, ..pair }, texts);
+                LinkLine { probabilities, score: *score, ..LinkLine::of(&pair) }.put(format, text);
             })?;
             Ok(compressor.pack(text)?)
         };
@@ -120,20 +122,42 @@ impl LinkedCorpus {
         Ok(outcome)
     }
 
-    /// As [`Input::scan`](crate::Input::scan), but no worker's `start_batch` is called.
+    /// The words that the numbers stand for.
+    pub fn lexicon(&self) -> &Lexicon {
+        &self.text.corpus.lexicon
+    }
+
+    /// As [`Input::scan`](crate::Input::scan).
     pub fn scan<W: Worker>(
         &self,
         runner: &Runner,
         new_worker: impl Fn() -> W + Sync,
         take: impl FnMut(W::Made) -> Result<(), Error>,
     ) -> Result<(Tally, Vec<W>), Error> {
-        let make = |(decoder, worker): &mut (PairDecoder, W), unit: &Unit, linked: Vec<Linked>| {
-            self.decode(unit, &linked, true, decoder, |pair, _| worker.add(pair))?;
+        let add = |worker: &mut W, pair: CodedPair<'_>, texts: &mut _| {
+            worker.add(&self.text.corpus.spell(pair, texts))
+        };
+        self.scan_coded(runner, new_worker, add, take)
+    }
+
+    /// The same, but `add` hands a worker each pair as numbers. Its last argument is scratch space.
+    pub fn scan_coded<W: Worker>(
+        &self,
+        runner: &Runner,
+        new_worker: impl Fn() -> W + Sync,
+        add: impl Fn(&mut W, CodedPair<'_>, &mut [String; 3]) + Sync,
+        take: impl FnMut(W::Made) -> Result<(), Error>,
+    ) -> Result<(Tally, Vec<W>), Error> {
+        let last = self.text.last_lines();
+        let make = |(decoder, texts, worker): &mut (_, _, W), unit: &Unit, linked: Vec<Linked>| {
+            let end = if unit.lines.end == last.start { last.end } else { unit.lines.end };
+            worker.start_batch(&Batch::of_lines(unit.lines.start..end));
+            self.decode(unit, &linked, decoder, |pair, _| add(worker, pair, texts))?;
             worker.end_batch()
         };
-        let (outcome, states) =
-            self.read(runner, || (PairDecoder::default(), new_worker()), make, take)?;
-        Ok((outcome.tally, states.into_iter().map(|(_, worker)| worker).collect()))
+        let new_state = || (PairDecoder::default(), Default::default(), new_worker());
+        let (outcome, states) = self.read(runner, new_state, make, take)?;
+        Ok((outcome.tally, states.into_iter().map(|(.., worker)| worker).collect()))
     }
 
     /// Gives each unit with its links to `make`, on all threads, and the results to `take`, in order.
@@ -206,14 +230,13 @@ impl LinkedCorpus {
         }
     }
 
-    /// Visits the pairs of a unit. Their sentences are empty unless `has_words`.
+    /// Visits the pairs of a unit.
     fn decode(
         &self,
         unit: &Unit,
         linked: &[Linked],
-        has_words: bool,
-        PairDecoder { decoder, texts, alignment }: &mut PairDecoder,
-        mut visit: impl FnMut(&Pair<'_>, &Linked),
+        PairDecoder { decoder, alignment }: &mut PairDecoder,
+        mut visit: impl FnMut(CodedPair<'_>, &Linked),
     ) -> Result<(), Error> {
         self.text.read(unit.pairs.clone(), decoder, |index, coded| {
             let linked = &linked[(index - unit.pairs.start) as usize];
@@ -221,12 +244,8 @@ impl LinkedCorpus {
                 Side::BOTH.map(|side| coded.structure.alignment.words(side));
             let outcome = alignment.assign(source_len, target_len, linked.links.iter().copied());
             debug_assert!(outcome.is_ok(), "the aligner links only words");
-            let [source, target, labels] = match has_words {
-                true => self.text.corpus.spell(coded.ids, texts),
-                false => [Sentence::default(); 3],
-            };
             let structure = Structure { alignment, syntax: coded.structure.syntax };
-            visit(&Pair { line: coded.line, source, target, labels, structure }, linked);
+            visit(CodedPair { structure, ..coded }, linked);
             Ok(())
         })
     }

@@ -79,7 +79,7 @@ pub(super) fn with_all_needs(
     const GROWTH: u64 = 7;
     let (mut lengths, can_measure) = (Lengths::default(), text.corpus.can_be_read_again()?);
     if can_measure {
-        Input::from(text.corpus.clone()).scan(runner, FULL_BATCH, Lengths::default, |batch| {
+        text.without_rejects().scan(runner, FULL_BATCH, Lengths::default, |batch| {
             lengths.merge(&batch);
             Ok(())
         })?;

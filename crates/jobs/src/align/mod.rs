@@ -8,7 +8,6 @@ mod linked;
 mod memory;
 mod model_file;
 mod passes;
-mod pieces;
 mod run;
 mod step;
 
@@ -16,7 +15,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use rulemill_bitext::Link;
-use rulemill_engine::store::{Access, Folder, Settings, settings_of};
+use rulemill_engine::steps::{self, Left, Pieces};
+use rulemill_engine::store::{Access, Folder, Role, Settings, settings_of};
 use rulemill_reader::Tally;
 use rulemill_writer::{LinkFormat, Output, Sink};
 use serde_json::json;
@@ -25,7 +25,7 @@ pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 use self::run::Run;
 pub use self::step::AlignStep;
-use crate::{Error, Input, Runner, Work, work};
+use crate::{Error, Input, JobFiles, Runner, Work};
 
 /// A corpus to align.
 ///
@@ -109,6 +109,11 @@ impl Align {
         }
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        self.input.files().writing("output", &self.output).writing("save-model", &self.save_model)
+    }
+
     /// Writes a line for each line of the corpus, doing whatever the work folder lacks.
     pub fn run(&self, runner: &Runner) -> Result<Aligned, Error> {
         let run = self.start(Access::Whole, runner)?;
@@ -137,9 +142,8 @@ impl Align {
 
     /// Does one part of one step. Only [`AlignStep::Join`] fills in all of the result.
     pub fn run_part(&self, work: Work<AlignStep>, runner: &Runner) -> Result<Aligned, Error> {
-        work.validate()?;
         let is_first = work.step == AlignStep::Encode;
-        let run = self.start(if is_first { Access::First } else { Access::Later }, runner)?;
+        let run = self.start(work.access(is_first)?, runner)?;
         if work.step == AlignStep::Join {
             return self.write(run, Sink::create(self.output.as_deref())?);
         }
@@ -155,7 +159,11 @@ impl Align {
 
     /// The parts that are still needed, in order, if each step is split into `tasks` parts.
     pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work<AlignStep>>, Error> {
-        self.start(Access::Look, runner)?.pending(tasks.max(1))
+        Ok(steps::pending(self.left(runner)?, tasks))
+    }
+
+    pub(crate) fn left(&self, runner: &Runner) -> Result<Vec<(AlignStep, Left)>, Error> {
+        self.start(Access::Look, runner)?.left()
     }
 
     /// The corpus with its links, once whatever the work folder lacks is done.
@@ -172,36 +180,55 @@ impl Align {
         Ok(self.save_model.as_deref().map(Output::create_aside).transpose()?)
     }
 
-    fn start<'a>(&'a self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
         if !(self.min_probability > 0.0 && self.min_probability <= 1.0) {
             return Err(Error::Usage("‹min-probability› must be above 0, and at most 1".into()));
         }
-        let mut text = self.input.clone();
-        text.corpus = text.corpus.without_links();
-        text.corpus.validate()?;
-        let store = work::open_store(self.work_dir.as_deref(), access, runner, |path| {
-            Folder::open(path, access, self.settings()?, &text.sources(), &runner.cancel)
-        })?;
-        Ok(Run::new(self, text, runner, store, access == Access::Whole))
+        self.input.text().validate(false)
     }
 
-    /// All that a piece depends on, besides the bytes of the input. The pattern has no `..`, so a
-    /// new field does not compile until it is given a place.
-    fn settings(&self) -> Result<Settings, Error> {
+    fn start<'a>(&'a self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
+        self.validate()?;
+        self.files().check()?;
+        let text = self.input.text();
+        let open = |path| {
+            Folder::open(
+                path,
+                Role::Work,
+                access,
+                self.settings(&text),
+                &text.sources(),
+                &runner.cancel,
+            )
+        };
+        let pieces = Pieces::new(self.work_dir.as_deref().map(open).transpose()?, access, runner)?;
+        Ok(Run::new(self, text, runner, pieces))
+    }
+
+    /// All that a piece depends on, besides the bytes of `text`.
+    fn settings(&self, text: &Input) -> Settings {
+        let mut own = self.choices();
+        own["min_probability"] = self.min_probability.to_string().into();
+        settings_of(
+            &json!({ "aligner": model_file::VERSION, "input": text.settings(), "own": own }),
+        )
+    }
+
+    /// The settings that change the links, where they are not the defaults. The pattern has no `..`,
+    /// so a new field does not compile until it is given a place.
+    pub(crate) fn choices(&self) -> serde_json::Value {
         let Align {
-            input,
             model,
             min_probability,
+            input: _,
             save_model: _,
             format: _,
             output: _,
             work_dir: _,
         } = self;
-        Ok(settings_of(&json!({
-            "aligner": model_file::VERSION,
-            "corpus": input.corpus.without_links().settings(),
-            "model": model.as_ref().map(AlignmentModel::checksum).transpose()?,
-            "min_probability": min_probability.to_string(),
-        })))
+        json!({
+            "model": model.as_ref().map(AlignmentModel::checksum),
+            "min_probability": (*min_probability != Align::MIN_PROBABILITY).then(|| min_probability.to_string()),
+        })
     }
 }

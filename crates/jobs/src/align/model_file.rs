@@ -67,11 +67,11 @@ impl AlignmentModel {
         Ok(())
     }
 
-    pub(super) fn checksum(&self) -> Result<u32, Error> {
-        if self.checksum.get().is_none() {
-            self.to_bytes()?;
-        }
-        Ok(self.checksum.get().copied().unwrap_or_default())
+    pub(super) fn checksum(&self) -> Option<u32> {
+        self.checksum
+            .get()
+            .copied()
+            .or_else(|| self.to_bytes().ok().and(self.checksum.get().copied()))
     }
 
     fn decode(bytes: &[u8], path: &Path) -> Result<AlignmentModel, Error> {

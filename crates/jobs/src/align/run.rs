@@ -1,13 +1,13 @@
 //! Decides what to run: everything, or over a work folder what is needed and missing or damaged.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rulemill_aligner::{Counts, Model};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
-use rulemill_engine::store::{Piece, Store};
+use rulemill_engine::steps::{Left, Pieces, with_repairs};
+use rulemill_engine::store::{Access, Piece};
 use rulemill_reader::Tally;
 use rulemill_writer::Output;
 
@@ -15,7 +15,6 @@ use super::encode::{Encoded, Plan};
 use super::linked::{LinkSource, LinkedCorpus};
 use super::memory::with_all_needs;
 use super::passes::{Meter, Passes, Scratch};
-use super::pieces::{PieceId, Pieces};
 use super::step::AlignStep::{self, Encode, Join, Link, Pass3, Start};
 use super::{Align, Aligned, AlignmentModel};
 use crate::{EncodedCorpus, Error, Input, Runner, Work};
@@ -26,27 +25,24 @@ pub(super) struct Run<'a> {
     input: Input,
     pub runner: &'a Runner,
     pieces: Pieces,
-    /// Whether missing pieces of earlier steps may be made here.
-    is_alone: bool,
     meter: Meter,
     /// The final model, once it is known.
     model: Option<AlignmentModel>,
 }
 
+impl AsMut<Pieces> for Run<'_> {
+    fn as_mut(&mut self) -> &mut Pieces {
+        &mut self.pieces
+    }
+}
+
 impl<'a> Run<'a> {
-    pub fn new(
-        job: &'a Align,
-        input: Input,
-        runner: &'a Runner,
-        store: Store,
-        is_alone: bool,
-    ) -> Run<'a> {
-        let (pieces, meter, model) = (Pieces::new(store), Meter::default(), job.model.clone());
-        Run { job, input, runner, pieces, is_alone, meter, model }
+    pub fn new(job: &'a Align, input: Input, runner: &'a Runner, pieces: Pieces) -> Run<'a> {
+        Run { job, input, runner, pieces, meter: Meter::default(), model: job.model.clone() }
     }
 
     pub fn train(mut self, model_file: Option<Output>) -> Result<(AlignmentModel, Tally), Error> {
-        let (passes, model) = self.with_repairs(false, Run::final_model)?;
+        let (passes, model) = self.on_text(Run::final_model)?;
         self.save(model_file)?;
         Ok((model, passes.text.tally()))
     }
@@ -56,7 +52,7 @@ impl<'a> Run<'a> {
         if self.pieces.are_lasting() {
             return self.link(model_file);
         }
-        let (passes, model) = self.with_repairs(false, Run::final_model)?;
+        let (passes, model) = self.on_text(Run::final_model)?;
         self.save(model_file)?;
         let (text, min_probability) = (passes.text.clone(), self.job.min_probability);
         let source = LinkSource::Model { passes: Box::new(passes), model, min_probability };
@@ -64,7 +60,7 @@ impl<'a> Run<'a> {
     }
 
     pub fn link(mut self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
-        let (Passes { text, .. }, pieces) = self.with_repairs(false, |run, passes| {
+        let (Passes { text, .. }, pieces) = self.on_text(|run, passes| {
             if model_file.is_some() {
                 run.final_model(passes)?;
             }
@@ -88,105 +84,77 @@ impl<'a> Run<'a> {
     }
 
     /// Does one part of a step before [`Join`].
-    pub fn part(mut self, Work { step, task, tasks }: Work<AlignStep>) -> Result<Aligned, Error> {
-        let parts =
-            |plan: &Plan| (task as usize..step.pieces(plan)).step_by(tasks as usize).collect();
-        let (passes, _) = self.with_repairs(step == Encode, |run, passes| {
-            let is_needed = run.steps().contains(&step);
-            run.complete(
-                passes,
-                step,
-                if is_needed { parts(&passes.text.plan) } else { Vec::new() },
-                true,
-            )
+    pub fn part(mut self, work: Work<AlignStep>) -> Result<Aligned, Error> {
+        let (passes, _) = self.on_text(|run, passes| {
+            let is_needed = run.split_steps().contains(&work.step);
+            let all = if is_needed { work.step.pieces(&passes.text.plan) } else { 0 };
+            run.complete(passes, work.step, work.own(all).collect(), true)
         })?;
         Ok(self.outcome(&passes.text))
     }
 
-    pub fn pending(mut self, tasks: u32) -> Result<Vec<Work<AlignStep>>, Error> {
-        let text = self.pieces.open(PieceId::TEXT)?;
+    pub fn left(mut self) -> Result<Vec<(AlignStep, Left)>, Error> {
+        let text = self.pieces.open(&Encode.piece(0))?;
         let plan = text.map(|piece| EncodedCorpus::stored_plan::<Plan>(&piece)).transpose()?;
-        let mut pending = vec![Work { step: Join, task: 0, tasks: 1 }];
+        let mut left = vec![(Join, Left::One)];
         // Backwards: a step is needed only while the one after it is unfinished.
-        for step in self.steps().into_iter().rev() {
-            let tasks = if step == Start { 1 } else { tasks };
-            let mut parts = BTreeSet::new();
-            for part in 0..plan.as_ref().map_or(tasks as usize, |plan| step.pieces(plan)) {
-                if plan.is_none() || self.pieces.open(PieceId(step, part))?.is_none() {
-                    parts.insert(part as u32 % tasks);
+        for step in self.split_steps().into_iter().rev() {
+            let mut missing = Vec::new();
+            for part in 0..plan.as_ref().map_or(1, |plan| step.pieces(plan)) {
+                if plan.is_none() || self.pieces.open(&step.piece(part))?.is_none() {
+                    missing.push(part);
                 }
             }
-            if parts.is_empty() && (step != Link || self.job.save_model.is_none()) {
+            if missing.is_empty() && (step != Link || self.job.save_model.is_none()) {
                 break;
             }
-            pending.extend(parts.into_iter().rev().map(|task| Work { step, task, tasks }));
+            left.push(match step {
+                Start => (step, Left::One),
+                _ => (step, if plan.is_none() { Left::All } else { Left::Tasks(missing) }),
+            });
         }
-        pending.extend(plan.is_none().then_some(Work { step: Encode, task: 0, tasks: 1 }));
-        pending.reverse();
-        Ok(pending)
+        if plan.is_none() {
+            left.push((Encode, Left::One));
+        }
+        left.reverse();
+        Ok(left)
     }
 
-    /// Those between the first and the last.
-    fn steps(&self) -> Vec<AlignStep> {
+    /// The steps after [`Encode`] and before [`Join`]. A given model leaves only [`Link`].
+    fn split_steps(&self) -> Vec<AlignStep> {
         let first = if self.job.model.is_some() { Link } else { Start };
         AlignStep::ALL.into_iter().filter(|step| (first..=Link).contains(step)).collect()
     }
 
-    /// Does `work` on the encoded text, starting over whenever a piece turns out damaged.
-    fn with_repairs<T>(
+    /// Does `work` on the encoded text.
+    fn on_text<T>(
         &mut self,
-        is_first_step: bool,
         work: impl Fn(&mut Self, &Passes) -> Result<T, Error>,
     ) -> Result<(Passes, T), Error> {
-        let reads_input = self.is_alone || is_first_step;
-        // Skipped pairs are in no piece, and their file may be newly asked for.
-        if reads_input && self.input.rejects.is_some() && self.pieces.open(PieceId::TEXT)?.is_some()
-        {
-            crate::check(&self.input, self.runner)?;
-        }
-        loop {
-            let outcome = self.text(reads_input).and_then(|text| {
-                let (given, keeps_parts) = (self.job.model.as_ref(), self.pieces.are_lasting());
-                let passes = Passes::new(Arc::new(text), given, keeps_parts, self.runner)?;
-                work(self, &passes).map(|made| (passes, made))
-            });
-            match outcome {
-                Err(Error::Damaged(path)) if self.pieces.log.may_repair(&path) => {
-                    self.pieces.log.note_damage(path)
-                }
-                outcome => return outcome,
-            }
-        }
+        self.input.renew_rejects(&mut self.pieces, &Encode.piece(0), self.runner)?;
+        with_repairs(self, |run| {
+            let (given, keeps_parts) = (run.job.model.as_ref(), run.pieces.are_lasting());
+            let passes = Passes::new(Arc::new(run.text()?), given, keeps_parts, run.runner)?;
+            work(run, &passes).map(|made| (passes, made))
+        })
     }
 
-    fn text(&mut self, reads_input: bool) -> Result<Encoded, Error> {
+    fn text(&mut self) -> Result<Encoded, Error> {
         // What aligning needs is known only once the text is read, so any budget serves for that.
-        let mut runner = self.runner.clone();
+        let (mut runner, input, name) = (self.runner.clone(), &self.input, Encode.piece(0));
         runner.memory = runner.memory.max(Budget::needed_for(0));
-        match self.load_or_encode(reads_input, &runner) {
+        let text = match self.pieces.open(&name)? {
+            Some(piece) => Encoded::load(input, &runner, piece),
+            None => self.pieces.make_first(&name, Encode, &input.sources(), |store| {
+                Encoded::new(input, &runner, store, &name)
+            }),
+        };
+        match text {
             Err(Error::Memory { needed, .. }) => {
-                Err(with_all_needs(needed, &self.input, self.job.model.as_ref(), &runner)?)
+                Err(with_all_needs(needed, input, self.job.model.as_ref(), &runner)?)
             }
             other => other,
         }
-    }
-
-    fn load_or_encode(&mut self, reads_input: bool, runner: &Runner) -> Result<Encoded, Error> {
-        if let Some(piece) = self.pieces.open(PieceId::TEXT)? {
-            return Encoded::load(&self.input, runner, piece);
-        }
-        let store = &self.pieces.store;
-        match &store.folder {
-            Some(folder) if self.pieces.is_damaged(PieceId::TEXT) => {
-                folder.check_inputs(&self.input.sources())?
-            }
-            _ if reads_input => {}
-            _ => return Err(self.pieces.missing(PieceId::TEXT)),
-        }
-        let text = Encoded::new(&self.input, runner, store, &PieceId::TEXT.name())
-            .inspect_err(|_| store.folder.iter().for_each(|folder| folder.release_if_unused()))?;
-        self.pieces.note_made(PieceId::TEXT);
-        Ok(text)
     }
 
     fn final_model(&mut self, passes: &Passes) -> Result<AlignmentModel, Error> {
@@ -231,7 +199,7 @@ impl<'a> Run<'a> {
         let cost_of = |numbers: Range<usize>, cost: u64| {
             (numbers.map(|number| passes.share(number)).sum::<f64>() * cost as f64) as u64
         };
-        let later = own.end..if self.is_alone { all + 1 } else { own.end };
+        let later = own.end..if self.pieces.access == Access::Whole { all + 1 } else { own.end };
         let phase = if own.start < all {
             format!("pass {} of {all}", own.start + 1)
         } else {
@@ -255,12 +223,11 @@ impl<'a> Run<'a> {
         are_own: bool,
     ) -> Result<Vec<Piece>, Error> {
         let (mut pieces, mut missing) = (Vec::new(), Vec::new());
-        for id in parts.into_iter().map(|part| PieceId(step, part)) {
-            let piece = self.pieces.open(id)?;
-            // A damaged piece passes for finished with a scheduler, so whoever finds it must make it.
+        for part in parts {
+            let piece = self.pieces.open(&step.piece(part))?;
             match piece {
-                None if are_own || self.is_alone || self.pieces.is_damaged(id) => missing.push(id),
-                None => return Err(self.pieces.missing(id)),
+                None if are_own || self.pieces.makes_missing() => missing.push(part),
+                None => return Err(self.pieces.store.missing(&step.piece(part), step)),
                 Some(_) => {}
             }
             pieces.push(piece);
@@ -275,12 +242,9 @@ impl<'a> Run<'a> {
     }
 
     fn make_start(&mut self, passes: &Passes) -> Result<Piece, Error> {
-        let (id, counts) = (
-            PieceId(Start, 0),
-            self.train_through(passes, Start.last_pass(passes.schedule.len()))?,
-        );
-        self.pieces.note_made(id);
-        id.store(&self.pieces.store, counts.into_blocks().map(Ok))
+        let counts = self.train_through(passes, Start.last_pass(passes.schedule.len()))?;
+        self.pieces.note_made(&Start.piece(0));
+        self.pieces.store.put(&Start.piece(0), counts.into_blocks().map(Ok))
     }
 
     /// Makes pieces of a step that has many, each on one thread.
@@ -288,49 +252,37 @@ impl<'a> Run<'a> {
         &mut self,
         passes: &Passes,
         step: AlignStep,
-        ids: &[PieceId],
+        parts: &[usize],
     ) -> Result<Vec<Piece>, Error> {
         let (plan, all) = (&passes.text.plan, passes.schedule.len());
         let (model, number) = match step {
             Link => (self.final_model(passes)?.model, all),
             _ => (Arc::new(self.model_after(passes, step.before())?), step.last_pass(all)),
         };
-        let cost = ids.iter().map(|id| plan.cost(plan.units_of(id.1))).sum();
+        let cost = parts.iter().map(|&part| plan.cost(plan.units_of(part))).sum();
         self.start_meter(passes, number..number + 1, cost);
-        let (store, least) = (&self.pieces.store, self.job.min_probability);
-        let make = |scratch: &mut Scratch, &id: &PieceId| {
-            let units = plan.units_of(id.1);
-            let piece = match passes.schedule.get(number) {
-                Some(pass) => id.store(
-                    store,
-                    passes.count_part(&model, pass, units, scratch)?.into_blocks().map(Ok),
-                ),
-                None => id.store(
-                    store,
-                    plan.units[units].iter().map(|unit| passes.link(&model, least, unit, scratch)),
-                ),
+        let (store, least) = (self.pieces.store.clone(), self.job.min_probability);
+        let make = |scratch: &mut Scratch, &part: &usize| {
+            let (name, units) = (step.piece(part), plan.units_of(part));
+            let Some(pass) = passes.schedule.get(number) else {
+                let link = |unit| passes.link(&model, least, unit, scratch);
+                return store.put(&name, plan.units[units].iter().map(link));
             };
-            Ok((id, piece?))
+            store.put(&name, passes.count_part(&model, pass, units, scratch)?.into_blocks().map(Ok))
         };
-        let mut pieces = Vec::new();
-        ordered_tasks(
-            passes.threads,
-            passes.threads,
-            ids,
-            Scratch::default,
-            make,
-            |(id, piece)| {
-                self.meter.add(&plan.units[plan.units_of(id.1)], passes.share(number));
-                self.pieces.log.note_made(store, &id.name());
-                pieces.push(piece);
-                Ok(())
-            },
-        )?;
+        let (threads, mut pieces) = (passes.threads, Vec::new());
+        ordered_tasks(threads, threads, parts, Scratch::default, make, |piece| {
+            let part = parts[pieces.len()];
+            self.meter.add(&plan.units[plan.units_of(part)], passes.share(number));
+            self.pieces.note_made(&step.piece(part));
+            pieces.push(piece);
+            Ok(())
+        })?;
         Ok(pieces)
     }
 
     fn outcome(&self, text: &Encoded) -> Aligned {
-        let (reused, repaired) = (self.pieces.log.reused(), self.pieces.log.repaired.clone());
+        let (reused, repaired) = (self.pieces.reused(), self.pieces.repaired.clone());
         Aligned { tally: text.tally(), reused, repaired, ..Aligned::default() }
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use rulemill_engine::steps;
+
 use super::encode::Plan;
 use crate::Error;
 
@@ -29,7 +31,7 @@ pub enum AlignStep {
 use AlignStep::{Encode, Join, Link, Pass1, Pass2, Pass3, Start};
 
 impl AlignStep {
-    pub(super) const ALL: [AlignStep; 7] = [Encode, Start, Pass1, Pass2, Pass3, Link, Join];
+    pub(crate) const ALL: [AlignStep; 7] = [Encode, Start, Pass1, Pass2, Pass3, Link, Join];
 
     /// The name of each step, in order.
     pub const NAMES: [&str; 7] = ["encode", "start", "pass-1", "pass-2", "pass-3", "link", "join"];
@@ -41,6 +43,10 @@ impl AlignStep {
     /// The number of a training step's last pass, if there are `passes` in all.
     pub(super) fn last_pass(self, passes: usize) -> usize {
         passes - 1 - (Pass3 as usize - self as usize)
+    }
+
+    pub(super) fn piece(self, part: usize) -> String {
+        format!("{self}-{part:03}")
     }
 
     pub(super) fn pieces(self, plan: &Plan) -> usize {
@@ -58,9 +64,6 @@ impl FromStr for AlignStep {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<AlignStep, Error> {
-        let step = AlignStep::ALL.into_iter().find(|step| step.to_string() == name);
-        step.ok_or_else(|| {
-            Error::Usage(format!("‹step› must be one of {}", AlignStep::NAMES.join(", ")))
-        })
+        steps::named(AlignStep::ALL, name)
     }
 }

@@ -7,17 +7,12 @@ use rulemill_engine::store::{Piece, Store};
 use super::Step;
 use super::plan::{PieceId, Plan};
 use crate::Error;
-use crate::work::missing_piece;
 
 /// A part's pieces are opened when its first reader starts, and closed after its last.
 pub(super) struct Inputs {
     /// The step that made them.
     step: Step,
     parts: Vec<Mutex<Option<Arc<Vec<Piece>>>>>,
-}
-
-pub(super) fn missing(store: &Store, id: PieceId) -> Error {
-    missing_piece(store, &id.name(), id.step)
 }
 
 impl Inputs {
@@ -38,7 +33,7 @@ impl Inputs {
         }
         let open = |task: usize| {
             let id = PieceId { step: self.step, task, part };
-            store.open(&id.name())?.ok_or_else(|| missing(store, id))
+            store.open(&id.name())?.ok_or_else(|| store.missing(&id.name(), id.step))
         };
         Ok(pieces.insert(Arc::new((0..plan.tasks).map(open).collect::<Result<_, _>>()?)).clone())
     }

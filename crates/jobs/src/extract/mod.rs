@@ -13,7 +13,7 @@ mod join;
 mod pieces;
 mod plan;
 mod reordering;
-mod schedule;
+mod run;
 mod settings;
 mod significance;
 mod summary;
@@ -23,20 +23,21 @@ mod tree_labels;
 use std::fmt;
 use std::io::Write;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use rulemill_bitext::{Side, TableEntry};
 use rulemill_counter::{Pruning, Smoothing};
-use rulemill_engine::store::{Access, Folder, Settings, Source, Store};
+use rulemill_engine::steps::{self, Left, Pieces};
+use rulemill_engine::store::{Access, Folder, Role, Settings, Source};
 use rulemill_extractor::Kind;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Sink, StatisticsFormat};
 
 pub use self::entries::Entries;
 use self::join::Destination;
-use self::plan::PieceId;
 pub use self::reordering::Reordering;
-use self::schedule::Run;
-use crate::{EncodedCorpus, Error, Input, Runner, Work, work};
+use self::run::Run;
+use crate::{EncodedCorpus, Error, Input, JobFiles, Runner, Work};
 
 /// The steps of a run, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,9 +55,25 @@ pub enum Step {
     Join,
 }
 
+impl Step {
+    pub(crate) const ALL: [Step; 5] =
+        [Step::Encode, Step::Count, Step::Score, Step::Write, Step::Join];
+
+    /// The name of each step, in order.
+    pub const NAMES: [&str; 5] = ["encode", "count", "score", "write", "join"];
+}
+
+impl FromStr for Step {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Step, Error> {
+        steps::named(Step::ALL, name)
+    }
+}
+
 impl fmt::Display for Step {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(["encode", "count", "score", "write", "join"][*self as usize])
+        formatter.write_str(Step::NAMES[*self as usize])
     }
 }
 
@@ -124,6 +141,16 @@ impl Extract {
         Extract { input, ..Extract::default() }
     }
 
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        (self.input.files().reading(&self.filter))
+            .writing("output", &self.output)
+            .writing("reordering-output", self.reordering.iter().map(|table| &table.output))
+            .writing("glue", &self.glue)
+            .writing("unknown-labels", &self.unknown_labels)
+            .writing("stats", self.statistics.iter().map(|(path, _)| path))
+    }
+
     /// Makes the table, doing whatever the work folder lacks.
     pub fn run(&self, runner: &Runner) -> Result<Extracted, Error> {
         self.make(runner, || Destination::file(self))
@@ -158,27 +185,30 @@ impl Extract {
         runner: &Runner,
         open_table: impl FnOnce() -> Result<Destination<'a>, Error>,
     ) -> Result<Extracted, Error> {
-        Run::new(self, runner, &self.open_store(Access::Whole, runner)?)?.all(open_table()?)
+        self.start(Access::Whole, runner)?.all(open_table()?)
     }
 
     /// Does one part of one step. Only [`Step::Join`] fills in all of the result.
     pub fn run_part(&self, work: Work, runner: &Runner) -> Result<Extracted, Error> {
-        work.validate()?;
-        let access = if work.step == Step::Encode { Access::First } else { Access::Later };
-        Run::new(self, runner, &self.open_store(access, runner)?)?.part(work)
+        self.start(work.access(work.step == Step::Encode)?, runner)?.part(work)
     }
 
     /// The parts that are still needed, in order, if each step is split into `tasks` parts.
     pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work>, Error> {
-        Run::new(self, runner, &self.open_store(Access::Look, runner)?)?.pending(tasks.max(1))
+        Ok(steps::pending(self.left(runner)?, tasks))
     }
 
-    /// The corpus that [`Step::Encode`] has left in the work folder.
-    pub(crate) fn encoded_corpus(&self, runner: &Runner) -> Result<EncodedCorpus, Error> {
-        let store = self.open_store(Access::Later, runner)?;
-        let piece = store.open(&PieceId::ENCODED.name())?;
-        let piece = piece.ok_or_else(|| inputs::missing(&store, PieceId::ENCODED))?;
-        Ok(encode::load(self, runner, piece)?.corpus)
+    pub(crate) fn left(&self, runner: &Runner) -> Result<Vec<(Step, Left)>, Error> {
+        self.start(Access::Look, runner)?.left()
+    }
+
+    /// Does [`Step::Encode`], and lets `read` pass over its corpus.
+    pub(crate) fn encode_for(
+        &self,
+        runner: &Runner,
+        read: impl Fn(&EncodedCorpus) -> Result<(), Error>,
+    ) -> Result<Extracted, Error> {
+        self.start(Access::First, runner)?.in_folder(None, |_, encoded, _| read(&encoded.corpus))
     }
 
     pub(crate) fn settings(&self) -> Settings {
@@ -196,21 +226,21 @@ impl Extract {
         }
     }
 
-    fn open_store(&self, access: Access, runner: &Runner) -> Result<Store, Error> {
+    fn start<'a>(&'a self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
         self.validate()?;
+        self.files().check()?;
         if access != Access::Later {
             self.check_filter(runner)?;
         }
-        work::open_store(self.work_dir.as_deref(), access, runner, |path| {
-            Folder::open(path, access, self.settings(), &self.inputs(), &runner.cancel)
-        })
+        let open = |path| {
+            Folder::open(path, Role::Work, access, self.settings(), &self.inputs(), &runner.cancel)
+        };
+        let folder = self.work_dir.as_deref().map(open).transpose()?;
+        Run::new(self, runner, Pieces::new(folder, access, runner)?)
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        self.input.corpus.validate()?;
-        if self.kind.is_labelled() {
-            self.input.require_trees()?;
-        }
+        self.input.validate(self.kind.is_labelled())?;
         let mistake = if self.format.keeps_fragments() && !self.kind.is_labelled() {
             "this ‹format› shows tree fragments: it needs ‹kind ghkm›"
         } else if self.format == Format::Travatar

@@ -4,13 +4,12 @@ use rulemill_engine::store::{Settings, settings_of};
 use serde_json::json;
 
 use super::{Extract, Reordering};
-use crate::Input;
 
 /// The patterns have no `..`, so a new field does not compile until it is either a setting here or
 /// named as one that no piece depends on. Nested settings come whole, through `Serialize`.
 pub(super) fn of(job: &Extract) -> Settings {
     let Extract {
-        input: Input { corpus, rejects: _, aligner: _, fingerprint: _ },
+        input,
         kind,
         format,
         smoothing,
@@ -35,7 +34,7 @@ pub(super) fn of(job: &Extract) -> Settings {
             })
         });
     settings_of(&json!({
-        "corpus": corpus.settings(),
+        "input": input.settings(),
         "kind": kind,
         "format": format,
         "compression": job.compression(),

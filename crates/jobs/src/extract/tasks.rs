@@ -1,5 +1,6 @@
 //! The three steps that have many tasks.
 
+use std::sync::Arc;
 use std::thread::ScopedJoinHandle;
 
 use rulemill_counter::{
@@ -29,7 +30,7 @@ pub(super) struct Tasks<'a> {
     pub job: &'a Extract,
     pub runner: &'a Runner,
     pub budget: Budget,
-    pub store: &'a Store,
+    pub store: Arc<Store>,
     pub encoded: &'a Encoded,
     /// What the write step will need, and the pieces in memory must leave free until then.
     pub reserved: u64,
@@ -148,7 +149,7 @@ impl Tasks<'_> {
     fn figures_before(&self, own: Assignment<'_>) -> Result<Vec<Figures>, Error> {
         let plan = &self.encoded.plan;
         let Some(first) = own.tasks.first() else { return Ok(Vec::new()) };
-        let pieces = own.inputs.part(plan.part_read_by(first.number), plan, self.store)?;
+        let pieces = own.inputs.part(plan.part_read_by(first.number), plan, &self.store)?;
         pieces.iter().map(|piece| Ok(Summary::of(piece)?.figures)).collect()
     }
 
@@ -161,7 +162,7 @@ impl Tasks<'_> {
         mut visit: impl FnMut(Option<&[u8]>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let Encoded { plan, code, .. } = self.encoded;
-        let pieces = own.inputs.part(plan.part_read_by(task), plan, self.store)?;
+        let pieces = own.inputs.part(plan.part_read_by(task), plan, &self.store)?;
         let mut old = Version1::default();
         read_shards(&pieces, plan.shards_in_part(task), shares.per_thread / READING_SHARE, |item| {
             self.runner.check_cancelled()?;

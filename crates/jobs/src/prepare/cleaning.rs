@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rulemill_engine::budget::Budget;
-use rulemill_reader::raw::DropCause;
+use rulemill_reader::Cause;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -37,7 +37,7 @@ impl Cleaning {
     /// The most words on a side of a pair, by default.
     pub const MAX_WORDS: u32 = 250;
 
-    pub(super) fn validate(&self) -> Result<(), Error> {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
         let mistake = if self.max_ratio.is_nan() || self.max_ratio < 1.0 {
             "‹max-ratio› compares the longer side to the shorter, so it must be 1 or more"
         } else if self.min_words.unwrap_or(1) > self.max_words.unwrap_or(Cleaning::MAX_WORDS) {
@@ -49,30 +49,30 @@ impl Cleaning {
     }
 
     /// Why to leave out a pair with these numbers of words.
-    pub(super) fn check_pair(&self, words: [usize; 2], sides: [&str; 2]) -> Option<DropCause> {
+    pub(super) fn check_pair(&self, words: [usize; 2], sides: [&str; 2]) -> Option<Cause> {
         let (fewer, more) = (words[0].min(words[1]), words[0].max(words[1]));
         let is_long =
             |text: &str| text.len() > LONGEST_WORD && text.chars().nth(LONGEST_WORD).is_some();
         if fewer == 0 {
-            Some(DropCause::EmptySide)
+            Some(Cause::EmptySide)
         } else if more > self.max_words.unwrap_or(Cleaning::MAX_WORDS) as usize {
-            Some(DropCause::TooLong)
+            Some(Cause::TooLong)
         } else if fewer < self.min_words.unwrap_or(0) as usize {
-            Some(DropCause::TooShort)
+            Some(Cause::TooShort)
         } else if more as f64 / fewer as f64 > self.max_ratio {
-            Some(DropCause::LengthRatio)
+            Some(Cause::LengthRatio)
         } else {
             let has_long_word = |side: &&str| is_long(side) && side.split(' ').any(is_long);
-            sides.iter().any(has_long_word).then_some(DropCause::LongWord)
+            sides.iter().any(has_long_word).then_some(Cause::LongWord)
         }
     }
 
     /// Why to leave out a line of a text in one language.
-    pub(super) fn check_line(&self, words: usize) -> Option<DropCause> {
+    pub(super) fn check_line(&self, words: usize) -> Option<Cause> {
         if self.max_words.is_some_and(|most| words > most as usize) {
-            Some(DropCause::TooLong)
+            Some(Cause::TooLong)
         } else {
-            (words < self.min_words.unwrap_or(0) as usize).then_some(DropCause::TooShort)
+            (words < self.min_words.unwrap_or(0) as usize).then_some(Cause::TooShort)
         }
     }
 }
@@ -90,7 +90,7 @@ pub(super) fn fingerprint(sides: [&str; 2]) -> Fingerprint {
 
 /// The distinct pairs so far.
 #[derive(Default)]
-pub(super) struct SeenPairs(HashSet<Fingerprint>);
+pub(crate) struct SeenPairs(HashSet<Fingerprint>);
 
 impl SeenPairs {
     /// A set has 8 slots for 7 entries, and while it grows, a new one of twice the size beside it.

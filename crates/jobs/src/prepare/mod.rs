@@ -1,26 +1,24 @@
 //! `prepare`: raw pairs to clean pairs of words, in corpus order.
 
 mod cleaning;
-mod ledger;
-mod tokenized;
+pub(crate) mod lines;
+mod preparer;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rulemill_bitext::Side;
-use rulemill_engine::budget::Budget;
-use rulemill_engine::ordered::ordered;
-use rulemill_reader::raw::{RawCorpus, RawReader};
-use rulemill_tokenizer::Tokenizer;
-use rulemill_writer::{Compressor, Sink};
+use rulemill_reader::Tally;
+use rulemill_reader::raw::{DropCause, RawCorpus};
+use rulemill_writer::Sink;
+use serde::{Deserialize, Serialize};
 
 pub use self::cleaning::Cleaning;
-use self::cleaning::SeenPairs;
-use self::ledger::Ledger;
-pub use self::ledger::Prepared;
-pub use self::tokenized::PreparedPair;
-use self::tokenized::Tokenized;
-use crate::{Error, Progress, Runner};
+use self::lines::Collector;
+pub(crate) use self::preparer::{Preparation, Preparer};
+use crate::scan::FIXED_BATCH;
+use crate::{Error, Input, JobFiles, Runner};
 
 /// Raw text to split into words and to clean.
 ///
@@ -46,6 +44,54 @@ pub struct Prepare {
     pub cleaning: Cleaning,
     /// Where to keep each pair that is left out, as a line of JSON.
     pub rejects: Option<PathBuf>,
+    /// The file of `source ||| target` lines, or `None` for standard output. A text in one language
+    /// gives just its words.
+    pub output: Option<PathBuf>,
+    /// A file for the sources and one for the targets, in place of `output`.
+    pub side_outputs: Option<[PathBuf; 2]>,
+}
+
+/// What became of the raw pairs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Prepared {
+    /// The pairs that are kept.
+    pub pairs: u64,
+    /// Those that are left out, by cause.
+    pub dropped: BTreeMap<DropCause, u64>,
+    /// The first few of each cause that is a fault of the file, as messages.
+    pub examples: BTreeMap<DropCause, Vec<String>>,
+    /// Signs of a misreading.
+    pub warnings: Vec<String>,
+}
+
+impl Prepared {
+    /// The number of pairs that are left out.
+    pub fn dropped_in_all(&self) -> u64 {
+        self.dropped.values().sum()
+    }
+
+    pub(crate) fn of(Tally { pairs, skipped, examples, mut warnings, .. }: Tally) -> Prepared {
+        if pairs == 0 && !skipped.is_empty() {
+            warnings.push("every pair was left out; ‹rejects› keeps each with its cause".into());
+        }
+        let dropped = skipped.into_iter().map(|(cause, count)| (cause.into(), count)).collect();
+        let examples = examples.into_iter().map(|(cause, lines)| (DropCause::from(cause), lines));
+        let examples = examples.filter(|(cause, _)| cause.is_bad()).collect();
+        Prepared { pairs, dropped, examples, warnings }
+    }
+}
+
+/// A pair that is kept. Its words have single spaces between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PreparedPair<'a> {
+    /// Its number among the raw pairs, from 1, those that are left out included.
+    pub number: u64,
+    /// The source words. Empty if the corpus is a target text alone.
+    pub source: &'a str,
+    /// The target words. Empty if the corpus is a source text alone.
+    pub target: &'a str,
 }
 
 impl Prepare {
@@ -54,120 +100,73 @@ impl Prepare {
         Prepare { corpus: corpus.into(), ..Prepare::default() }
     }
 
-    /// Writes lines of `source ||| target` to `output`, or to standard output. A text in one
-    /// language gives just its words.
-    pub fn write(&self, output: Option<&Path>, runner: &Runner) -> Result<Prepared, Error> {
-        self.validate()?;
-        self.write_all(vec![(Sink::create(output)?, self.corpus.single_side())], runner)
+    /// What it reads and writes.
+    pub fn files(&self) -> JobFiles {
+        let sides = || self.side_outputs.iter().flatten();
+        let files = self.input().files().writing("output", &self.output);
+        files.writing("source-output", sides().take(1)).writing("target-output", sides().skip(1))
     }
 
-    /// Writes the same lines to `writer`.
+    /// Writes the pairs that are kept.
+    pub fn run(&self, runner: &Runner) -> Result<Prepared, Error> {
+        self.validate()?;
+        self.files().check()?;
+        let sinks = match (&self.side_outputs, self.corpus.single_side()) {
+            (None, side) => vec![(Sink::create(self.output.as_deref())?, side)],
+            (Some(_), Some(_)) => {
+                return Err(Error::Usage("one text has one result: name it with ‹output›".into()));
+            }
+            (Some([sources, targets]), None) => vec![
+                (Sink::create(Some(sources))?, Some(Side::Source)),
+                (Sink::create(Some(targets))?, Some(Side::Target)),
+            ],
+        };
+        lines::write(&self.input(), sinks, runner).map(Prepared::of)
+    }
+
+    /// Like [`Prepare::run`], but the lines go to `writer`, not to `output`.
     pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Prepared, Error> {
-        self.validate()?;
-        self.write_all(vec![(Sink::writer(&mut writer), self.corpus.single_side())], runner)
+        let sinks = vec![(Sink::writer(&mut writer), self.corpus.single_side())];
+        lines::write(&self.input(), sinks, runner).map(Prepared::of)
     }
 
-    /// Writes the sources to one file and the targets to another.
-    pub fn write_sides(&self, outputs: [&Path; 2], runner: &Runner) -> Result<Prepared, Error> {
-        self.validate()?;
-        if self.corpus.single_side().is_some() {
-            return Err(Error::Usage("one text has one result: name it with ‹output›".into()));
-        }
-        let open = |(path, side)| Ok((Sink::create(Some(path))?, Some(side)));
-        let sinks = outputs.into_iter().zip(Side::BOTH).map(open);
-        self.write_all(sinks.collect::<Result<_, Error>>()?, runner)
-    }
-
-    /// Visits the pairs that are kept, in order, on this thread.
+    /// Like [`Prepare::run`], but gives `visit` each pair in turn.
     pub fn for_each(
         &self,
         runner: &Runner,
         mut visit: impl FnMut(PreparedPair<'_>) -> Result<(), Error>,
     ) -> Result<Prepared, Error> {
-        self.validate()?;
-        self.scan(runner, |_| Ok(()), |batch, ()| batch.pairs().try_for_each(&mut visit))
+        let (tally, _) = self.input().read(runner, FIXED_BATCH, Collector::default, |pairs| {
+            pairs.into_iter().try_for_each(|(number, [source, target])| {
+                visit(PreparedPair { number, source: &source, target: &target })
+            })
+        })?;
+        Ok(Prepared::of(tally))
+    }
+
+    /// [`Prepare::run`] with this `output`.
+    pub fn write(&self, output: Option<&Path>, runner: &Runner) -> Result<Prepared, Error> {
+        Prepare { output: output.map(Into::into), side_outputs: None, ..self.clone() }.run(runner)
+    }
+
+    /// [`Prepare::run`] with these `side_outputs`.
+    pub fn write_sides(&self, outputs: [&Path; 2], runner: &Runner) -> Result<Prepared, Error> {
+        Prepare { side_outputs: Some(outputs.map(Into::into)), ..self.clone() }.run(runner)
     }
 
     /// Checks that the settings fit together, without reading anything.
     pub fn validate(&self) -> Result<(), Error> {
-        self.corpus.validate()?;
-        self.cleaning.validate()
+        self.input().validate(false)
     }
 
-    /// All that decides the result, besides the bytes of the corpus.
-    #[doc(hidden)]
-    pub fn settings(&self) -> serde_json::Value {
-        let Prepare { corpus, lowercase, cleaning, rejects: _ } = self;
-        serde_json::json!({ "raw": corpus.settings(), "lowercase": lowercase, "cleaning": cleaning })
+    fn input(&self) -> Input {
+        self.clone().into()
     }
 
-    /// Each sink takes one side, or both.
-    fn write_all(
-        &self,
-        mut sinks: Vec<(Sink<'_>, Option<Side>)>,
-        runner: &Runner,
-    ) -> Result<Prepared, Error> {
-        let forms: Vec<_> = sinks.iter().map(|(sink, side)| (sink.compression(), *side)).collect();
-        let pack = |batch: &Tokenized| {
-            let blocks = forms.iter().map(|&(compression, side)| match batch.lines(side) {
-                lines if lines.is_empty() => Ok(None),
-                lines => Compressor::new(compression).pack(lines.as_bytes()).map(Some),
-            });
-            Ok(blocks.collect::<Result<Vec<_>, _>>()?)
-        };
-        let prepared = self.scan(runner, pack, |_, blocks| {
-            for ((sink, _), block) in sinks.iter_mut().zip(blocks) {
-                block.map_or(Ok(()), |block| sink.write(&block))?;
-            }
-            Ok(())
-        })?;
-        sinks.into_iter().try_for_each(|(sink, _)| sink.commit().map(drop))?;
-        Ok(prepared)
-    }
-
-    /// Gives each cleaned batch to `take` in order, with what `make` makes of it.
-    fn scan<T: Send>(
-        &self,
-        runner: &Runner,
-        make: impl Fn(&Tokenized) -> Result<T, Error> + Sync,
-        mut take: impl FnMut(&Tokenized, T) -> Result<(), Error>,
-    ) -> Result<Prepared, Error> {
-        let budget = Budget::new(runner.memory, runner.threads)?;
-        let options = &self.corpus.options;
-        let tokenizers = [&options.source_lang, &options.target_lang]
-            .map(|language| Tokenizer::new(language.as_deref(), self.lowercase));
-        let reader = RawReader::open(&self.corpus, runner.cancel.clone())?;
-        let mut ledger = Ledger::new(self)?;
-        let mut seen = SeenPairs::default();
-        let mut progress = Progress::start(runner, "preparing", "pairs", reader.bytes_in_all());
-        let work = |(): &mut ()| {
-            let (number, raw) = reader.next_batch()?;
-            // A read that was cancelled fails, but the cancelling is what to report.
-            let outcome = runner.check_cancelled().and_then(|()| {
-                let batch = Tokenized::new(raw?, &tokenizers, self);
-                // Duplicates are known only once the batches are in order.
-                let made = (!self.cleaning.dedupe).then(|| make(&batch)).transpose()?;
-                Ok((batch, made))
-            });
-            Some((number, outcome))
-        };
-        let threads = budget.for_reading().threads;
-        ordered(
-            threads,
-            threads,
-            || (),
-            work,
-            |(mut batch, made)| {
-                if self.cleaning.dedupe {
-                    batch.drop_duplicates(|fingerprint| seen.insert(fingerprint, &budget))?;
-                }
-                ledger.add(&batch)?;
-                progress.update(reader.bytes_read(), ledger.records());
-                take(&batch, made.map_or_else(|| make(&batch), Ok)?)
-            },
-        )?;
-        runner.check_cancelled()?;
-        let warnings = reader.finish(ledger.has_translations())?;
-        ledger.finish(warnings)
+    /// The pattern has no `..`, so a new field does not compile until it is given a place.
+    pub(crate) fn preparation(&self) -> Preparation {
+        let Prepare { lowercase, cleaning, corpus: _, rejects: _, output: _, side_outputs: _ } =
+            self;
+        Preparation { lowercase: *lowercase, cleaning: *cleaning }
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use rulemill_bitext::Cancel;
-use rulemill_engine::store::{Access, Folder, Settings, Source, Store};
+use rulemill_engine::store::{Access, Folder, Role, Settings, Source, Store};
 
 use crate::Error;
 
@@ -23,6 +23,20 @@ pub(super) const UNKNOWN_LABELS: &str = "unknown-word-labels";
 pub(super) const MOSES_INI: &str = "moses.ini";
 /// A symbolic link, for a language model whose own path `moses.ini` cannot hold.
 pub(super) const LANGUAGE_MODEL: &str = "language-model";
+
+/// All that any kind of model may have, besides the texts.
+pub(super) const FILES: [&str; 10] = [
+    LINKS,
+    WORD_TABLES[0],
+    WORD_TABLES[1],
+    STATISTICS,
+    PHRASE_TABLE,
+    REORDERING_TABLE,
+    RULE_TABLE,
+    GLUE,
+    UNKNOWN_LABELS,
+    MOSES_INI,
+];
 
 const RECORD: &str = ".rulemill";
 const WORK: &str = "work";
@@ -66,8 +80,10 @@ impl ModelFolder {
         if !is_resumed {
             require_empty(path)?;
         }
-        let folder = Folder::open(&record, access, settings, inputs, cancel)
-            .map_err(|error| blame_model_folder(error, path))?;
+        let folder = match Folder::open(&record, Role::Record, access, settings, inputs, cancel) {
+            Err(Error::Disk { cause, .. }) => return Err(refusal(path, &cause)),
+            folder => folder?,
+        };
         let store = Store::new(Some(folder), None)?;
         let folder = ModelFolder { path: path.into(), is_resumed, store };
         // A run that gave the folder up may have left work for other settings.
@@ -156,19 +172,4 @@ fn require_empty(path: &Path) -> Result<(), Error> {
 pub(super) fn refusal(path: &Path, cause: &io::Error) -> Error {
     let message = format!("{cause}; give ‹output› a new or empty folder that you can write to");
     Error::WorkFolder { path: path.into(), message }
-}
-
-/// The engine speaks of the record as a work folder, but the user knows it as the output.
-fn blame_model_folder(error: Error, path: &Path) -> Error {
-    match error {
-        Error::Disk { cause, .. } => refusal(path, &cause),
-        Error::WorkFolder { message, .. } => {
-            let message = message
-                .replace("work folder", "folder")
-                .replace("‹work-dir›", "‹output›")
-                .replace("‹step encode›", "the steps that ‹step pending› lists");
-            Error::WorkFolder { path: path.into(), message }
-        }
-        other => other,
-    }
 }

@@ -1,6 +1,6 @@
 //! `train`: from parallel text to a folder that Moses translates with.
 //!
-//! It only composes other jobs: [`Prepare`] if the text is raw, [`Align`](crate::Align) if it has no
+//! It only composes other jobs: [`Prepare`] if the text is raw, [`Align`] if it has no
 //! links, and [`Extract`], whose encoded corpus also gives the links, word tables and statistics.
 
 mod describe;
@@ -12,12 +12,13 @@ mod step;
 
 use std::path::PathBuf;
 
+use rulemill_engine::steps;
 use rulemill_engine::store::Access;
 use rulemill_extractor::{Kind, PhraseOptions};
 
 use self::run::Run;
 pub use self::step::TrainStep;
-use crate::{Error, Extract, Extracted, Input, Prepare, Prepared, Runner, Work};
+use crate::{Align, Error, Extract, Extracted, Input, JobFiles, Prepare, Prepared, Runner, Work};
 
 /// A model to make.
 ///
@@ -39,6 +40,8 @@ pub struct Train {
     pub table: Extract,
     /// Raw text, in place of the corpus of `table`.
     pub prepare: Option<Prepare>,
+    /// The settings of the aligner. Its input, its outputs and its `work_dir` play no part.
+    pub align: Align,
     /// Where the model goes. It must be new, empty, or made by this same job.
     pub folder: PathBuf,
     /// A language model in KenLM's or the ARPA format, for `moses.ini` to name.
@@ -66,16 +69,37 @@ pub struct Trained {
 }
 
 impl Train {
-    /// A phrase-based model with the usual reordering table, from text that is split into words.
+    /// A phrase-based model with the usual reordering table, from any text.
     pub fn new(input: Input, folder: impl Into<PathBuf>) -> Train {
         let mut table = Extract::new(input);
         table.kind = Kind::Phrase(PhraseOptions::default());
-        Train { table, prepare: None, folder: folder.into(), language_model: None }
+        let align = Align::new(Input::default());
+        Train { table, prepare: None, align, folder: folder.into(), language_model: None }
     }
 
     /// The same from raw text.
     pub fn from_raw(prepare: Prepare, folder: impl Into<PathBuf>) -> Train {
         Train { prepare: Some(prepare), ..Train::new(Input::default(), folder) }
+    }
+
+    /// What it reads and writes, the files in the folder included.
+    pub fn files(&self) -> JobFiles {
+        let files = self.raw_input().as_ref().unwrap_or(&self.table.input).files();
+        let own = folder::FILES.iter().chain(self.raw_input().map_or(&[][..], |_| &folder::TEXTS));
+        (files.reading(&self.table.filter).reading(&self.language_model))
+            .writing("output", own.map(|name| self.folder.join(name)))
+    }
+
+    /// The text, if it is raw.
+    fn raw_input(&self) -> Option<Input> {
+        let given = &self.table.input;
+        let mut raw = self
+            .prepare
+            .clone()
+            .map(Input::from)
+            .or_else(|| given.is_raw().then(|| given.text()))?;
+        raw.corpus.options.swap_sides = given.corpus.options.swap_sides;
+        Some(raw)
     }
 
     /// Makes whatever the folder lacks, and writes `moses.ini` anew.
@@ -85,13 +109,11 @@ impl Train {
 
     /// Does one part of one step. The steps before it must be done.
     pub fn run_part(&self, work: Work<TrainStep>, runner: &Runner) -> Result<Trained, Error> {
-        work.validate()?;
-        let access = if work.step.reads_input() { Access::First } else { Access::Later };
-        Run::open(self, access, runner)?.part(work)
+        Run::open(self, work.access(work.step.reads_input())?, runner)?.part(work)
     }
 
     /// The parts that are still needed, in order, if each step is split into `tasks` parts.
     pub fn pending(&self, tasks: u32, runner: &Runner) -> Result<Vec<Work<TrainStep>>, Error> {
-        Run::open(self, Access::Look, runner)?.pending(tasks)
+        Ok(steps::pending(Run::open(self, Access::Look, runner)?.left()?, tasks))
     }
 }

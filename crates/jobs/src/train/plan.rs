@@ -1,7 +1,6 @@
 //! Turns a [`Train`] into the jobs that it consists of.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use rulemill_bitext::Side;
 use rulemill_engine::store::{Settings, Source, settings_of};
@@ -16,8 +15,9 @@ use super::folder::{
 use crate::{Align, Error, Extract, Input, Reordering, Runner};
 
 pub(super) struct Plan {
-    /// Unless the corpus has links.
-    pub align: Option<Arc<Align>>,
+    /// The user's text, if it must be prepared.
+    pub raw: Option<Input>,
+    /// Its input is aligned unless the corpus has links.
     pub extract: Extract,
     /// What `extract` writes.
     pub tables: Vec<&'static str>,
@@ -29,15 +29,18 @@ impl Plan {
         if job.folder == Path::new("-") {
             return Err(Error::Usage("a model is many files: give ‹output› a folder".into()));
         }
+        job.files().check()?;
         let mut extract = job.table.clone();
-        if let Some(prepare) = &job.prepare {
-            prepare.validate()?;
-            extract.input = prepared_input(job)?;
+
+        let raw = job.raw_input();
+        if let Some(raw) = &raw {
+            raw.validate(false)?;
+            extract.input = prepared_input(job, raw)?;
         }
         let corpus = &mut extract.input.corpus;
         corpus.link_use = LinkUse::IfGiven;
         corpus.validate()?;
-        let has_links = job.prepare.is_none() && has_links(corpus, runner)?;
+        let has_links = raw.is_none() && has_links(corpus, runner)?;
         corpus.link_use = if has_links { LinkUse::Required } else { LinkUse::Ignored };
 
         let mut tables = Vec::new();
@@ -69,52 +72,55 @@ impl Plan {
         {
             return Err(Error::Usage("‹filter› is read more than once: save it as a file".into()));
         }
-        let align = (!has_links).then(|| Arc::new(Align::new(extract.input.clone())));
-        Ok(Plan { align, extract, tables })
+        if !has_links {
+            // An input that comes with an aligner keeps its settings.
+            let align = Align {
+                input: extract.input,
+                ..job.table.input.align.as_deref().unwrap_or(&job.align).clone()
+            };
+            align.validate()?;
+            extract.input = align.into();
+        }
+        Ok(Plan { raw, extract, tables })
     }
 
     /// All that the model's files depend on, besides the bytes of the input.
-    pub fn settings(&self, job: &Train) -> Settings {
+    pub fn settings(&self) -> Settings {
         let mut settings = self.extract.settings();
-        settings.extend(job.prepare.iter().flat_map(|prepare| settings_of(&prepare.settings())));
+        if let Some(raw) = &self.raw {
+            settings.extend(settings_of(&raw.settings()));
+            settings.remove("swap-sides");
+        }
         settings
     }
 
-    /// Gives the jobs their work folders, and has the table read what the aligner has stored.
+    /// What the user gave, with the filter last.
+    pub fn sources(&self) -> Vec<Source<'_>> {
+        let mut sources = self.raw.as_ref().unwrap_or(&self.extract.input).sources();
+        sources.extend(self.extract.filter.as_deref().map(Source::File));
+        sources
+    }
+
+    /// Gives the jobs their work folders.
     pub fn settle_in(&mut self, folder: &ModelFolder) {
         let work = self.extract.work_dir.take().unwrap_or_else(|| folder.work_dir());
         self.extract.work_dir = Some(work.join("extract"));
-        let input = &mut self.extract.input;
-        input.fingerprint = Some(folder.fingerprint().to_le_bytes());
-        if let Some(align) = &mut self.align {
-            let job = Arc::make_mut(align);
-            (job.input, job.work_dir) = (input.clone(), Some(work.join("align")));
-            (input.rejects, input.aligner) = (None, Some(align.clone()));
+        self.extract.input.fingerprint = Some(folder.fingerprint().to_le_bytes());
+        if let Some(align) = self.extract.input.aligner() {
+            self.extract.input = Align { work_dir: Some(work.join("align")), ..align }.into();
         }
     }
 }
 
-/// What the user gave, with the filter last.
-pub(super) fn sources(job: &Train) -> Vec<Source<'_>> {
-    let mut sources = job.table.input.sources();
-    if let Some(corpus) = job.prepare.as_ref().map(|prepare| &prepare.corpus) {
-        let texts = corpus.pairs.iter().flat_map(|pairs| pairs.texts());
-        sources.extend(corpus.paths().map(Source::File));
-        sources.extend(texts.map(|text| Source::Memory(text.as_bytes())));
-    }
-    sources.extend(job.table.filter.as_deref().map(Source::File));
-    sources
-}
-
 /// The text that `prepare` leaves in the folder, with the model's source first.
-fn prepared_input(job: &Train) -> Result<Input, Error> {
+fn prepared_input(job: &Train, raw: &Input) -> Result<Input, Error> {
     let given = &job.table.input.corpus;
-    if given.paths().next().is_some() || given.pairs.is_some() {
+    if job.prepare.is_some() && (given.paths().next().is_some() || given.pairs.is_some()) {
         let message = "raw text cannot have links or trees, since its words are not yet known; \
                        give text that is split into words, without ‹prepare›";
         return Err(Error::Usage(message.into()));
     }
-    if job.prepare.as_ref().is_some_and(|prepare| prepare.corpus.single_side().is_some()) {
+    if raw.corpus.single_side().is_some() {
         return Err(Error::Usage("one side is missing: give both ‹source› and ‹target›".into()));
     }
     let mut files = Files::default();

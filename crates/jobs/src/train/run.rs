@@ -1,13 +1,16 @@
 //! Runs the jobs of a [`Plan`] that the folder still needs.
 
+use rulemill_bitext::Side;
 use rulemill_engine::budget::Budget;
+use rulemill_engine::steps::Left;
 use rulemill_engine::store::{Access, Source};
 use rulemill_reader::can_be_read_again;
+use rulemill_writer::Sink;
 
 use super::folder::{LINKS, MOSES_INI, ModelFolder, STATISTICS, Stage, TEXTS, WORD_TABLES};
-use super::plan::{self, Plan};
+use super::plan::Plan;
 use super::{Train, TrainStep, Trained, describe, ini};
-use crate::{AlignStep, Error, Extracted, Runner, Step, Work};
+use crate::{AlignStep, Error, Extracted, Prepared, Runner, Step, Work, prepare};
 
 const DESCRIPTION: [&str; 4] = [LINKS, WORD_TABLES[0], WORD_TABLES[1], STATISTICS];
 
@@ -25,7 +28,7 @@ impl<'a> Run<'a> {
         ini::check_language_model(job)?;
         Budget::new(runner.memory, runner.threads)?;
         // A pipe leaves nothing to compare the next run's input with, so such a run never resumes.
-        let (mut sources, mut has_pipe) = (plan::sources(job), false);
+        let (mut sources, mut has_pipe) = (plan.sources(), false);
         if access == Access::Whole && job.table.work_dir.is_none() {
             for source in &mut sources {
                 if let Source::File(path) = *source
@@ -39,7 +42,7 @@ impl<'a> Run<'a> {
             plan.extract.check_filter(runner)?;
         }
         let mut folder =
-            ModelFolder::open(&job.folder, access, plan.settings(job), &sources, &runner.cancel)?;
+            ModelFolder::open(&job.folder, access, plan.settings(), &sources, &runner.cancel)?;
         if has_pipe && folder.has(Stage::Tables, &[]) {
             let message = "this holds a finished model, and input from a pipe cannot be compared \
                            with its input; choose another ‹output›, or delete this one";
@@ -48,17 +51,18 @@ impl<'a> Run<'a> {
             folder.restart()?;
         }
         let parts = &job.table.input.corpus.parts;
-        let may_lose_links = plan.align.is_some()
+        let is_aligned = plan.extract.input.align.is_some();
+        let may_lose_links = is_aligned
             && parts.iter().any(|files| files.bitext.is_some())
             && !job.table.input.corpus.can_be_read_again()?;
         let warning = "a bitext from a pipe is aligned anew; if it has links, save it as a file to \
                        keep them";
         plan.settle_in(&folder);
         let trained = Trained {
-            is_aligned: plan.align.is_some(),
+            is_aligned,
             is_resumed: folder.is_resumed,
             moses_ini: folder.file(MOSES_INI),
-            target_text: job.prepare.as_ref().map(|_| folder.file(TEXTS[1])),
+            target_text: plan.raw.as_ref().map(|_| folder.file(TEXTS[1])),
             warnings: may_lose_links.then(|| warning.into()).into_iter().collect(),
             ..Trained::default()
         };
@@ -78,8 +82,8 @@ impl<'a> Run<'a> {
     }
 
     pub fn part(mut self, Work { step, task, tasks }: Work<TrainStep>) -> Result<Trained, Error> {
-        match (step, self.plan.align.clone()) {
-            (TrainStep::Prepare, _) if self.job.prepare.is_some() => self.starting(Run::prepare)?,
+        match (step, self.plan.extract.input.aligner()) {
+            (TrainStep::Prepare, _) if self.plan.raw.is_some() => self.starting(Run::prepare)?,
             (TrainStep::Align(step), Some(align)) if step != AlignStep::Join => {
                 let part =
                     |run: &mut Run<'_>| align.run_part(Work { step, task, tasks }, run.runner);
@@ -108,27 +112,30 @@ impl<'a> Run<'a> {
         Ok(self.trained)
     }
 
-    pub fn pending(self, tasks: u32) -> Result<Vec<Work<TrainStep>>, Error> {
-        let alone = |step| Work { step, task: 0, tasks: 1 };
-        let mut pending = Vec::new();
-        pending.extend(self.lacks_text().then_some(alone(TrainStep::Prepare)));
+    /// The steps of its jobs, in a row.
+    pub fn left(self) -> Result<Vec<(TrainStep, Left)>, Error> {
+        let mut left = Vec::new();
+        if self.lacks_text() {
+            left.push((TrainStep::Prepare, Left::One));
+        }
         if !self.is_finished() {
-            let mut table = self.plan.extract.pending(tasks, self.runner)?;
-            let is_encoded = table.iter().all(|work| work.step != Step::Encode);
-            if let Some(align) = self.plan.align.as_ref().filter(|_| !is_encoded) {
-                let parts = align.pending(tasks, self.runner)?.into_iter();
-                let parts = parts.filter(|work| work.step != AlignStep::Join);
-                pending.extend(parts.map(|work| renamed(work, TrainStep::Align)));
+            let mut table = self.plan.extract.left(self.runner)?;
+            let is_encoded = table[0].0 != Step::Encode;
+            if let Some(align) = self.plan.extract.input.aligner().filter(|_| !is_encoded) {
+                let steps = align.left(self.runner)?.into_iter();
+                let steps = steps.filter(|(step, _)| *step != AlignStep::Join);
+                left.extend(steps.map(|(step, left)| (TrainStep::Align(step), left)));
             }
             if !is_encoded || !self.has_description() {
-                pending.push(alone(TrainStep::Extract(Step::Encode)));
+                left.push((TrainStep::Extract(Step::Encode), Left::One));
             }
-            let is_needed = |step| !matches!(step, Step::Encode | Step::Join) && !self.has_tables();
-            table.retain(|work| is_needed(work.step));
-            pending.extend(table.into_iter().map(|work| renamed(work, TrainStep::Extract)));
+            table.retain(|(step, _)| {
+                !matches!(step, Step::Encode | Step::Join) && !self.has_tables()
+            });
+            left.extend(table.into_iter().map(|(step, left)| (TrainStep::Extract(step), left)));
         }
-        pending.push(alone(TrainStep::Extract(Step::Join)));
-        Ok(pending)
+        left.push((TrainStep::Extract(Step::Join), Left::One));
+        Ok(left)
     }
 
     /// Does work that reads the user's input. If that is at fault, the user may change it.
@@ -144,39 +151,25 @@ impl<'a> Run<'a> {
     }
 
     fn prepare(&mut self) -> Result<(), Error> {
-        let Some(prepare) = self.job.prepare.as_ref().filter(|_| self.lacks_text()) else {
-            return Ok(());
-        };
-        let mut paths = TEXTS.map(|name| self.folder.file(name));
-        if self.job.table.input.corpus.options.swap_sides {
-            paths.reverse();
+        let Some(raw) = self.plan.raw.as_ref().filter(|_| self.lacks_text()) else { return Ok(()) };
+        let mut sinks = Vec::new();
+        for (name, side) in TEXTS.into_iter().zip(Side::BOTH) {
+            sinks.push((Sink::create(Some(&self.folder.file(name)))?, Some(side)));
         }
-        self.trained.prepared = Some(prepare.write_sides([&paths[0], &paths[1]], self.runner)?);
+        self.trained.prepared = Some(Prepared::of(prepare::lines::write(raw, sinks, self.runner)?));
         self.folder.mark(Stage::Text)
     }
 
     /// Aligns and encodes the corpus, as far as that is not done, and describes it.
     fn encode(&mut self) -> Result<Extracted, Error> {
-        let extract = &self.plan.extract;
-        let encode =
-            || extract.run_part(Work { step: Step::Encode, task: 0, tasks: 1 }, self.runner);
-        let describe = || {
-            let corpus = extract.encoded_corpus(self.runner)?;
-            describe::write(&corpus, extract.kind.is_labelled(), &self.folder, self.runner)
-        };
-        let mut made = encode()?;
-        if self.has_description() {
-            return Ok(made);
-        }
-        match describe() {
-            // Damage in the pairs shows only when they are read.
-            Err(Error::Damaged(piece)) if std::fs::remove_file(&piece).is_ok() => {
-                made.repaired.push(piece);
-                encode().and_then(|_| describe())?
+        let (extract, folder) = (&self.plan.extract, &self.folder);
+        extract.encode_for(self.runner, |corpus| {
+            if self.has_description() {
+                return Ok(());
             }
-            outcome => outcome?,
-        }
-        self.folder.mark(Stage::Description).map(|()| made)
+            describe::write(corpus, extract.kind.is_labelled(), folder, self.runner)?;
+            folder.mark(Stage::Description)
+        })
     }
 
     /// `moses.ini` comes last: where it exists, the model is whole.
@@ -188,7 +181,7 @@ impl<'a> Run<'a> {
     }
 
     fn lacks_text(&self) -> bool {
-        self.job.prepare.is_some() && !self.folder.has(Stage::Text, &TEXTS)
+        self.plan.raw.is_some() && !self.folder.has(Stage::Text, &TEXTS)
     }
 
     fn has_description(&self) -> bool {
@@ -202,8 +195,4 @@ impl<'a> Run<'a> {
     fn is_finished(&self) -> bool {
         self.has_description() && self.has_tables()
     }
-}
-
-fn renamed<S>(Work { step, task, tasks }: Work<S>, name: fn(S) -> TrainStep) -> Work<TrainStep> {
-    Work { step: name(step), task, tasks }
 }

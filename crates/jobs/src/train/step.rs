@@ -3,13 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use rulemill_bitext::Message;
+use rulemill_engine::steps;
 
 use crate::{AlignStep, Error, Step};
-
-const PREPARE: &str = "prepare";
-const ALIGN_PREFIX: &str = "align-";
-const EXTRACT_STEPS: [Step; 5] = [Step::Encode, Step::Count, Step::Score, Step::Write, Step::Join];
 
 /// A step of [`Train`](super::Train). It is parsed from its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,8 +31,8 @@ impl TrainStep {
 impl fmt::Display for TrainStep {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            TrainStep::Prepare => formatter.write_str(PREPARE),
-            TrainStep::Align(step) => write!(formatter, "{ALIGN_PREFIX}{step}"),
+            TrainStep::Prepare => formatter.write_str("prepare"),
+            TrainStep::Align(step) => write!(formatter, "align-{step}"),
             TrainStep::Extract(step) => step.fmt(formatter),
         }
     }
@@ -46,15 +42,10 @@ impl FromStr for TrainStep {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<TrainStep, Error> {
-        let step = match name.strip_prefix(ALIGN_PREFIX) {
-            Some(name) => name.parse().ok().map(TrainStep::Align),
-            None if name == PREPARE => Some(TrainStep::Prepare),
-            None => {
-                let step = EXTRACT_STEPS.into_iter().find(|step| step.to_string() == name);
-                step.map(TrainStep::Extract)
-            }
-        };
-        let name = Message::quote(name);
-        step.ok_or_else(|| Error::Usage(format!("{name} is no step; ‹step pending› lists them")))
+        let later = AlignStep::ALL
+            .map(TrainStep::Align)
+            .into_iter()
+            .chain(Step::ALL.map(TrainStep::Extract));
+        steps::named(later.chain([TrainStep::Prepare]), name)
     }
 }

@@ -34,6 +34,7 @@ pub fn train(
 ) -> Result<Coverage, Error> {
     // An output that cannot be written is refused before the work.
     let notation = grammar.notation_for(output)?;
+    input.files().writing("output", output).check()?;
     let sink = Sink::create(output).map_err(RunError::from)?;
     let (grammar, coverage) = reestimate(grammar, input, options, rounds, runner, report)?;
     grammar.write_lines(notation, sink, runner)?;

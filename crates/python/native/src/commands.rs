@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict};
 use rulemill::cli::commands::Command;
-use rulemill::cli::flags::{CorpusFlags, RunFlags};
+use rulemill::cli::flags::CorpusFlags;
 use rulemill::{Lines, LinkUse, Pairs, Runner, Side, TableReader};
 
 use crate::aligner::{Model, run_align, run_learning};
@@ -67,12 +67,6 @@ fn command(name: &str, keywords: &Bound<'_, PyDict>, path: Option<PathBuf>) -> P
     })
 }
 
-fn spilling_runner(run: &RunFlags, temp_dir: Option<PathBuf>) -> Runner {
-    let mut runner = run.runner();
-    runner.temp_dir = temp_dir;
-    runner
-}
-
 /// Starts a command on a corpus, which is pairs or a path, or on the files that its keywords name.
 /// For `align`, there may be a `model` to use, or `learns` may ask for one in place of links.
 #[pyfunction]
@@ -98,7 +92,7 @@ pub fn start(
         }
         Command::Align(mut flags) => {
             given.add_to(&mut flags.corpus, false)?;
-            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
+            let runner = flags.steps.runner(&flags.run);
             let model = model.map(|model| model.0.clone());
             Job::start(runner, move |runner, outlet| match learns {
                 true => run_learning(&flags, runner, outlet),
@@ -107,12 +101,12 @@ pub fn start(
         }
         Command::Extract(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;
-            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
+            let runner = flags.steps.runner(&flags.run);
             Job::start(runner, move |runner, outlet| run_extract(&flags, runner, outlet))
         }
         Command::Train(mut flags) => {
             given.add_to(&mut flags.corpus, false)?;
-            let runner = spilling_runner(&flags.run, flags.temp_dir.take());
+            let runner = flags.steps.runner(&flags.run);
             Job::start(runner, move |runner, outlet| run_train(&flags, runner, outlet))
         }
         Command::Lex(mut flags) => {

@@ -18,7 +18,7 @@ fn give_lines(text: Vec<u8>, outlet: &Outlet) -> Result<Outcome> {
 
 /// With `em` the only value is a tuple: the log-likelihoods, and any rules that are not in a file.
 pub fn run_parse(flags: &parse::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
-    let (input, options) = (flags.corpus.input_for(flags.link_use())?, flags.options());
+    let (input, options) = (flags.input()?, flags.options());
     let (grammar, output) = (flags.grammar(&input, runner)?, flags.output.as_deref());
     let given_rules = grammar.rule_count();
     let Some(rounds) = flags.em else {
@@ -82,7 +82,7 @@ pub fn run_translate(
     runner: &Runner,
     outlet: &Outlet,
 ) -> Result<Outcome> {
-    let mut job = translate::job(flags, sentences);
+    let mut job = translate::job(flags, sentences)?;
     if job.output.is_none() {
         let mut text = Vec::new();
         job.format = TranslationFormat::Jsonl;

@@ -18,9 +18,9 @@ pub fn run_prepare(
     runner: &Runner,
     outlet: &Outlet,
 ) -> Result<Outcome> {
-    let mut job = flags.raw.job(&flags.text)?;
+    let mut job = prepare::job(flags)?;
     job.corpus.pairs = pairs.map(Into::into);
-    if !flags.has_output() {
+    if job.output.is_none() && job.side_outputs.is_none() {
         let prepared = job.for_each(runner, |pair| {
             outlet.give(Plain((pair.source.to_owned(), pair.target.to_owned())));
             Ok(())
@@ -28,7 +28,7 @@ pub fn run_prepare(
         report::prepared(&job, &prepared);
         return Ok(Outcome::Given);
     }
-    let prepared = prepare::write(flags, &job, runner)?;
+    let prepared = job.run(runner)?;
     report::prepared(&job, &prepared);
     let skipped = prepared.dropped.iter().map(|(cause, &count)| (cause.name(), count)).collect();
     Ok(Outcome::Written(Summary { pairs: prepared.pairs, skipped, rules: None }))
@@ -83,6 +83,7 @@ pub fn run_lex(flags: &lex::Flags, runner: &Runner, outlet: &Outlet) -> Result<O
 
 /// Gives the counts as JSON, and the document that the command writes.
 pub fn run_stats(flags: &stats::Flags, runner: &Runner, outlet: &Outlet) -> Result<Outcome> {
+    stats::guard(std::slice::from_ref(flags))?;
     let output = flags.output.as_deref().map(|path| Output::create(Some(path))).transpose()?;
     let rows = [stats::row(flags, flags.format(), runner)?];
     let document = render_statistics(&rows, flags.format());

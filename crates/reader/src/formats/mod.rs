@@ -1,45 +1,139 @@
-//! One module for each input format. Each parses one record, and knows nothing of files.
+//! The formats of files. Each turns bytes into records, behind the trait [`Format`].
+//!
+//! To add one, write its module and give it a row in [`FileFormat::ALL`]. Its flag, its config key,
+//! its Python keyword and its help follow from the row.
 
-pub(crate) mod bitext;
-pub(crate) mod columns;
-pub(crate) mod giza;
-pub(crate) mod ids;
-pub(crate) mod links;
-pub(crate) mod quoting;
-pub(crate) mod row;
-pub(crate) mod shared_task;
-mod span_trees;
-pub(crate) mod tree_framing;
-pub(crate) mod trees;
+mod bitext;
+mod jsonl;
+mod sheet;
+pub(crate) mod tmx;
 
-use crate::Cause;
-use crate::flaw::{Flaw, flaw};
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
 
-pub(crate) fn utf8(bytes: &[u8]) -> Result<&str, Flaw> {
-    simdutf8::compat::from_utf8(bytes).or_else(|error| {
-        flaw(
-            Cause::NotUtf8,
-            format!("byte {} of the line cannot be decoded", error.valid_up_to() + 1),
-        )
-    })
+use encoding_rs::Encoding;
+
+use crate::bytes::Stream;
+use crate::chunk::{Chunk, Limits};
+use crate::column::Column;
+use crate::flaw::Flaw;
+use crate::language::LanguageCounts;
+use crate::part::Text;
+use crate::raw::RawOptions;
+use crate::{Error, lookalike};
+
+/// Cuts one file into records. One thread at a time does that, so work that can wait belongs in a
+/// [`Splitter`].
+pub(crate) trait Format: Send {
+    /// Fills the empty `chunk` up to `limits`, and says in it whether there is more.
+    fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error>;
+
+    /// How a record gives its texts.
+    fn text(&self) -> Text {
+        Text::Cells
+    }
 }
 
-/// A decimal number without a sign. Too many digits give `u64::MAX`.
-pub(crate) fn number(digits: &[u8]) -> Option<u64> {
-    let value = |total: u64, digit: &u8| {
-        digit
-            .is_ascii_digit()
-            .then(|| total.saturating_mul(10).saturating_add(u64::from(digit - b'0')))
-    };
-    digits.iter().try_fold(0, value).filter(|_| !digits.is_empty())
+/// The source, the target and the id of a pair. What it lacks is empty.
+pub(crate) type Cells<'a> = [Cow<'a, str>; 3];
+
+/// Finds the pair in a line, on any thread.
+pub(crate) trait Splitter:
+    std::fmt::Debug + Send + Sync + std::panic::RefUnwindSafe
+{
+    fn split<'a>(&self, line: &'a str) -> Result<Cells<'a>, Flaw>;
 }
 
-/// The stretches between ASCII white space.
-pub(crate) fn tokens(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty())
+/// A format of raw text that holds both sides in one file.
+#[derive(Debug)]
+pub struct FileFormat {
+    /// The name of its setting, such as `tmx`.
+    pub name: &'static str,
+    /// What it is, in one line.
+    pub help: &'static str,
+    /// The settings that choose its texts, besides the languages.
+    pub settings: &'static [&'static str],
+    pub(crate) open: fn(RawFile<'_>) -> Result<Box<dyn Format>, Error>,
 }
 
-/// Whether there are `items`, and nine in ten pass `test`. Any file may have a few odd lines.
-pub(crate) fn nearly_all<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
-    !items.is_empty() && 10 * items.iter().filter(|item| test(item)).count() >= 9 * items.len()
+pub(crate) const TMX: FileFormat =
+    FileFormat { name: "tmx", help: "A translation memory", settings: &[], open: tmx::open };
+pub(crate) const CSV: FileFormat = FileFormat {
+    name: "csv",
+    help: "A spreadsheet with commas or semicolons",
+    settings: &["columns"],
+    open: sheet::open,
+};
+pub(crate) const TSV: FileFormat =
+    FileFormat { name: "tsv", help: "A spreadsheet with tabs", ..CSV };
+pub(crate) const JSONL: FileFormat = FileFormat {
+    name: "jsonl",
+    help: "One JSON object a line, such as a Hugging Face data set",
+    settings: &["fields"],
+    open: jsonl::open,
+};
+/// It shares its setting with the bitext that is split into words.
+pub(crate) const BITEXT: FileFormat =
+    FileFormat { name: "bitext", help: "", open: bitext::open, ..CSV };
+
+impl FileFormat {
+    /// Those that have a setting of their own.
+    pub const ALL: &[FileFormat] = &[TMX, CSV, TSV, JSONL];
+
+    /// The settings of those that pass `test`, for a message.
+    pub(crate) fn named(test: impl Fn(&FileFormat) -> bool) -> String {
+        let formats = FileFormat::ALL.iter().filter(|format| test(format));
+        Vec::from_iter(formats.map(|format| format!("‹{}›", format.name))).join(" or ")
+    }
+}
+
+impl PartialEq for FileFormat {
+    fn eq(&self, other: &FileFormat) -> bool {
+        self.name == other.name
+    }
+}
+
+/// What the files of a corpus have shown, to be told once all are read.
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    pub languages: LanguageCounts,
+    /// What to say if no record has both sides.
+    pub advice: Option<String>,
+}
+
+/// A file that is neither unpacked nor decoded yet, with all that is needed to read it.
+pub(crate) struct RawFile<'a> {
+    pub path: &'a Path,
+    pub stream: Option<Stream>,
+    pub encoding: Option<&'static Encoding>,
+    /// The most that unpacking may take.
+    pub memory: u64,
+    pub options: &'a RawOptions,
+    pub findings: &'a Arc<Mutex<Findings>>,
+    pub warnings: &'a mut Vec<String>,
+}
+
+impl RawFile<'_> {
+    /// The file as text. This fails if it is plainly in another format than the one `named`.
+    fn text(&mut self, named: &str) -> Result<Column, Error> {
+        let stream = self.stream.take().unwrap_or_else(|| Box::new(std::io::empty()));
+        let column = Column::within(self.memory, self.path, stream, self.encoding)?;
+        lookalike::refuse_other_format(&column, named).map(|()| column)
+    }
+}
+
+/// A file in which each line that is not blank holds a pair.
+struct PairLines(Column, Arc<dyn Splitter>);
+
+impl Format for PairLines {
+    fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
+        let outcome = self.0.fill(chunk, limits);
+        chunk.drop_blank_records();
+        outcome
+    }
+
+    fn text(&self) -> Text {
+        Text::Lines(self.1.clone())
+    }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::formats::row::{Ending, Row};
-use crate::formats::{ids, nearly_all, number};
+use crate::notation::row::{Ending, Row};
+use crate::notation::{ids, nearly_all, number};
 
 /// Whether at least a tenth of the lines pass `test`.
 pub(super) fn one_in_ten(lines: &[&str], test: impl Fn(&str) -> bool) -> bool {

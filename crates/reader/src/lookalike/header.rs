@@ -1,10 +1,10 @@
 //! Notices a header row or a title above a corpus.
 
 use super::has_a_link;
-use crate::formats::ids;
-use crate::formats::links::are_links;
+use crate::heading::is_heading;
+use crate::notation::ids;
+use crate::notation::links::are_links;
 use crate::part::{Links, Part, SideFormat, Text};
-use crate::raw::sheet::heading::is_heading;
 
 /// A title and a header together take no more lines than this.
 const MOST_LINES: usize = 8;

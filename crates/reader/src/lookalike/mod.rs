@@ -7,11 +7,13 @@ mod header;
 mod signs;
 
 use self::signs::{FORMATS, Sign, WORDS};
-use crate::excerpt;
-use crate::formats::columns::{Columns, Content};
-use crate::formats::row::Row;
-use crate::formats::{ids, links, shared_task};
+use crate::column::Column;
+use crate::formats::tmx;
+use crate::notation::columns::{Columns, Content};
+use crate::notation::row::Row;
+use crate::notation::{ids, links, shared_task};
 use crate::part::{Links, Part, SideFormat, Text};
+use crate::{Error, excerpt};
 
 /// So many lines are judged by the signs.
 const LINES: usize = 200;
@@ -39,6 +41,43 @@ pub(crate) fn warnings(part: &Part, samples: &[Vec<&str>]) -> Vec<String> {
         );
     }
     warnings
+}
+
+fn starts_with_json(column: &Column) -> bool {
+    let first = column.filled_sample().next().unwrap_or_default();
+    serde_json::from_slice::<serde_json::Map<_, _>>(first).is_ok()
+}
+
+/// Fails if raw text is plainly in another format than the one `named`.
+pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Error> {
+    let message = if named != "tmx" && tmx::is_tmx(column) {
+        "this is a translation memory; give it as ‹tmx›"
+    } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
+        "these are JSON lines; give them as ‹jsonl›"
+    } else {
+        return Ok(());
+    };
+    Err(Error::at_start(&column.path, message))
+}
+
+/// A file of pairs that is given as one raw text would be split into words, separators and all.
+pub(crate) fn of_single_text(column: &Column) -> Option<String> {
+    let mostly = |mark: &[u8]| {
+        let marked =
+            column.filled_sample().filter(|line| memchr::memmem::find(line, mark).is_some());
+        2 * marked.count() > column.filled_sample().count()
+    };
+    let (what, setting) = if starts_with_json(column) {
+        ("JSON lines", "‹jsonl›")
+    } else if mostly(b" ||| ") {
+        ("a bitext", "‹bitext›")
+    } else {
+        mostly(b"\t").then_some(("columns", "‹tsv›"))?
+    };
+    let path = column.path.display();
+    Some(format!(
+        "{path} is read as plain text, but seems to hold {what}; if so, give it as {setting}"
+    ))
 }
 
 fn first_shown<'a>(signs: impl IntoIterator<Item = &'a Sign>, lines: &[&str]) -> Option<&'a Sign> {

@@ -4,8 +4,8 @@
 use super::evidence::{
     has_leading_ids, has_running_numbers, has_tag, is_delimited, most_words, one_in_ten,
 };
-use crate::formats::quoting::Quotes;
-use crate::formats::{links, nearly_all};
+use crate::notation::quoting::Quotes;
+use crate::notation::{links, nearly_all};
 
 pub(super) struct Sign {
     pub what: &'static str,

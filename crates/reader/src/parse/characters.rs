@@ -11,7 +11,7 @@ pub(super) fn warn(records: &Records<'_>, warnings: &mut FirstWarnings) {
     let is_plain = |column: &usize| match records.part.text {
         Text::Sides(formats) => formats[*column] != SideFormat::Trees,
         Text::Bitext(_) => *column == 0,
-        Text::Absent | Text::Giza => false,
+        _ => false,
     };
     for column in (0..2).filter(is_plain) {
         let chunk = &records.batch.chunks[column];

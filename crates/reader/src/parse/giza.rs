@@ -4,7 +4,7 @@ use rulemill_bitext::Sentence;
 
 use crate::Cause;
 use crate::flaw::{Flaw, excerpt, flaw};
-use crate::formats::giza::GizaRecord;
+use crate::notation::giza::GizaRecord;
 
 pub(super) const JOINED_PARTS: &str =
     "mgiza's parts must be merged by their numbers, as its merge_alignment.py does";

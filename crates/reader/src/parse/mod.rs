@@ -3,17 +3,21 @@
 mod characters;
 mod giza;
 pub(crate) mod links;
+mod raw;
 mod subwords;
 pub(crate) mod text;
+
+use std::sync::atomic::Ordering;
 
 use rulemill_bitext::{Pair, Side, Structure, Syntax};
 
 use self::links::LinkReader;
+pub use self::raw::RawPair;
 use self::subwords::Subwords;
 use self::text::TextReader;
 use crate::records::{Fault, Records};
 use crate::warnings::FirstWarnings;
-use crate::{Batch, Problem};
+use crate::{Batch, Origin, Problem};
 
 /// What a batch held, for the [`Audit`](crate::Audit).
 #[derive(Debug, Default)]
@@ -31,6 +35,12 @@ pub struct Report {
 }
 
 impl Report {
+    fn of(batch: &Batch) -> Report {
+        let part = batch.part.as_ref().filter(|_| batch.starts_part);
+        let file_warnings = part.map_or(Vec::new(), |part| part.warnings.clone());
+        Report { records: batch.len as u64, file_warnings, ..Report::default() }
+    }
+
     /// The skipped pairs, in order.
     pub fn problems(&self) -> &[Problem] {
         &self.problems
@@ -47,23 +57,35 @@ pub struct PairParser {
 impl PairParser {
     /// Visits the good pairs of `batch`, in order.
     pub fn parse(&mut self, batch: &Batch, mut visit: impl FnMut(&Pair<'_>)) -> Report {
-        let mut report = Report { records: batch.len as u64, ..Report::default() };
+        self.parse_with_origins(batch, |pair, _| visit(pair))
+    }
+
+    /// As [`PairParser::parse`], and tells where each pair comes from.
+    pub fn parse_with_origins(
+        &mut self,
+        batch: &Batch,
+        mut visit: impl FnMut(&Pair<'_>, Origin<'_>),
+    ) -> Report {
+        let mut report = Report::of(batch);
         let Some(records) = Records::new(batch) else { return report };
         self.links.start_batch();
         let expects_links = batch.has_links();
         let mut subwords = Subwords::watch(&records);
         for index in 0..batch.len {
             match self.pair(&records, index) {
-                Ok(pair) => {
+                Ok((pair, id)) => {
                     let lacks_links = pair.structure.alignment.links().is_empty();
                     report.unlinked += u64::from(expects_links && lacks_links);
                     if let Some(subwords) = &mut subwords {
                         subwords.add(&pair);
                     }
-                    visit(&pair);
+                    visit(&pair, records.origin(index, id));
                 }
                 Err(fault) => report.problems.push(records.problem(index, *fault)),
             }
+        }
+        if report.problems.len() < batch.len {
+            records.part.has_pairs.store(true, Ordering::Relaxed);
         }
         report.uses_zero = self.links.uses_zero;
         if let Some(subwords) = subwords {
@@ -72,9 +94,6 @@ impl PairParser {
         characters::warn(&records, &mut report.warnings);
         report.warnings.take_from(&mut self.text.warnings);
         report.warnings.take_from(&mut self.links.warnings);
-        if batch.offset_in_part == 0 {
-            report.file_warnings.clone_from(&records.part.warnings);
-        }
         if report.problems.iter().any(|problem| problem.cause.is_bad()) {
             report.evidence = Some(batch.clone());
         }
@@ -82,7 +101,11 @@ impl PairParser {
     }
 
     #[inline]
-    fn pair<'a>(&'a mut self, records: &Records<'a>, index: usize) -> Result<Pair<'a>, Fault> {
+    fn pair<'a>(
+        &'a mut self,
+        records: &Records<'a>,
+        index: usize,
+    ) -> Result<(Pair<'a>, &'a str), Fault> {
         let words = self.text.read(records, index)?;
         records.part.numbering.check(records, index)?;
         let alignment = self.links.read(records, index, &words)?;
@@ -93,12 +116,7 @@ impl PairParser {
             syntax = syntax.map(|Syntax { side, tree }| Syntax { side: Side::other(side), tree });
         }
         let line = records.batch.offset + index as u64 + 1;
-        Ok(Pair {
-            line,
-            source,
-            target,
-            labels: words.labels,
-            structure: Structure { alignment, syntax },
-        })
+        let structure = Structure { alignment, syntax };
+        Ok((Pair { line, source, target, labels: words.labels, structure }, words.id))
     }
 }

@@ -3,10 +3,10 @@
 use rulemill_bitext::{Sentence, Side, Syntax};
 
 use crate::flaw::flaw;
-use crate::formats::giza::GizaRecord;
-use crate::formats::row::Row;
-use crate::formats::trees::TreeRecord;
-use crate::formats::{ids, number, shared_task};
+use crate::notation::giza::GizaRecord;
+use crate::notation::number;
+use crate::notation::row::Row;
+use crate::notation::trees::TreeRecord;
 use crate::numbering::number_at;
 use crate::part::{Links, SideFormat, Text};
 use crate::records::{Fault, Records};
@@ -21,6 +21,7 @@ pub(crate) struct Words<'a> {
     pub labels: Sentence<'a>,
     /// The third field of a bitext.
     pub links_field: &'a str,
+    pub id: &'a str,
     /// The number by which shared-task links name the pair.
     pub snum: u64,
 }
@@ -31,6 +32,8 @@ pub(crate) struct TextReader {
     giza: GizaRecord,
     /// The cells of a line with quoting.
     row: Row,
+    /// Those of a format for raw text.
+    cells: [String; 3],
     pub warnings: FirstWarnings,
     /// Sentences whose Unicode spaces have become ASCII.
     respaced: [String; 2],
@@ -51,7 +54,7 @@ impl TextReader {
                     &mut self.row,
                 );
                 let fields = fields.map_err(records.blame(0, index))?;
-                words.links_field = fields.links;
+                (words.links_field, words.id) = (fields.links, fields.id);
                 fields.sides
             }
             Text::Giza => {
@@ -62,16 +65,15 @@ impl TextReader {
                 may_respace = [false; 2];
                 [&self.giza.sides[0], &self.giza.sides[1]]
             }
+            Text::Single(_) | Text::Cells | Text::Lines(_) => {
+                self.cells = records.cells(index)?.map(String::from);
+                words.id = &self.cells[2];
+                [&self.cells[0], &self.cells[1]]
+            }
             Text::Sides(formats) => {
-                let mut texts = [records.text(0, index)?, records.text(1, index)?];
-                for column in 0..2 {
-                    let numbered = match formats[column] {
-                        SideFormat::Tagged => shared_task::sentence(texts[column]),
-                        SideFormat::WithIds => ids::of_text(texts[column]),
-                        SideFormat::Plain | SideFormat::Trees => continue,
-                    };
-                    texts[column] = numbered.map_err(records.blame(column, index))?.1;
-                }
+                let [source, target, id] = records.sides(formats, index)?;
+                let mut texts = [source, target];
+                words.id = id;
                 if let Some(column) = formats.iter().position(|&format| format == SideFormat::Trees)
                 {
                     self.tree.keeps_root = part.options.keep_root;

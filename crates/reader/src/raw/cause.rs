@@ -1,6 +1,8 @@
-//! Why a raw pair is left out.
+//! The causes that raw text can have, under the names that `prepare` gives them.
 
 use serde::{Deserialize, Serialize};
+
+use crate::Cause;
 
 /// Why a raw pair is left out. The first four are faults of the file; the rest is cleaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,22 +32,30 @@ pub enum DropCause {
     Duplicate,
 }
 
+const CAUSES: [(DropCause, Cause); 11] = [
+    (DropCause::NotUtf8, Cause::NotUtf8),
+    (DropCause::Malformed, Cause::Malformed),
+    (DropCause::MissingField, Cause::MissingField),
+    (DropCause::ExtraField, Cause::ExtraField),
+    (DropCause::MissingTranslation, Cause::MissingTranslation),
+    (DropCause::EmptySide, Cause::EmptySide),
+    (DropCause::TooShort, Cause::TooShort),
+    (DropCause::TooLong, Cause::TooLong),
+    (DropCause::LengthRatio, Cause::LengthRatio),
+    (DropCause::LongWord, Cause::LongWord),
+    (DropCause::Duplicate, Cause::Duplicate),
+];
+
+impl From<Cause> for DropCause {
+    fn from(cause: Cause) -> DropCause {
+        CAUSES.iter().find(|both| both.1 == cause).map_or(DropCause::Malformed, |both| both.0)
+    }
+}
+
 impl DropCause {
     /// A few words for summaries.
     pub fn name(self) -> &'static str {
-        match self {
-            DropCause::NotUtf8 => "not UTF-8",
-            DropCause::Malformed => "malformed record",
-            DropCause::MissingField => "missing field",
-            DropCause::ExtraField => "extra field",
-            DropCause::MissingTranslation => "missing translation",
-            DropCause::EmptySide => "empty side",
-            DropCause::TooShort => "too short",
-            DropCause::TooLong => "too long",
-            DropCause::LengthRatio => "length ratio",
-            DropCause::LongWord => "long word",
-            DropCause::Duplicate => "duplicate",
-        }
+        CAUSES[self as usize].1.name()
     }
 
     /// Whether it is a fault of the file, which counts for [`RawOptions::strict`](super::RawOptions)

@@ -6,9 +6,7 @@ use std::sync::Arc;
 use rulemill_bitext::Side;
 use serde::{Deserialize, Serialize};
 
-use super::language;
-use crate::corpus::{MEMORY_AND_FILES, STDIN_TWICE};
-use crate::{Error, LinkUse, Options, Pairs, bytes, decode};
+use crate::{Corpus, Error, FileFormat, Files, Options, Pairs, formats, language};
 
 /// A file of raw pairs, or two that belong together. `-` is standard input.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +26,8 @@ pub enum RawFiles {
     Jsonl(PathBuf),
     /// A translation memory.
     Tmx(PathBuf),
+    /// A file in any of [`FileFormat::ALL`].
+    Of(&'static FileFormat, PathBuf),
 }
 
 impl RawFiles {
@@ -40,21 +40,29 @@ impl RawFiles {
             | RawFiles::Csv(path)
             | RawFiles::Tsv(path)
             | RawFiles::Jsonl(path)
-            | RawFiles::Tmx(path) => vec![path],
+            | RawFiles::Tmx(path)
+            | RawFiles::Of(_, path) => vec![path],
         }
     }
+}
 
-    fn role(&self) -> &'static str {
-        match self {
-            RawFiles::Sides(..) => "source+target",
-            RawFiles::Single(Side::Source, _) => "source",
-            RawFiles::Single(Side::Target, _) => "target",
-            RawFiles::Bitext(_) => "bitext",
-            RawFiles::Csv(_) => "csv",
-            RawFiles::Tsv(_) => "tsv",
-            RawFiles::Jsonl(_) => "jsonl",
-            RawFiles::Tmx(_) => "tmx",
+impl From<RawFiles> for Files {
+    fn from(raw: RawFiles) -> Files {
+        let mut files = Files::default();
+        match raw {
+            RawFiles::Sides(source, target) => {
+                [files.source, files.target] = [source, target].map(Some)
+            }
+            RawFiles::Single(Side::Source, path) => files.source = Some(path),
+            RawFiles::Single(Side::Target, path) => files.target = Some(path),
+            RawFiles::Bitext(path) => files.raw = Some((&formats::BITEXT, path)),
+            RawFiles::Csv(path) => files.raw = Some((&formats::CSV, path)),
+            RawFiles::Tsv(path) => files.raw = Some((&formats::TSV, path)),
+            RawFiles::Jsonl(path) => files.raw = Some((&formats::JSONL, path)),
+            RawFiles::Tmx(path) => files.raw = Some((&formats::TMX, path)),
+            RawFiles::Of(format, path) => files.raw = Some((format, path)),
         }
+        files
     }
 }
 
@@ -95,8 +103,34 @@ impl Default for RawOptions {
 
 impl RawOptions {
     /// Both languages as [`language::normalized`] spells them, if both are given.
-    pub(super) fn languages(&self) -> Option<[String; 2]> {
+    pub(crate) fn languages(&self) -> Option<[String; 2]> {
         Some([self.source_lang.as_deref()?, self.target_lang.as_deref()?].map(language::normalized))
+    }
+
+    /// What does not fit together in these options and the `parts` that they are for.
+    pub(crate) fn mistake(&self, parts: &[Files]) -> Option<String> {
+        let formats = || parts.iter().filter_map(|files| Some(files.raw.as_ref()?.0));
+        let is_twice = |names: &Option<[String; 2]>| names.as_ref().is_some_and(|[a, b]| a == b);
+        let given = [("columns", self.columns.is_some()), ("fields", self.fields.is_some())];
+        let is_unused = |name| formats().all(|format| !format.settings.contains(&name));
+        let unused = given.into_iter().find(|&(name, is_given)| is_given && is_unused(name));
+        Some(if parts.is_empty() {
+            let others = FileFormat::named(|_| true);
+            format!("no text is given: use ‹source› and ‹target›, ‹bitext›, {others}")
+        } else if parts.iter().any(|files| files.single_side() != parts[0].single_side()) {
+            "one side is missing: give both ‹source› and ‹target›, or prepare that text by itself"
+                .into()
+        } else if let Some((name, _)) = unused {
+            let takers = FileFormat::named(|format| format.settings.contains(&name));
+            format!("‹{name}› is for {takers}; leave it out, or give the file as that")
+        } else if is_twice(&self.columns) || is_twice(&self.fields) {
+            "the source and the target would be the same text: name two different ‹columns› or ‹fields›".into()
+        } else if formats().any(|format| format.settings.is_empty()) && is_twice(&self.languages())
+        {
+            "‹source-lang› and ‹target-lang› are the same: name two languages, or two regions such as en-US and en-GB".into()
+        } else {
+            return None;
+        })
     }
 }
 
@@ -130,6 +164,15 @@ impl<S: AsRef<str>> From<Vec<(S, S)>> for RawCorpus {
     }
 }
 
+impl From<RawCorpus> for Corpus {
+    fn from(RawCorpus { parts, options: raw, pairs }: RawCorpus) -> Corpus {
+        let (encoding, strict, max_bad) = (raw.encoding.clone(), raw.strict, raw.max_bad);
+        let options = Options { encoding, strict, max_bad, ..Options::default() };
+        let parts = parts.into_iter().map(Files::from).collect();
+        Corpus { parts, options, pairs, raw: Some(raw), ..Corpus::default() }
+    }
+}
+
 impl RawCorpus {
     /// Every file of every part.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -138,55 +181,11 @@ impl RawCorpus {
 
     /// The only side, if the corpus is text in one language.
     pub fn single_side(&self) -> Option<Side> {
-        match self.parts.first()? {
-            RawFiles::Single(side, _) => Some(*side),
-            _ => None,
-        }
-    }
-
-    /// The parts, or one that stands for the pairs in memory.
-    pub(super) fn files(&self) -> Vec<RawFiles> {
-        let files = self.pairs.as_ref().map(|pairs| pairs.files(LinkUse::Ignored));
-        match files.and_then(|files| files.source.zip(files.target)) {
-            Some((source, target)) => vec![RawFiles::Sides(source, target)],
-            None => self.parts.clone(),
-        }
-    }
-
-    /// All that decides which pairs the corpus has, besides its bytes.
-    #[doc(hidden)]
-    pub fn settings(&self) -> serde_json::Value {
-        let RawCorpus { parts: _, pairs: _, options } = self;
-        let roles: Vec<_> = self.files().iter().map(RawFiles::role).collect();
-        serde_json::json!({ "reading": options, "files": roles.join(" ") })
+        Files::from(self.parts.first()?.clone()).single_side()
     }
 
     /// Checks that the files and options fit together, without reading anything.
     pub fn validate(&self) -> Result<(), Error> {
-        let has = |roles: &[&str]| self.parts.iter().any(|files| roles.contains(&files.role()));
-        let RawOptions { columns, fields, .. } = &self.options;
-        let is_twice = |names: &Option<[String; 2]>| names.as_ref().is_some_and(|[a, b]| a == b);
-        let mistake = if self.pairs.is_some() && !self.parts.is_empty() {
-            MEMORY_AND_FILES
-        } else if self.pairs.is_none() && self.parts.is_empty() {
-            "no text is given: use ‹source› and ‹target›, ‹bitext›, ‹tmx›, ‹csv›, ‹tsv› or ‹jsonl›"
-        } else if has(&["source", "target"])
-            && self.parts.iter().any(|files| files.role() != self.parts[0].role())
-        {
-            "one side is missing: give both ‹source› and ‹target›, or prepare that text by itself"
-        } else if columns.is_some() && !has(&["csv", "tsv", "bitext"]) {
-            "‹columns› is for ‹csv› and ‹tsv›; JSON lines take ‹fields›"
-        } else if fields.is_some() && !has(&["jsonl"]) {
-            "‹fields› is for ‹jsonl›; spreadsheets take ‹columns›"
-        } else if is_twice(columns) || is_twice(fields) {
-            "the source and the target would be the same text: name two different ‹columns› or ‹fields›"
-        } else if has(&["tmx"]) && is_twice(&self.options.languages()) {
-            "‹source-lang› and ‹target-lang› are the same: name two languages, or two regions such as en-US and en-GB"
-        } else if self.paths().filter(|path| bytes::is_stdin(path)).count() > 1 {
-            STDIN_TWICE
-        } else {
-            return decode::named(self.options.encoding.as_deref()).map(drop);
-        };
-        Err(Error::Usage(mistake.into()))
+        Corpus::from(self.clone()).validate()
     }
 }

@@ -14,7 +14,7 @@ pub use self::fragment::{FragmentLine, FragmentPart};
 pub use self::glue::GlueLine;
 use crate::column::Column;
 use crate::line_cursor::LineCursor;
-use crate::{Error, bytes, formats};
+use crate::{Error, bytes, notation};
 
 const REMEDY: &str = "give a table that rulemill wrote with ‹format moses› or ‹format jsonl›";
 
@@ -140,7 +140,7 @@ impl TableReader {
 
 /// The table's first line sets `format` for the rest.
 fn read_entry(line: &[u8], format: &mut Option<TableFormat>) -> Result<TableEntry, String> {
-    let text = formats::utf8(line)
+    let text = notation::utf8(line)
         .map_err(|flaw| format!("{}: {}; {REMEDY}", flaw.cause.name(), flaw.detail))?;
     *format = format.or(TableFormat::of(text));
     let format = format.ok_or_else(|| format!("this is no rule; {REMEDY}"))?;

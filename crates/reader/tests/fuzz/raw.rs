@@ -3,9 +3,9 @@
 
 use std::path::PathBuf;
 
-use rulemill_bitext::{Cancel, Side};
-use rulemill_reader::Error;
-use rulemill_reader::raw::{RawCorpus, RawFiles, RawReader};
+use rulemill_bitext::Side;
+use rulemill_reader::raw::{RawCorpus, RawFiles};
+use rulemill_reader::{Batch, Error, Reader};
 
 use crate::mutate;
 
@@ -61,16 +61,19 @@ const MARKS: [&[u8]; 28] = [
 
 /// The number of records that can be used.
 fn read(corpus: &RawCorpus) -> Result<u64, Error> {
-    let reader = RawReader::open(corpus, Cancel::default())?;
+    let (reader, mut batch) = (Reader::open(&corpus.clone().into())?, Batch::default());
     let (mut number, mut line, mut usable) = (0, 1, 0);
-    while let Some((_, batch)) = reader.next_batch() {
-        for pair in batch?.pairs() {
-            assert!(pair.number == number + 1 && pair.place().line >= line, "{pair:?}");
-            (number, line) = (pair.number, pair.place().line);
-            usable += u64::from(pair.defect.is_none());
+    while let Some((_, outcome)) = reader.next_batch(&mut batch) {
+        outcome?;
+        let pairs = batch.raw_pairs();
+        for (own, pair) in batch.lines().zip(&pairs) {
+            assert!(own == number + 1 && pair.origin().line >= line, "{pair:?}");
+            (number, line) = (own, pair.origin().line);
+            usable += u64::from(pair.cause().is_none());
         }
+        batch.report(pairs);
     }
-    reader.finish(usable > 0).map(|_| usable)
+    reader.finish().map(|()| usable)
 }
 
 #[test]

@@ -3,11 +3,8 @@
 pub mod commands;
 pub mod config;
 pub mod flags;
-mod ownership;
-mod paths;
 mod process;
 pub mod report;
-mod switches;
 
 use std::ffi::OsString;
 

@@ -86,6 +86,7 @@ pub fn capped(pairs: u64) {
 
 /// Warns of the raw pairs that could not be read, and gives a summary of all that were left out.
 pub fn prepared(job: &Prepare, prepared: &Prepared) -> String {
+    LAST_TALLY.replace(None);
     let (noun, fate) = match job.corpus.single_side() {
         Some(_) => ("line", "emptied"),
         None => ("pair", "skipped"),

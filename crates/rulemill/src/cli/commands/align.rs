@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::PossibleValuesParser;
 use clap::{Arg, Args, ValueEnum};
-use rulemill::{Align, AlignStep, Aligned, AlignmentModel, LinkFormat, LinkUse};
+use rulemill::writer::format_extension;
+use rulemill::{Align, AlignStep, Aligned, LinkFormat, LinkUse};
 
-use super::PENDING;
-use crate::cli::flags::{CorpusFlags, RunFlags, TaskFlags};
-use crate::cli::paths;
+use crate::cli::flags::{AlignerFlags, CorpusFlags, RunFlags, StepFlags};
 use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -44,7 +42,7 @@ enum LineFormat {
 }
 
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES, mut_args = adapt_corpus_flag)]
+#[command(after_help = EXAMPLES, mut_args = adapt_flag)]
 pub struct Flags {
     /// A line for each line of the corpus; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -52,52 +50,38 @@ pub struct Flags {
     /// What a line holds [default: jsonl or tsv if --output ends so, or else links]
     #[arg(long)]
     format: Option<LineFormat>,
-    /// Keep links that are at least this probable: higher for precision, lower for recall
-    #[arg(long, value_name = "P", default_value_t = Align::MIN_PROBABILITY)]
-    min_probability: f32,
+    #[command(flatten)]
+    aligner: AlignerFlags,
     /// Keep what was learned, to align more text with --model
     #[arg(long, value_name = "FILE")]
     save_model: Option<PathBuf>,
-    /// Use a saved model, and learn nothing
-    #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
     #[command(flatten)]
     pub corpus: CorpusFlags,
     #[command(flatten)]
     pub run: RunFlags,
-    /// Where the corpus goes when memory is full [default: --work-dir, or else $TMPDIR or /tmp]
-    #[arg(long, value_name = "DIR")]
-    pub temp_dir: Option<PathBuf>,
-    /// Keep finished pieces here, so that the same command resumes after a kill
-    #[arg(long, value_name = "DIR")]
-    work_dir: Option<PathBuf>,
-    /// Do one step over --work-dir, for a scheduler; `pending` prints those that are still needed
-    #[arg(long, requires_all = ["work_dir", "output"], value_parser = PossibleValuesParser::new(AlignStep::NAMES.into_iter().chain([PENDING])))]
-    step: Option<String>,
     #[command(flatten)]
-    part: TaskFlags,
+    pub steps: StepFlags,
 }
 
-fn adapt_corpus_flag(flag: Arg) -> Arg {
+fn adapt_flag(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "bitext" => flag.help("Lines of `source ||| target`, or the same with a tab"),
         // Every line gets its line, unless the user asks for a stop.
         "max_bad" => flag.default_value("1"),
+        "step" => StepFlags::over_work_dir(flag, &AlignStep::NAMES),
         id if LINK_FLAGS.contains(&id) => flag.hide(true),
         _ => flag,
     }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let job = job(flags)?;
-    let mut runner = flags.run.runner();
-    runner.temp_dir.clone_from(&flags.temp_dir);
-    let step = match flags.step.as_deref() {
-        None => return job.run(&runner).map(|made| summarize(flags, &made)).map_err(Into::into),
-        Some(PENDING) => return super::write_pending(&job.pending(flags.part.tasks, &runner)?),
-        Some(name) => name.parse()?,
+    let (job, runner) = (job(flags)?, flags.steps.runner(&flags.run));
+    let (part, pending) = (|work| job.run_part(work, &runner), |tasks| job.pending(tasks, &runner));
+    let Some((step, made)) =
+        flags.steps.drive(AlignStep::Join, || job.run(&runner), part, pending)?
+    else {
+        return Ok(());
     };
-    let made = job.run_part(flags.part.of(step), &runner)?;
     if step == AlignStep::Join {
         summarize(flags, &made);
         return Ok(());
@@ -106,7 +90,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     if step == AlignStep::Encode {
         report::problems(&made.tally).into_iter().for_each(report::warn);
     }
-    flags.run.summarize(flags.part.done(step));
+    flags.run.summarize(flags.steps.done(step));
     Ok(())
 }
 
@@ -115,7 +99,7 @@ pub fn job(flags: &Flags) -> Result<Align> {
     if job.input.corpus.parts.iter().any(|files| files.align.is_some()) {
         report::warn("`align` makes new links and writes them to --output, so --align is not used");
     }
-    let by_name = match paths::extension(flags.output.as_deref()).as_str() {
+    let by_name = match format_extension(flags.output.as_deref()).as_str() {
         "jsonl" => LineFormat::Jsonl,
         "tsv" => LineFormat::Tsv,
         _ => LineFormat::Links,
@@ -126,11 +110,11 @@ pub fn job(flags: &Flags) -> Result<Align> {
         LineFormat::Tsv => LinkFormat::Tsv,
         LineFormat::Jsonl => LinkFormat::Jsonl,
     };
-    job.min_probability = flags.min_probability;
-    job.model = flags.model.as_ref().map(AlignmentModel::load).transpose()?;
     job.save_model.clone_from(&flags.save_model);
     job.output.clone_from(&flags.output);
-    job.work_dir.clone_from(&flags.work_dir);
+    job.work_dir.clone_from(&flags.steps.work_dir);
+    flags.run.guard(job.files().reading(&flags.aligner.model), None)?;
+    flags.aligner.apply(&mut job)?;
     Ok(job)
 }
 

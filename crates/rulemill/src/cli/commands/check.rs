@@ -26,11 +26,12 @@ pub struct Flags {
     #[command(flatten)]
     corpus: CorpusFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
 }
 
 pub fn run(flags: &Flags) -> Result<u8> {
     let input = flags.corpus.input()?;
+    flags.run.guard(input.files().writing("output", &flags.output), None)?;
     let output = Output::create(flags.output.as_deref())?;
     let (profile, tally) = rulemill::check(&input, &flags.run.runner())?;
     super::finish(output, describe(&profile, &tally).as_bytes())?;

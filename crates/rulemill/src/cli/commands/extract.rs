@@ -6,11 +6,11 @@ use anyhow::Result;
 use clap::{Arg, Args, ValueEnum};
 use rulemill::Side;
 use rulemill::writer::Format;
+use rulemill::writer::format_extension;
 use rulemill::{Extract, Extracted, Step};
 
 use super::stats::format_for;
-use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags, TableFlags, TaskFlags};
-use crate::cli::paths;
+use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags, StepFlags, TableFlags};
 use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -33,19 +33,8 @@ enum TableFormat {
     Travatar,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum StepName {
-    Encode,
-    Count,
-    Score,
-    Write,
-    Join,
-    /// Do nothing, but print each step and task that is still needed
-    Pending,
-}
-
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES, mut_args = require_reordering_output)]
+#[command(after_help = EXAMPLES, mut_args = adapt_flag)]
 pub struct Flags {
     /// The table; `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -76,42 +65,25 @@ pub struct Flags {
     limits: KindFlags,
     #[command(flatten)]
     pub run: RunFlags,
-    /// Where counts go when memory is full [default: --work-dir, or else $TMPDIR or /tmp]
-    #[arg(long, value_name = "DIR")]
-    pub temp_dir: Option<PathBuf>,
-    /// Keep finished pieces here, so that the same command resumes after a kill
-    #[arg(long, value_name = "DIR")]
-    work_dir: Option<PathBuf>,
-    /// Do one step over --work-dir, for a scheduler
-    #[arg(long, requires_all = ["work_dir", "output"])]
-    step: Option<StepName>,
     #[command(flatten)]
-    part: TaskFlags,
+    pub steps: StepFlags,
 }
 
-fn require_reordering_output(flag: Arg) -> Arg {
+fn adapt_flag(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "reordering" | "reordering_smoothing" => flag.requires("reordering_output"),
+        "step" => StepFlags::over_work_dir(flag, &Step::NAMES),
         _ => flag,
     }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let job = job(flags)?;
-    let mut runner = flags.run.runner();
-    runner.temp_dir.clone_from(&flags.temp_dir);
-    let step = match flags.step {
-        None => return job.run(&runner).map(|made| summarize(flags, &made)).map_err(Into::into),
-        Some(StepName::Pending) => {
-            return super::write_pending(&job.pending(flags.part.tasks, &runner)?);
-        }
-        Some(StepName::Encode) => Step::Encode,
-        Some(StepName::Count) => Step::Count,
-        Some(StepName::Score) => Step::Score,
-        Some(StepName::Write) => Step::Write,
-        Some(StepName::Join) => Step::Join,
+    let (job, runner) = (job(flags)?, flags.steps.runner(&flags.run));
+    let (part, pending) = (|work| job.run_part(work, &runner), |tasks| job.pending(tasks, &runner));
+    let Some((step, made)) = flags.steps.drive(Step::Join, || job.run(&runner), part, pending)?
+    else {
+        return Ok(());
     };
-    let made = job.run_part(flags.part.of(step), &runner)?;
     match step {
         Step::Join => summarize(flags, &made),
         _ => {
@@ -121,7 +93,7 @@ pub fn run(flags: &Flags) -> Result<()> {
             } else {
                 String::new()
             };
-            flags.run.summarize(flags.part.done(step) + &corpus);
+            flags.run.summarize(flags.steps.done(step) + &corpus);
         }
     }
     Ok(())
@@ -130,7 +102,7 @@ pub fn run(flags: &Flags) -> Result<()> {
 pub fn job(flags: &Flags) -> Result<Extract> {
     let mut job = Extract::new(flags.corpus.input()?);
     job.kind = flags.limits.settings(flags.kind);
-    let is_named_jsonl = paths::extension(flags.output.as_deref()) == "jsonl";
+    let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
     let by_name = if is_named_jsonl { TableFormat::Jsonl } else { TableFormat::Moses };
     job.format = match flags.format.unwrap_or(by_name) {
         TableFormat::Moses => Format::Moses,
@@ -141,7 +113,7 @@ pub fn job(flags: &Flags) -> Result<Extract> {
         TableFormat::Fragment => Format::Fragment,
         TableFormat::Travatar => Format::Travatar,
     };
-    if flags.format.is_none() && paths::extension(flags.output.as_deref()) == "tsv" {
+    if flags.format.is_none() && format_extension(flags.output.as_deref()) == "tsv" {
         report::warn("the table is in Moses' format; for a spreadsheet, give --format tsv");
     }
     if job.format == Format::Travatar && job.input.corpus.tree_side() == Some(Side::Target) {
@@ -158,7 +130,8 @@ pub fn job(flags: &Flags) -> Result<Extract> {
     job.unknown_labels.clone_from(&flags.unknown_labels);
     job.glue.clone_from(&flags.glue);
     job.statistics = flags.stats.as_ref().map(|path| (path.clone(), format_for(path)));
-    job.work_dir.clone_from(&flags.work_dir);
+    job.work_dir.clone_from(&flags.steps.work_dir);
+    flags.run.guard(job.files(), None)?;
     Ok(job)
 }
 

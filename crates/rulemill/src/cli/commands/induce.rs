@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use rulemill::inducer::{Format, Notation, Settings};
+use rulemill::writer::format_extension;
 use rulemill::{Induce, Induced, Lines};
 
 use crate::cli::flags::RunFlags;
 use crate::cli::report::{self, counted, grouped};
-use crate::cli::{paths, usage};
+use crate::cli::usage;
 
 const EXAMPLES: &str = "\
 A line of FILE:
@@ -138,6 +139,7 @@ pub fn job(flags: &Flags, in_memory: Option<[Lines; 2]>) -> Result<Induce> {
     job.settings = flags.controls.settings();
     (job.unfiltered, job.format) = (flags.unfiltered, flags.format());
     (job.output, job.per_pair) = (flags.output.clone(), flags.per_pair.clone());
+    flags.run.guard(job.files(), (job.format == Format::Moses).then_some("extract"))?;
     Ok(job)
 }
 
@@ -221,7 +223,7 @@ impl Flags {
         match self.format {
             Some(GrammarFormat::Jsonl) => Format::Jsonl,
             Some(GrammarFormat::Moses) => Format::Moses,
-            None if paths::extension(self.output.as_deref()) == "jsonl" => Format::Jsonl,
+            None if format_extension(self.output.as_deref()) == "jsonl" => Format::Jsonl,
             Some(GrammarFormat::Table) | None => Format::Table,
         }
     }

@@ -36,6 +36,7 @@ pub struct Flags {
 pub fn job(flags: &Flags) -> Result<Lex> {
     let mut job = Lex::new(flags.corpus.input()?, flags.output.clone());
     (job.top, job.no_null) = (flags.top, flags.no_null);
+    flags.run.guard(job.files(), None)?;
     Ok(job)
 }
 

@@ -33,6 +33,7 @@ pub struct Flags {
 pub fn run(flags: &Flags) -> Result<()> {
     let (mut job, runner) = (Links::new(flags.corpus.input()?), flags.run.runner());
     job.output.clone_from(&flags.output);
+    flags.run.guard(job.files().reading(&flags.gold), flags.gold.is_none().then_some("align"))?;
     let Some(gold) = &flags.gold else {
         flags.run.summarize(report::corpus(&job.run(&runner)?));
         return Ok(());

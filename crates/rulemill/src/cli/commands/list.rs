@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill::Listing;
+use rulemill::{List, Listing};
 
 use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
 use crate::cli::report;
@@ -48,7 +48,7 @@ pub struct Flags {
     #[command(flatten)]
     limits: KindFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
 }
 
 pub fn listing(flags: &Flags) -> Listing {
@@ -66,12 +66,10 @@ pub fn listing(flags: &Flags) -> Listing {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let listed = rulemill::list(
-        &flags.corpus.input()?,
-        listing(flags),
-        flags.output.as_deref(),
-        &flags.run.runner(),
-    )?;
+    let mut job = List::new(flags.corpus.input()?, listing(flags));
+    job.output.clone_from(&flags.output);
+    flags.run.guard(job.files(), None)?;
+    let listed = job.run(&flags.run.runner())?;
     report::capped(listed.capped);
     flags.run.summarize(report::corpus(&listed.tally));
     Ok(())

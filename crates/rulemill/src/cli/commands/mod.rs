@@ -15,18 +15,14 @@ pub mod stats;
 pub mod train;
 pub mod translate;
 
-use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
 use clap::Subcommand;
-use rulemill::Work;
 use rulemill::writer::Output;
 
+use crate::cli::flags::RunFlags;
 use crate::cli::usage;
-
-/// The `--step` that does nothing but print the steps that are still needed.
-const PENDING: &str = "pending";
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -62,6 +58,27 @@ pub enum Command {
     Man(manual::ManFlags),
 }
 
+impl Command {
+    pub fn run_flags(&mut self) -> Option<&mut RunFlags> {
+        Some(match self {
+            Command::Prepare(flags) => &mut flags.run,
+            Command::Align(flags) => &mut flags.run,
+            Command::Links(flags) => &mut flags.run,
+            Command::Extract(flags) => &mut flags.run,
+            Command::Train(flags) => &mut flags.run,
+            Command::Stats(flags) => &mut flags.run,
+            Command::List(flags) => &mut flags.run,
+            Command::Lex(flags) => &mut flags.run,
+            Command::Check(flags) => &mut flags.run,
+            Command::Show(flags) => &mut flags.run,
+            Command::Parse(flags) => &mut flags.run,
+            Command::Induce(flags) => &mut flags.run,
+            Command::Translate(flags) => &mut flags.run,
+            Command::Completions(_) | Command::Man(_) => return None,
+        })
+    }
+}
+
 /// Runs a command, which is given once for each corpus. Gives the exit code.
 pub fn run(commands: Vec<Command>) -> Result<u8> {
     let has_many = commands.len() > 1;
@@ -93,14 +110,8 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
     stats::run(&rows).map(|()| 0)
 }
 
-/// Prints a line for each part that a scheduler must still run.
-fn write_pending(parts: &[Work<impl Display>]) -> Result<()> {
-    let lines = parts.iter().map(|work| format!("{} {}\n", work.step, work.task));
-    write_all(None, lines.collect::<String>().as_bytes())
-}
-
 /// Writes a whole small result to a file, or to standard output.
-fn write_all(path: Option<&Path>, text: &[u8]) -> Result<()> {
+pub fn write_all(path: Option<&Path>, text: &[u8]) -> Result<()> {
     finish(Output::create(path)?, text)
 }
 

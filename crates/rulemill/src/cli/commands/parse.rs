@@ -69,6 +69,13 @@ impl Flags {
         if self.unguided { LinkUse::IfGiven } else { LinkUse::Required }
     }
 
+    pub fn input(&self) -> Result<Input> {
+        let input = self.corpus.input_for(self.link_use())?;
+        let files = input.files().reading(&self.grammar).writing("output", &self.output);
+        // With --em, a grammar is written as it was read.
+        self.run.guard(files, self.em.map(|_| "extract")).map(|()| input)
+    }
+
     pub fn grammar(&self, input: &Input, runner: &Runner) -> Result<Grammar, Error> {
         let mut grammar = Grammar::load(&self.grammar, input, runner)?;
         if let Some(start) = &self.start {
@@ -91,7 +98,7 @@ impl Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let (input, runner) = (flags.corpus.input_for(flags.link_use())?, flags.run.runner());
+    let (input, runner) = (flags.input()?, flags.run.runner());
     let (grammar, options) = (flags.grammar(&input, &runner)?, flags.options());
     let (given_rules, output) = (grammar.rule_count(), flags.output.as_deref());
     let coverage = match flags.em {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rulemill::{Error, Prepare, Prepared, Runner};
+use rulemill::Prepare;
 
 use crate::cli::flags::{RawFlags, RunFlags, TextFlags};
 use crate::cli::report;
@@ -29,29 +29,23 @@ pub struct Flags {
     #[arg(long, value_name = "FILE", requires = "source_output")]
     target_output: Option<PathBuf>,
     #[command(flatten)]
-    pub text: TextFlags,
+    text: TextFlags,
     #[command(flatten)]
-    pub raw: RawFlags,
+    raw: RawFlags,
     #[command(flatten)]
     pub run: RunFlags,
 }
 
-impl Flags {
-    pub fn has_output(&self) -> bool {
-        self.output.is_some() || self.source_output.is_some()
-    }
-}
-
 pub fn run(flags: &Flags) -> Result<()> {
-    let job = flags.raw.job(&flags.text)?;
-    let prepared = write(flags, &job, &flags.run.runner())?;
-    flags.run.summarize(report::prepared(&job, &prepared));
+    let job = job(flags)?;
+    flags.run.summarize(report::prepared(&job, &job.run(&flags.run.runner())?));
     Ok(())
 }
 
-pub fn write(flags: &Flags, job: &Prepare, runner: &Runner) -> Result<Prepared, Error> {
-    match (&flags.source_output, &flags.target_output) {
-        (Some(source), Some(target)) => job.write_sides([source, target], runner),
-        _ => job.write(flags.output.as_deref(), runner),
-    }
+pub fn job(flags: &Flags) -> Result<Prepare> {
+    let mut job = flags.raw.job(&flags.text)?;
+    job.output.clone_from(&flags.output);
+    job.side_outputs = flags.source_output.clone().zip(flags.target_output.clone()).map(Into::into);
+    flags.run.guard(job.files(), None)?;
+    Ok(job)
 }

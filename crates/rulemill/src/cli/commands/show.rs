@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum, value_parser};
+use rulemill::writer::format_extension;
 use rulemill::writer::{Output, Picture};
 
 use crate::cli::flags::{CorpusFlags, RunFlags};
-use crate::cli::{paths, usage};
+use crate::cli::usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,11 +43,12 @@ pub struct Flags {
     #[command(flatten)]
     corpus: CorpusFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub run: RunFlags,
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
     let path = flags.output.as_deref();
+    flags.run.guard(flags.corpus.job_files().writing("output", path), None)?;
     let output = Output::create(path)?;
     let pair = match &flags.pair {
         Some(_) if flags.corpus.is_given() => {
@@ -71,7 +73,7 @@ pub fn run(flags: &Flags) -> Result<()> {
         )
     })?;
     let is_svg =
-        flags.format.map_or(paths::extension(path) == "svg", |format| format == Format::Svg);
+        flags.format.map_or(format_extension(path) == "svg", |format| format == Format::Svg);
     let terminal = Some(std::io::stdout()).filter(|stdout| path.is_none() && stdout.is_terminal());
     let columns = terminal
         .and_then(|stdout| rustix::termios::tcgetwinsize(stdout).ok())

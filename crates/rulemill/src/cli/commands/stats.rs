@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use rulemill::writer::format_extension;
 use rulemill::writer::{Output, Row, StatisticsFormat, render_statistics};
-use rulemill::{Runner, Survey};
+use rulemill::{JobFiles, Runner, Survey};
 
 use crate::cli::flags::{CorpusFlags, RunFlags};
 use crate::cli::report::{self, counted};
-use crate::cli::{paths, usage};
+use crate::cli::usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -64,7 +65,7 @@ pub struct Flags {
 
 /// The format that a file's extension names.
 pub fn format_for(path: &Path) -> StatisticsFormat {
-    match paths::extension(Some(path)).as_str() {
+    match format_extension(Some(path)).as_str() {
         "json" => StatisticsFormat::Json,
         "tsv" => StatisticsFormat::Tsv,
         "html" => StatisticsFormat::Html,
@@ -90,6 +91,7 @@ impl Flags {
 pub fn run(corpora: &[Flags]) -> Result<()> {
     let Some(first) = corpora.first() else { return Ok(()) };
     let format = first.format();
+    guard(corpora)?;
     let output = Output::create(first.output.as_deref())?;
     let mut rows = Vec::new();
     for (flags, number) in corpora.iter().zip(1..) {
@@ -100,6 +102,17 @@ pub fn run(corpora: &[Flags]) -> Result<()> {
         rows.push(row);
     }
     super::finish(output, render_statistics(&rows, format).as_bytes())
+}
+
+/// Checks the files of all corpora together.
+pub fn guard(corpora: &[Flags]) -> Result<()> {
+    let mut all = JobFiles::default().writing("output", &corpora[0].output);
+    for flags in corpora {
+        let own = flags.corpus.job_files().reading(&flags.merge);
+        all.reads.extend(own.reads);
+        all.writes.extend(own.writes);
+    }
+    corpora.iter().try_for_each(|flags| flags.run.guard(all.clone(), None))
 }
 
 /// The counts of the corpus, or the sum of earlier results.

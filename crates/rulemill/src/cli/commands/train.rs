@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args};
 use rulemill::{LinkUse, Step, Train, TrainStep, Trained};
 
 use crate::cli::flags::{
-    CorpusFlags, KindFlags, RawFlags, RuleKind, RunFlags, TableFlags, TaskFlags,
+    AlignerFlags, CorpusFlags, KindFlags, RawFlags, RuleKind, RunFlags, StepFlags, TableFlags,
 };
 use crate::cli::{report, usage};
 
@@ -19,7 +19,7 @@ Examples:
   rulemill train --kind ghkm --source fr --target-trees en.ptb --align links -o model";
 
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = adapt_flag)]
 pub struct Flags {
     /// The model's folder: new, empty, or left by the same command, which then resumes
     #[arg(short, long, value_name = "FOLDER")]
@@ -34,6 +34,8 @@ pub struct Flags {
     #[arg(long)]
     prepare: bool,
     #[command(flatten)]
+    aligner: AlignerFlags,
+    #[command(flatten)]
     table: TableFlags,
     #[command(flatten)]
     pub corpus: CorpusFlags,
@@ -43,17 +45,17 @@ pub struct Flags {
     limits: KindFlags,
     #[command(flatten)]
     pub run: RunFlags,
-    /// Where counts go when memory is full [default: beside the unfinished work]
-    #[arg(long, value_name = "DIR")]
-    pub temp_dir: Option<PathBuf>,
-    /// Keep unfinished work here [default: inside --output, until the model is finished]
-    #[arg(long, value_name = "DIR")]
-    work_dir: Option<PathBuf>,
-    /// Do one step, for a scheduler; `pending` prints those that are still needed
-    #[arg(long)]
-    step: Option<String>,
     #[command(flatten)]
-    part: TaskFlags,
+    pub steps: StepFlags,
+}
+
+fn adapt_flag(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "work_dir" => flag.help(
+            "Keep unfinished work here [default: inside --output, until the model is finished]",
+        ),
+        _ => flag,
+    }
 }
 
 fn kinds() -> impl TypedValueParser<Value = RuleKind> {
@@ -62,23 +64,18 @@ fn kinds() -> impl TypedValueParser<Value = RuleKind> {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let (job, mut runner) = (job(flags)?, flags.run.runner());
-    runner.temp_dir.clone_from(&flags.temp_dir);
-    let (step, trained) = match flags.step.as_deref() {
-        None => (TrainStep::Extract(Step::Join), job.run(&runner)?),
-        Some(super::PENDING) => {
-            return super::write_pending(&job.pending(flags.part.tasks, &runner)?);
-        }
-        Some(name) => {
-            let step = name.parse()?;
-            (step, job.run_part(flags.part.of(step), &runner)?)
-        }
+    let (job, runner) = (job(flags)?, flags.steps.runner(&flags.run));
+    let (part, pending) = (|work| job.run_part(work, &runner), |tasks| job.pending(tasks, &runner));
+    let Some((step, trained)) =
+        flags.steps.drive(TrainStep::Extract(Step::Join), || job.run(&runner), part, pending)?
+    else {
+        return Ok(());
     };
     if step == TrainStep::Extract(Step::Join) {
         summarize(flags, &job, &trained);
         return Ok(());
     }
-    let mut summary = vec![flags.part.done(step)];
+    let mut summary = vec![flags.steps.done(step)];
     summary.extend(prepared(&job, &trained));
     if let Some(made) = &trained.extracted {
         report::repaired(&made.repaired);
@@ -105,8 +102,10 @@ pub fn job(flags: &Flags) -> Result<Train> {
     };
     job.table.kind = flags.limits.settings(flags.kind);
     flags.table.apply(&mut job.table);
-    job.table.work_dir.clone_from(&flags.work_dir);
+    job.table.work_dir.clone_from(&flags.steps.work_dir);
     job.language_model.clone_from(&flags.lm);
+    flags.run.guard(job.files().reading(&flags.aligner.model), None)?;
+    flags.aligner.apply(&mut job.align)?;
     Ok(job)
 }
 
@@ -121,7 +120,7 @@ pub fn summarize(flags: &Flags, job: &Train, trained: &Trained) {
             let verb = if trained.is_aligned { "aligned" } else { "read" };
             summary.push(format!("{verb} {}", super::extract::outcome(made)));
             summary.extend(
-                (trained.is_resumed && flags.step.is_none())
+                (trained.is_resumed && flags.steps.step.is_none())
                     .then(|| "resumed an earlier run".into()),
             );
         }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum, value_parser};
+use rulemill::writer::format_extension;
 use rulemill::{Lines, Translate, Translated, TranslationFormat};
 
 use crate::cli::flags::RunFlags;
-use crate::cli::paths;
 use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
@@ -53,12 +53,12 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    summarize(flags, &job(flags, None).run(&flags.run.runner())?);
+    summarize(flags, &job(flags, None)?.run(&flags.run.runner())?);
     Ok(())
 }
 
 /// `sentences` is lines in memory, which take the place of the files.
-pub fn job(flags: &Flags, sentences: Option<Lines>) -> Translate {
+pub fn job(flags: &Flags, sentences: Option<Lines>) -> Result<Translate> {
     let mut job = Translate::default();
     [job.grammars, job.input] = [&flags.grammar, &flags.sentences]
         .map(|paths| paths.iter().cloned().map(Lines::from).collect());
@@ -67,11 +67,12 @@ pub fn job(flags: &Flags, sentences: Option<Lines>) -> Translate {
     }
     (job.reverse, job.top) = (flags.reverse, flags.top);
     (job.output, job.encoding) = (flags.output.clone(), flags.encoding.clone());
-    let is_named_jsonl = paths::extension(flags.output.as_deref()) == "jsonl";
+    let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
     if flags.format.map_or(is_named_jsonl, |format| format == Format::Jsonl) {
         job.format = TranslationFormat::Jsonl;
     }
-    job
+    flags.run.guard(job.files(), (job.top > 1).then_some("prepare"))?;
+    Ok(job)
 }
 
 pub fn summarize(flags: &Flags, translated: &Translated) {

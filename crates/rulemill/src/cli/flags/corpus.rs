@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill::Input;
-use rulemill::Side;
 use rulemill::reader::{Corpus, Files, LinkUse, Symmetrization};
+use rulemill::{Input, JobFiles, Side};
 
 use super::TextFlags;
 use crate::cli::usage;
@@ -144,6 +143,11 @@ impl CorpusFlags {
     /// Whether any file is named, or there are pairs in memory.
     pub fn is_given(&self) -> bool {
         self.pairs.is_some() || self.files().iter().any(|files| !files.is_empty())
+    }
+
+    /// For a command that may do without a corpus.
+    pub fn job_files(&self) -> JobFiles {
+        JobFiles::default().reading(self.files().concat()).writing("rejects", &self.rejects)
     }
 
     pub fn input(&self) -> Result<Input> {

@@ -3,25 +3,56 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, value_parser};
-use rulemill::{Cleaning, Prepare, RawFiles, Side};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+use rulemill::{Cleaning, FileFormat, Prepare, RawFiles, Side};
 
 use super::corpus::parse_share;
 use crate::cli::usage;
 
-/// The flags that name input or output files, each with those that it replaces in a config file.
-pub const RAW_FILES: [(&str, &[&str]); 10] = [
-    ("source", &["tmx", "csv", "tsv", "jsonl"]),
-    ("target", &["tmx", "csv", "tsv", "jsonl"]),
-    ("bitext", &["tmx", "csv", "tsv", "jsonl"]),
-    ("tmx", &["source", "target", "bitext", "csv", "tsv", "jsonl", "columns", "fields"]),
-    ("csv", &["source", "target", "bitext", "tmx", "tsv", "jsonl", "fields"]),
-    ("tsv", &["source", "target", "bitext", "tmx", "csv", "jsonl", "fields"]),
-    ("jsonl", &["source", "target", "bitext", "tmx", "csv", "tsv", "columns"]),
-    ("output", &["source-output", "target-output"]),
-    ("source-output", &["output"]),
-    ("target-output", &["output"]),
-];
+/// Whether `flag` replaces the `key` of a config file, since both say where raw text is or goes.
+pub fn raw_flag_replaces(flag: &str, key: &str) -> bool {
+    let format = |name: &str| FileFormat::ALL.iter().find(|format| format.name == name);
+    let is_text = |name| ["source", "target", "bitext"].contains(&name);
+    let is_side_output = |name| ["source-output", "target-output"].contains(&name);
+    let is_setting_of = |format: &FileFormat| format.settings.contains(&key);
+    match format(flag) {
+        Some(_) if is_text(key) || format(key).is_some() => true,
+        Some(own) => FileFormat::ALL.iter().any(is_setting_of) && !is_setting_of(own),
+        None if is_text(flag) => format(key).is_some(),
+        None => flag == "output" && is_side_output(key) || key == "output" && is_side_output(flag),
+    }
+}
+
+/// A flag for each of [`FileFormat::ALL`], and the files that those name.
+#[derive(Debug, Default, PartialEq)]
+struct FormatFlags(Vec<RawFiles>);
+
+impl Args for FormatFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(FileFormat::ALL.iter().map(|format| {
+            let flag = Arg::new(format.name).long(format.name).help(format.help).value_name("FILE");
+            flag.num_args(1..).action(ArgAction::Append).value_parser(value_parser!(PathBuf))
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        FormatFlags::augment_args(command)
+    }
+}
+
+impl FromArgMatches for FormatFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<FormatFlags, clap::Error> {
+        let files = FileFormat::ALL.iter().flat_map(|format| {
+            let paths = matches.get_many::<PathBuf>(format.name).into_iter().flatten();
+            paths.map(|path| RawFiles::Of(format, path.clone()))
+        });
+        Ok(FormatFlags(files.collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        FormatFlags::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
 
 /// The flags for raw text that every corpus has too. A command that has those fills this in.
 #[derive(Debug, Args)]
@@ -53,21 +84,11 @@ pub struct TextFlags {
 }
 
 /// The flags that only raw text has.
-#[derive(Debug, Args)]
+#[derive(Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Raw text")]
 pub struct RawFlags {
-    /// A translation memory; choose its languages with --source-lang and --target-lang
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    tmx: Vec<PathBuf>,
-    /// A spreadsheet with commas or semicolons
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    csv: Vec<PathBuf>,
-    /// A spreadsheet with tabs
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    tsv: Vec<PathBuf>,
-    /// One JSON object a line, such as a Hugging Face data set
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    jsonl: Vec<PathBuf>,
+    #[command(flatten)]
+    formats: FormatFlags,
     /// The source language, such as en or en-US
     #[arg(long, value_name = "CODE")]
     source_lang: Option<String>,
@@ -107,48 +128,16 @@ fn parse_two(text: &str) -> Result<[String; 2], &'static str> {
 }
 
 impl RawFlags {
-    /// Whether any of these flags is given. The pattern has no `..`, so that none is overlooked.
     pub fn is_given(&self) -> bool {
-        let RawFlags {
-            tmx,
-            csv,
-            tsv,
-            jsonl,
-            source_lang,
-            target_lang,
-            columns,
-            fields,
-            lowercase,
-            min_words,
-            max_words,
-            max_ratio,
-            dedupe,
-        } = self;
-        [tmx, csv, tsv, jsonl].iter().any(|paths| !paths.is_empty())
-            || source_lang.is_some()
-            || target_lang.is_some()
-            || columns.is_some()
-            || fields.is_some()
-            || min_words.is_some()
-            || max_words.is_some()
-            || max_ratio.is_some()
-            || *lowercase
-            || *dedupe
+        *self != RawFlags::default()
     }
 
     /// The job that these flags and `text` describe.
     pub fn job(&self, text: &TextFlags) -> Result<Prepare> {
         let mut job = Prepare::default();
         job.corpus.parts = sides(&text.source, &text.target)?;
-        for (paths, files) in [
-            (&text.bitext, RawFiles::Bitext as fn(PathBuf) -> RawFiles),
-            (&self.tmx, RawFiles::Tmx),
-            (&self.csv, RawFiles::Csv),
-            (&self.tsv, RawFiles::Tsv),
-            (&self.jsonl, RawFiles::Jsonl),
-        ] {
-            job.corpus.parts.extend(paths.iter().cloned().map(files));
-        }
+        job.corpus.parts.extend(text.bitext.iter().cloned().map(RawFiles::Bitext));
+        job.corpus.parts.extend_from_slice(&self.formats.0);
         let options = &mut job.corpus.options;
         (options.source_lang, options.target_lang) =
             (self.source_lang.clone(), self.target_lang.clone());

@@ -4,9 +4,11 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use anyhow::Result;
 use clap::{Args, value_parser};
-use rulemill::Runner;
+use rulemill::{JobFiles, Runner};
 
+use crate::cli::config::Configured;
 use crate::cli::report;
 
 #[derive(Debug, Args)]
@@ -26,6 +28,8 @@ pub struct RunFlags {
     quiet: bool,
     #[arg(skip = Instant::now())]
     start: Instant,
+    #[arg(skip)]
+    pub configured: Configured,
 }
 
 /// A number with K, M, G or T, each 1024 times the last, as Slurm and `sort` read them.
@@ -52,6 +56,14 @@ impl RunFlags {
         runner.memory = self.memory.unwrap_or(runner.memory);
         runner.shows_progress = !self.quiet;
         runner
+    }
+
+    /// The job's own check of its `files`, with the config file among them. That file's keys must not
+    /// replace another command's result either, unless that command is `alike`.
+    pub fn guard(&self, files: JobFiles, alike: Option<&str>) -> Result<()> {
+        let files = files.reading(&self.config);
+        files.check()?;
+        self.config.iter().try_for_each(|config| self.configured.check(config, &files, alike))
     }
 
     /// Says what to do next, unless the run is quiet.

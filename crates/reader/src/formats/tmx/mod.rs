@@ -1,25 +1,25 @@
 //! Translation memories in TMX 1.1 to 1.4, read as a stream of XML events.
 
 mod entities;
-mod languages;
 mod source;
 mod unit;
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use encoding_rs::{Encoding, UTF_8};
 use quick_xml::errors::IllFormedError;
 use quick_xml::events::{BytesStart, Event};
 
 use self::entities::Entities;
-pub(super) use self::languages::LanguageCounts;
 use self::source::{MOST_BYTES, Source};
 use self::unit::Unit;
-use super::{RawBatch, RawOptions};
+use super::{FileFormat, Findings, Format, RawFile};
+use crate::chunk::{Chunk, Limits};
 use crate::column::Column;
-use crate::{Error, Place, bytes, decode, excerpt};
+use crate::language::LanguageCounts;
+use crate::{Error, Place, bytes, decode, excerpt, lock};
 
 /// TMX needs a handful of levels. The parser keeps the name of each open element.
 const MOST_DEPTH: usize = 200;
@@ -29,7 +29,7 @@ const LONGEST_NAME: usize = 1000;
 const BATCH_EVENTS: usize = 1 << 18;
 
 /// Whether a file starts as a translation memory does.
-pub(super) fn is_tmx(column: &Column) -> bool {
+pub(crate) fn is_tmx(column: &Column) -> bool {
     let first_line = column.filled_sample().next().unwrap_or_default();
     [&b"<?xml"[..], b"<!DOCTYPE", b"<tmx"].iter().any(|start| first_line.starts_with(start))
         && column.sample().any(|line| memchr::memmem::find(line, b"<tmx").is_some())
@@ -52,11 +52,12 @@ fn declared_encoding(column: &Column) -> Result<Option<&'static Encoding>, Error
     Ok(encoding.filter(|encoding| encoding.output_encoding() != UTF_8))
 }
 
-pub(super) struct Tmx {
+struct Tmx {
     path: PathBuf,
     parser: quick_xml::Reader<Source>,
     buffer: Vec<u8>,
     document: Document,
+    findings: Arc<Mutex<Findings>>,
 }
 
 /// What the events so far have told.
@@ -69,27 +70,27 @@ struct Document {
     has_root: bool,
 }
 
-impl Tmx {
-    pub fn open(column: Column, options: &RawOptions) -> Result<Tmx, Error> {
-        let declared = if options.encoding.is_none() { declared_encoding(&column)? } else { None };
-        let path = column.path.clone();
-        let mut parser = quick_xml::Reader::from_reader(Source::new(decode::to_utf8(
-            column.into_stream(),
-            &[],
-            declared,
-        )));
-        let config = parser.config_mut();
-        (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
-        let document = Document { wanted: options.languages(), ..Document::default() };
-        Ok(Tmx { path, parser, buffer: Vec::new(), document })
-    }
+pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
+    let (column, options) = (file.text("tmx")?, file.options);
+    let declared = if file.encoding.is_none() { declared_encoding(&column)? } else { None };
+    let path = column.path.clone();
+    let mut parser = quick_xml::Reader::from_reader(Source::new(decode::to_utf8(
+        column.into_stream(),
+        &[],
+        declared,
+    )));
+    let config = parser.config_mut();
+    (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
+    let document = Document { wanted: options.languages(), ..Document::default() };
+    let findings = file.findings.clone();
+    Ok(Box::new(Tmx { path, parser, buffer: Vec::new(), document, findings }))
+}
 
-    /// Adds a record for each translation unit. Gives whether there may be more.
-    pub fn fill(
-        &mut self,
-        batch: &mut RawBatch,
-        counts: &mut LanguageCounts,
-    ) -> Result<bool, Error> {
+impl Format for Tmx {
+    /// Adds a record for each translation unit.
+    fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
+        let findings = self.findings.clone();
+        let counts = &mut lock(&findings).languages;
         for _ in 0..BATCH_EVENTS {
             let Tmx { parser, buffer, document, .. } = self;
             buffer.clear();
@@ -101,33 +102,33 @@ impl Tmx {
             let mut problem = None;
             match event {
                 Event::Start(tag) => problem = document.start(&tag, parser.get_mut(), counts).err(),
-                Event::End(tag) => document.end(tag.local_name().as_ref(), batch, counts),
+                Event::End(tag) => document.end(tag.local_name().as_ref(), chunk, counts),
                 Event::Text(text) if document.has_root => document.unit.add_text(&text),
                 Event::Text(text) if !text.trim().is_empty() => {
-                    problem = Some(format!(
-                        "this is not TMX: it starts with {}; {OTHER_FORMATS}",
-                        excerpt(text.trim())
-                    ));
+                    problem = Some(not_tmx(format!("it starts with {}", excerpt(text.trim()))));
                 }
                 Event::CData(text) => document.unit.add_text(&text),
                 Event::GeneralRef(name) => {
                     document.unit.add_reference(&name, &mut document.entities)
                 }
                 Event::DocType(doctype) => document.entities.declare(&doctype),
-                Event::Eof if document.depth == 0 && document.has_root => return Ok(false),
+                Event::Eof if document.depth == 0 && document.has_root => return Ok(()),
                 Event::Eof => problem = Some(TRUNCATED.into()),
                 _ => {}
             }
             if let Some(message) = problem {
                 return Err(Error::Format { place: self.place(), message });
             }
-            if batch.is_full() {
+            if chunk.reaches(limits) {
                 break;
             }
         }
-        Ok(true)
+        chunk.has_more = true;
+        Ok(())
     }
+}
 
+impl Tmx {
     fn place(&mut self) -> Place {
         Place { path: self.path.clone(), line: self.parser.get_mut().line() }
     }
@@ -162,8 +163,13 @@ impl Tmx {
 }
 
 const TRUNCATED: &str = "the file ends before </tmx>; it is truncated, so copy or export it again";
-const OTHER_FORMATS: &str =
-    "export the memory as TMX, or give another format as ‹csv›, ‹tsv›, ‹jsonl› or ‹bitext›";
+
+fn not_tmx(evidence: String) -> String {
+    let others = FileFormat::named(|format| format.name != "tmx");
+    format!(
+        "this is not TMX: {evidence}; export the memory as TMX, or give another format as ‹bitext› or {others}"
+    )
+}
 
 impl Document {
     fn start(
@@ -183,13 +189,10 @@ impl Document {
         match &*name {
             "tmx" if self.depth == 1 => self.has_root = true,
             _ if self.depth == 1 => {
-                let name = excerpt(&*name);
-                return Err(format!(
-                    "this is not TMX: its root element is {name}; {OTHER_FORMATS}"
-                ));
+                return Err(not_tmx(format!("its root element is {}", excerpt(&*name))));
             }
             name if self.unit.is_in_segment() => self.unit.start_inline(name, self.depth),
-            "tu" => self.unit.line = source.line(),
+            "tu" => self.unit.start(tag, source.line()),
             "tuv" => self.unit.start_variant(tag, self.wanted.as_ref(), counts),
             "seg" => self.unit.start_segment(self.depth),
             _ => {}
@@ -197,11 +200,11 @@ impl Document {
         Ok(())
     }
 
-    fn end(&mut self, name: &str, batch: &mut RawBatch, counts: &mut LanguageCounts) {
+    fn end(&mut self, name: &str, chunk: &mut Chunk, counts: &mut LanguageCounts) {
         match &*lowered(name) {
             _ if self.unit.is_in_segment() => self.unit.end_inline(self.depth),
             "tuv" => self.unit.end_variant(),
-            "tu" => self.unit.finish(batch, counts),
+            "tu" => self.unit.finish(chunk, counts),
             _ => {}
         }
         self.depth -= 1;

@@ -13,10 +13,10 @@ pub(crate) fn number_in(id: &[u8]) -> Option<u64> {
     id.rsplit(|byte| !byte.is_ascii_digit()).find_map(number)
 }
 
-/// The number of a line of text, and its words. Editors strip the tab before an empty rest.
-pub(crate) fn of_text(line: &str) -> Result<(u64, &str), Flaw> {
+/// The id of a line of text, and its words. Editors strip the tab before an empty rest.
+pub(crate) fn of_text(line: &str) -> Result<(&str, &str), Flaw> {
     let (id, words) = line.split_once('\t').unwrap_or((line, ""));
-    number_in(id.as_bytes()).map_or_else(|| lacks_id(line.as_bytes()), |number| Ok((number, words)))
+    number_in(id.as_bytes()).map_or_else(|| lacks_id(line.as_bytes()), |_| Ok((id, words)))
 }
 
 /// The number of a line of links, and its links. A space will do after a plain number.

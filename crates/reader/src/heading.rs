@@ -1,6 +1,6 @@
 //! What the cells of a header row say about their columns.
 
-use crate::raw::language;
+use crate::language;
 
 /// Common languages, each with its code and then the names that head a column.
 const LANGUAGES: &str = "en english anglais englisch inglés, fr french français francais französisch, \
@@ -25,7 +25,7 @@ fn words(cell: &str) -> Vec<String> {
 
 /// The cell as a language code, if it names a language: `English (US)` gives `en-us`. Any other
 /// cell may be a code as it stands.
-pub(super) fn as_code(cell: &str) -> String {
+pub(crate) fn as_code(cell: &str) -> String {
     let mut words = words(cell);
     match words.first().and_then(|first| code_of(first)).filter(|_| is_heading(cell)) {
         Some(code) => {
@@ -36,8 +36,12 @@ pub(super) fn as_code(cell: &str) -> String {
     }
 }
 
-pub(super) fn names_a_language(cell: &str) -> bool {
+pub(crate) fn names_a_language(cell: &str) -> bool {
     words(cell).iter().any(|word| code_of(word).is_some())
+}
+
+pub(crate) fn names_an_id(cell: &str) -> bool {
+    words(cell).last().is_some_and(|word| ["id", "key"].contains(&word.as_str()))
 }
 
 /// Whether a cell, such as `source text` or `fr-CA`, has only words that head columns.

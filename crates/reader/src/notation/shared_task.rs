@@ -28,11 +28,12 @@ pub(crate) fn is_link(line: &[u8]) -> bool {
 }
 
 /// The number and the text of a sentence.
-pub(crate) fn sentence(line: &str) -> Result<(u64, &str), Flaw> {
+pub(crate) fn sentence(line: &str) -> Result<(&str, &str), Flaw> {
     let parts = || {
         let tag = line.trim_ascii().strip_prefix("<s")?.trim_ascii_start();
         let (snum, text) = tag.strip_prefix("snum=")?.split_once('>')?;
-        Some((number(snum.trim_matches(['"', ' ']).as_bytes())?, text.strip_suffix("</s>")?))
+        let snum = snum.trim_matches(['"', ' ']);
+        number(snum.as_bytes()).and(Some((snum, text.strip_suffix("</s>")?)))
     };
     parts().map_or_else(
         || {
@@ -167,8 +168,8 @@ impl NumberedLinks {
         links: &mut Vec<Link>,
     ) -> Result<(), (u64, Flaw)> {
         let Some(sentence) = self.sentences.get(&snum) else { return Ok(()) };
-        if let Some((line, Flaw { cause, detail })) = &sentence.flaw {
-            return Err((*line, Flaw { cause: *cause, detail: detail.clone() }));
+        if let Some(flaw) = &sentence.flaw {
+            return Err(flaw.clone());
         }
         links.extend(
             sentence

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::heading;
-use crate::formats::row::{Ending, Row};
-use crate::raw::language::{self, SIDE_NAMES};
-use crate::raw::{RawOptions, listed};
+use crate::flaw::listed;
+use crate::heading;
+use crate::language::{self, SIDE_NAMES};
+use crate::notation::row::{Ending, Row};
+use crate::raw::RawOptions;
 
 /// The rarest in text comes first, and wins a tie.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
@@ -86,6 +87,8 @@ fn commonest(widths: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
 pub(super) struct Shape {
     /// The source and target columns, from 0.
     pub columns: [usize; 2],
+    /// The column that the header calls the id.
+    pub id_column: Option<usize>,
     /// The number of columns.
     pub width: usize,
     /// The lines before the first pair.
@@ -101,8 +104,13 @@ impl Shape {
         let rows: Vec<(usize, Row)> = rows.filter(|(_, row)| row.used() > 1).collect();
         let preamble =
             usize::from(lines.first().is_some_and(|line| declared_delimiter(line).is_some()));
-        let mut shape =
-            Shape { columns: [0, 1], width: 2, skipped_lines: preamble, guessed_header: None };
+        let mut shape = Shape {
+            columns: [0, 1],
+            id_column: None,
+            width: 2,
+            skipped_lines: preamble,
+            guessed_header: None,
+        };
         let Some((first_index, first)) = rows.first() else {
             return match lines[preamble..].iter().all(|line| line.trim_ascii().is_empty()) {
                 true => Ok(shape),
@@ -121,7 +129,14 @@ impl Shape {
         if let Some((index, header, columns)) =
             headers.find_map(|(index, row)| Some((index, row, named_columns(row, options)?)))
         {
-            return Ok(Shape { columns, width: header.len(), skipped_lines: index + 1, ..shape });
+            let id_column = id_column(header, columns);
+            return Ok(Shape {
+                columns,
+                id_column,
+                width: header.len(),
+                skipped_lines: index + 1,
+                ..shape
+            });
         }
         let commonest_of = |width: fn(&Row) -> usize| {
             commonest(rows.iter().map(|(_, row)| width(row))).map_or(0, |(width, _)| width)
@@ -146,6 +161,7 @@ impl Shape {
             if is_by_language && names.into_iter().any(heading::names_a_language) {
                 return refuse("the header does not have both languages");
             }
+            shape.id_column = id_column(first, shape.columns);
             shape.width = shape.width.max(first.len());
             (shape.skipped_lines, shape.guessed_header) = (first_index + 1, Some(first_row));
         }
@@ -164,6 +180,11 @@ fn number(name: &str) -> Option<usize> {
 
 fn name(row: &Row, column: usize) -> &str {
     std::str::from_utf8(row.cell(column)).unwrap_or_default().trim()
+}
+
+fn id_column(header: &Row, texts: [usize; 2]) -> Option<usize> {
+    (0..header.len())
+        .find(|column| !texts.contains(column) && heading::names_an_id(name(header, *column)))
 }
 
 /// The source and target columns, if `row` is a header that names them.

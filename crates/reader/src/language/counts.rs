@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use crate::raw::{language, listed};
+use crate::flaw::listed;
+use crate::language;
 
 /// Bounds the memory that a damaged file can take.
 const MOST_CODES: usize = 10_000;
@@ -11,7 +12,7 @@ const LONGEST_CODE: usize = 40;
 
 /// How many texts have each language code. The codes are normalized.
 #[derive(Debug, Default)]
-pub(in crate::raw) struct LanguageCounts {
+pub(crate) struct LanguageCounts {
     found: BTreeMap<String, u64>,
     /// Those that were taken as a source or a target.
     taken: BTreeMap<String, u64>,
@@ -34,12 +35,12 @@ fn described<'a>(counts: impl Iterator<Item = (&'a String, &'a u64)>) -> String 
 }
 
 impl LanguageCounts {
-    pub(super) fn note_found(&mut self, code: &str) {
+    pub fn note_found(&mut self, code: &str) {
         self.has_units = true;
         count(&mut self.found, code);
     }
 
-    pub(super) fn note_taken(&mut self, code: &str) {
+    pub fn note_taken(&mut self, code: &str) {
         count(&mut self.taken, code);
     }
 

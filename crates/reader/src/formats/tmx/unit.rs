@@ -10,11 +10,11 @@
 use quick_xml::events::BytesStart;
 
 use super::entities::{Entities, MOST_EXPANSION};
-use super::languages::LanguageCounts;
 use super::source::{MOST_BYTES, UNDECODABLE};
-use crate::raw::batch::Defect;
-use crate::raw::language::{self, Fit};
-use crate::raw::{DropCause, RawBatch};
+use crate::Cause;
+use crate::chunk::Chunk;
+use crate::flaw::{Flaw, flaw, undecodable};
+use crate::language::{self, Fit, LanguageCounts};
 
 /// Elements whose content is the markup of the original document, not text.
 const CODES: [&str; 5] = ["bpt", "ept", "it", "ph", "ut"];
@@ -35,7 +35,8 @@ struct Variant {
 
 #[derive(Debug, Default)]
 pub(super) struct Unit {
-    pub line: u64,
+    line: u64,
+    id: String,
     /// The best source and target so far.
     sides: [Variant; 2],
     /// The `<tuv>` being read, and its side if it is wanted.
@@ -50,7 +51,20 @@ pub(super) struct Unit {
     allowance: usize,
 }
 
+fn attribute(tag: &BytesStart<'_>, name: &str) -> String {
+    let mut attributes = tag.html_attributes();
+    let mut attributes = attributes.with_checks(false).map_while(Result::ok);
+    let found = attributes.find(|found| found.key.local_name().as_ref().eq_ignore_ascii_case(name));
+    found.map_or(String::new(), |found| {
+        quick_xml::escape::unescape(&found.value).unwrap_or(found.value.clone()).into()
+    })
+}
+
 impl Unit {
+    pub fn start(&mut self, tag: &BytesStart<'_>, line: u64) {
+        (self.line, self.id) = (line, attribute(tag, "tuid"));
+    }
+
     pub fn start_variant(
         &mut self,
         tag: &BytesStart<'_>,
@@ -59,11 +73,7 @@ impl Unit {
     ) {
         let Variant { code, fit, text, defect } = &mut self.current;
         // TMX 1.3 replaced `lang` with `xml:lang`.
-        let mut attributes = tag.html_attributes();
-        let mut attributes = attributes.with_checks(false).map_while(Result::ok);
-        let attribute =
-            attributes.find(|found| found.key.local_name().as_ref().eq_ignore_ascii_case("lang"));
-        *code = attribute.map_or(String::new(), |found| language::normalized(&found.value));
+        *code = language::normalized(&attribute(tag, "lang"));
         counts.note_found(code);
         (self.side, *fit) = wanted.and_then(|wanted| language::side_of(code, wanted)).unzip();
         text.clear();
@@ -136,34 +146,31 @@ impl Unit {
         }
     }
 
-    /// Adds the unit to `batch`, and starts afresh.
-    pub fn finish(&mut self, batch: &mut RawBatch, counts: &mut LanguageCounts) {
-        let defect = self.defect();
-        if defect.is_none() {
+    /// Adds the unit to `chunk`, and starts afresh.
+    pub fn finish(&mut self, chunk: &mut Chunk, counts: &mut LanguageCounts) {
+        let flaw = self.check().err();
+        if flaw.is_none() {
             self.sides.iter().for_each(|side| counts.note_taken(&side.code));
         }
-        batch.push(
-            self.line,
-            self.sides.each_ref().map(|side| side.text.trim().as_bytes()),
-            defect,
-        );
+        let [source, target] = self.sides.each_ref().map(|side| side.text.trim());
+        chunk.push_cells(self.line, [source, target, &self.id].map(str::as_bytes), flaw);
         for side in &mut self.sides {
             (side.fit, side.defect) = (None, None);
             side.text.clear();
         }
     }
 
-    fn defect(&mut self) -> Option<Defect> {
+    fn check(&mut self) -> Result<(), Flaw> {
         if let Some(side) = self.sides.iter().position(|side| side.fit.is_none()) {
             let detail = format!("the unit has no {}", ["source", "target"][side]);
-            return Some((DropCause::MissingTranslation, detail));
+            return flaw(Cause::MissingTranslation, detail);
         }
         if let Some(side) = self.sides.iter().find(|side| side.text.contains(UNDECODABLE)) {
             let text = side.text.replace(UNDECODABLE, "\u{fffd}");
-            return Some(crate::raw::batch::undecodable(text.as_bytes()));
+            return undecodable(text.as_bytes());
         }
-        let detail = self.sides.iter_mut().find_map(|side| side.defect.take())?;
-        Some((DropCause::Malformed, detail))
+        let detail = self.sides.iter_mut().find_map(|side| side.defect.take());
+        detail.map_or(Ok(()), |detail| flaw(Cause::Malformed, detail))
     }
 }
 

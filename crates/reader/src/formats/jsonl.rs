@@ -1,52 +1,75 @@
 //! One JSON object a line, with the two texts among its fields or in its `translation` object, as
 //! Hugging Face's data sets have them.
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value};
 
-use super::batch::Defect;
-use super::language::{self, SIDE_NAMES};
-use super::{DropCause, RawOptions, listed};
-use crate::excerpt;
+use super::{Cells, Format, PairLines, RawFile, Splitter};
+use crate::flaw::{Flaw, flaw, listed};
+use crate::language::{self, SIDE_NAMES};
+use crate::{Cause, Error, excerpt, lock};
 
 type Object = Map<String, Value>;
 
+pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
+    let column = file.text("jsonl")?;
+    let first = column.filled_sample().next().unwrap_or_default();
+    if first.starts_with(b"[") || first == b"{" {
+        let message =
+            "this is JSON, but not one object a line; convert an array with `jq -c '.[]'`";
+        return Err(Error::at_start(file.path, message));
+    }
+    if let Ok(object) = serde_json::from_slice(first) {
+        lock(file.findings).advice.get_or_insert(format!(
+            "{}: no line has both a source and a target; the first has {}. Choose two with ‹fields›, \
+             or with ‹source-lang› and ‹target-lang›",
+            file.path.display(),
+            text_fields(&object)
+        ));
+    }
+    let choice =
+        FieldChoice { names: file.options.fields.clone(), languages: file.options.languages() };
+    Ok(Box::new(PairLines(column, Arc::new(choice))))
+}
+
 /// Which fields hold the source and the target.
 #[derive(Debug)]
-pub(super) struct FieldChoice {
+struct FieldChoice {
     names: Option<[String; 2]>,
     languages: Option<[String; 2]>,
 }
 
-impl FieldChoice {
-    pub fn new(options: &RawOptions) -> FieldChoice {
-        FieldChoice { names: options.fields.clone(), languages: options.languages() }
-    }
-
-    /// The source and the target of a line.
-    pub fn texts(&self, line: &str) -> Result<[String; 2], Defect> {
-        let malformed = |detail: String| (DropCause::Malformed, detail);
-        let object: Object = serde_json::from_str(line).map_err(|error| {
+impl Splitter for FieldChoice {
+    fn split<'a>(&self, line: &'a str) -> Result<Cells<'a>, Flaw> {
+        let object: Object = serde_json::from_str(line).or_else(|error| {
             let (line, column) = (excerpt(line), error.column());
-            malformed(format!(
-                "{line} fails at column {column}; write one JSON object on each line"
-            ))
+            flaw(
+                Cause::Malformed,
+                format!("{line} fails at column {column}; write one JSON object on each line"),
+            )
         })?;
         let text = |value: Option<&Value>| match value {
             Some(Value::String(text)) => Ok(text.clone()),
             Some(Value::Number(number)) => Ok(number.to_string()),
-            None | Some(Value::Null) => Err((
-                DropCause::MissingTranslation,
-                format!("it has only {}", text_fields(&object)),
-            )),
-            Some(other) => Err(malformed(format!(
-                "{} is not text; choose two strings with ‹fields›",
-                excerpt(other.to_string())
-            ))),
+            None | Some(Value::Null) => {
+                flaw(Cause::MissingTranslation, format!("it has only {}", text_fields(&object)))
+            }
+            Some(other) => flaw(
+                Cause::Malformed,
+                format!(
+                    "{} is not text; choose two strings with ‹fields›",
+                    excerpt(other.to_string())
+                ),
+            ),
         };
         let [source, target] = self.find(&object);
-        Ok([text(source)?, text(target)?])
+        let id = object.get("id").and_then(|id| text(Some(id)).ok()).unwrap_or_default();
+        Ok([text(source)?, text(target)?, id].map(Into::into))
     }
+}
 
+impl FieldChoice {
     fn find<'a>(&self, object: &'a Object) -> [Option<&'a Value>; 2] {
         let inner = object.get("translation").and_then(Value::as_object);
         let by_name = |name: &str| {
@@ -70,7 +93,7 @@ impl FieldChoice {
 }
 
 /// The fields that could be chosen, for a message.
-pub(super) fn text_fields(object: &Object) -> String {
+fn text_fields(object: &Object) -> String {
     fn gather(object: &Object, prefix: &str, names: &mut Vec<String>) {
         for (name, value) in object {
             match value {

@@ -1,13 +1,17 @@
 //! Matches the language codes in a file against those that were asked for.
 
+mod counts;
+
+pub(crate) use self::counts::LanguageCounts;
+
 /// In lower case with hyphens, since tools write `en-US`, `EN-US` and `en_us`.
-pub(super) fn normalized(code: &str) -> String {
+pub(crate) fn normalized(code: &str) -> String {
     code.trim().to_ascii_lowercase().replace('_', "-")
 }
 
 /// How well a code fits the one that was asked for. The greatest fits best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
+pub(crate) enum Fit {
     /// `fr` for `fr-ca`.
     Broader,
     /// `fr-ca` for `fr`.
@@ -28,7 +32,7 @@ fn fit(found: &str, wanted: &str) -> Option<Fit> {
 }
 
 /// The side, 0 or 1, that a code fits better, and how well. All codes are [`normalized`].
-pub(super) fn side_of(found: &str, wanted: &[String; 2]) -> Option<(usize, Fit)> {
+pub(crate) fn side_of(found: &str, wanted: &[String; 2]) -> Option<(usize, Fit)> {
     // Of `en` and `en-gb`, the longer is the better home for `en-gb-scotland`.
     let rank = |side: usize| Some((fit(found, &wanted[side])?, wanted[side].len()));
     let side = usize::from(rank(1) > rank(0));
@@ -36,7 +40,7 @@ pub(super) fn side_of(found: &str, wanted: &[String; 2]) -> Option<(usize, Fit)>
 }
 
 /// For each side, the item whose name fits its language best; the first among equals.
-pub(super) fn choose<'a, T>(
+pub(crate) fn choose<'a, T>(
     named: impl Iterator<Item = (&'a str, T)>,
     wanted: &[String; 2],
 ) -> [Option<T>; 2] {
@@ -52,5 +56,5 @@ pub(super) fn choose<'a, T>(
 }
 
 /// Names of columns and fields that say which side they hold.
-pub(super) const SIDE_NAMES: [[&str; 2]; 3] =
+pub(crate) const SIDE_NAMES: [[&str; 2]; 3] =
     [["source", "target"], ["src", "tgt"], ["src", "trg"]];

@@ -1,17 +1,17 @@
 //! CSV and TSV, as spreadsheets and scripts write them.
 
-pub(crate) mod heading;
 mod shape;
 
 use std::collections::VecDeque;
 
 use self::shape::{Dialect, Shape};
-use super::batch::Defect;
-use super::{DropCause, RawBatch, RawOptions};
+use super::{Format, RawFile};
+use crate::chunk::{Chunk, Limits};
 use crate::column::Column;
-use crate::formats::row::{Ending, Row};
+use crate::flaw::Flaw;
 use crate::line_cursor::LineCursor;
-use crate::{Error, Place};
+use crate::notation::row::{Ending, Row};
+use crate::{Cause, Error, Place};
 
 /// So many lines, or bytes, show how a file is written.
 const SAMPLE_LINES: usize = 500;
@@ -36,60 +36,62 @@ impl Lookahead {
     }
 }
 
-pub(super) struct Sheet {
+struct Sheet {
     input: Lookahead,
     dialect: Dialect,
     shape: Shape,
     row: Row,
 }
 
-impl Sheet {
-    pub fn open(
-        column: Column,
-        options: &RawOptions,
-        warnings: &mut Vec<String>,
-    ) -> Result<Sheet, Error> {
-        let path = column.path.clone();
-        let mut input = Lookahead { lines: LineCursor::new(column), ahead: VecDeque::new() };
-        let mut bytes = 0;
-        while input.ahead.len() < SAMPLE_LINES
-            && bytes < SAMPLE_BYTES
-            && let Some(line) = input.get(input.ahead.len())?
-        {
-            bytes += line.len();
-        }
-        let sample: Vec<&[u8]> = input.ahead.iter().map(|(_, line)| &line[..]).collect();
-        let dialect = Dialect::detect(&sample);
-        let shape = Shape::find(&sample, dialect, options)
-            .map_err(|message| Error::Usage(format!("{}: {message}", path.display())))?;
-        if let Some(header) = &shape.guessed_header {
-            let place = Place { path, line: shape.skipped_lines as u64 };
-            warnings.push(format!(
+pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
+    read(file.text("csv")?, file)
+}
+
+pub(super) fn read(column: Column, file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
+    let path = column.path.clone();
+    let mut input = Lookahead { lines: LineCursor::new(column), ahead: VecDeque::new() };
+    let mut bytes = 0;
+    while input.ahead.len() < SAMPLE_LINES
+        && bytes < SAMPLE_BYTES
+        && let Some(line) = input.get(input.ahead.len())?
+    {
+        bytes += line.len();
+    }
+    let sample: Vec<&[u8]> = input.ahead.iter().map(|(_, line)| &line[..]).collect();
+    let dialect = Dialect::detect(&sample);
+    let shape = Shape::find(&sample, dialect, file.options)
+        .map_err(|message| Error::Usage(format!("{}: {message}", path.display())))?;
+    if let Some(header) = &shape.guessed_header {
+        let place = Place { path, line: shape.skipped_lines as u64 };
+        file.warnings.push(format!(
                 "{place}: the row {header} is left out as a header; to confirm that, give its names as ‹columns›"
             ));
-        }
-        input.ahead.drain(..shape.skipped_lines);
-        Ok(Sheet { input, dialect, shape, row: Row::default() })
     }
+    input.ahead.drain(..shape.skipped_lines);
+    Ok(Box::new(Sheet { input, dialect, shape, row: Row::default() }))
+}
 
-    /// Adds a record for each row that is not blank. Gives whether there may be more.
-    pub fn fill(&mut self, batch: &mut RawBatch) -> Result<bool, Error> {
-        while !batch.is_full() {
-            if self.input.get(0)?.is_none() {
-                return Ok(false);
-            }
+impl Format for Sheet {
+    /// Adds a record for each row that is not blank.
+    fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
+        while !chunk.reaches(limits) && self.input.get(0)?.is_some() {
             let lines = self.read_row()?;
             let (number, line) = &self.input.ahead[0];
+            let [source, target] = self.shape.columns.map(|column| self.row.cell(column));
+            let id = self.shape.id_column.map_or(&[][..], |column| self.row.cell(column));
             match lines.map_or_else(|| Some(stray_quote(line)), |_| self.misfit()) {
                 None if self.row.used() == 0 => {}
-                None => batch.push(*number, self.shape.columns.map(|at| self.row.cell(at)), None),
-                defect => batch.push(*number, [line, &[]], defect),
+                None => chunk.push_cells(*number, [source, target, id], None),
+                flaw => chunk.push_cells(*number, [line, &[], &[]], flaw),
             }
             self.input.ahead.drain(..lines.unwrap_or(1));
         }
-        Ok(true)
+        chunk.has_more = self.input.get(0)?.is_some();
+        Ok(())
     }
+}
 
+impl Sheet {
     /// Reads the next row, and gives its number of lines, or `None` if its quoting is broken.
     fn read_row(&mut self) -> Result<Option<usize>, Error> {
         let Dialect { delimiter, has_quoting } = self.dialect;
@@ -119,23 +121,24 @@ impl Sheet {
     }
 
     /// What is wrong with the number of the row's cells.
-    fn misfit(&self) -> Option<Defect> {
+    fn misfit(&self) -> Option<Flaw> {
         let (cells, width) = (self.row.len(), self.shape.width);
         let (cause, remedy) = if self.row.used() > width {
-            (DropCause::ExtraField, "put quotes around a cell that holds the delimiter")
+            (Cause::ExtraField, "put quotes around a cell that holds the delimiter")
         } else if self.row.used() > 0 && self.shape.columns.iter().any(|&column| column >= cells) {
-            (DropCause::MissingField, "put quotes around a cell that holds a line break")
+            (Cause::MissingField, "put quotes around a cell that holds a line break")
         } else {
             return None;
         };
-        Some((cause, format!("the file has {width} columns, but this row has {cells}; {remedy}")))
+        let detail = format!("the file has {width} columns, but this row has {cells}; {remedy}");
+        Some(Flaw { cause, detail })
     }
 }
 
-fn stray_quote(line: &[u8]) -> Defect {
+fn stray_quote(line: &[u8]) -> Flaw {
     let detail = format!(
         "{} has a stray quote; put quotes around the whole cell, and double those inside it",
         crate::excerpt(line)
     );
-    (DropCause::Malformed, detail)
+    Flaw { cause: Cause::Malformed, detail }
 }

@@ -2,13 +2,13 @@
 //!
 //! A file's first lines tell which command wrote it, so nothing has to be remembered between runs.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
-use clap::ArgMatches;
+use rulemill::JobFiles;
 use rulemill::reader::{self, for_each_line};
 
-use crate::cli::{paths, usage};
+use crate::cli::usage;
 
 /// How results start, each with the command that writes it.
 const STARTS: [(&str, &str); 14] = [
@@ -36,48 +36,44 @@ const JSON_FIELDS: [(&str, &str); 4] = [
     (",\"overruled\":", "induce"),
 ];
 
-/// Fails if an output that `config` names holds something that `command` does not write there.
-pub fn check(
-    config: &Path,
-    command: &str,
-    flags: &ArgMatches,
-    is_typed: impl Fn(&str) -> bool,
-) -> Result<()> {
-    // `lex` adds to the name that it is given.
-    let is_written = |id: &&str| paths::is_output(id) && (command, *id) != ("lex", "output");
-    for id in flags.ids().map(clap::Id::as_str).filter(is_written).filter(|id| !is_typed(id)) {
-        let Ok(Some(path)) = flags.try_get_one::<PathBuf>(id) else { continue };
-        let Some(maker) = maker(path) else { continue };
-        let own = if ["stats", "rejects"].contains(&id) { id } else { command };
-        let is_own = match (maker, own) {
-            ("align", "links") => !flags.contains_id("gold"),
-            // With --em, a grammar is written as it was read.
-            ("extract", "parse") => flags.contains_id("em"),
-            // These three are written in the form of another command's result.
-            ("extract", "induce") => has_value(flags, "format", "moses"),
-            ("prepare", "translate") => !has_value(flags, "top", "1"),
-            ("prepare", "extract") => id == "reordering_output",
-            _ => maker == own,
-        };
-        if !is_own {
-            let content = match maker {
-                "rejects" => "skipped pairs".into(),
-                _ => format!("the output of `{maker}`"),
-            };
-            let key = id.replace('_', "-");
-            return Err(usage(format!(
-                "{} holds {content}, which `{command}` would overwrite through `{key}` in {}; give each \
-                 command its own `{key}` in its table, such as [{command}], or type --{key}",
-                path.display(),
-                config.display()
-            )));
-        }
-    }
-    Ok(())
+/// The command that runs, and the keys that it has taken from a config file.
+#[derive(Debug, Default)]
+pub struct Configured {
+    pub command: String,
+    pub keys: Vec<String>,
 }
 
-fn has_value(flags: &ArgMatches, id: &str, value: &str) -> bool {
-    flags.try_get_raw(id).into_iter().flatten().flatten().any(|given| given == value)
+impl Configured {
+    /// Fails if an output that `config` names holds something that the command does not write there.
+    /// `alike` is another command whose output has the form of this run's.
+    pub fn check(&self, config: &Path, files: &JobFiles, alike: Option<&str>) -> Result<()> {
+        let command = self.command.as_str();
+        for (key, path) in
+            files.writes.iter().filter(|(key, _)| self.keys.iter().any(|own| own == key))
+        {
+            let Some(maker) = maker(path) else { continue };
+            let is_own = match (*key, command) {
+                // These two name their files themselves.
+                ("output", "lex" | "train") => true,
+                ("stats" | "rejects", _) => maker == *key,
+                ("reordering-output", _) => [command, "prepare"].contains(&maker),
+                _ => maker == command || Some(maker) == alike,
+            };
+            if !is_own {
+                let content = match maker {
+                    "rejects" => "skipped pairs".into(),
+                    _ => format!("the output of `{maker}`"),
+                };
+                return Err(usage(format!(
+                    "{} holds {content}, which `{command}` would overwrite through `{key}` in {}; give each \
+                     command its own `{key}` in its table, such as [{command}], or type --{key}",
+                    path.display(),
+                    config.display()
+                )));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// The command that wrote a file, if that shows.

@@ -3,6 +3,10 @@
 //! From strongest to weakest: the command line, a `[[corpus]]` table, the command's own table (such
 //! as `[extract]`), the top level. The top level may hold keys that only other commands take.
 
+mod ownership;
+mod released;
+mod switches;
+
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -13,9 +17,10 @@ use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, ValueHint};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+pub use self::ownership::Configured;
 use crate::cli::commands::Command;
-use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, RAW_FILES, check_kind_flags};
-use crate::cli::{Cli, ownership, paths, switches, usage};
+use crate::cli::flags::{CORPUS_FILES, GHKM_RIVALS, check_kind_flags, raw_flag_replaces};
+use crate::cli::{Cli, usage};
 
 /// The command once for each corpus that a config file names, or else just once.
 pub fn parse(mut arguments: Vec<OsString>) -> Result<Vec<Command>> {
@@ -31,23 +36,21 @@ pub fn parse(mut arguments: Vec<OsString>) -> Result<Vec<Command>> {
     let config = typed.try_get_one::<PathBuf>("config").ok().flatten();
     let additions = match config {
         Some(path) => Config::read(path, &cli, name)?.flags(typed, &turned_off)?,
-        None => vec![Vec::new()],
+        None => vec![Layer::new()],
     };
-    let (mut commands, mut corpora) = (Vec::new(), Vec::new());
+    let mut commands = Vec::new();
     for added in additions {
+        let flags = added.values().flatten();
         let matches = Cli::command()
-            .try_get_matches_from(arguments[..2].iter().chain(&added).chain(&arguments[2..]))?;
+            .try_get_matches_from(arguments[..2].iter().chain(flags).chain(&arguments[2..]))?;
         if let Some((_, all)) = matches.subcommand() {
             check_kind_flags(all, |flag| is_typed(typed, flag)).map_err(usage)?;
-            corpora.push(all.clone());
         }
-        commands.push(Cli::from_arg_matches(&matches)?.command);
-    }
-    paths::check(name, &corpora)?;
-    if let Some(config) = config {
-        corpora
-            .iter()
-            .try_for_each(|all| ownership::check(config, name, all, |key| is_typed(typed, key)))?;
+        let mut command = Cli::from_arg_matches(&matches)?.command;
+        if let Some(run) = command.run_flags() {
+            run.configured = Configured { command: name.into(), keys: added.into_keys().collect() };
+        }
+        commands.push(command);
     }
     Ok(commands)
 }
@@ -73,7 +76,7 @@ impl<'a> Config<'a> {
     }
 
     /// The flags to add to those that were typed, for each corpus.
-    fn flags(&self, typed: &ArgMatches, turned_off: &[String]) -> Result<Vec<Vec<OsString>>> {
+    fn flags(&self, typed: &ArgMatches, turned_off: &[String]) -> Result<Vec<Layer>> {
         let top = DeTable::parse(&self.text).map_err(|error| {
             self.mistake(
                 error.span().map_or(0, |span| span.start),
@@ -92,15 +95,15 @@ impl<'a> Config<'a> {
                                 "write each corpus as a [[corpus]] table".into(),
                             ));
                         };
-                        corpora.push(self.layer(table)?);
+                        corpora.push(self.layer(table, false)?);
                     }
                 }
                 (name, DeValue::Table(table)) if name == self.command => {
-                    shared[0] = self.layer(table)?;
+                    shared[0] = self.layer(table, true)?;
                     own_table = Some((key.span().start, table));
                 }
                 (name, DeValue::Table(_)) if self.cli.find_subcommand(name).is_some() => {}
-                _ => shared[1].extend(self.entry(key, value.get_ref())?),
+                _ => shared[1].extend(self.entry(key, value.get_ref(), false)?),
             }
         }
         if let Some((offset, table)) = own_table {
@@ -150,18 +153,19 @@ impl<'a> Config<'a> {
         self.cli.clone().try_get_matches_from(arguments)
     }
 
-    fn layer(&self, table: &DeTable<'_>) -> Result<Layer> {
+    fn layer(&self, table: &DeTable<'_>, is_own: bool) -> Result<Layer> {
         table
             .iter()
-            .filter_map(|(key, value)| self.entry(key, value.get_ref()).transpose())
+            .filter_map(|(key, value)| self.entry(key, value.get_ref(), is_own).transpose())
             .collect()
     }
 
-    /// The key's flags, unless it is for other commands only.
+    /// The key's flags, unless it is for other commands only. `is_own` in the command's own table.
     fn entry(
         &self,
         key: &Spanned<impl AsRef<str>>,
         value: &DeValue<'_>,
+        is_own: bool,
     ) -> Result<Option<(String, Vec<OsString>)>> {
         let name = key.get_ref().as_ref().replace('_', "-");
         let mistake = |message: String| self.mistake(key.span().start, message);
@@ -170,7 +174,9 @@ impl<'a> Config<'a> {
                 flag.get_long() == Some(&name) && !["config", "help"].contains(&name.as_str())
             })
         };
-        let Some(flag) = self.cli.find_subcommand(self.command).and_then(flag_of) else {
+        let flag = self.cli.find_subcommand(self.command).and_then(flag_of);
+        let Some(flag) = flag.filter(|_| is_own || !released::was_ignored(self.command, &name))
+        else {
             return match self.cli.get_subcommands().any(|command| flag_of(command).is_some()) {
                 true => Ok(None),
                 false => Err(mistake(format!(
@@ -247,25 +253,24 @@ impl<'a> Config<'a> {
 }
 
 /// The flags of `layers`, strongest first, that nothing stronger replaces.
-fn merge(typed: &ArgMatches, layers: [&Layer; 4]) -> Vec<OsString> {
-    let rivalries = || CORPUS_FILES.iter().chain(&GHKM_RIVALS).chain(&RAW_FILES);
-    let mut stronger: HashSet<&str> =
-        rivalries().map(|(flag, _)| *flag).filter(|flag| is_typed(typed, flag)).collect();
+fn merge(typed: &ArgMatches, layers: [&Layer; 4]) -> Layer {
+    let replaces = |flag: &str, key: &str| {
+        let mut rivalries = CORPUS_FILES.iter().chain(&GHKM_RIVALS);
+        flag == key
+            || raw_flag_replaces(flag, key)
+            || rivalries.any(|(own, rivals)| *own == flag && rivals.contains(&key))
+    };
+    let ids = typed.ids().map(|id| id.as_str().replace('_', "-"));
+    let mut stronger: HashSet<String> = ids.filter(|flag| is_typed(typed, flag)).collect();
     // A switch that is off replaces its own key, but none of its rivals.
-    let mut off: HashSet<&str> = HashSet::new();
-    let mut flags = Vec::new();
+    let (mut off, mut merged) = (HashSet::new(), Layer::new());
     for layer in layers {
-        let is_replaced = |key: &str| {
-            let by_rival =
-                rivalries().any(|(flag, rivals)| stronger.contains(flag) && rivals.contains(&key));
-            by_rival || stronger.contains(key) || off.contains(key) || is_typed(typed, key)
-        };
-        flags.extend(
-            layer.iter().filter(|(key, _)| !is_replaced(key)).flat_map(|(_, flags)| flags.clone()),
-        );
+        let is_replaced =
+            |key: &String| off.contains(key) || stronger.iter().any(|flag| replaces(flag, key));
+        merged.extend(layer.clone().into_iter().filter(|(key, _)| !is_replaced(key)));
         for (key, flags) in layer {
-            if flags.is_empty() { &mut off } else { &mut stronger }.insert(key);
+            if flags.is_empty() { &mut off } else { &mut stronger }.insert(key.clone());
         }
     }
-    flags
+    merged
 }

@@ -1,0 +1,134 @@
+//! The stage between raw records and pairs of words: it splits them, and leaves some out.
+
+use std::ops::Range;
+
+use rulemill_bitext::{Alignment, Pair, Sentence, Side};
+use rulemill_engine::budget::Budget;
+use rulemill_engine::ordered::{InTurns, Turn};
+use rulemill_reader::{Batch, Cause, RawPair, Report};
+use rulemill_tokenizer::Tokenizer;
+use serde::Serialize;
+
+use super::cleaning::{Cleaning, SeenPairs, fingerprint};
+use crate::{Error, Input, Written};
+
+/// The settings of [`Prepare`](super::Prepare) that decide the words.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Preparation {
+    pub lowercase: bool,
+    pub cleaning: Cleaning,
+}
+
+/// Threads share it.
+pub(crate) struct Preparer {
+    tokenizers: [Tokenizer; 2],
+    cleaning: Cleaning,
+    single_side: Option<Side>,
+    /// Which side of the files is the source, and which the target.
+    order: [usize; 2],
+    seen: InTurns<SeenPairs>,
+    budget: Budget,
+}
+
+/// Where the words of each side of a pair are in those of its batch, and how many they are.
+struct Split {
+    spans: [Range<usize>; 2],
+    counts: [usize; 2],
+}
+
+impl Split {
+    fn sides<'a>(&self, words: &'a str) -> [&'a str; 2] {
+        self.spans.clone().map(|span| &words[span])
+    }
+
+    fn leave_out(&self, pair: &mut RawPair<'_>, cause: Cause) {
+        let [source, target] = self.counts;
+        pair.leave_out(cause, format!("{source} source and {target} target words"));
+    }
+}
+
+impl Preparer {
+    /// `None` unless the input is raw.
+    pub fn of(Input { corpus, preparation, .. }: &Input, budget: Budget) -> Option<Preparer> {
+        let (options, Preparation { lowercase, cleaning }) = (corpus.raw_options()?, preparation);
+        let languages = [&options.source_lang, &options.target_lang];
+        Some(Preparer {
+            tokenizers: languages.map(|language| Tokenizer::new(language.as_deref(), *lowercase)),
+            cleaning: *cleaning,
+            single_side: corpus.single_side(),
+            order: if corpus.options.swap_sides { [1, 0] } else { [0, 1] },
+            seen: InTurns::default(),
+            budget,
+        })
+    }
+
+    /// Duplicates are known only once the batches before have been seen.
+    pub fn claim(&self, batch: u64) -> Option<Turn<'_, SeenPairs>> {
+        self.cleaning.dedupe.then(|| self.seen.claim(batch))
+    }
+
+    /// Visits the pairs of `batch` that are kept, in order.
+    pub fn parse(
+        &self,
+        batch: &Batch,
+        turn: Option<Turn<'_, SeenPairs>>,
+        mut visit: impl FnMut(&Pair<'_>, &Written<'_>),
+    ) -> Result<Report, Error> {
+        let (mut pairs, mut words) = (batch.raw_pairs(), String::new());
+        let splits = Vec::from_iter(pairs.iter_mut().map(|pair| self.split(pair, &mut words)));
+        if let Some(turn) = turn {
+            let kept = pairs.iter_mut().zip(&splits).filter(|(pair, _)| pair.cause().is_none());
+            let kept = Vec::from_iter(
+                kept.map(|(pair, split)| (fingerprint(split.sides(&words)), pair, split)),
+            );
+            turn.take(|seen| {
+                kept.into_iter().try_for_each(|(fingerprint, pair, split)| {
+                    if !seen.insert(fingerprint, &self.budget)? {
+                        split.leave_out(pair, Cause::Duplicate);
+                    }
+                    Ok::<(), Error>(())
+                })
+            })?;
+        }
+        let mut alignment = Alignment::default();
+        for ((line, raw), split) in batch.lines().zip(&pairs).zip(&splits) {
+            // In a text of one language, a line that cannot be read stays as an empty one, so that a
+            // decoder's output is in step with its input.
+            if raw.cause().is_none_or(|cause| self.single_side.is_some() && cause.is_bad()) {
+                let [source, target] =
+                    self.order.map(|side| Sentence::new(split.sides(&words)[side]));
+                let outcome = alignment.assign(source.len(), target.len(), []);
+                debug_assert!(outcome.is_ok(), "there is no link to be out of range");
+                let (labels, structure) = (Sentence::default(), (&alignment).into());
+                let texts = self.order.map(|side| &*raw.texts[side]);
+                let tokenizers = Some(self.order.map(|side| &self.tokenizers[side]));
+                visit(
+                    &Pair { line, source, target, labels, structure },
+                    &Written { origin: raw.origin(), texts, tokenizers },
+                );
+            }
+        }
+        Ok(batch.report(pairs))
+    }
+
+    /// Appends the pair's words, and leaves it out if the cleaning says so.
+    fn split(&self, pair: &mut RawPair<'_>, words: &mut String) -> Split {
+        let mut split = Split { spans: [0..0, 0..0], counts: [0; 2] };
+        if pair.cause().is_some() {
+            return split;
+        }
+        for (side, tokenizer) in self.tokenizers.iter().enumerate() {
+            let start = words.len();
+            split.counts[side] = tokenizer.tokenize(&pair.texts[side], words);
+            split.spans[side] = start..words.len();
+        }
+        let cause = match self.single_side {
+            Some(side) => self.cleaning.check_line(split.counts[side as usize]),
+            None => self.cleaning.check_pair(split.counts, split.sides(words)),
+        };
+        if let Some(cause) = cause {
+            split.leave_out(pair, cause);
+        }
+        split
+    }
+}

@@ -1,0 +1,87 @@
+//! Consecutive records of one file, as bytes.
+
+use std::ops::Range;
+
+use crate::flaw::Flaw;
+
+/// A chunk ends at either size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub records: usize,
+    pub bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    /// Without the line end and any byte-order mark.
+    pub bytes: Range<usize>,
+    pub line: u64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Chunk {
+    /// Stays at its greatest length, so that reading never clears it again.
+    pub buffer: Vec<u8>,
+    pub filled: usize,
+    pub records: Vec<Record>,
+    /// For each record of a format that cuts them itself: where its cells are, and what is wrong.
+    pub cells: Vec<([Range<usize>; 3], Option<Flaw>)>,
+    /// Whether anything but white space follows in the file.
+    pub has_more: bool,
+    /// Whether anything at all follows.
+    pub has_lines_left: bool,
+    /// The lines of the file up to the chunk's end.
+    pub last_line: u64,
+}
+
+impl Chunk {
+    pub fn clear(&mut self) {
+        self.records.clear();
+        self.cells.clear();
+        (self.filled, self.has_more, self.has_lines_left) = (0, false, false);
+    }
+
+    pub fn reaches(&self, limits: Limits) -> bool {
+        self.records.len() >= limits.records || self.filled >= limits.bytes
+    }
+
+    /// Adds a record of a source, a target and an id.
+    pub fn push_cells(&mut self, line: u64, cells: [&[u8]; 3], flaw: Option<Flaw>) {
+        let start = self.filled;
+        self.buffer.truncate(start);
+        let cells = cells.map(|cell| {
+            // The line end keeps the stray bytes of two cells from forming a character.
+            self.buffer.push(b'\n');
+            self.buffer.extend_from_slice(cell);
+            self.buffer.len() - cell.len()..self.buffer.len()
+        });
+        self.filled = self.buffer.len();
+        self.records.push(Record { bytes: start..self.filled, line });
+        self.cells.push((cells, flaw));
+    }
+
+    pub fn drop_blank_records(&mut self) {
+        self.records.retain(|record| !is_blank(&self.buffer[record.bytes.clone()]));
+    }
+
+    /// The bytes that hold every record.
+    pub fn bytes(&self) -> &[u8] {
+        &self.buffer[..self.records.last().map_or(0, |record| record.bytes.end)]
+    }
+
+    #[inline]
+    pub fn record(&self, index: usize) -> &[u8] {
+        &self.buffer[self.records[index].bytes.clone()]
+    }
+
+    /// The number of records up to the last one that is not blank.
+    pub fn used(&self) -> usize {
+        (0..self.records.len())
+            .rposition(|index| !is_blank(self.record(index)))
+            .map_or(0, |last| last + 1)
+    }
+}
+
+pub(crate) fn is_blank(bytes: &[u8]) -> bool {
+    bytes.iter().all(u8::is_ascii_whitespace)
+}
