@@ -202,8 +202,8 @@ fn libraries_name_real_settings_and_no_flags() {
     let mut settings = 0;
     for folder in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("crates")).unwrap() {
         let folder = folder.unwrap().path();
-        let is_front_end = folder.ends_with("cli") || folder.ends_with("python");
-        for path in rust_files(&folder.join("src")).into_iter().filter(|_| !is_front_end) {
+        let is_front_end = |path: &PathBuf| path.starts_with(folder.join("src/cli"));
+        for path in rust_files(&folder.join("src")).into_iter().filter(|path| !is_front_end(path)) {
             let source = std::fs::read_to_string(&path).unwrap();
             let code = source.split("#[cfg(test)]").next().unwrap().lines();
             for line in code.filter(|line| !line.trim_start().starts_with("//")) {

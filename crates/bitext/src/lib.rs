@@ -32,6 +32,8 @@ mod tally;
 mod vocabulary;
 mod worded;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use alignment::{Alignment, Link, LinkIndex, OutOfRange};
 pub use cancel::Cancel;
 pub use entry::{Counts, Scores};
@@ -56,3 +58,9 @@ pub use {
     symbols::{Symbol, Symbols},
     vocabulary::Vocabulary,
 };
+
+/// A thread that panicked has ended the run already, so poisoning is ignored.
+#[doc(hidden)]
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

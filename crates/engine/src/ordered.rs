@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crossbeam_channel::{Sender, bounded};
+use rulemill_bitext::lock;
 
 use crate::Error;
 
@@ -101,6 +102,30 @@ pub fn ordered_tasks<I: Sync, S: Send, T: Send>(
     ordered(threads.min(tasks.len()), window, new_state, make, take).map(drop)
 }
 
+/// [`ordered_tasks`] without a state.
+pub fn ordered_map<I: Sync, T: Send>(
+    threads: usize,
+    tasks: &[I],
+    make: impl Fn(&I) -> Result<T, Error> + Sync,
+    take: impl FnMut(T) -> Result<(), Error>,
+) -> Result<(), Error> {
+    ordered_tasks(threads, threads, tasks, || (), |(), task| make(task), take)
+}
+
+/// The results of a few tasks that run side by side.
+pub fn side_by_side<I: Sync, T: Send>(
+    threads: usize,
+    tasks: &[I],
+    make: impl Fn(&I) -> Result<T, Error> + Sync,
+) -> Result<Vec<T>, Error> {
+    let mut made = Vec::new();
+    let keep = |result| {
+        made.push(result);
+        Ok(())
+    };
+    ordered_tasks(threads, tasks.len(), tasks, || (), |(), task| make(task), keep).map(|()| made)
+}
+
 /// State that the workers of [`ordered`] use one at a time, in the order of their results.
 #[derive(Default)]
 pub struct InTurns<T> {
@@ -125,8 +150,8 @@ impl<T> Turn<'_, T> {
     }
 
     fn wait(&self) -> MutexGuard<'_, (u64, T)> {
-        let shared = self.0.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        let shared = self.0.has_moved_on.wait_while(shared, |shared| shared.0 != self.1);
+        let shared =
+            self.0.has_moved_on.wait_while(lock(&self.0.shared), |shared| shared.0 != self.1);
         shared.unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -150,17 +175,11 @@ mod tests {
             let make = |(): &mut (), &task: &u32| {
                 if task % 200 == 199 { Err(Error::Usage(task.to_string())) } else { Ok(task) }
             };
-            let outcome = ordered_tasks(
-                threads,
-                window,
-                &tasks,
-                || (),
-                make,
-                |task| {
-                    seen.push(task);
-                    Ok(())
-                },
-            );
+            let take = |task| {
+                seen.push(task);
+                Ok(())
+            };
+            let outcome = ordered_tasks(threads, window, &tasks, || (), make, take);
             assert_eq!(outcome.unwrap_err().to_string(), "199");
             assert_eq!(seen, tasks[..199]);
         }

@@ -5,19 +5,17 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+
+use rulemill_bitext::lock;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// Removes every [`PartialFile`] of the process, for a signal handler. Until the result is dropped,
 /// no other can start or finish.
 #[must_use = "hold it until the process ends"]
 pub fn remove_partial_files() -> impl Sized {
-    let paths = unfinished();
+    let paths = lock(&UNFINISHED);
     // The process is ending, so there is nothing to do about a failure.
     paths.iter().for_each(|path| _ = fs::remove_file(path));
     paths
@@ -78,7 +76,7 @@ impl PartialFile {
     }
 
     fn register(file: File, partial: PathBuf, path: &Path) -> PartialFile {
-        unfinished().push(partial.clone());
+        lock(&UNFINISHED).push(partial.clone());
         PartialFile { file, partial, path: path.into() }
     }
 
@@ -93,7 +91,7 @@ impl PartialFile {
         // dropping a `File` ignores that. The lock stays with the descriptor that is left open.
         self.file.sync_data()?;
         nix::unistd::close(self.file.try_clone()?)?;
-        let mut paths = unfinished();
+        let mut paths = lock(&UNFINISHED);
         fs::rename(&self.partial, &self.path)?;
         paths.retain(|path| *path != self.partial);
         drop(paths);
@@ -103,7 +101,7 @@ impl PartialFile {
 
 impl Drop for PartialFile {
     fn drop(&mut self) {
-        let mut paths = unfinished();
+        let mut paths = lock(&UNFINISHED);
         if let Some(index) = paths.iter().position(|path| *path == self.partial) {
             // The error that led here is the one to report.
             let _ = fs::remove_file(paths.swap_remove(index));

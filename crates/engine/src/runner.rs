@@ -1,9 +1,9 @@
 //! What a run may use.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use rulemill_bitext::{Cancel, Tally};
+use rulemill_bitext::{Cancel, Tally, lock};
 
 use crate::progress::Watcher;
 use crate::{Error, ProgressReport, machine};
@@ -38,7 +38,7 @@ pub struct LastTally(Arc<Mutex<Option<Tally>>>);
 impl LastTally {
     /// Puts `tally` there, and gives what was there.
     pub fn replace(&self, tally: Option<Tally>) -> Option<Tally> {
-        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), tally)
+        std::mem::replace(&mut lock(&self.0), tally)
     }
 }
 

@@ -1,30 +1,9 @@
 //! `check`: reads to the end whatever is wrong, and describes the corpus.
 
-use rulemill_bitext::Pair;
 use rulemill_reader::Tally;
 use rulemill_survey::Profile;
 
-use crate::scan::FIXED_BATCH;
-use crate::{Error, Input, Runner, Worker};
-
-#[derive(Default)]
-struct Profiler {
-    profile: Profile,
-    scratch: Vec<bool>,
-}
-
-impl Worker for Profiler {
-    type Made = ();
-    const NEEDS_WORDS: bool = false;
-
-    fn add(&mut self, pair: &Pair<'_>) {
-        self.profile.add(pair, &mut self.scratch);
-    }
-
-    fn end_batch(&mut self) -> Result<(), Error> {
-        Ok(())
-    }
-}
+use crate::{Error, Input, Runner};
 
 /// A corpus to describe. No share of bad pairs stops that.
 #[derive(Clone, Debug)]
@@ -44,9 +23,12 @@ impl Check {
     pub fn run(&self, runner: &Runner) -> Result<(Profile, Tally), Error> {
         let mut input = self.input.clone();
         input.corpus.options.max_bad = 1.0;
-        let (tally, workers) = input.scan(runner, FIXED_BATCH, Profiler::default, Ok)?;
+        let (tally, parts) = input
+            .accumulate(runner, |(part, scratch): &mut (Profile, _), pair| {
+                part.add(pair, scratch)
+            })?;
         let mut profile = Profile::default();
-        workers.into_iter().for_each(|worker| profile.merge(worker.profile));
+        parts.into_iter().for_each(|(part, _)| profile.merge(part));
         Ok((profile, tally))
     }
 }

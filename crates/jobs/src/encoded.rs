@@ -5,14 +5,13 @@
 
 use std::ops::Range;
 
-use rulemill_bitext::{Pair, Sentence, Side};
+use rulemill_bitext::{Cancel, Pair, Sentence, Side};
 use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon, SharedLexicon, Spelling};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::codec;
 use rulemill_engine::store::{Piece, Store};
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;
-use rulemill_writer::Format;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -68,6 +67,7 @@ pub(crate) struct Draft<'a> {
 pub(crate) struct Batches<'a> {
     piece: &'a Piece,
     starts: &'a [u64],
+    tree_side: Option<Side>,
 }
 
 impl Batches<'_> {
@@ -89,15 +89,34 @@ impl Batches<'_> {
             visit(bytes, first as u32..(pairs.end.min(end) - start) as u32)
         })
     }
+
+    /// Visits these good pairs.
+    pub fn decode(
+        self,
+        pairs: Range<u64>,
+        decoder: &mut BatchDecoder,
+        mut visit: impl FnMut(CodedPair<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.read(pairs, |batch, pairs| decoder.for_each(batch, pairs, self.tree_side, &mut visit))
+    }
+
+    /// Visits all pairs, unless the run is cancelled.
+    pub fn for_each(
+        self,
+        cancel: &Cancel,
+        mut visit: impl FnMut(CodedPair<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.decode(0..self.starts[self.starts.len() - 1], &mut BatchDecoder::default(), |pair| {
+            if cancel.is_cancelled() { Err(Error::Cancelled) } else { visit(pair) }
+        })
+    }
 }
 
 impl EncodedCorpus {
     /// Reads `input` on all threads.
     pub fn new(input: &Input, runner: &Runner) -> Result<EncodedCorpus, Error> {
         let store = Store::new(None, runner.temp_dir.as_deref())?;
-        let spelling = Format::Jsonl.spelling();
-        let pass =
-            LexiconPass { input, spelling, keeps_batches: true, statistics: None, growth: 1 };
+        let pass = LexiconPass::of_words(input);
         Ok(EncodedCorpus::encode(&pass, runner, &store, "corpus", |_| Ok(()))?.0)
     }
 
@@ -108,20 +127,10 @@ impl EncodedCorpus {
 
     /// Visits the good pairs in order, on this thread.
     pub fn for_each(&self, mut visit: impl FnMut(&Pair<'_>)) -> Result<(), Error> {
-        self.try_for_each(|pair| {
-            visit(pair);
+        let mut texts = Default::default();
+        self.batches().for_each(&Cancel::default(), |pair| {
+            visit(&self.spell(pair, &mut texts));
             Ok(())
-        })
-    }
-
-    pub(crate) fn try_for_each(
-        &self,
-        mut visit: impl FnMut(&Pair<'_>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let (mut decoder, mut texts) = (BatchDecoder::default(), <[String; 3]>::default());
-        self.batches().read(0..self.tally.pairs, |batch, pairs| {
-            decoder
-                .for_each(batch, pairs, self.tree_side, |pair| visit(&self.spell(pair, &mut texts)))
         })
     }
 
@@ -160,7 +169,11 @@ impl EncodedCorpus {
                 writer.append(codec::encode(&block)?.into())?;
             }
         }
-        let batches = Batches { piece: writer.so_far(), starts: &batch_starts };
+        let batches = Batches {
+            piece: writer.so_far(),
+            starts: &batch_starts,
+            tree_side: pass.input.corpus.tree_side(),
+        };
         let plan = make_plan(Draft { lexicon: &lexicon, tally: &tally, batches })?;
         let lexicon_footprint = lexicon.footprint();
         let summary = Summary { batch_starts, tally, statistics, plan, lexicon_footprint };
@@ -191,7 +204,7 @@ impl EncodedCorpus {
     }
 
     pub(crate) fn batches(&self) -> Batches<'_> {
-        Batches { piece: &self.piece, starts: &self.batch_starts }
+        Batches { piece: &self.piece, starts: &self.batch_starts, tree_side: self.tree_side }
     }
 
     /// Frees the batches, once only the lexicon is needed.

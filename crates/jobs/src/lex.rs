@@ -5,9 +5,9 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use rulemill_bitext::Side;
+use rulemill_bitext::{Side, lock};
 use rulemill_encoded::{Lexicon, Spelling, Translation};
-use rulemill_engine::ordered::ordered_tasks;
+use rulemill_engine::ordered::side_by_side;
 use rulemill_reader::Tally;
 use rulemill_writer::{Compression, Format, Output, Sink, WORD_TABLE_SPELLING, write_translation};
 
@@ -63,16 +63,12 @@ impl Lex {
         let [f2e, e2f] = Lex::paths(&self.prefix).map(|path| Output::create(Some(&path)));
         let outputs = [Mutex::new(f2e?), Mutex::new(e2f?)];
         let (lexicon, tally) = self.count(WORD_TABLE_SPELLING, runner)?;
-        let write = |line: &mut Vec<u8>, &given: &Side| {
-            let mut output = outputs[given as usize].lock().unwrap_or_else(PoisonError::into_inner);
-            self.translations(&lexicon, given).try_for_each(|translation| {
-                runner.check_cancelled()?;
-                line.clear();
-                write_translation(&translation, line);
-                Ok(output.write_text(line)?)
+        side_by_side(runner.threads, &Side::BOTH, |&given| {
+            let mut output = lock(&outputs[given as usize]);
+            write_lines(self.translations(&lexicon, given), false, runner, |line| {
+                output.write_text(line)
             })
-        };
-        ordered_tasks(runner.threads, 2, &Side::BOTH, Vec::new, write, Ok)?;
+        })?;
         for output in outputs {
             output.into_inner().unwrap_or_else(PoisonError::into_inner).commit()?;
         }
@@ -87,14 +83,11 @@ impl Lex {
         runner: &Runner,
     ) -> Result<Tally, Error> {
         let (lexicon, tally) = self.count(WORD_TABLE_SPELLING, runner)?;
-        let (mut writer, mut line) = (BufWriter::new(writer), Vec::new());
+        let mut writer = BufWriter::new(writer);
         let mut sink = Sink::writer(&mut writer);
-        for translation in self.translations(&lexicon, given) {
-            runner.check_cancelled()?;
-            line.clear();
-            write_translation(&translation, &mut line);
-            sink.write_text(&line)?;
-        }
+        write_lines(self.translations(&lexicon, given), false, runner, |line| {
+            sink.write_text(line)
+        })?;
         sink.commit()?;
         Ok(tally)
     }
@@ -118,11 +111,10 @@ impl Lex {
     fn count(&self, spelling: Spelling, runner: &Runner) -> Result<(Lexicon, Tally), Error> {
         // Both tables are sorted at once, which takes about as much again as the lexicon.
         let pass = LexiconPass {
-            input: &self.input,
             spelling,
             keeps_batches: false,
-            statistics: None,
             growth: 2,
+            ..LexiconPass::of_words(&self.input)
         };
         pass.run(runner, |_| Ok(())).map(|(lexicon, tally, _)| (lexicon, tally))
     }
@@ -147,6 +139,26 @@ impl Lex {
             is_real && kept <= top
         })
     }
+}
+
+/// Passes each line of a word table to `write`. `respells` if its lexicon was made for another format.
+pub(crate) fn write_lines<'a>(
+    translations: impl Iterator<Item = Translation<'a>>,
+    respells: bool,
+    runner: &Runner,
+    mut write: impl FnMut(&[u8]) -> Result<(), rulemill_writer::Error>,
+) -> Result<(), Error> {
+    let (mut line, spell) =
+        (Vec::new(), |word| if respells { (WORD_TABLE_SPELLING.word)(word) } else { word.into() });
+    for Translation { given, word, probability } in translations {
+        runner.check_cancelled()?;
+        let [given, word] = [given, word].map(|word| word.map(spell));
+        let (given, word) = (given.as_deref(), word.as_deref());
+        line.clear();
+        write_translation(&Translation { given, word, probability }, &mut line);
+        write(&line)?;
+    }
+    Ok(())
 }
 
 /// For [`Lex::write_to`] and [`Lex::for_each`], which need no prefix.

@@ -7,6 +7,7 @@ use rulemill_encoded::{
 use rulemill_engine::budget::Budget;
 use rulemill_reader::Tally;
 use rulemill_survey::Statistics;
+use rulemill_writer::Format;
 
 use crate::scan::FULL_BATCH;
 use crate::statistics::StatisticsWorker;
@@ -52,19 +53,13 @@ impl Worker for Encoder<'_> {
     }
 }
 
-impl Worker for LexiconEstimate {
-    type Made = ();
-
-    fn add(&mut self, pair: &Pair<'_>) {
-        LexiconEstimate::add(self, pair);
+impl<'a> LexiconPass<'a> {
+    /// A pass that keeps the batches, and the words as they were read.
+    pub fn of_words(input: &'a Input) -> LexiconPass<'a> {
+        let spelling = Format::Jsonl.spelling();
+        LexiconPass { input, spelling, keeps_batches: true, statistics: None, growth: 1 }
     }
 
-    fn end_batch(&mut self) -> Result<(), Error> {
-        Ok(())
-    }
-}
-
-impl LexiconPass<'_> {
     pub fn run(
         &self,
         runner: &Runner,
@@ -114,25 +109,18 @@ impl LexiconPass<'_> {
             Ok((tally, statistics)) => Ok((lexicon.finish(), tally, statistics)),
             Err(Error::Memory { .. }) if self.input.corpus.can_be_read_again()? => {
                 drop(lexicon);
-                Err(self.measure(runner))
+                Err(self.measure(runner)?)
             }
             Err(error) => Err(error),
         }
     }
 
     /// Reads the whole corpus in constant memory, to say what budget would do.
-    fn measure(&self, runner: &Runner) -> Error {
-        match self.input.without_rejects().scan(runner, FULL_BATCH, LexiconEstimate::default, Ok) {
-            Ok((_, workers)) => {
-                let mut estimate = LexiconEstimate::default();
-                workers.into_iter().for_each(|worker| estimate.merge(worker));
-                Error::Memory {
-                    what: RESIDENT,
-                    needed: Budget::needed_for(estimate.footprint() * self.growth),
-                    is_lower_bound: false,
-                }
-            }
-            Err(error) => error,
-        }
+    fn measure(&self, runner: &Runner) -> Result<Error, Error> {
+        let (_, parts) = self.input.without_rejects().accumulate(runner, LexiconEstimate::add)?;
+        let mut estimate = LexiconEstimate::default();
+        parts.into_iter().for_each(|part| estimate.merge(part));
+        let needed = Budget::needed_for(estimate.footprint() * self.growth);
+        Ok(Error::Memory { what: RESIDENT, needed, is_lower_bound: false })
     }
 }

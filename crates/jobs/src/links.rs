@@ -119,41 +119,6 @@ impl Worker for LineWriter {
     }
 }
 
-/// Keeps the pairs that have gold links.
-struct Collector<'a> {
-    gold: &'a [GoldPair],
-    found: Vec<Found>,
-}
-
-struct Found {
-    index: usize,
-    links: Vec<Link>,
-    /// Whether the pair has words, and a gold link is outside them.
-    has_stray_gold: bool,
-}
-
-impl Worker for Collector<'_> {
-    type Made = Vec<Found>;
-    const NEEDS_WORDS: bool = false;
-
-    fn add(&mut self, pair: &Pair<'_>) {
-        let index = pair.line as usize - 1;
-        let Some(gold) = self.gold.get(index) else { return };
-        let is_stray =
-            |link: &Link| Side::BOTH.iter().any(|&side| link.on(side) >= pair.sentence(side).len());
-        let has_stray_gold = !pair.source.is_empty() && gold.possible.iter().any(is_stray);
-        self.found.push(Found {
-            index,
-            links: pair.structure.alignment.links().to_vec(),
-            has_stray_gold,
-        });
-    }
-
-    fn end_batch(&mut self) -> Result<Vec<Found>, Error> {
-        Ok(std::mem::take(&mut self.found))
-    }
-}
-
 impl Links {
     /// To standard output.
     pub fn new(input: Input) -> Links {
@@ -188,15 +153,22 @@ impl Links {
             )
             .into());
         }
+        // Each pair that has gold links: its index, its own links, and whether a gold link is outside it.
+        let (mut tally, parts) =
+            self.every_line().accumulate(runner, |part: &mut Vec<_>, pair| {
+                let index = pair.line as usize - 1;
+                let Some(gold) = pairs.get(index) else { return };
+                let is_stray = |link: &Link| {
+                    Side::BOTH.iter().any(|&side| link.on(side) >= pair.sentence(side).len())
+                };
+                let has_stray = !pair.source.is_empty() && gold.possible.iter().any(is_stray);
+                part.push((index, pair.structure.alignment.links().to_vec(), has_stray));
+            })?;
         let (mut found, mut strays) = (vec![Vec::new(); pairs.len()], Vec::new());
-        let new_worker = || Collector { gold: &pairs, found: Vec::new() };
-        let (mut tally, _) = self.every_line().scan(runner, FIXED_BATCH, new_worker, |batch| {
-            for Found { index, links, has_stray_gold } in batch {
-                found[index] = links;
-                strays.extend(has_stray_gold.then_some(index + 1));
-            }
-            Ok(())
-        })?;
+        for (index, links, has_stray) in parts.into_iter().flatten() {
+            found[index] = links;
+            strays.extend(has_stray.then_some(index + 1));
+        }
         let (lines, wanted) = (tally.pairs + tally.skipped_in_all(), pairs.len());
         if lines < wanted as u64 {
             let message = format!(
@@ -211,7 +183,7 @@ impl Links {
                 .warnings
                 .push(format!("{name} has no link at position 0, so it was taken to count from 1"));
         }
-        if let [first, ..] = strays[..] {
+        if let Some(first) = strays.iter().min() {
             tally.warnings.push(format!(
                 "{name} has links outside the sentences of {} of its pairs, first in pair {first}; check that it belongs to this text",
                 strays.len()

@@ -47,6 +47,22 @@ pub trait Worker: Send {
     fn end_batch(&mut self) -> Result<Self::Made, Error>;
 }
 
+/// A worker that is a function, which adds each pair to the state of its thread.
+struct Accumulator<'a, S, F>(S, &'a F);
+
+impl<S: Send, F: Fn(&mut S, &Pair<'_>) + Sync> Worker for Accumulator<'_, S, F> {
+    type Made = ();
+    const NEEDS_WORDS: bool = false;
+
+    fn add(&mut self, pair: &Pair<'_>) {
+        self.1(&mut self.0, pair);
+    }
+
+    fn end_batch(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
 /// A pair as its file has it.
 #[derive(Clone, Copy, Debug)]
 pub struct Written<'a> {
@@ -91,6 +107,17 @@ impl Input {
             Some(aligner) => aligner.linked(runner)?.scan(runner, new_worker, take),
             None => self.read(runner, batch_pairs, new_worker, take),
         }
+    }
+
+    /// Has `add` add every good pair to the state of one thread, and gives those states.
+    pub(crate) fn accumulate<S: Default + Send>(
+        &self,
+        runner: &Runner,
+        add: impl Fn(&mut S, &Pair<'_>) + Sync,
+    ) -> Result<(Tally, Vec<S>), Error> {
+        let (tally, workers) =
+            self.scan(runner, FIXED_BATCH, || Accumulator(S::default(), &add), Ok)?;
+        Ok((tally, workers.into_iter().map(|worker| worker.0).collect()))
     }
 
     /// As [`Input::scan`], but it makes no links, and one side alone will do.

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use rulemill_bitext::counted;
-use rulemill_engine::ordered::ordered_tasks;
+use rulemill_engine::ordered::ordered_map;
 use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator, read_rule};
 use rulemill_reader::{Lines, Place, excerpt};
 use rulemill_writer::Sink;
@@ -237,7 +237,7 @@ impl Translate {
         let free = runner.memory.saturating_sub(resident(translator));
         let threads = (free / Translator::LINE_BYTES as u64).clamp(1, runner.threads.max(1) as u64);
         let share = usize::try_from(free / threads).unwrap_or(usize::MAX);
-        let translate = |(): &mut (), (number, line, text): &InputLine| {
+        let translate = |(number, line, text): &InputLine| {
             let result =
                 translator.translate(*number, text, self.top as usize, share, &runner.cancel);
             let result = result.map_err(|cause| cause.into_error(resident(translator)))?;
@@ -247,20 +247,12 @@ impl Translate {
         let (mut statuses, mut number) = (Statuses::new(), 0);
         for lines in &self.input {
             let mut finish = |batch: Vec<InputLine>| {
-                let threads = threads as usize;
-                ordered_tasks(
-                    threads,
-                    threads,
-                    &batch,
-                    || (),
-                    translate,
-                    |(line, result)| {
-                        let place = || describe(Place { path: lines.name().into(), line }, &result);
-                        statuses.entry(result.status).or_insert_with(|| (0, place())).0 += 1;
-                        progress.update(result.line, result.line);
-                        give(result)
-                    },
-                )
+                ordered_map(threads as usize, &batch, translate, |(line, result)| {
+                    let place = || describe(Place { path: lines.name().into(), line }, &result);
+                    statuses.entry(result.status).or_insert_with(|| (0, place())).0 += 1;
+                    progress.update(result.line, result.line);
+                    give(result)
+                })
             };
             let (mut batch, mut bytes) = (Vec::new(), 0);
             lines.for_each::<Error>(self.encoding.as_deref(), &runner.cancel, |line, text| {

@@ -55,11 +55,7 @@ pub fn can_be_read_again(path: &Path) -> Result<bool, Error> {
 }
 
 /// Opens `path` without blocking.
-pub(crate) fn open(path: &Path) -> Result<Stream, Error> {
-    open_cancellable(path, &Cancel::default())
-}
-
-pub(crate) fn open_cancellable(path: &Path, cancel: &Cancel) -> Result<Stream, Error> {
+pub(crate) fn open(path: &Path, cancel: &Cancel) -> Result<Stream, Error> {
     let failed = |cause| Error::Open { path: path.into(), cause };
     Ok(match size(path)? {
         Some(_) => Box::new(File::open(path).map_err(failed)?),
@@ -89,7 +85,7 @@ pub(crate) fn opener(
         let mut pipes = lock(&pipes);
         match pipes.iter().position(|(known, _)| known == path) {
             Some(index) => Ok(pipes.swap_remove(index).1.begin()),
-            None => open_cancellable(path, &cancel),
+            None => open(path, &cancel),
         }
     })
 }

@@ -33,17 +33,14 @@ pub(crate) struct Column {
 }
 
 impl Column {
-    /// Reads the first block, to learn the compression, the encoding and the line ends.
-    pub fn new(
-        path: &Path,
-        raw: Stream,
-        encoding: Option<&'static Encoding>,
-    ) -> Result<Column, Error> {
-        Column::within(u64::MAX, path, raw, encoding)
+    /// A file in UTF-8 or UTF-16 that stands alone.
+    pub fn open(path: &Path) -> Result<Column, Error> {
+        Column::new(u64::MAX, path, bytes::open(path, &Default::default())?, None)
     }
 
-    /// As [`Column::new`], with at most `memory` bytes for unpacking.
-    pub fn within(
+    /// Reads the first block, to learn the compression, the encoding and the line ends. Unpacking may
+    /// take `memory` bytes.
+    pub fn new(
         memory: u64,
         path: &Path,
         raw: Stream,
@@ -243,24 +240,6 @@ impl Column {
 
     fn next_place(&self) -> Place {
         Place { path: self.path.clone(), line: self.lines + 1 }
-    }
-
-    /// Visits every line that is left, with its number.
-    pub fn for_each_line<E: From<Error>>(
-        &mut self,
-        mut visit: impl FnMut(u64, &[u8]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let mut chunk = Chunk::default();
-        loop {
-            chunk.clear();
-            self.fill(&mut chunk, Limits { records: usize::MAX, bytes: 4 * BLOCK })?;
-            if chunk.records.is_empty() {
-                return Ok(());
-            }
-            for (index, record) in chunk.records.iter().enumerate() {
-                visit(record.line, chunk.record(index))?;
-            }
-        }
     }
 }
 

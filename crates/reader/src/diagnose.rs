@@ -225,15 +225,11 @@ fn other_reading(records: &Records<'_>, first: usize, misfits: usize) -> Option<
         let mut reading = given;
         reading.shifts[file] = shift;
         let place = records.place(column, first);
-        let (lines, how, what) = (
-            shift.abs(),
-            if shift > 0 { "too many" } else { "too few" },
-            if shift > 0 {
-                "a header line or a split line"
-            } else {
-                "a lost line, or a header line in the other files"
-            },
-        );
+        let (how, what) = match shift > 0 {
+            true => ("too many", "a header line or a split line"),
+            false => ("too few", "a lost line, or a header line in the other files"),
+        };
+        let lines = shift.abs();
         let advice = format!(
             "The files are shifted: the pairs fit if {} has {lines} line(s) {how} at or before line {}. Look for {what}. {ALSO_WRONG}",
             place.path.display(),
@@ -260,18 +256,14 @@ fn shapes(records: &Records<'_>, links: &Links) -> Option<Vec<Shape>> {
         .map(|index| {
             let words = reader.read(records, index).unwrap_or_default();
             found.clear();
+            let mut parse =
+                |line: &[u8]| links::parse(line, &Options::default(), &mut found).is_ok();
             let is_readable = match links {
-                Links::Field => {
-                    links::parse(words.links_field.as_bytes(), &Options::default(), &mut found)
-                        .is_ok()
+                Links::Field => parse(words.links_field.as_bytes()),
+                &Links::Lines(column) => parse(records.bytes(column, index)),
+                &Links::WithIds(column) => {
+                    ids::of_links(records.bytes(column, index)).is_ok_and(|(_, line)| parse(line))
                 }
-                &Links::Lines(column) => {
-                    links::parse(records.bytes(column, index), &Options::default(), &mut found)
-                        .is_ok()
-                }
-                &Links::WithIds(column) => ids::of_links(records.bytes(column, index))
-                    .and_then(|(_, line)| links::parse(line, &Options::default(), &mut found))
-                    .is_ok(),
                 Links::Numbered(numbered) => {
                     let is_readable = numbered.get(words.snum, false, &mut found).is_ok();
                     let base = numbered.base;

@@ -57,8 +57,6 @@ mod tree_file;
 mod unpack;
 mod warnings;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use audit::Audit;
 pub use batch::{Batch, Reader};
 pub use corpus::{Corpus, Files, LinkUse, Options};
@@ -66,6 +64,7 @@ pub use formats::FileFormat;
 pub use lines::Lines;
 pub use pairs::Pairs;
 pub use parse::{PairParser, Report};
+use rulemill_bitext::lock;
 pub use rulemill_bitext::{Cause, Origin, Place, Problem, ReadError as Error, Tally};
 pub use single::typed_pair;
 pub use symmetrize::Symmetrization;
@@ -80,8 +79,8 @@ pub use {
     gold::{Gold, GoldPair},
     parse::RawPair,
     table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
-    text_file::{for_each_line, for_each_sentence, read_text},
-    tree_file::{TreeEntry, for_each_tree},
+    text_file::{for_each_sentence, read_text},
+    tree_file::TreeEntry,
 };
 
 /// The longest line, in bytes. The links of a million-word pair take about a fifth of it.
@@ -89,8 +88,3 @@ const MAX_LINE_BYTES: usize = 64 << 20;
 
 /// The first word position that a link cannot have.
 const MAX_POSITION: u32 = 10_000_000;
-
-/// A thread that panicked has ended the run already, so poisoning is ignored.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

@@ -30,6 +30,17 @@ impl LineCursor {
         Ok(self.chunk.records.get(index).map(|record| (record.line, self.chunk.record(index))))
     }
 
+    /// Visits every line that is left.
+    pub fn for_each<E: From<Error>>(
+        mut self,
+        mut visit: impl FnMut(u64, &[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        while let Some((number, line)) = self.next()? {
+            visit(number, line)?;
+        }
+        Ok(())
+    }
+
     /// The line that was given last, which at the end of the file is its last.
     pub fn place(&self) -> Place {
         let given = self.next.checked_sub(1).and_then(|index| self.chunk.records.get(index));

@@ -23,14 +23,14 @@ pub struct Lines {
     /// The file, or what messages call the lines in memory.
     name: PathBuf,
     /// Each line with its end.
-    text: Option<Arc<String>>,
+    text: Option<Arc<str>>,
 }
 
 impl Lines {
     /// Lines in memory, which messages call `name`. A line break inside a line counts as a space.
     pub fn named(name: &str, lines: impl IntoIterator<Item: AsRef<str>>) -> Lines {
         let lines = lines.into_iter().map(|line| line.as_ref().replace(['\n', '\r'], " ") + "\n");
-        Lines { name: name.into(), text: Some(Arc::new(lines.collect())) }
+        Lines { name: name.into(), text: Some(lines.collect::<String>().into()) }
     }
 
     /// The file, unless the lines are in memory.
@@ -44,7 +44,8 @@ impl Lines {
         &self.name
     }
 
-    /// As [`for_each_line`](crate::for_each_line). `cancel` ends a wait for a pipe with an error.
+    /// Visits each line with its number from 1, whatever the compression, encoding and line ends.
+    /// `encoding` is as in [`Options`](crate::Options). `cancel` ends a wait for a pipe with an error.
     #[doc(hidden)]
     pub fn for_each<E: From<Error>>(
         &self,
@@ -58,7 +59,8 @@ impl Lines {
         }
     }
 
-    /// As [`for_each_tree`](crate::for_each_tree).
+    /// Visits each tree of Penn brackets or Moses XML, with the line on which it starts. A failed
+    /// parse is `None`, and a malformed tree is an error.
     #[doc(hidden)]
     pub fn for_each_tree<E: From<Error>>(
         &self,
@@ -71,18 +73,10 @@ impl Lines {
 
     fn open(&self, encoding: Option<&str>, cancel: &Cancel) -> Result<Column, Error> {
         let (stream, encoding): (bytes::Stream, _) = match &self.text {
-            Some(text) => (Box::new(Cursor::new(SharedText(text.clone()))), None),
-            None => (bytes::open_cancellable(&self.name, cancel)?, decode::named(encoding)?),
+            Some(text) => (Box::new(Cursor::new(Arc::<[u8]>::from(text.clone()))), None),
+            None => (bytes::open(&self.name, cancel)?, decode::named(encoding)?),
         };
-        Column::new(&self.name, stream, encoding)
-    }
-}
-
-struct SharedText(Arc<String>);
-
-impl AsRef<[u8]> for SharedText {
-    fn as_ref(&self) -> &[u8] {
-        self.0.as_bytes()
+        Column::new(u64::MAX, &self.name, stream, encoding)
     }
 }
 

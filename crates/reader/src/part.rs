@@ -121,7 +121,7 @@ impl Opening<'_> {
             return Ok((part, vec![records]));
         }
         let opened = files.paths().zip(streams);
-        let opened = opened.map(|(path, stream)| Column::within(memory, path, stream, encoding));
+        let opened = opened.map(|(path, stream)| Column::new(memory, path, stream, encoding));
         let columns = if is_raw {
             self.raw_sides(opened, &mut part)?
         } else {
@@ -201,7 +201,7 @@ impl Opening<'_> {
                         "without the text, both directions must be in the same format; give ‹source› and ‹target›",
                     ));
                 }
-                columns.push(("align", Column::new(&numbered.path, numbers, None)?));
+                columns.push(("align", Column::new(u64::MAX, &numbered.path, numbers, None)?));
             }
             _ => {}
         }

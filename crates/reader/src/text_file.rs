@@ -2,27 +2,20 @@
 
 use std::path::Path;
 
+use rulemill_bitext::Cancel;
+
 use crate::column::Column;
 use crate::flaw::Flaw;
+use crate::line_cursor::LineCursor;
 use crate::parse::text::respace;
-use crate::{Error, MAX_LINE_BYTES, Options, Place, bytes, decode, notation};
-
-/// Visits each line of a file with its 1-based number, whatever the compression, encoding and line
-/// ends. `encoding` is as in [`Options`](crate::Options); `-` is standard input.
-pub fn for_each_line<E: From<Error>>(
-    path: &Path,
-    encoding: Option<&str>,
-    visit: impl FnMut(u64, &str) -> Result<(), E>,
-) -> Result<(), E> {
-    visit_lines(Column::new(path, bytes::open(path)?, decode::named(encoding)?)?, visit)
-}
+use crate::{Error, Lines, MAX_LINE_BYTES, Options, Place, notation};
 
 pub(crate) fn visit_lines<E: From<Error>>(
-    mut column: Column,
+    column: Column,
     mut visit: impl FnMut(u64, &str) -> Result<(), E>,
 ) -> Result<(), E> {
     let path = &column.path.clone();
-    column.for_each_line(|line, bytes| {
+    LineCursor::new(column).for_each(|line, bytes| {
         let text = notation::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
             place: Place { path: path.into(), line },
             message: format!(
@@ -41,7 +34,7 @@ pub fn for_each_sentence<E: From<Error>>(
     mut visit: impl FnMut(&str) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut scratch = String::new();
-    for_each_line(path, options.encoding.as_deref(), |_, line| {
+    Lines::from(path).for_each(options.encoding.as_deref(), &Cancel::default(), |_, line| {
         visit(if options.split_unicode { respace(line, &mut scratch) } else { line })
     })
 }
@@ -50,7 +43,7 @@ pub fn for_each_sentence<E: From<Error>>(
 /// comment in a legacy code page does no harm.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let mut text = String::new();
-    Column::new(path, bytes::open(path)?, None)?.for_each_line(|line, bytes| {
+    LineCursor::new(Column::open(path)?).for_each(|line, bytes| {
         text.extend([&String::from_utf8_lossy(bytes), "\n"]);
         if text.len() <= MAX_LINE_BYTES {
             return Ok(());

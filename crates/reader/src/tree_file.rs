@@ -1,14 +1,13 @@
 //! A file of parse trees on its own, without the rest of a corpus.
 
-use std::path::Path;
-
 use rulemill_bitext::ParseTree;
 
 use crate::column::{Column, Framing};
 use crate::flaw::Flaw;
+use crate::line_cursor::LineCursor;
 use crate::notation::tree_framing::TreeFraming;
 use crate::notation::trees::TreeRecord;
-use crate::{Cause, Error, Place, bytes, decode, notation};
+use crate::{Cause, Error, Place, notation};
 
 /// One tree of a file.
 #[derive(Clone, Copy, Debug)]
@@ -22,17 +21,6 @@ pub struct TreeEntry<'a> {
     pub labels: &'a str,
 }
 
-/// Visits each tree of a file of Penn brackets or Moses XML, with the 1-based line on which it
-/// starts. A failed parse is `None`, and a malformed tree is an error. The file is opened as by
-/// [`for_each_line`](crate::for_each_line).
-pub fn for_each_tree<E: From<Error>>(
-    path: &Path,
-    encoding: Option<&str>,
-    visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
-) -> Result<(), E> {
-    visit_trees(Column::new(path, bytes::open(path)?, decode::named(encoding)?)?, visit)
-}
-
 pub(crate) fn visit_trees<E: From<Error>>(
     mut column: Column,
     mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
@@ -40,15 +28,17 @@ pub(crate) fn visit_trees<E: From<Error>>(
     let path = &column.path.clone();
     column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
     let mut record = TreeRecord::default();
-    column.for_each_line(|line, bytes| match notation::utf8(bytes).and_then(|t| record.parse(t)) {
-        Ok(()) => {
-            let TreeRecord { tree, words, labels, .. } = &record;
-            visit(line, Some(TreeEntry { tree, words, labels }))
+    LineCursor::new(column).for_each(|line, bytes| {
+        match notation::utf8(bytes).and_then(|t| record.parse(t)) {
+            Ok(()) => {
+                let TreeRecord { tree, words, labels, .. } = &record;
+                visit(line, Some(TreeEntry { tree, words, labels }))
+            }
+            Err(Flaw { cause: Cause::FailedParse, .. }) => visit(line, None),
+            Err(Flaw { cause, detail }) => Err(E::from(Error::Format {
+                place: Place { path: path.into(), line },
+                message: format!("{}: {detail}; {}", cause.name(), cause.remedy()),
+            })),
         }
-        Err(Flaw { cause: Cause::FailedParse, .. }) => visit(line, None),
-        Err(Flaw { cause, detail }) => Err(E::from(Error::Format {
-            place: Place { path: path.into(), line },
-            message: format!("{}: {detail}; {}", cause.name(), cause.remedy()),
-        })),
     })
 }

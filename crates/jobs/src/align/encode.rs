@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use rulemill_aligner::{Aligner, Counts, LONGEST_SENTENCE, Sample};
 use rulemill_bitext::Side;
-use rulemill_encoded::{BatchDecoder, CodedPair, Spelling};
+use rulemill_encoded::{BatchDecoder, CodedPair};
 use rulemill_engine::store::{Piece, Store};
 use rulemill_reader::Tally;
-use rulemill_writer::Format;
 use serde::{Deserialize, Serialize};
 
 use crate::encoded::Draft;
@@ -106,20 +105,17 @@ impl Plan {
     fn of(draft: &Draft<'_>, runner: &Runner) -> Result<Plan, Error> {
         let occurrences = Side::BOTH.map(|side| vec![0; draft.lexicon.words(side).len()]);
         let mut plan = Plan { occurrences, ..Plan::default() };
-        let (sample, mut decoder) = (Sample::largest(draft.tally.pairs), BatchDecoder::default());
+        let sample = Sample::largest(draft.tally.pairs);
         let mut unit = Unit { pairs: 0..0, lines: 1..1, cost: 0 };
-        draft.batches.read(0..draft.tally.pairs, |batch, pairs| {
-            runner.check_cancelled()?;
-            decoder.for_each(batch, pairs, None, |pair| {
-                unit.cost += plan.add(&pair, sample.has(unit.pairs.end));
-                (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, pair.line + 1);
-                if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
-                    plan.units.push(unit.clone());
-                    (unit.pairs.start, unit.lines.start, unit.cost) =
-                        (unit.pairs.end, unit.lines.end, 0);
-                }
-                Ok(())
-            })
+        draft.batches.for_each(&runner.cancel, |pair| {
+            unit.cost += plan.add(&pair, sample.has(unit.pairs.end));
+            (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, pair.line + 1);
+            if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
+                plan.units.push(unit.clone());
+                (unit.pairs.start, unit.lines.start, unit.cost) =
+                    (unit.pairs.end, unit.lines.end, 0);
+            }
+            Ok(())
         })?;
         Ok(plan)
     }
@@ -147,31 +143,21 @@ impl Plan {
 pub(super) struct Encoded {
     pub corpus: EncodedCorpus,
     pub plan: Plan,
-    tree_side: Option<Side>,
-}
-
-/// Words must be as they were read: a format's escapes would change their stems.
-fn as_read() -> Spelling {
-    Format::Jsonl.spelling()
 }
 
 impl Encoded {
+    /// Words must be as they were read: a format's escapes would change their stems.
     pub fn new(text: &Input, runner: &Runner, store: &Store, name: &str) -> Result<Encoded, Error> {
-        let pass = LexiconPass {
-            input: text,
-            spelling: as_read(),
-            keeps_batches: true,
-            statistics: None,
-            growth: 1,
-        };
-        let (corpus, plan) =
-            EncodedCorpus::encode(&pass, runner, store, name, |draft| Plan::of(&draft, runner))?;
-        Ok(Encoded { corpus, plan, tree_side: text.corpus.tree_side() })
+        let (pass, plan) =
+            (LexiconPass::of_words(text), |draft: Draft<'_>| Plan::of(&draft, runner));
+        let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, plan)?;
+        Ok(Encoded { corpus, plan })
     }
 
     pub fn load(text: &Input, runner: &Runner, piece: Piece) -> Result<Encoded, Error> {
-        let (corpus, plan) = EncodedCorpus::load(piece, text, as_read(), runner)?;
-        Ok(Encoded { corpus, plan, tree_side: text.corpus.tree_side() })
+        let spelling = LexiconPass::of_words(text).spelling;
+        let (corpus, plan) = EncodedCorpus::load(piece, text, spelling, runner)?;
+        Ok(Encoded { corpus, plan })
     }
 
     /// Visits these good pairs, each with its index among them all.
@@ -182,11 +168,9 @@ impl Encoded {
         mut visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut next = pairs.start;
-        self.corpus.batches().read(pairs, |batch, pairs| {
-            decoder.for_each(batch, pairs, self.tree_side, |pair| {
-                next += 1;
-                visit(next - 1, pair)
-            })
+        self.corpus.batches().decode(pairs, decoder, |pair| {
+            next += 1;
+            visit(next - 1, pair)
         })
     }
 

@@ -1,10 +1,10 @@
 //! The encoded text with its links, and the ways to read it: as lines, as values, or as pairs.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rulemill_aligner::Linked;
-use rulemill_bitext::{Alignment, Side, Structure};
+use rulemill_bitext::{Alignment, Side, Structure, lock};
 use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered;
@@ -175,8 +175,7 @@ impl LinkedCorpus {
                 ("joining", Budget::new(runner.memory, runner.threads)?.for_reading().threads)
             }
         };
-        let mut meter =
-            std::mem::take(&mut *self.meter.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut meter = std::mem::take(&mut *lock(&self.meter));
         meter.start(phase.into(), plan.whole_cost(), runner);
         let next = AtomicUsize::new(0);
         let make = |(scratch, state): &mut (Scratch, S)| {

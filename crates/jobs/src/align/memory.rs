@@ -1,13 +1,12 @@
 //! How much memory aligning takes, so that a run can keep to its budget or name one that will do.
 
 use rulemill_aligner::{Aligner, Counts, Word, Words};
-use rulemill_bitext::{Pair, Side};
+use rulemill_bitext::Side;
 use rulemill_engine::budget::Budget;
 
 use super::AlignmentModel;
 use super::encode::{Encoded, Lengths};
-use crate::scan::FULL_BATCH;
-use crate::{Error, Input, Runner, Worker};
+use crate::{Error, Input, Runner};
 
 pub(super) const RESIDENT: &str = "the alignment model and the longest pair";
 
@@ -55,18 +54,6 @@ impl Needs {
     }
 }
 
-impl Worker for Lengths {
-    type Made = Lengths;
-
-    fn add(&mut self, pair: &Pair<'_>) {
-        self.add_pair([pair.source, pair.target].map(|sentence| sentence.len() as usize), true);
-    }
-
-    fn end_batch(&mut self) -> Result<Lengths, Error> {
-        Ok(std::mem::take(self))
-    }
-}
-
 /// The error for a corpus whose vocabulary alone needs the budget `for_words`, which is too much.
 /// The budget that it names is one that will also do for all that follows.
 pub(super) fn with_all_needs(
@@ -79,10 +66,11 @@ pub(super) fn with_all_needs(
     const GROWTH: u64 = 7;
     let (mut lengths, can_measure) = (Lengths::default(), text.corpus.can_be_read_again()?);
     if can_measure {
-        text.without_rejects().scan(runner, FULL_BATCH, Lengths::default, |batch| {
-            lengths.merge(&batch);
-            Ok(())
-        })?;
+        let (_, parts) =
+            text.without_rejects().accumulate(runner, |part: &mut Lengths, pair| {
+                part.add_pair([pair.source, pair.target].map(|words| words.len() as usize), true);
+            })?;
+        parts.iter().for_each(|part| lengths.merge(part));
     }
     // Once for the whole, and at most once for a thread's own part.
     let counts = 2 * lengths.word_pairs(0) * Counts::BYTES_PER_WORD_PAIR;

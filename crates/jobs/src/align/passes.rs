@@ -10,7 +10,7 @@ use rulemill_aligner::{
 use rulemill_bitext::Side;
 use rulemill_encoded::{BatchDecoder, CodedPair};
 use rulemill_engine::budget::Budget;
-use rulemill_engine::ordered::{ordered, ordered_tasks};
+use rulemill_engine::ordered::{ordered, ordered_map, side_by_side};
 use rulemill_engine::store::Piece;
 
 use super::encode::{Encoded, Unit};
@@ -91,21 +91,9 @@ impl Passes {
         let words = match given {
             Some(given) => given.model.words().clone(),
             None => {
-                let mut ranked = <[Words; 2]>::default();
-                let rank =
-                    |(): &mut (), &side: &usize| Ok((side, Words::new(text.occurring(side))));
-                ordered_tasks(
-                    threads,
-                    2,
-                    &[0, 1],
-                    || (),
-                    rank,
-                    |(side, words)| {
-                        ranked[side] = words;
-                        Ok(())
-                    },
-                )?;
-                Arc::new(ranked)
+                let ranked =
+                    side_by_side(threads, &[0, 1], |&side| Ok(Words::new(text.occurring(side))))?;
+                Arc::new(ranked.try_into().unwrap_or_default())
             }
         };
         let schedule =
@@ -131,23 +119,16 @@ impl Passes {
     /// The counts of `pass`, from the pieces that its parts were stored in.
     pub fn add_up(&self, pieces: &[Piece], pass: &Pass) -> Result<Counts, Error> {
         let (counts, mut added) = (Counts::default(), 0.0);
-        let add = |(): &mut (), piece: &Piece| {
+        let add = |piece: &Piece| {
             self.runner.check_cancelled()?;
             piece.read(0..piece.sections(), |bytes| {
                 piece.decode(bytes).map(|block| counts.add_block(block))
             })
         };
-        ordered_tasks(
-            self.threads,
-            0,
-            pieces,
-            || (),
-            add,
-            |()| {
-                added += 1.0;
-                self.check_size(&counts, pass, added / pieces.len() as f64)
-            },
-        )?;
+        ordered_map(self.threads, pieces, add, |()| {
+            added += 1.0;
+            self.check_size(&counts, pass, added / pieces.len() as f64)
+        })?;
         Ok(counts)
     }
 
@@ -214,21 +195,9 @@ impl Passes {
     /// The model that follows from the counts of `pass`, its parts estimated side by side.
     pub fn estimate(&self, counts: Counts, pass: &Pass) -> Result<Model, Error> {
         let estimator = Estimator::new(self.words.clone(), counts, pass);
-        let (numbers, mut parts) = (Vec::from_iter(0..Estimator::PARTS), Vec::new());
-        let estimate = |(): &mut (), &number: &usize| {
-            estimator.part(number, &self.runner.cancel).ok_or(Error::Cancelled)
-        };
-        ordered_tasks(
-            self.threads,
-            Estimator::PARTS,
-            &numbers,
-            || (),
-            estimate,
-            |part| {
-                parts.push(part);
-                Ok(())
-            },
-        )?;
+        let estimate =
+            |&number: &usize| estimator.part(number, &self.runner.cancel).ok_or(Error::Cancelled);
+        let parts = side_by_side(self.threads, &Vec::from_iter(0..Estimator::PARTS), estimate)?;
         Ok(estimator.finish(parts))
     }
 
@@ -298,7 +267,7 @@ fn describe(
     };
     let tasks: Vec<(usize, usize)> = starts(0).chain(starts(1)).collect();
     let mut described = vocabularies.map(|words| Vec::with_capacity(words.len()));
-    let describe = |(): &mut (), &(side, start): &(usize, usize)| {
+    let describe = |&(side, start): &(usize, usize)| {
         runner.check_cancelled()?;
         let ids = (start..vocabularies[side].len()).take(WORDS_PER_TASK);
         Ok((
@@ -306,16 +275,9 @@ fn describe(
             Vec::from_iter(ids.map(|id| words[side].describe(vocabularies[side].word(id as u32)))),
         ))
     };
-    ordered_tasks(
-        threads,
-        threads,
-        &tasks,
-        || (),
-        describe,
-        |(side, mut words)| {
-            described[side].append(&mut words);
-            Ok(())
-        },
-    )?;
+    ordered_map(threads, &tasks, describe, |(side, mut words)| {
+        described[side].append(&mut words);
+        Ok(())
+    })?;
     Ok(described)
 }

@@ -75,12 +75,8 @@ impl<'a> Run<'a> {
             Ok(pieces)
         })?;
         self.save(model_file)?;
-        Ok(LinkedCorpus::new(
-            self.outcome(&text),
-            text,
-            LinkSource::Stored(pieces),
-            Meter::default(),
-        ))
+        let source = LinkSource::Stored(pieces);
+        Ok(LinkedCorpus::new(self.outcome(&text), text, source, Meter::default()))
     }
 
     /// Does one part of a step before [`Join`].

@@ -34,12 +34,11 @@ pub(super) fn encode(
     store: &Store,
     name: &str,
 ) -> Result<Encoded, Error> {
+    let statistics = job.statistics.as_ref().map(|_| job.kind.is_labelled());
     let pass = LexiconPass {
-        input: &job.input,
         spelling: job.format.spelling(),
-        keeps_batches: true,
-        statistics: job.statistics.as_ref().map(|_| job.kind.is_labelled()),
-        growth: 1,
+        statistics,
+        ..LexiconPass::of_words(&job.input)
     };
     let mut code = None;
     let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, |draft| {

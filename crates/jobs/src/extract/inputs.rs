@@ -1,7 +1,8 @@
 //! The pieces that a step reads, part by part.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use rulemill_bitext::lock;
 use rulemill_engine::store::{Piece, Store};
 
 use super::Step;
@@ -27,7 +28,7 @@ impl Inputs {
     }
 
     pub fn part(&self, part: usize, plan: &Plan, store: &Store) -> Result<Arc<Vec<Piece>>, Error> {
-        let mut pieces = self.parts[part].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut pieces = lock(&self.parts[part]);
         if let Some(pieces) = &*pieces {
             return Ok(pieces.clone());
         }
@@ -39,7 +40,7 @@ impl Inputs {
     }
 
     pub fn close(&self, part: usize) {
-        let pieces = self.parts[part].lock().unwrap_or_else(PoisonError::into_inner).take();
+        let pieces = lock(&self.parts[part]).take();
         drop(pieces);
     }
 }

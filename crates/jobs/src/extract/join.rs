@@ -2,14 +2,14 @@
 
 use rulemill_bitext::{Section, TableEntry};
 use rulemill_engine::codec;
-use rulemill_engine::ordered::ordered_tasks;
+use rulemill_engine::ordered::ordered_map;
 use rulemill_engine::store::Piece;
-use rulemill_extractor::TreeLabels;
+use rulemill_extractor::{Kind, TreeLabels};
 use rulemill_writer::{Output, Row, Sink, render_statistics};
 
 use super::encode::Encoded;
 use super::summary::Summary;
-use super::{Extract, Extracted, tree_labels};
+use super::{Extract, Extracted};
 use crate::{Error, Runner};
 
 /// Where the table goes.
@@ -65,10 +65,18 @@ impl<'a> Joiner<'a> {
         encoded: &Encoded,
         runner: &Runner,
     ) -> Result<(), Error> {
-        if self.glue.is_some() || self.unknown_labels.is_some() {
-            self.labels = tree_labels::count(job.kind, &encoded.corpus, runner)?;
-        }
-        Ok(())
+        let is_needed = self.glue.is_some() || self.unknown_labels.is_some();
+        let (Kind::Ghkm(options), Some(side), true) =
+            (job.kind, encoded.corpus.tree_side, is_needed)
+        else {
+            return Ok(());
+        };
+        self.labels = TreeLabels::new(options.allow_unary);
+        encoded.corpus.batches().for_each(&runner.cancel, |pair| {
+            let [.., node_labels] = pair.ids;
+            self.labels.add(pair.structure, &pair.ids[side as usize], node_labels);
+            Ok(())
+        })
     }
 
     /// Appends the next piece.
@@ -94,7 +102,7 @@ impl<'a> Joiner<'a> {
         let sections =
             pieces.iter().flat_map(|piece| (0..piece.sections()).map(move |index| (piece, index)));
         let sections: Vec<(&Piece, usize)> = sections.collect();
-        let read = |(): &mut (), &(piece, index): &(&Piece, usize)| {
+        let read = |&(piece, index): &(&Piece, usize)| {
             runner.check_cancelled()?;
             let mut section = Section::default();
             piece.section(index, &mut section)?;
@@ -103,7 +111,7 @@ impl<'a> Joiner<'a> {
         // An earlier release ended its blocks elsewhere, so damage must show before they are used.
         let old: Vec<_> =
             sections.iter().filter(|(piece, _)| piece.version() == 1).copied().collect();
-        ordered_tasks(threads, threads, &old, || (), read, |_| Ok(()))?;
+        ordered_map(threads, &old, read, |_| Ok(()))?;
         (self.made.lines, self.made.oversized) = (0, 0);
         pieces.iter().try_for_each(|piece| self.add_figures(piece))?;
         let remaining = &sections[self.appended..];
@@ -111,7 +119,7 @@ impl<'a> Joiner<'a> {
             self.appended += 1;
             self.append_section(&section)
         };
-        ordered_tasks(threads, threads, remaining, || (), read, append)
+        ordered_map(threads, remaining, read, append)
     }
 
     fn add_figures(&mut self, piece: &Piece) -> Result<(), Error> {

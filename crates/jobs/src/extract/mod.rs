@@ -18,7 +18,6 @@ mod settings;
 mod significance;
 mod summary;
 mod tasks;
-mod tree_labels;
 
 use std::fmt;
 use std::io::Write;

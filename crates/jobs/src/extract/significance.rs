@@ -1,10 +1,9 @@
 //! The index that `significance` counts sentence pairs in. Each process that writes a part of the
 //! table builds it anew from the encoded corpus, so no piece holds it.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use rulemill_bitext::Side;
-use rulemill_encoded::BatchDecoder;
+use rulemill_bitext::{Side, lock};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered;
 use rulemill_extractor::Kind;
@@ -97,7 +96,7 @@ fn sort(
     let mut progress = Progress::start(runner, "indexing", "pairs", Some(total));
     let parts = Mutex::new((0..).zip(parts));
     let work = |(): &mut ()| {
-        let (number, part) = parts.lock().unwrap_or_else(PoisonError::into_inner).next()?;
+        let (number, part) = lock(&parts).next()?;
         Some((number, runner.check_cancelled().map(|()| part.run())))
     };
     let note_done = |()| {
@@ -110,13 +109,9 @@ fn sort(
 
 /// Visits the word numbers of each pair.
 fn for_each_pair(tasks: &Tasks<'_>, mut visit: impl FnMut(&[Vec<u32>; 3])) -> Result<(), Error> {
-    let (corpus, mut decoder) = (&tasks.encoded.corpus, BatchDecoder::default());
-    corpus.batches().read(0..corpus.tally.pairs, |batch, pairs| {
-        tasks.runner.check_cancelled()?;
-        decoder.for_each(batch, pairs, None, |pair| {
-            visit(pair.ids);
-            Ok(())
-        })
+    tasks.encoded.corpus.batches().for_each(&tasks.runner.cancel, |pair| {
+        visit(pair.ids);
+        Ok(())
     })
 }
 

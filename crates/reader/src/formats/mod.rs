@@ -118,7 +118,7 @@ impl RawFile<'_> {
     /// The file as text. This fails if it is plainly in another format than the one `named`.
     fn text(&mut self, named: &str) -> Result<Column, Error> {
         let stream = self.stream.take().unwrap_or_else(|| Box::new(std::io::empty()));
-        let column = Column::within(self.memory, self.path, stream, self.encoding)?;
+        let column = Column::new(self.memory, self.path, stream, self.encoding)?;
         lookalike::refuse_other_format(&column, named).map(|()| column)
     }
 }

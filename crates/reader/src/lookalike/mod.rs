@@ -62,21 +62,15 @@ pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Er
 
 /// A file of pairs that is given as one raw text would be split into words, separators and all.
 pub(crate) fn of_single_text(column: &Column) -> Option<String> {
-    let mostly = |mark: &[u8]| {
-        let marked =
-            column.filled_sample().filter(|line| memchr::memmem::find(line, mark).is_some());
-        2 * marked.count() > column.filled_sample().count()
-    };
-    let (what, setting) = if starts_with_json(column) {
-        ("JSON lines", "‹jsonl›")
-    } else if mostly(b" ||| ") {
-        ("a bitext", "‹bitext›")
-    } else {
-        mostly(b"\t").then_some(("columns", "‹tsv›"))?
-    };
-    let path = column.path.display();
+    let sample = column.sample_text().0;
+    let lines = Vec::from_iter(
+        sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty()).take(LINES),
+    );
+    let sign = first_shown(&FORMATS, &lines)?;
     Some(format!(
-        "{path} is read as plain text, but seems to hold {what}; if so, give it as {setting}"
+        "{}:1: {}",
+        column.path.display(),
+        as_words("this", sign).replace("FLAG", "source")
     ))
 }
 

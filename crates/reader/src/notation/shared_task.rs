@@ -12,6 +12,7 @@ use super::links::{checked_link, is_score};
 use super::{number, tokens};
 use crate::column::Column;
 use crate::flaw::{Flaw, excerpt, flaw};
+use crate::line_cursor::LineCursor;
 use crate::{Cause, Error, Options, Place};
 
 const RWTH_HEADER: &[u8] = b"SENT:";
@@ -73,13 +74,13 @@ pub(crate) struct NumberedLinks {
 }
 
 impl NumberedLinks {
-    pub fn load(mut column: Column, options: &Options) -> Result<NumberedLinks, Error> {
+    pub fn load(column: Column, options: &Options) -> Result<NumberedLinks, Error> {
         let path = column.path.clone();
         let is_rwth = column.sample().take(2).any(|line| line.starts_with(RWTH_HEADER));
         let base = u32::from(!is_rwth && !options.zero_based);
         let mut sentences: BTreeMap<u64, SentenceLinks> = BTreeMap::new();
         let (mut current, mut double_zeros) = (None, Vec::new());
-        column.for_each_line(|line, bytes| {
+        LineCursor::new(column).for_each(|line, bytes| {
             let mut fields: Vec<&[u8]> = tokens(bytes).collect();
             let Some(&first) = fields.first() else { return Ok(()) };
             if !is_rwth {

@@ -57,14 +57,8 @@ impl LinkReader {
                     let link = error.0;
                     let written =
                         if part.options.is_swapped(direction) { link.swapped() } else { link };
-                    out_of_range(
-                        records,
-                        index,
-                        words.snum,
-                        links,
-                        written,
-                        [source_len, target_len],
-                    )
+                    let lengths = [source_len, target_len];
+                    out_of_range(records, index, words.snum, links, written, lengths)
                 })?;
         }
         if part.options.symmetrize.is_none() && !part.options.swap_sides {
@@ -195,22 +189,15 @@ fn out_of_range(
     written: Link,
     lengths: [u32; 2],
 ) -> Fault {
-    let options = &records.part.options;
+    let base = u32::from(records.part.options.one_based);
     let (place, base) = match *links {
-        Links::Field | Links::Absent { .. } => {
-            (records.place(0, index), u32::from(options.one_based))
-        }
-        Links::Lines(column) | Links::WithIds(column) => {
-            (records.place(column, index), u32::from(options.one_based))
-        }
+        Links::Field | Links::Absent { .. } => (records.place(0, index), base),
+        Links::Lines(column) | Links::WithIds(column) => (records.place(column, index), base),
         Links::Giza(column) => (records.place(column, index), 1),
-        Links::Numbered(ref numbered) => (
-            Place {
-                path: numbered.path.clone(),
-                line: numbered.line_of(snum, written).unwrap_or(1),
-            },
-            numbered.base,
-        ),
+        Links::Numbered(ref numbered) => {
+            let line = numbered.line_of(snum, written).unwrap_or(1);
+            (Place { path: numbered.path.clone(), line }, numbered.base)
+        }
     };
     let detail = format!(
         "{}-{}, but the source has {} words and the target {}",

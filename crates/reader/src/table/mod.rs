@@ -14,7 +14,7 @@ pub use self::fragment::{FragmentLine, FragmentPart};
 pub use self::glue::GlueLine;
 use crate::column::Column;
 use crate::line_cursor::LineCursor;
-use crate::{Error, bytes, notation};
+use crate::{Error, notation};
 
 const REMEDY: &str = "give a table that rulemill wrote with ‹format moses› or ‹format jsonl›";
 
@@ -121,7 +121,7 @@ pub struct TableReader {
 impl TableReader {
     /// Opens a table; `-` is standard input.
     pub fn open(path: &Path) -> Result<TableReader, Error> {
-        let lines = LineCursor::new(Column::new(path, bytes::open(path)?, None)?);
+        let lines = LineCursor::new(Column::open(path)?);
         Ok(TableReader { lines, format: None, has_failed: false })
     }
 

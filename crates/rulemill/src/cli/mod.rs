@@ -54,33 +54,25 @@ const WRONG_USAGE: u8 = 2;
 /// A closed pipe counts as success.
 fn exit_code(error: &anyhow::Error) -> u8 {
     use rulemill::{inducer, parser, reader, writer};
-    let of_run = |error: &Error| match error {
-        _ if error.is_closed_pipe() => SUCCESS,
-        _ if error.is_usage() => WRONG_USAGE,
-        _ => FAILURE,
+    let (of_parse, of_induce) = (error.downcast_ref(), error.downcast_ref());
+    let of_run = match of_parse {
+        Some(parser::Error::Run(error)) => Some(error),
+        _ => error.downcast_ref(),
     };
-    let of_read = |error: &reader::Error| match error {
-        reader::Error::Usage(_) => WRONG_USAGE,
-        _ => FAILURE,
+    let of_read = match (of_parse, of_induce) {
+        (Some(parser::Error::Read(error)), _) | (_, Some(inducer::Error::Read(error))) => {
+            Some(error)
+        }
+        _ => error.downcast_ref(),
     };
-    let of_write = |error: &writer::Error| if error.is_closed_pipe() { SUCCESS } else { FAILURE };
-    let of_parse = |error: &parser::Error| match error {
-        parser::Error::Run(error) => of_run(error),
-        parser::Error::Read(error) => of_read(error),
-        parser::Error::UnknownStart { .. } => WRONG_USAGE,
-        _ => FAILURE,
-    };
-    let of_induce = |error: &inducer::Error| match error {
-        inducer::Error::Read(error) => of_read(error),
-        inducer::Error::Usage(_) => WRONG_USAGE,
-        _ => FAILURE,
-    };
-    let codes = [
-        error.downcast_ref().map(of_run),
-        error.downcast_ref().map(of_read),
-        error.downcast_ref().map(of_write),
-        error.downcast_ref().map(of_parse),
-        error.downcast_ref().map(of_induce),
-    ];
-    codes.into_iter().flatten().next().unwrap_or(FAILURE)
+    if of_run.is_some_and(Error::is_closed_pipe)
+        || error.downcast_ref().is_some_and(writer::Error::is_closed_pipe)
+    {
+        return SUCCESS;
+    }
+    let is_usage = of_run.is_some_and(Error::is_usage)
+        || matches!(of_read, Some(reader::Error::Usage(_)))
+        || matches!(of_parse, Some(parser::Error::UnknownStart { .. }))
+        || matches!(of_induce, Some(inducer::Error::Usage(_)));
+    if is_usage { WRONG_USAGE } else { FAILURE }
 }

@@ -74,14 +74,9 @@ impl Entities {
         allowance: &mut usize,
         depth: usize,
     ) -> Result<(), String> {
-        let character = match name {
-            "amp" => Some('&'),
-            "lt" => Some('<'),
-            "gt" => Some('>'),
-            "quot" => Some('"'),
-            "apos" => Some('\''),
-            _ => name.strip_prefix('#').and_then(code).and_then(char::from_u32),
-        };
+        let predefined =
+            quick_xml::escape::resolve_xml_entity(name).and_then(|text| text.chars().next());
+        let character = predefined.or_else(|| char::from_u32(code(name.strip_prefix('#')?)?));
         let reference = || excerpt(format!("&{name};"));
         match (character, self.declared.get(name)) {
             (Some(character), _) => text.push(character),

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Arg, Args, ValueEnum};
+use clap::{Arg, Args};
 use rulemill::writer::format_extension;
 use rulemill::{Align, AlignStep, Aligned, LinkFormat, LinkUse};
 
-use crate::cli::flags::{AlignerFlags, CorpusFlags, RunFlags, StepFlags};
+use crate::cli::flags::{AlignerFlags, CorpusFlags, RunFlags, StepFlags, choices};
 use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -29,17 +29,12 @@ const LINK_FLAGS: [&str; 8] = [
     "swap_reverse_links",
 ];
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum LineFormat {
-    /// `0-0 1-2`, with the source position first
-    Links,
-    /// `source ||| target ||| links`
-    Bitext,
-    /// The same with tabs
-    Tsv,
-    /// Words, links, the links' probabilities and the pair's score
-    Jsonl,
-}
+const FORMATS: [(&str, LinkFormat, &str); 4] = [
+    ("links", LinkFormat::Links, "`0-0 1-2`, with the source position first"),
+    ("bitext", LinkFormat::Bitext, "`source ||| target ||| links`"),
+    ("tsv", LinkFormat::Tsv, "The same with tabs"),
+    ("jsonl", LinkFormat::Jsonl, "Words, links, the links' probabilities and the pair's score"),
+];
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES, mut_args = adapt_flag)]
@@ -48,8 +43,8 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// What a line holds [default: jsonl or tsv if --output ends so, or else links]
-    #[arg(long)]
-    format: Option<LineFormat>,
+    #[arg(long, value_parser = choices(&FORMATS))]
+    format: Option<LinkFormat>,
     #[command(flatten)]
     aligner: AlignerFlags,
     /// Keep what was learned, to align more text with --model
@@ -100,16 +95,11 @@ pub fn job(flags: &Flags) -> Result<Align> {
         report::warn("`align` makes new links and writes them to --output, so --align is not used");
     }
     let by_name = match format_extension(flags.output.as_deref()).as_str() {
-        "jsonl" => LineFormat::Jsonl,
-        "tsv" => LineFormat::Tsv,
-        _ => LineFormat::Links,
+        "jsonl" => LinkFormat::Jsonl,
+        "tsv" => LinkFormat::Tsv,
+        _ => LinkFormat::Links,
     };
-    job.format = match flags.format.unwrap_or(by_name) {
-        LineFormat::Links => LinkFormat::Links,
-        LineFormat::Bitext => LinkFormat::Bitext,
-        LineFormat::Tsv => LinkFormat::Tsv,
-        LineFormat::Jsonl => LinkFormat::Jsonl,
-    };
+    job.format = flags.format.unwrap_or(by_name);
     job.save_model.clone_from(&flags.save_model);
     job.output.clone_from(&flags.output);
     job.work_dir.clone_from(&flags.steps.work_dir);

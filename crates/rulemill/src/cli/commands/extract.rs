@@ -3,14 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Arg, Args, ValueEnum};
+use clap::{Arg, Args};
 use rulemill::Side;
 use rulemill::writer::Format;
 use rulemill::writer::format_extension;
 use rulemill::{Extract, Extracted, Step};
 
 use super::stats::format_for;
-use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags, StepFlags, TableFlags};
+use crate::cli::flags::{
+    CorpusFlags, KindFlags, RuleKind, RunFlags, StepFlags, TableFlags, choices,
+};
 use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
@@ -19,19 +21,15 @@ Examples:
   rulemill extract --kind phrase --bitext fr-en --align align --work-dir work -o phrase-table.gz
   rulemill extract --kind ghkm --source fr --target-trees en.ptb --align align -o rules.gz";
 
-#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum TableFormat {
-    Moses,
-    Cdec,
-    Joshua,
-    Jsonl,
-    /// Columns for a spreadsheet
-    Tsv,
-    /// GHKM rules with their tree fragments, as in the paper
-    Fragment,
-    /// GHKM rules from the side with the trees
-    Travatar,
-}
+const FORMATS: [(&str, Format, &str); 7] = [
+    ("moses", Format::Moses, ""),
+    ("cdec", Format::Cdec, ""),
+    ("joshua", Format::Joshua, ""),
+    ("jsonl", Format::Jsonl, ""),
+    ("tsv", Format::Tsv, "Columns for a spreadsheet"),
+    ("fragment", Format::Fragment, "GHKM rules with their tree fragments, as in the paper"),
+    ("travatar", Format::Travatar, "GHKM rules from the side with the trees"),
+];
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES, mut_args = adapt_flag)]
@@ -43,8 +41,8 @@ pub struct Flags {
     #[arg(long, default_value = "minimal")]
     kind: RuleKind,
     /// The table's format [default: jsonl if --output ends in .jsonl, or else moses]
-    #[arg(long)]
-    format: Option<TableFormat>,
+    #[arg(long, value_parser = choices(&FORMATS))]
+    format: Option<Format>,
     #[command(flatten)]
     table: TableFlags,
     /// The reordering table; `.gz` and `.zst` are compressed
@@ -103,16 +101,7 @@ pub fn job(flags: &Flags) -> Result<Extract> {
     let mut job = Extract::new(flags.corpus.input()?);
     job.kind = flags.limits.settings(flags.kind);
     let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
-    let by_name = if is_named_jsonl { TableFormat::Jsonl } else { TableFormat::Moses };
-    job.format = match flags.format.unwrap_or(by_name) {
-        TableFormat::Moses => Format::Moses,
-        TableFormat::Cdec => Format::Cdec,
-        TableFormat::Joshua => Format::Joshua,
-        TableFormat::Jsonl => Format::Jsonl,
-        TableFormat::Tsv => Format::Tsv,
-        TableFormat::Fragment => Format::Fragment,
-        TableFormat::Travatar => Format::Travatar,
-    };
+    job.format = flags.format.unwrap_or(if is_named_jsonl { Format::Jsonl } else { Format::Moses });
     if flags.format.is_none() && format_extension(flags.output.as_deref()) == "tsv" {
         report::warn("the table is in Moses' format; for a spreadsheet, give --format tsv");
     }

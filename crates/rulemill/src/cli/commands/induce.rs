@@ -8,7 +8,7 @@ use rulemill::inducer::{Format, Notation, Settings};
 use rulemill::writer::format_extension;
 use rulemill::{Induce, Induced, Lines};
 
-use crate::cli::flags::RunFlags;
+use crate::cli::flags::{RunFlags, choices};
 use crate::cli::report::{self, counted, grouped};
 use crate::cli::usage;
 
@@ -20,15 +20,11 @@ Examples:
   rulemill induce data-samples/carl-figure-7.txt -o grammar --per-pair results
   rulemill induce --source-trees de.ptb --target-trees en.ptb --lexicon lex.f2e --format jsonl";
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum GrammarFormat {
-    /// p, w and the rule, for reading
-    Table,
-    /// A JSON object for each rule
-    Jsonl,
-    /// Moses' rule table, which `parse` reads
-    Moses,
-}
+const FORMATS: [(&str, Format, &str); 3] = [
+    ("table", Format::Table, "p, w and the rule, for reading"),
+    ("jsonl", Format::Jsonl, "A JSON object for each rule"),
+    ("moses", Format::Moses, "Moses' rule table, which `parse` reads"),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum PlainSides {
@@ -44,8 +40,8 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// The grammar's format [default: jsonl if --output ends in .jsonl, or else table]
-    #[arg(long)]
-    format: Option<GrammarFormat>,
+    #[arg(long, value_parser = choices(&FORMATS))]
+    format: Option<Format>,
     /// Write every transfer rule and generalization, not the invertible grammar
     #[arg(long)]
     unfiltered: bool,
@@ -137,7 +133,9 @@ pub fn job(flags: &Flags, in_memory: Option<[Lines; 2]>) -> Result<Induce> {
     let mut job = flags.text.job(in_memory)?;
     job.lexicons = lines(&flags.controls.lexicon);
     job.settings = flags.controls.settings();
-    (job.unfiltered, job.format) = (flags.unfiltered, flags.format());
+    let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
+    job.format = flags.format.unwrap_or(if is_named_jsonl { Format::Jsonl } else { Format::Table });
+    job.unfiltered = flags.unfiltered;
     (job.output, job.per_pair) = (flags.output.clone(), flags.per_pair.clone());
     flags.run.guard(job.files(), (job.format == Format::Moses).then_some("extract"))?;
     Ok(job)
@@ -214,17 +212,6 @@ impl TextFlags {
             (true, false) => {
                 Err(usage("--plain names a side that is given as trees; name the other"))
             }
-        }
-    }
-}
-
-impl Flags {
-    fn format(&self) -> Format {
-        match self.format {
-            Some(GrammarFormat::Jsonl) => Format::Jsonl,
-            Some(GrammarFormat::Moses) => Format::Moses,
-            None if format_extension(self.output.as_deref()) == "jsonl" => Format::Jsonl,
-            Some(GrammarFormat::Table) | None => Format::Table,
         }
     }
 }

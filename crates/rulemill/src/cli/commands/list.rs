@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use rulemill::{List, Listing};
 
-use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags};
+use crate::cli::flags::{CorpusFlags, KindFlags, RuleKind, RunFlags, choices};
 use crate::cli::report;
 
 const EXAMPLES: &str = "\
@@ -14,14 +14,16 @@ Examples:
   rulemill list --kind tree --align align.gz
   rulemill list --kind minimal --labels unique --bitext data-samples/paper.txt";
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Kind {
-    Tree,
-    Minimal,
-    Phrase,
-    Hiero,
-    Ghkm,
-}
+/// A kind of rule, or the tree.
+type Listed = Option<RuleKind>;
+
+const KINDS: [(&str, Listed, &str); 5] = [
+    ("tree", None, ""),
+    ("minimal", Some(RuleKind::Minimal), ""),
+    ("phrase", Some(RuleKind::Phrase), ""),
+    ("hiero", Some(RuleKind::Hiero), ""),
+    ("ghkm", Some(RuleKind::Ghkm), ""),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Labels {
@@ -38,8 +40,8 @@ pub struct Flags {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The decomposition tree, or a kind of rule
-    #[arg(long, default_value = "minimal")]
-    kind: Kind,
+    #[arg(long, default_value = "minimal", value_parser = choices(&KINDS))]
+    kind: Listed,
     /// What nonterminals are called
     #[arg(long, default_value = "plain")]
     labels: Labels,
@@ -52,15 +54,8 @@ pub struct Flags {
 }
 
 pub fn listing(flags: &Flags) -> Listing {
-    let kind = match flags.kind {
-        Kind::Tree => None,
-        Kind::Minimal => Some(RuleKind::Minimal),
-        Kind::Phrase => Some(RuleKind::Phrase),
-        Kind::Hiero => Some(RuleKind::Hiero),
-        Kind::Ghkm => Some(RuleKind::Ghkm),
-    };
     let mut listing = Listing::default();
-    listing.kind = kind.map(|kind| flags.limits.settings(kind));
+    listing.kind = flags.kind.map(|kind| flags.limits.settings(kind));
     listing.unique_labels = flags.labels == Labels::Unique;
     listing
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 use rulemill::parser::{Coverage, Error, Grammar, Options, Status, parse_corpus, train};
 use rulemill::{Input, LinkUse, Runner, Side};
 
-use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::flags::{CorpusFlags, RunFlags, choices};
 use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
@@ -17,13 +17,14 @@ Examples:
   rulemill parse --grammar rules.gz --backoff --source fr --target en --align align -o parses.jsonl
   rulemill parse --grammar rules.gz --source fr --target en --align align --em 5 -o better.gz";
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Master {
-    /// For each pair, the side with more unlinked words
-    Auto,
-    Source,
-    Target,
-}
+/// Under its own name, `Option` would make the flag optional.
+type Master = Option<Side>;
+
+const MASTERS: [(&str, Master, &str); 3] = [
+    ("auto", None, "For each pair, the side with more unlinked words"),
+    ("source", Some(Side::Source), ""),
+    ("target", Some(Side::Target), ""),
+];
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -52,7 +53,7 @@ pub struct Flags {
     #[arg(long)]
     unguided: bool,
     /// The language whose spans index the chart; it changes the chart's size, not the parses
-    #[arg(long, value_name = "SIDE", default_value = "auto")]
+    #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = choices(&MASTERS))]
     master: Master,
     /// Give up on a pair at this many chart items, or at 32 times as many attempted inferences
     #[arg(long, value_name = "N", default_value_t = Options::default().chart_limit, value_parser = value_parser!(u32).range(1..))]
@@ -88,11 +89,7 @@ impl Flags {
         let mut options = Options::default();
         (options.unguided, options.match_links) = (self.unguided, self.match_links);
         options.chart_limit = self.chart_limit;
-        options.master = match self.master {
-            Master::Auto => None,
-            Master::Source => Some(Side::Source),
-            Master::Target => Some(Side::Target),
-        };
+        options.master = self.master;
         options
     }
 }

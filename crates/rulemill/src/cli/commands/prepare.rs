@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Arg, Args};
 use rulemill::Prepare;
 
 use crate::cli::flags::{RawFlags, RunFlags, TextFlags};
@@ -17,7 +17,7 @@ Examples:
   rulemill prepare --source input.fr --lowercase -o input.words";
 
 #[derive(Debug, Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_args = adapt_flag)]
 pub struct Flags {
     /// Write lines of `source ||| target` here; `.gz` and `.zst` compress [default: standard output]
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["source_output", "target_output"])]
@@ -28,12 +28,23 @@ pub struct Flags {
     /// Write the target sentences here
     #[arg(long, value_name = "FILE", requires = "source_output")]
     target_output: Option<PathBuf>,
-    #[command(flatten)]
+    #[command(
+        flatten,
+        next_help_heading = "Text (plain or compressed; `-` is standard input; several files are read in turn)"
+    )]
     text: TextFlags,
     #[command(flatten)]
     raw: RawFlags,
     #[command(flatten)]
     pub run: RunFlags,
+}
+
+fn adapt_flag(flag: Arg) -> Arg {
+    match flag.get_id().as_str() {
+        "source" => flag.help("Source sentences, one a line. Without --target, this text alone is prepared, line for line"),
+        "bitext" => flag.help("Lines of `source ||| target`, or the same with a tab"),
+        _ => flag,
+    }
 }
 
 pub fn run(flags: &Flags) -> Result<()> {

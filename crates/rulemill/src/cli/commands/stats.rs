@@ -8,7 +8,7 @@ use rulemill::writer::format_extension;
 use rulemill::writer::{Output, Row, StatisticsFormat, render_statistics};
 use rulemill::{JobFiles, Runner, Survey};
 
-use crate::cli::flags::{CorpusFlags, RunFlags};
+use crate::cli::flags::{CorpusFlags, RunFlags, choices};
 use crate::cli::report::{self, counted};
 use crate::cli::usage;
 
@@ -26,15 +26,17 @@ enum Kind {
     Ghkm,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Format {
-    Table,
-    Tsv,
-    Latex,
-    Json,
-    /// A page with charts, reordering patterns and the pairs of highest rank
-    Html,
-}
+const FORMATS: [(&str, StatisticsFormat, &str); 5] = [
+    ("table", StatisticsFormat::Table, ""),
+    ("tsv", StatisticsFormat::Tsv, ""),
+    ("latex", StatisticsFormat::Latex, ""),
+    ("json", StatisticsFormat::Json, ""),
+    (
+        "html",
+        StatisticsFormat::Html,
+        "A page with charts, reordering patterns and the pairs of highest rank",
+    ),
+];
 
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
@@ -46,8 +48,8 @@ pub struct Flags {
     #[arg(long, default_value = "minimal")]
     kind: Kind,
     /// How to write the tables [default: by the extension of --output, or else table]
-    #[arg(long)]
-    format: Option<Format>,
+    #[arg(long, value_parser = choices(&FORMATS))]
+    format: Option<StatisticsFormat>,
     /// What the tables call the corpus
     #[arg(long)]
     name: Option<String>,
@@ -76,14 +78,7 @@ pub fn format_for(path: &Path) -> StatisticsFormat {
 
 impl Flags {
     pub fn format(&self) -> StatisticsFormat {
-        match self.format {
-            None => self.output.as_deref().map(format_for).unwrap_or_default(),
-            Some(Format::Table) => StatisticsFormat::Table,
-            Some(Format::Tsv) => StatisticsFormat::Tsv,
-            Some(Format::Latex) => StatisticsFormat::Latex,
-            Some(Format::Html) => StatisticsFormat::Html,
-            Some(Format::Json) => StatisticsFormat::Json,
-        }
+        self.format.or(self.output.as_deref().map(format_for)).unwrap_or_default()
     }
 }
 

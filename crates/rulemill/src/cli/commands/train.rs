@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args};
 use rulemill::{LinkUse, Step, Train, TrainStep, Trained};
 
 use crate::cli::flags::{
     AlignerFlags, CorpusFlags, KindFlags, RawFlags, RuleKind, RunFlags, StepFlags, TableFlags,
+    choices,
 };
 use crate::cli::{report, usage};
 
@@ -18,6 +18,12 @@ Examples:
   rulemill train --tmx memory.tmx --source-lang fr --target-lang en --lowercase -o model
   rulemill train --kind ghkm --source fr --target-trees en.ptb --align links -o model";
 
+const KINDS: [(&str, RuleKind, &str); 3] = [
+    ("phrase", RuleKind::Phrase, ""),
+    ("hiero", RuleKind::Hiero, ""),
+    ("ghkm", RuleKind::Ghkm, ""),
+];
+
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES, mut_args = adapt_flag)]
 pub struct Flags {
@@ -25,7 +31,7 @@ pub struct Flags {
     #[arg(short, long, value_name = "FOLDER")]
     pub output: PathBuf,
     /// The kind of model
-    #[arg(long, default_value = "phrase", value_parser = kinds())]
+    #[arg(long, default_value = "phrase", value_parser = choices(&KINDS))]
     kind: RuleKind,
     /// A language model of the target language (ARPA or KenLM), for moses.ini to name
     #[arg(long, value_name = "FILE")]
@@ -58,11 +64,6 @@ fn adapt_flag(flag: Arg) -> Arg {
     }
 }
 
-fn kinds() -> impl TypedValueParser<Value = RuleKind> {
-    PossibleValuesParser::new(["phrase", "hiero", "ghkm"])
-        .try_map(|name| clap::ValueEnum::from_str(&name, false))
-}
-
 pub fn run(flags: &Flags) -> Result<()> {
     let (job, runner) = (job(flags)?, flags.steps.runner(&flags.run));
     let (part, pending) = (|work| job.run_part(work, &runner), |tasks| job.pending(tasks, &runner));
@@ -89,10 +90,12 @@ pub fn run(flags: &Flags) -> Result<()> {
 
 pub fn job(flags: &Flags) -> Result<Train> {
     let mut job = if flags.prepare || flags.raw.is_given() {
-        let text = flags.corpus.as_raw().ok_or_else(|| {
-            usage("raw text cannot have links or trees; leave out --prepare and the flags for raw text")
-        })?;
-        let mut prepare = flags.raw.job(&text)?;
+        if flags.corpus.fixes_words() {
+            return Err(usage(
+                "raw text cannot have links or trees; leave out --prepare and the flags for raw text",
+            ));
+        }
+        let mut prepare = flags.raw.job(&flags.corpus.text)?;
         prepare.corpus.pairs.clone_from(&flags.corpus.pairs);
         let mut job = Train::from_raw(prepare, &flags.output);
         job.table.input.corpus.options.swap_sides = flags.corpus.options().swap_sides;

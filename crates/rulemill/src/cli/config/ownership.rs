@@ -5,8 +5,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use rulemill::JobFiles;
-use rulemill::reader::{self, for_each_line};
+use rulemill::{JobFiles, Lines, reader};
 
 use crate::cli::usage;
 
@@ -83,10 +82,14 @@ fn maker(path: &Path) -> Option<&'static str> {
     }
     let mut lines: Vec<String> = Vec::new();
     // An error is the only way to stop reading, and an unreadable file has no known maker.
-    let _ = for_each_line::<Option<reader::Error>>(path, None, |_, line| {
-        lines.extend(Some(line.into()).filter(|line: &String| !line.trim().is_empty()));
-        if lines.len() < 2 { Ok(()) } else { Err(None) }
-    });
+    let _ = Lines::from(path).for_each::<Option<reader::Error>>(
+        None,
+        &Default::default(),
+        |_, line| {
+            lines.extend(Some(line.into()).filter(|line: &String| !line.trim().is_empty()));
+            if lines.len() < 2 { Ok(()) } else { Err(None) }
+        },
+    );
     maker_of_lines(&lines)
 }
 

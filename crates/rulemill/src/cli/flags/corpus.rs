@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use rulemill::reader::{Corpus, Files, LinkUse, Symmetrization};
 use rulemill::{Input, JobFiles, Side};
 
-use super::TextFlags;
+use super::choices;
 use crate::cli::usage;
 
 /// The flags that name files, each with those that it replaces in a config file.
@@ -35,19 +35,44 @@ enum Split {
     Unicode,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Heuristic {
-    Intersect,
-    Union,
-    GrowDiag,
-    GrowDiagFinal,
-    GrowDiagFinalAnd,
-    MosesGrow,
-    MosesGrowFinal,
-    MosesGrowFinalAnd,
-    MosesGrowDiag,
-    MosesGrowDiagFinal,
-    MosesGrowDiagFinalAnd,
+const HEURISTICS: [(&str, Symmetrization, &str); 11] = [
+    ("intersect", Symmetrization::Intersect, ""),
+    ("union", Symmetrization::Union, ""),
+    ("grow-diag", Symmetrization::GrowDiag, ""),
+    ("grow-diag-final", Symmetrization::GrowDiagFinal, ""),
+    ("grow-diag-final-and", Symmetrization::GrowDiagFinalAnd, ""),
+    ("moses-grow", Symmetrization::MosesGrow, ""),
+    ("moses-grow-final", Symmetrization::MosesGrowFinal, ""),
+    ("moses-grow-final-and", Symmetrization::MosesGrowFinalAnd, ""),
+    ("moses-grow-diag", Symmetrization::MosesGrowDiag, ""),
+    ("moses-grow-diag-final", Symmetrization::MosesGrowDiagFinal, ""),
+    ("moses-grow-diag-final-and", Symmetrization::MosesGrowDiagFinalAnd, ""),
+];
+
+/// The flags that raw text has too.
+#[derive(Debug, Args)]
+pub struct TextFlags {
+    /// Source sentences, one a line
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub source: Vec<PathBuf>,
+    /// Target sentences, one a line
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub target: Vec<PathBuf>,
+    /// Lines of `source ||| target [||| links]`, or the same with tabs
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    pub bitext: Vec<PathBuf>,
+    /// The encoding of files that are not Unicode, such as latin1 or gbk
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// Stop at the first bad pair
+    #[arg(long)]
+    pub strict: bool,
+    /// Stop when more than this share of the pairs is bad, such as 0.1 or 10%
+    #[arg(long, value_name = "SHARE", default_value = "0.1", value_parser = parse_share)]
+    pub max_bad: f64,
+    /// Keep each skipped pair, with its reason, as a line of JSON
+    #[arg(long, value_name = "FILE")]
+    pub rejects: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -55,18 +80,11 @@ enum Heuristic {
     next_help_heading = "Corpus (plain or compressed; `-` is standard input; several files are read in turn)"
 )]
 pub struct CorpusFlags {
-    /// Source sentences, one a line
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    source: Vec<PathBuf>,
-    /// Target sentences, one a line
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    target: Vec<PathBuf>,
+    #[command(flatten)]
+    pub text: TextFlags,
     /// Links: `i-j` lines, shared-task lines, or GIZA++'s A3.final
     #[arg(long, value_name = "FILE", num_args = 1..)]
     align: Vec<PathBuf>,
-    /// Lines of `source ||| target [||| links]`, or the same with tabs
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    bitext: Vec<PathBuf>,
     /// Source parse trees (Penn brackets or Moses XML), in place of --source
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["source", "target_trees"])]
     source_trees: Vec<PathBuf>,
@@ -77,8 +95,8 @@ pub struct CorpusFlags {
     #[arg(long, value_name = "FILE", num_args = 1..)]
     reverse_align: Vec<PathBuf>,
     /// How to combine --align and --reverse-align
-    #[arg(long, value_name = "HEURISTIC")]
-    symmetrize: Option<Heuristic>,
+    #[arg(long, value_name = "HEURISTIC", value_parser = choices(&HEURISTICS))]
+    symmetrize: Option<Symmetrization>,
     /// Which links to use: `sure` leaves out possible ones
     #[arg(long, value_name = "SET", default_value = "all")]
     links: LinkSet,
@@ -100,27 +118,15 @@ pub struct CorpusFlags {
     /// Exchange source and target, for the opposite translation direction
     #[arg(long)]
     swap_sides: bool,
-    /// The encoding of files that are not Unicode, such as latin1 or gbk
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
     /// Where words end: at space and tab, or at any Unicode space too
     #[arg(long, value_name = "SPACES", default_value = "ascii")]
     split: Split,
-    /// Stop at the first bad pair
-    #[arg(long)]
-    strict: bool,
-    /// Stop when more than this share of the pairs is bad, such as 0.1 or 10%
-    #[arg(long, value_name = "SHARE", default_value = "0.1", value_parser = parse_share)]
-    max_bad: f64,
-    /// Keep each skipped pair, with its reason, as a line of JSON
-    #[arg(long, value_name = "FILE")]
-    rejects: Option<PathBuf>,
     /// Pairs in memory, which Python gives in place of files.
     #[arg(skip)]
     pub pairs: Option<Arc<rulemill::Pairs>>,
 }
 
-pub(super) fn parse_share(text: &str) -> Result<f64, &'static str> {
+fn parse_share(text: &str) -> Result<f64, &'static str> {
     let share = text.strip_suffix('%').map_or_else(
         || text.parse(),
         |percent| percent.parse().map(|percent: f64| percent / 100.0),
@@ -134,10 +140,11 @@ pub(super) fn parse_share(text: &str) -> Result<f64, &'static str> {
 impl CorpusFlags {
     /// The source, target, bitext, align and reverse-align files.
     fn files(&self) -> [&[PathBuf]; 5] {
-        let sides = [(&self.source, &self.source_trees), (&self.target, &self.target_trees)];
+        let sides =
+            [(&self.text.source, &self.source_trees), (&self.text.target, &self.target_trees)];
         let [source, target] =
             sides.map(|(text, trees)| if trees.is_empty() { text } else { trees });
-        [source, target, &self.bitext, &self.align, &self.reverse_align]
+        [source, target, &self.text.bitext, &self.align, &self.reverse_align]
     }
 
     /// Whether any file is named, or there are pairs in memory.
@@ -147,7 +154,7 @@ impl CorpusFlags {
 
     /// For a command that may do without a corpus.
     pub fn job_files(&self) -> JobFiles {
-        JobFiles::default().reading(self.files().concat()).writing("rejects", &self.rejects)
+        JobFiles::default().reading(self.files().concat()).writing("rejects", &self.text.rejects)
     }
 
     pub fn input(&self) -> Result<Input> {
@@ -176,23 +183,15 @@ impl CorpusFlags {
         (corpus.options, corpus.link_use) = (self.options(), link_use);
         corpus.validate()?;
         let mut input = Input::from(corpus);
-        input.rejects.clone_from(&self.rejects);
+        input.rejects.clone_from(&self.text.rejects);
         Ok(input)
     }
 
-    /// The same files as raw text. `None` if there are links or trees, which raw text cannot have.
-    pub fn as_raw(&self) -> Option<TextFlags> {
-        let words_are_fixed =
-            [&self.align, &self.reverse_align, &self.source_trees, &self.target_trees];
-        words_are_fixed.iter().all(|files| files.is_empty()).then(|| TextFlags {
-            source: self.source.clone(),
-            target: self.target.clone(),
-            bitext: self.bitext.clone(),
-            encoding: self.encoding.clone(),
-            strict: self.strict,
-            max_bad: self.max_bad,
-            rejects: self.rejects.clone(),
-        })
+    /// Whether there are links or trees, which raw text cannot have.
+    pub fn fixes_words(&self) -> bool {
+        [&self.align, &self.reverse_align, &self.source_trees, &self.target_trees]
+            .iter()
+            .any(|files| !files.is_empty())
     }
 
     pub fn options(&self) -> rulemill::reader::Options {
@@ -204,23 +203,11 @@ impl CorpusFlags {
         options.swap_links = self.swap_links;
         options.swap_reverse_links = self.swap_reverse_links;
         options.swap_sides = self.swap_sides;
-        options.symmetrize = self.symmetrize.map(|heuristic| match heuristic {
-            Heuristic::Intersect => Symmetrization::Intersect,
-            Heuristic::Union => Symmetrization::Union,
-            Heuristic::GrowDiag => Symmetrization::GrowDiag,
-            Heuristic::GrowDiagFinal => Symmetrization::GrowDiagFinal,
-            Heuristic::GrowDiagFinalAnd => Symmetrization::GrowDiagFinalAnd,
-            Heuristic::MosesGrow => Symmetrization::MosesGrow,
-            Heuristic::MosesGrowFinal => Symmetrization::MosesGrowFinal,
-            Heuristic::MosesGrowFinalAnd => Symmetrization::MosesGrowFinalAnd,
-            Heuristic::MosesGrowDiag => Symmetrization::MosesGrowDiag,
-            Heuristic::MosesGrowDiagFinal => Symmetrization::MosesGrowDiagFinal,
-            Heuristic::MosesGrowDiagFinalAnd => Symmetrization::MosesGrowDiagFinalAnd,
-        });
-        options.encoding.clone_from(&self.encoding);
+        options.symmetrize = self.symmetrize;
+        options.encoding.clone_from(&self.text.encoding);
         options.split_unicode = self.split == Split::Unicode;
-        options.strict = self.strict;
-        options.max_bad = self.max_bad;
+        options.strict = self.text.strict;
+        options.max_bad = self.text.max_bad;
         options
     }
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use rulemill::{Cleaning, FileFormat, Prepare, RawFiles, Side};
 
-use super::corpus::parse_share;
+use super::TextFlags;
 use crate::cli::usage;
 
 /// Whether `flag` replaces the `key` of a config file, since both say where raw text is or goes.
@@ -52,35 +52,6 @@ impl FromArgMatches for FormatFlags {
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         FormatFlags::from_arg_matches(matches).map(|flags| *self = flags)
     }
-}
-
-/// The flags for raw text that every corpus has too. A command that has those fills this in.
-#[derive(Debug, Args)]
-#[command(
-    next_help_heading = "Text (plain or compressed; `-` is standard input; several files are read in turn)"
-)]
-pub struct TextFlags {
-    /// Source sentences, one a line. Without --target, this text alone is prepared, line for line
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    pub source: Vec<PathBuf>,
-    /// Target sentences, one a line
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    pub target: Vec<PathBuf>,
-    /// Lines of `source ||| target`, or the same with a tab
-    #[arg(long, value_name = "FILE", num_args = 1..)]
-    pub bitext: Vec<PathBuf>,
-    /// The encoding of files that are not Unicode, such as latin1 or gbk
-    #[arg(long, value_name = "NAME")]
-    pub encoding: Option<String>,
-    /// Stop at the first pair that cannot be read
-    #[arg(long)]
-    pub strict: bool,
-    /// Stop when more than this share of the pairs cannot be read, such as 0.1 or 10%
-    #[arg(long, value_name = "SHARE", default_value = "0.1", value_parser = parse_share)]
-    pub max_bad: f64,
-    /// Keep each pair that is left out, with its cause, as a line of JSON
-    #[arg(long, value_name = "FILE")]
-    pub rejects: Option<PathBuf>,
 }
 
 /// The flags that only raw text has.

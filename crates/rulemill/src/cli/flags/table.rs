@@ -2,20 +2,19 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 use rulemill::{Extract, Reordering, ReorderingModel, Significance, Smoothing};
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Smooth {
-    GoodTuring,
-    KneserNey,
-}
+use super::choices;
+
+const METHODS: [(&str, Smoothing, &str); 2] =
+    [("good-turing", Smoothing::GoodTuring, ""), ("kneser-ney", Smoothing::KneserNey, "")];
 
 #[derive(Debug, Args)]
 pub struct TableFlags {
     /// Discount the counts behind the two probabilities
-    #[arg(long, value_name = "METHOD")]
-    smooth: Option<Smooth>,
+    #[arg(long, value_name = "METHOD", value_parser = choices(&METHODS))]
+    smooth: Option<Smoothing>,
     /// Leave out rules with a lower count
     #[arg(long, value_name = "COUNT", value_parser = parse_count)]
     min_count: Option<f64>,
@@ -55,10 +54,7 @@ fn parse_count(text: &str) -> Result<f64, &'static str> {
 impl TableFlags {
     /// A reordering table is left without an output, for the command to name.
     pub fn apply(&self, job: &mut Extract) {
-        job.smoothing = self.smooth.map(|method| match method {
-            Smooth::GoodTuring => Smoothing::GoodTuring,
-            Smooth::KneserNey => Smoothing::KneserNey,
-        });
+        job.smoothing = self.smooth;
         job.pruning.min_count = self.min_count.unwrap_or(0.0);
         job.pruning.top = self.top;
         job.pruning.max_rank = self.max_rank;
