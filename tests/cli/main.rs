@@ -4,6 +4,7 @@
 //! asked for: `cargo test -- --ignored reference`.
 
 mod align;
+mod chains;
 mod config;
 mod diagnosis;
 mod docs;

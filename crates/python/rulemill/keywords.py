@@ -109,9 +109,13 @@ class LearnKeywords(_Corpus, total=False):
     work_dir: FilePath
 
 
-class AlignKeywords(LearnKeywords, total=False):
+class _Aligner(TypedDict, total=False):
     min_probability: float
     model: FilePath
+
+
+class AlignKeywords(LearnKeywords, _Aligner, total=False):
+    pass
 
 
 class RulesKeywords(_Limits, _Reading, total=False):
@@ -145,7 +149,7 @@ class ExtractKeywords(_Table, total=False):
     stats: FilePath
 
 
-class TrainKeywords(_Table, _Raw, total=False):
+class TrainKeywords(_Table, _Raw, _Aligner, total=False):
     output: FilePath
     kind: Literal["phrase", "hiero", "ghkm"]
     lm: FilePath
