@@ -5,9 +5,8 @@ use rulemill_bitext::{Pair, Structure};
 use super::interner::Interner;
 use super::packed::pack;
 use super::{CodedPair, LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE};
-use crate::SharedLexicon;
 use crate::hash::mix;
-use crate::lexicon::{EMPTY, StripedCounts, link_key};
+use crate::lexicon::{EMPTY, LinkCount, SharedLexicon, link_key};
 
 /// A slot in each cache: two of short words, two of long ones, and one of links with its stripes.
 const BYTES_PER_SLOT: usize = 2 * 16 + 2 * 32 + 2 * 16;
@@ -25,7 +24,7 @@ pub struct BatchEncoder {
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
-    striped: StripedCounts,
+    striped: Vec<Vec<LinkCount>>,
     keys: Vec<u64>,
     is_aligned: Vec<bool>,
 }
@@ -42,7 +41,7 @@ impl BatchEncoder {
             lines: Vec::new(),
             recent: vec![(0, 0); slots],
             evicted: Vec::new(),
-            striped: StripedCounts::default(),
+            striped: Vec::new(),
             keys: Vec::new(),
             is_aligned: Default::default(),
         }
@@ -82,13 +81,9 @@ impl BatchEncoder {
         self.lines.extend([(line >> 32) as u32, line as u32]);
         self.links.extend(links.iter().flat_map(|link| [link.source, link.target]));
         if let Some(syntax) = structure.syntax {
-            self.nodes.extend(
-                syntax
-                    .tree
-                    .nodes
-                    .iter()
-                    .flat_map(|node| [node.words.start, node.words.end, node.after]),
-            );
+            let nodes = syntax.tree.nodes.iter();
+            self.nodes
+                .extend(nodes.flat_map(|node| [node.words.start, node.words.end, node.after]));
         }
     }
 

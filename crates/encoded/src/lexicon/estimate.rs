@@ -2,7 +2,7 @@
 
 use rulemill_bitext::{Pair, Side};
 
-use super::footprint;
+use super::{LABELS, footprint};
 use crate::hash::{hash, mix};
 use crate::sketch::Sketch;
 
@@ -11,37 +11,30 @@ use crate::sketch::Sketch;
 pub struct LexiconEstimate {
     words: Sketch,
     links: Sketch,
-    hashes: [Vec<(u64, bool)>; 2],
+    hashes: [Vec<(u64, bool)>; 3],
 }
 
 impl LexiconEstimate {
     /// Adds a pair.
     pub fn add(&mut self, pair: &Pair<'_>) {
-        for (vocabulary, sentence) in
-            [pair.source, pair.target, pair.labels].into_iter().enumerate()
-        {
-            let words = sentence
-                .words()
-                .map(|word| (mix(hash(word.as_bytes()), vocabulary as u64), word.len() as u32));
-            let words = words.inspect(|&(hash, size)| self.words.add(hash, size));
-            match self.hashes.get_mut(vocabulary) {
-                Some(hashes) => drop(hashes.splice(.., words.map(|(hash, _)| (hash, false)))),
-                None => words.for_each(drop),
+        for (vocabulary, text) in [pair.source, pair.target, pair.labels].into_iter().enumerate() {
+            self.hashes[vocabulary].clear();
+            for word in text.words() {
+                let hash = mix(hash(word.as_bytes()), vocabulary as u64);
+                self.words.add(hash, word.len() as u32);
+                self.hashes[vocabulary].push((hash, false));
             }
         }
         for link in pair.structure.alignment.links() {
             let [source, target] = Side::BOTH.map(|side| {
-                self.hashes[side as usize].get_mut(link.on(side) as usize).map_or(
-                    0,
-                    |(hash, is_aligned)| {
-                        *is_aligned = true;
-                        *hash
-                    },
-                )
+                let word = self.hashes[side as usize].get_mut(link.on(side) as usize);
+                let Some((hash, is_aligned)) = word else { return 0 };
+                *is_aligned = true;
+                *hash
             });
             self.links.add(mix(source, target), 0);
         }
-        for &(hash, _) in self.hashes.iter().flatten().filter(|(_, is_aligned)| !is_aligned) {
+        for &(hash, _) in self.hashes[..LABELS].iter().flatten().filter(|(_, aligned)| !aligned) {
             self.links.add(mix(hash, 0), 0);
         }
     }

@@ -13,7 +13,7 @@ pub use self::estimate::LexiconEstimate;
 pub use self::links::LinkCount;
 use self::links::{BYTES_PER_LINK, LinkCounts};
 pub use self::shared::SharedLexicon;
-pub(crate) use self::shared::{SharedVocabulary, StripedCounts};
+pub(crate) use self::shared::SharedVocabulary;
 
 /// Vocabularies are kept in this order: source words, target words, labels.
 pub const LABELS: usize = 2;

@@ -51,10 +51,6 @@ impl SharedVocabulary {
     }
 }
 
-/// One thread's counts of links on their way to the lexicon, by stripe.
-#[derive(Debug, Default)]
-pub(crate) struct StripedCounts(Vec<Vec<LinkCount>>);
-
 /// A [`Lexicon`] while threads fill it.
 #[derive(Debug)]
 pub struct SharedLexicon {
@@ -94,17 +90,17 @@ impl SharedLexicon {
         })
     }
 
-    /// Adds counts of links, by key.
-    pub(crate) fn add_links(&self, counts: &[(u64, u64)], scratch: &mut StripedCounts) {
-        scratch.0.resize(STRIPES, Vec::new());
+    /// Adds counts of links, by key. `scratch` holds them by stripe on their way.
+    pub(crate) fn add_links(&self, counts: &[(u64, u64)], scratch: &mut Vec<Vec<LinkCount>>) {
+        scratch.resize(STRIPES, Vec::new());
         for &(key, count) in counts.iter().filter(|&&(_, count)| count > 0) {
-            scratch.0[self.hasher.stripe(key)].push(LinkCount { key, count });
+            scratch[self.hasher.stripe(key)].push(LinkCount { key, count });
         }
         // Threads that all began with the same stripe would follow each other through the locks.
         let first = counts.last().map_or(0, |last| self.hasher.stripe(last.0));
         let mut new_links = 0;
         for stripe in (first..STRIPES).chain(0..first) {
-            let counts = &mut scratch.0[stripe];
+            let counts = &mut scratch[stripe];
             if !counts.is_empty() {
                 new_links += lock(&self.stripes[stripe]).add(counts, self.hasher);
                 counts.clear();
@@ -120,7 +116,7 @@ impl SharedLexicon {
                 let mut all = lock(&self.vocabularies[vocabulary.min(LABELS)].all);
                 words.iter().for_each(|word| _ = all.intern(word));
             }
-            Block::Links(counts) => self.add_links(&counts, &mut StripedCounts::default()),
+            Block::Links(counts) => self.add_links(&counts, &mut Vec::new()),
         }
     }
 
