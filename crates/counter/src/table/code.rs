@@ -1,12 +1,8 @@
 //! How the symbols and counts of one table become bytes.
 
 use rulemill_bitext::{Side, Symbol, Symbols};
+use rulemill_encoded::{CodedPair, LABELS, Lexicon, append};
 use rulemill_extractor::{Kind, ReorderingModel};
-
-use super::bytes::append;
-use rulemill_encoded::CodedPair;
-use rulemill_encoded::LABELS;
-use rulemill_encoded::Lexicon;
 
 /// What one occurrence counts where counts are fractional. It is the least common multiple of 1 to
 /// 24, so common fractions are exact, and a side can still occur three billion times.
@@ -53,11 +49,6 @@ impl Code {
     /// For phrase pairs whose orientations are counted too, in the payload [`Oriented`](crate::Oriented).
     pub fn with_reordering(self, reordering: Option<ReorderingModel>) -> Code {
         Code { reordering, ..self }
-    }
-
-    /// Whether counts can be fractions.
-    pub fn has_fractions(&self) -> bool {
-        self.kind.has_fractions()
     }
 
     /// The side whose labels the nonterminals have, if any.

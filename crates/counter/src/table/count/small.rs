@@ -49,14 +49,39 @@ impl Window<'_> {
     }
 }
 
+/// Holds the links of one pair, in the order of the records.
 #[derive(Debug, Default)]
 pub(super) struct SmallSpeller {
-    links: PairLinks,
+    index: LinkIndex,
+    /// The byte of each link, followed by padding.
+    bytes: Vec<u8>,
+    /// The target position of each, modulo 256, if rules have gaps.
+    targets: Vec<u8>,
+    places: Vec<u32>,
 }
 
 impl SmallSpeller {
     pub fn start_pair(&mut self, alignment: &Alignment, code: &Code) {
-        self.links.assign(alignment, code.links_order());
+        self.index.assign(alignment);
+        self.bytes.clear();
+        self.targets.clear();
+        let links = alignment.links();
+        if code.links_order() == Side::Source {
+            self.bytes.extend(links.iter().map(|&link| to_byte(link)));
+            self.targets.extend(links.iter().map(|link| link.target as u8));
+            self.targets.extend_from_slice(&[0; LANES]);
+        } else {
+            self.places.clear();
+            let words = 0..alignment.words(Side::Target);
+            self.places.extend(words.map(|word| self.index.before(Side::Target, word)));
+            self.bytes.resize(links.len(), 0);
+            for &link in links {
+                let place = &mut self.places[link.target as usize];
+                self.bytes[*place as usize] = to_byte(link);
+                *place += 1;
+            }
+        }
+        self.bytes.extend_from_slice(&[0; LANES]);
     }
 
     /// Writes the head and the key of a small rule's record, and gives their length. `words`
@@ -92,7 +117,7 @@ impl SmallSpeller {
         bytes: &mut [u8; KEY_BYTES],
     ) -> Option<usize> {
         let sizes = |phrase: &Phrase| {
-            let links = self.links.index.within(Side::Source, phrase.source);
+            let links = self.index.within(Side::Source, phrase.source);
             [phrase.source.len() as usize, phrase.target.len() as usize, links as usize]
         };
         let mut left = sizes(&whole);
@@ -129,56 +154,15 @@ impl SmallSpeller {
         ends[1] = put_side(Side::Target, &mut window);
         wiring.iter().for_each(|&gap| window.put::<1>(&[gap as u8], 1));
         ends[2] = window.key_length();
-        self.links.put(whole, gaps, code.links_order(), &mut window);
+        self.put_links(whole, gaps, code.links_order(), &mut window);
         ends[3] = window.key_length();
         window.bytes[..SHORT_HEAD].copy_from_slice(&ends);
         Some(window.at.into())
     }
-}
-
-#[inline(always)]
-fn lanes(bytes: &[u8], first: usize) -> u8x16 {
-    u8x16::new(bytes[first..first + LANES].as_chunks().0[0])
-}
-
-/// The links of one pair, in the order of the records.
-#[derive(Debug, Default)]
-struct PairLinks {
-    index: LinkIndex,
-    /// The byte of each link, followed by padding.
-    bytes: Vec<u8>,
-    /// The target position of each, modulo 256, if rules have gaps.
-    targets: Vec<u8>,
-    places: Vec<u32>,
-}
-
-impl PairLinks {
-    fn assign(&mut self, alignment: &Alignment, order: Side) {
-        self.index.assign(alignment);
-        self.bytes.clear();
-        self.targets.clear();
-        let links = alignment.links();
-        if order == Side::Source {
-            self.bytes.extend(links.iter().map(|&link| to_byte(link)));
-            self.targets.extend(links.iter().map(|link| link.target as u8));
-            self.targets.extend_from_slice(&[0; LANES]);
-        } else {
-            self.places.clear();
-            let words = 0..alignment.words(Side::Target);
-            self.places.extend(words.map(|word| self.index.before(Side::Target, word)));
-            self.bytes.resize(links.len(), 0);
-            for &link in links {
-                let place = &mut self.places[link.target as usize];
-                self.bytes[*place as usize] = to_byte(link);
-                *place += 1;
-            }
-        }
-        self.bytes.extend_from_slice(&[0; LANES]);
-    }
 
     /// Writes the links of a small rule. With gaps, `order` is the source.
     #[inline(always)]
-    fn put<const N: usize>(
+    fn put_links<const N: usize>(
         &self,
         whole: Phrase,
         gaps: [Phrase; N],
@@ -213,4 +197,9 @@ impl PairLinks {
             start = gap.source.end;
         }
     }
+}
+
+#[inline(always)]
+fn lanes(bytes: &[u8], first: usize) -> u8x16 {
+    u8x16::new(bytes[first..first + LANES].as_chunks().0[0])
 }

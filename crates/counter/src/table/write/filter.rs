@@ -2,11 +2,9 @@
 
 use hashbrown::HashMap;
 use rulemill_bitext::{Entry, Sentence, Side, Symbol};
-
 use rulemill_encoded::hash::{hash, mix};
-use rulemill_encoded::link_key;
 use rulemill_encoded::sketch::Sketch;
-use rulemill_encoded::{Lexicon, Spelling};
+use rulemill_encoded::{Lexicon, Spelling, link_key};
 
 /// A word that the corpus lacks, and the second half of a single word's key.
 const NO_WORD: u32 = u32::MAX;
@@ -84,11 +82,8 @@ impl Filter {
     /// nonterminal. `pattern` is scratch space.
     pub(super) fn matches(&self, entry: &Entry, pattern: &mut Vec<Option<u32>>) -> bool {
         pattern.clear();
-        pattern.extend(
-            entry
-                .leaves(Side::Source)
-                .map(|symbol| if let Symbol::Word(word) = symbol { Some(word) } else { None }),
-        );
+        let word = |symbol| if let Symbol::Word(word) = symbol { Some(word) } else { None };
+        pattern.extend(entry.leaves(Side::Source).map(word));
         let mut rarest: Option<&[u32]> = None;
         for (position, word) in pattern.iter().enumerate() {
             let Some(word) = *word else { continue };

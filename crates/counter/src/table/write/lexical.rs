@@ -5,7 +5,7 @@ use rulemill_bitext::Side;
 use rulemill_encoded::prefetch::prefetch;
 use rulemill_encoded::{EMPTY, LinkCount, SymbolWeight, link_key};
 
-use super::SymbolTable;
+use super::symbols::SymbolTable;
 
 /// The links of one symbol within its rule.
 #[derive(Clone, Copy, Debug, Default)]

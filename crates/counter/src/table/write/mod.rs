@@ -49,7 +49,7 @@ impl<'a, P: Payload> SourceScorer<'a, P> {
             scorer: RuleScorer {
                 estimator: Estimator::new(smoothing, count_of_counts),
                 weigher: LexicalWeigher::new(symbols),
-                pruner: PhrasePruner::new(symbols.code, symbols.lexicon, selection),
+                pruner: PhrasePruner::new(symbols, selection),
                 rules: ScoredRules::new(symbols.code),
             },
         }
@@ -121,12 +121,8 @@ impl RuleScorer<'_> {
         };
         let count = self.estimator.adjusted_count(counts.rule, source.rules, target.rules);
         let (inverse, direct) = (count / counts.target, count / counts.source);
-        self.rules.push(
-            rule.key,
-            inverse_links,
-            counts,
-            Scores { inverse, direct, ..Scores::default() },
-        );
+        let scores = Scores { inverse, direct, ..Scores::default() };
+        self.rules.push(rule.key, inverse_links, counts, scores);
     }
 
     #[inline(never)]

@@ -5,15 +5,13 @@ use rulemill_bitext::{Side, Symbol};
 use rulemill_encoded::ScoredRule;
 use rulemill_significance::Tester;
 
-use super::Selection;
-use crate::table::Code;
-use rulemill_encoded::Lexicon;
+use super::selection::Selection;
+use super::symbols::SymbolTable;
 
 /// Applies `significance` and `words_only` on one thread.
 #[derive(Debug)]
 pub(super) struct PhrasePruner<'a> {
-    code: &'a Code,
-    lexicon: &'a Lexicon,
+    table: &'a SymbolTable<'a>,
     words_only: bool,
     tester: Option<Tester<'a>>,
     /// For each of the last rules, whether it stays.
@@ -22,21 +20,12 @@ pub(super) struct PhrasePruner<'a> {
 
 impl<'a> PhrasePruner<'a> {
     /// `None` if the selection has nothing for it to do.
-    pub fn new(
-        code: &'a Code,
-        lexicon: &'a Lexicon,
-        selection: Selection<'a>,
-    ) -> Option<PhrasePruner<'a>> {
+    pub fn new(table: &'a SymbolTable<'a>, selection: Selection<'a>) -> Option<PhrasePruner<'a>> {
         let Selection { pruning, index, .. } = selection;
         let tester = index.zip(pruning.significance).map(|(index, least)| index.tester(least));
         let words_only = pruning.words_only;
-        (words_only || tester.is_some()).then(|| PhrasePruner {
-            code,
-            lexicon,
-            words_only,
-            tester,
-            is_kept: Vec::new(),
-        })
+        let has_work = words_only || tester.is_some();
+        has_work.then(|| PhrasePruner { table, words_only, tester, is_kept: Vec::new() })
     }
 
     /// Tells for each rule whether it stays, and gives those that do their significance.
@@ -67,8 +56,8 @@ impl<'a> PhrasePruner<'a> {
 
     /// Whether each word starts with a letter, apart from single hyphens between such words.
     fn is_wordy(&self, side: Side, phrase: &[u32]) -> bool {
-        let text = |number: u32| match self.code.symbols(side)[number as usize] {
-            Symbol::Word(word) => self.lexicon.words(side).word(word),
+        let text = |number: u32| match self.table.code.symbols(side)[number as usize] {
+            Symbol::Word(word) => self.table.lexicon.words(side).word(word),
             _ => "",
         };
         let is_word = |&number: &u32| text(number).starts_with(char::is_alphabetic);

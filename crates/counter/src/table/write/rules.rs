@@ -254,16 +254,13 @@ impl RuleRun for ScoredRules<'_> {
     }
 
     fn has_fractions(&self) -> bool {
-        self.code.has_fractions()
+        self.code.kind.has_fractions()
     }
 
     fn read(&self, rule: &ScoredRule, entry: &mut Entry) {
         for (side, symbols) in Side::BOTH.into_iter().zip([&mut entry.source, &mut entry.target]) {
-            self.code.look_up(
-                side,
-                slice(self.symbols(side), &rule.symbols[side as usize]),
-                symbols,
-            );
+            let numbers = slice(self.symbols(side), &rule.symbols[side as usize]);
+            self.code.look_up(side, numbers, symbols);
         }
         entry.wiring.clear();
         let mut wiring = slice(&self.wiring, &rule.wiring);

@@ -8,7 +8,7 @@ use rulemill_bitext::{Entry, Side, Symbol};
 use rulemill_significance::{Index, Threshold};
 use serde::{Deserialize, Serialize};
 
-use super::Filter;
+use super::filter::Filter;
 use crate::table::Code;
 use crate::table::record::{Record, Value};
 use crate::table::sort::Group;
