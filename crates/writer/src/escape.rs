@@ -37,12 +37,9 @@ pub(crate) fn controls(text: &str) -> Cow<'_, str> {
 
 /// As Moses' tokenizer escapes these three. `&` stays, so escaped text is not escaped again.
 pub(crate) fn moses(text: &str) -> Cow<'_, str> {
-    replace(text, |character| {
-        if matches!(character, '|' | '[' | ']') {
-            Some(entity(character))
-        } else {
-            control(character)
-        }
+    replace(text, |character| match character {
+        '|' | '[' | ']' => Some(entity(character)),
+        _ => control(character),
     })
 }
 
@@ -80,7 +77,7 @@ pub(crate) fn indexed_label(text: &str) -> Cow<'_, str> {
 }
 
 /// For labels beside brackets.
-pub(crate) fn fragment_label(text: &str) -> Cow<'_, str> {
+pub fn fragment_label(text: &str) -> Cow<'_, str> {
     replace(text, |character| match character {
         '(' => Some("-LRB-".into()),
         ')' => Some("-RRB-".into()),

@@ -46,14 +46,14 @@ pub use table::Format;
 #[doc(hidden)]
 pub use {
     compress::format_extension,
-    escape::unescape_moses,
+    escape::{fragment_label, unescape_moses},
     json::json_line,
     links::LinkLine,
     list::{Labels, ListWriter},
     moses_ini::{MosesIni, Search},
+    number::Number,
     reordering::ReorderingScores,
-    rule::{FragmentToken, put_fragment_rule},
-    rule::{JsonRule, JsonSide, MosesLine, Number},
+    rule::{FragmentText, JsonRule, JsonSide, MosesLine, Notation},
     sink::Sink,
     table::{MosesTable, TableWriter},
     words::{WORD_TABLE_SPELLING, read_table_word, write_translation},

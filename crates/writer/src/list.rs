@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 
-use rulemill_bitext::{Item, Layout, Link, ListedRule, Pair, Rule, Side, Span, Syntax, Token};
+use rulemill_bitext::{Item, Layout, Link, ListedRule, Pair, Rule, Side, Span};
 use rulemill_factorizer::Tree;
 
 use crate::escape;
 use crate::json::{put_span, put_spans, put_string, separate};
 use crate::number::put_integer;
-use crate::rule::JsonRule;
-use crate::table::{FragmentText, Notation};
+use crate::rule::{FragmentText, JsonRule, Notation, token};
 
 /// What the nonterminals of listed rules are called.
 #[derive(Clone, Copy, Debug)]
@@ -149,12 +148,7 @@ impl ListWriter {
         listed.lhs = self.labels.label(rule.whole.node).into();
         [listed.source, listed.target] = Side::BOTH.map(|side| {
             let mut tokens = Vec::new();
-            self.walk(rule, side, |text, index| {
-                tokens.push(match index {
-                    None => Token::Word(text.into()),
-                    Some(index) => Token::Nonterminal { label: text.into(), index },
-                })
-            });
+            self.walk(rule, side, |text, index| tokens.push(token(text, index)));
             tokens
         });
         (listed.links, listed.whole, listed.gaps) =
@@ -184,16 +178,7 @@ impl ListWriter {
     }
 
     fn fragment(&mut self, pair: &Pair<'_>, rule: &Rule<'_>) -> Option<Cow<'_, str>> {
-        self.spell_fragment(rule, pair.structure.syntax.filter(|_| self.is_syntactic)?);
-        Some(String::from_utf8_lossy(&self.fragment))
-    }
-
-    /// Ends the line. `is_capped` says that the pair had too many attachments to list.
-    pub fn end_rules(&mut self, is_capped: bool, text: &mut Vec<u8>) {
-        text.extend_from_slice(if is_capped { b"],\"capped\":true}\n" } else { b"]}\n" });
-    }
-
-    fn spell_fragment(&mut self, rule: &Rule<'_>, syntax: Syntax<'_>) {
+        let syntax = pair.structure.syntax.filter(|_| self.is_syntactic)?;
         let ListWriter { layout, words, labels, numbers, fragment, .. } = self;
         numbers.clear();
         numbers.resize(rule.gaps.len(), 0);
@@ -213,6 +198,12 @@ impl ListWriter {
         layout.walk_fragment(rule, syntax, |item| put(&mut text, syntax.side, item));
         text.start_string();
         layout.walk(rule, syntax.side.other(), |item| put(&mut text, syntax.side.other(), item));
+        Some(String::from_utf8_lossy(fragment))
+    }
+
+    /// Ends the line. `is_capped` says that the pair had too many attachments to list.
+    pub fn end_rules(&mut self, is_capped: bool, text: &mut Vec<u8>) {
+        text.extend_from_slice(if is_capped { b"],\"capped\":true}\n" } else { b"]}\n" });
     }
 
     fn assign_labels(&mut self, pair: &Pair<'_>, labels: Labels<'_>) {

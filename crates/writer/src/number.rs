@@ -7,8 +7,6 @@ use std::sync::LazyLock;
 
 use rulemill_encoded::append;
 
-use crate::rule::Number;
-
 const DIGITS: i32 = 6;
 /// The decimal exponents that have a [`Shape`].
 const EXPONENTS: RangeInclusive<i32> = -291..=19;
@@ -65,6 +63,25 @@ impl Shape {
 }
 
 static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| EXPONENTS.map(Shape::new).collect());
+
+/// A score or a count: an `f64`, which gets six digits, or a text that is a number already.
+pub trait Number {
+    /// Appends the number.
+    fn put(self, text: &mut Vec<u8>);
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn put(self, text: &mut Vec<u8>) {
+        put_number(text, self);
+    }
+}
+
+impl Number for &str {
+    fn put(self, text: &mut Vec<u8>) {
+        text.extend_from_slice(self.as_bytes());
+    }
+}
 
 /// A number that is seldom whole. It is written as any `f64`, but sooner.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rulemill_bitext::{Link, Side};
 use rulemill_reader::{FragmentLine, FragmentPart, TableFormat, TableLine, TableSymbol};
-use rulemill_writer::{FragmentToken, JsonRule, MosesLine, put_fragment_rule};
+use rulemill_writer::{FragmentText, JsonRule, MosesLine, Notation, fragment_label};
 
 use super::{Line, Mistake, rounded};
 use crate::Grammar;
@@ -176,29 +176,38 @@ pub(super) fn write_jsonl(grammar: &Grammar, line: &Line<'_>) -> Vec<u8> {
 }
 
 pub(super) fn write_fragment(grammar: &Grammar, line: &Line<'_>, tree_side: Side) -> Vec<u8> {
-    let gap_numbers = gap_numbers(line, tree_side);
-    let leaves = |side: Side| {
-        let numbered = line.sides[side as usize].iter().zip(&gap_numbers[side as usize]);
-        numbered.map(move |(&symbol, &number)| match symbol {
-            Symbol::Word(word) => FragmentToken::Word(grammar.word(side, word)),
+    let (gap_numbers, mut text) = (gap_numbers(line, tree_side), Vec::new());
+    let leaves = |side: Side| 0..line.sides[side as usize].len();
+    let put_leaf = |fragment: &mut FragmentText<'_>, side: Side, place: usize| {
+        let number = gap_numbers[side as usize][place];
+        match line.sides[side as usize][place] {
+            Symbol::Word(word) => fragment.word(grammar.word(side, word)),
             Symbol::Linked(category, _) | Symbol::Alone(category) => {
                 let label = grammar.categories.label(category, tree_side);
-                FragmentToken::Variable(number, label.unwrap_or_default())
+                fragment.variable(number, &fragment_label(label.unwrap_or_default()))
             }
-        })
+        }
     };
-    let mut tokens = vec![FragmentToken::Open(line.head[tree_side as usize].unwrap_or_default())];
+    let mut fragment = FragmentText::new(&mut text, Notation::Paper);
+    fragment.open(&fragment_label(line.head[tree_side as usize].unwrap_or_default()));
     let mut tree_leaves = leaves(tree_side);
-    let parts = line.fragment.into_iter().flat_map(|fragment| grammar.rules.parts(fragment));
-    tokens.extend(parts.filter_map(|part| match part {
-        FragmentPart::Open(label) => Some(FragmentToken::Open(label)),
-        FragmentPart::Leaf => tree_leaves.next(),
-        FragmentPart::Close => Some(FragmentToken::Close),
-    }));
+    for part in line.fragment.into_iter().flat_map(|fragment| grammar.rules.parts(fragment)) {
+        match part {
+            FragmentPart::Open(label) => fragment.open(&fragment_label(label)),
+            FragmentPart::Leaf => {
+                if let Some(place) = tree_leaves.next() {
+                    put_leaf(&mut fragment, tree_side, place);
+                }
+            }
+            FragmentPart::Close => fragment.close(),
+        }
+    }
     // A rule without inner nodes still has all its leaves.
-    tokens.extend(tree_leaves.chain([FragmentToken::Close, FragmentToken::Arrow]));
-    tokens.extend(leaves(tree_side.other()));
-    let ([probability, count], mut text) = (numbers(line), Vec::new());
-    put_fragment_rule(&mut text, &tokens, [&probability[..]], &links(line), [&count[..]; 3]);
+    tree_leaves.for_each(|place| put_leaf(&mut fragment, tree_side, place));
+    fragment.close();
+    fragment.start_string();
+    leaves(tree_side.other()).for_each(|place| put_leaf(&mut fragment, tree_side.other(), place));
+    let [probability, count] = numbers(line);
+    fragment.finish([&probability[..]], &links(line), [&count[..]; 3]);
     text
 }

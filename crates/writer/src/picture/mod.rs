@@ -6,7 +6,7 @@ mod graph_svg;
 mod svg;
 mod terminal;
 
-use rulemill_bitext::{Item, Layout, OwnedPair, Side};
+use rulemill_bitext::{Item, Layout, OwnedPair, Phrase, Side};
 use rulemill_extractor::Extractor;
 use rulemill_factorizer::{Factorizer, Tree};
 
@@ -23,6 +23,8 @@ pub struct Picture<'a> {
     /// By node.
     labels: Vec<String>,
     depths: Vec<usize>,
+    /// The levels of the tree below each node.
+    heights: Vec<usize>,
 }
 
 impl<'a> Picture<'a> {
@@ -47,7 +49,12 @@ impl<'a> Picture<'a> {
             tree.children_from_right(node)
                 .for_each(|child| depths[child as usize] = depths[node as usize] + 1);
         }
-        Some(Picture { pair, labels: unique_labels(&tree), tree, depths })
+        let mut heights = vec![0; depths.len()];
+        for node in 0..heights.len() {
+            let children = tree.children_from_right(node as u32);
+            heights[node] = children.map(|child| heights[child as usize] + 1).max().unwrap_or(0);
+        }
+        Some(Picture { pair, labels: unique_labels(&tree), tree, depths, heights })
     }
 
     /// For a terminal that is `columns` wide. If the source words do not fit, numbers stand for them.
@@ -70,12 +77,8 @@ impl<'a> Picture<'a> {
 
     /// The words of a side; for links alone, their positions.
     fn words(&self, side: Side) -> Vec<String> {
-        let word = |position: u32| {
-            self.pair.words[side as usize]
-                .get(position as usize)
-                .cloned()
-                .unwrap_or_else(|| position.to_string())
-        };
+        let words = &self.pair.words[side as usize];
+        let word = |at: u32| words.get(at as usize).cloned().unwrap_or_else(|| at.to_string());
         (0..self.pair.alignment.words(side)).map(word).collect()
     }
 
@@ -83,28 +86,25 @@ impl<'a> Picture<'a> {
     fn rules(&self) -> Vec<(u32, String)> {
         let (mut rules, mut layout) = (Vec::new(), Layout::default());
         let words = Side::BOTH.map(|side| self.words(side));
+        let label = |phrase: &Phrase| &self.labels[phrase.node as usize];
         Extractor::default().extract((&self.pair.alignment).into(), |rule| {
             layout.start_rule(rule);
             let [source, target] = Side::BOTH.map(|side| {
                 let mut symbols: Vec<String> = Vec::new();
                 layout.walk(rule, side, |item| match item {
-                    Item::Words(span) => symbols.extend(
-                        words[side as usize][span.range()]
-                            .iter()
-                            .map(|word| escape::moses(word).into()),
-                    ),
-                    Item::Gap(index) => symbols.push(format!(
-                        "[{}]",
-                        self.labels[rule.gaps[index as usize].node as usize]
-                    )),
+                    Item::Words(span) => {
+                        let run = &words[side as usize][span.range()];
+                        symbols.extend(run.iter().map(|word| escape::moses(word).into()))
+                    }
+                    Item::Gap(nth) => {
+                        symbols.push(format!("[{}]", label(&rule.gaps[nth as usize])))
+                    }
                     Item::Open(_) | Item::Close => {}
                 });
                 symbols.join(" ")
             });
-            rules.push((
-                rule.whole.node,
-                format!("{} → {source} ||| {target}", self.labels[rule.whole.node as usize]),
-            ));
+            rules
+                .push((rule.whole.node, format!("{} → {source} ||| {target}", label(&rule.whole))));
         });
         rules
     }

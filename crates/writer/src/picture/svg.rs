@@ -113,10 +113,8 @@ impl Canvas<'_> {
             ));
         }
         for link in self.picture.pair.alignment.links() {
-            let (x, y) = (
-                self.x(link.source) + (CELL - LINK_SIZE) / 2.0,
-                self.y(link.target) + (CELL - LINK_SIZE) / 2.0,
-            );
+            let inset = (CELL - LINK_SIZE) / 2.0;
+            let (x, y) = (self.x(link.source) + inset, self.y(link.target) + inset);
             self.shapes.push(format!(
                 "<rect x=\"{x}\" y=\"{y}\" width=\"{LINK_SIZE}\" height=\"{LINK_SIZE}\"/>"
             ));
@@ -125,10 +123,10 @@ impl Canvas<'_> {
 
     /// A box lies a little inside its parent, as far as there is room, so that both show.
     fn boxes(&mut self) {
-        let heights = self.heights();
         for node in self.picture.tree.preorder() {
             let phrase = self.picture.tree.phrase(node);
-            let inset = INSET * INSET_LEVELS.saturating_sub(heights[node as usize]) as f64;
+            let inset =
+                INSET * INSET_LEVELS.saturating_sub(self.picture.heights[node as usize]) as f64;
             let (x, y) = (self.x(phrase.source.start) + inset, self.y(phrase.target.start) + inset);
             let [width, height] =
                 Side::BOTH.map(|side| f64::from(phrase.on(side).len()) * CELL - 2.0 * inset);
@@ -139,24 +137,9 @@ impl Canvas<'_> {
         }
     }
 
-    /// For each node, the levels of the tree below it.
-    fn heights(&self) -> Vec<usize> {
-        let mut heights = vec![0; self.picture.labels.len()];
-        for node in 0..heights.len() {
-            heights[node] = self
-                .picture
-                .tree
-                .children_from_right(node as u32)
-                .map(|child| heights[child as usize] + 1)
-                .max()
-                .unwrap_or(0);
-        }
-        heights
-    }
-
     /// Draws the tree from `top` down, and gives its bottom edge.
     fn tree(&mut self, top: f64) -> f64 {
-        let (tree, heights) = (&self.picture.tree, self.heights());
+        let Picture { tree, heights, .. } = self.picture;
         let centre = |node: u32| {
             let source = tree.phrase(node).source;
             (

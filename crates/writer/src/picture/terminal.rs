@@ -99,38 +99,25 @@ fn matrix(picture: &Picture<'_>, boxes: &[Phrase], columns: usize) -> Vec<String
         heads.iter().zip(&widths).map(|(head, &width)| format!(" {}", centred(head, width)));
     lines.push(" ".repeat(margin) + &cells.collect::<String>());
 
+    let links = picture.pair.alignment.links();
+    let width = |column: usize| widths.get(column).copied().unwrap_or(0);
     for (row, corners) in corners(picture, boxes).into_iter().enumerate() {
-        let width = |column: usize| widths.get(column).copied().unwrap_or(0);
-        let border = corners.iter().enumerate().map(|(column, &corner)| {
-            format!(
-                "{}{}",
-                CORNERS[corner],
-                (if corner & RIGHT == 0 { " " } else { "─" }).repeat(width(column))
-            )
-        });
-        lines.push(" ".repeat(margin) + &border.collect::<String>());
+        let mut border = " ".repeat(margin);
+        for (column, &corner) in corners.iter().enumerate() {
+            border.push(CORNERS[corner]);
+            border += &(if corner & RIGHT == 0 { " " } else { "─" }).repeat(width(column));
+        }
+        lines.push(border);
         let Some(word) = rows.get(row) else { break };
-        let cells = corners.iter().enumerate().map(|(column, &corner)| {
-            let is_linked = picture
-                .pair
-                .alignment
-                .links()
-                .binary_search(&Link { source: column as u32, target: row as u32 })
-                .is_ok();
-            let mark = if column == widths.len() {
-                ""
-            } else if is_linked {
-                "■"
-            } else {
-                "·"
-            };
-            format!("{}{}", CORNERS[corner & DOWN], centred(mark, width(column)))
-        });
-        lines.push(format!(
-            "{}{word} {}",
-            " ".repeat(margin - 1 - word.width()),
-            cells.collect::<String>()
-        ));
+        let mut line = format!("{}{word} ", " ".repeat(margin - 1 - word.width()));
+        for (column, &corner) in corners.iter().enumerate() {
+            line.push(CORNERS[corner & DOWN]);
+            if let Some(&width) = widths.get(column) {
+                let link = Link { source: column as u32, target: row as u32 };
+                line += &centred(if links.binary_search(&link).is_ok() { "■" } else { "·" }, width);
+            }
+        }
+        lines.push(line);
     }
     lines
 }
@@ -141,18 +128,17 @@ fn corners(picture: &Picture<'_>, boxes: &[Phrase]) -> Vec<Vec<usize>> {
     let mut corners = vec![vec![0; columns]; rows];
     for phrase in boxes {
         let (across, down) = (phrase.source.range(), phrase.target.range());
-        for (row, column) in [down.start, down.end]
-            .into_iter()
-            .flat_map(|row| across.clone().map(move |column| (row, column)))
-        {
-            corners[row][column] |= RIGHT;
-            corners[row][column + 1] |= LEFT;
+        for column in across.clone() {
+            for row in [down.start, down.end] {
+                corners[row][column] |= RIGHT;
+                corners[row][column + 1] |= LEFT;
+            }
         }
-        for (row, column) in
-            down.flat_map(|row| [across.start, across.end].map(|column| (row, column)))
-        {
-            corners[row][column] |= DOWN;
-            corners[row + 1][column] |= UP;
+        for row in down {
+            for column in [across.start, across.end] {
+                corners[row][column] |= DOWN;
+                corners[row + 1][column] |= UP;
+            }
         }
     }
     corners

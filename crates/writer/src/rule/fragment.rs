@@ -1,43 +1,90 @@
-//! A line of a `fragment` table, for a rule that comes from no table's entry.
+//! A rule with its tree fragment: `VP(AUX("does") x0:VB) -> "ne" x0`, or as Travatar spells that.
 
 use rulemill_bitext::Link;
 
-use super::{Number, put_links, put_moses_fields};
-use crate::escape::fragment_label;
-use crate::table::{FragmentText, Notation};
+use super::moses::{put_links, put_moses_fields};
+use crate::json::put_string;
+use crate::number::{Number, put_integer};
 
-/// A piece of `VP(AUX("does") x0:VB) -> "ne" x0`.
-#[derive(Clone, Copy, Debug)]
-pub enum FragmentToken<'a> {
-    /// The start of a node, with its label.
-    Open(&'a str),
-    /// The end of a node.
-    Close,
-    /// A terminal.
-    Word(&'a str),
-    /// A nonterminal, with its number and its label.
-    Variable(u32, &'a str),
-    /// Between the tree and the string.
-    Arrow,
+/// How a fragment is spelled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Notation {
+    /// As Galley et al. do.
+    Paper,
+    /// As in Travatar's rule table.
+    Travatar,
 }
 
-/// Appends one line, without its end.
-pub fn put_fragment_rule<N: Number>(
-    text: &mut Vec<u8>,
-    tokens: &[FragmentToken<'_>],
-    scores: impl IntoIterator<Item = N>,
-    links: &[Link],
-    counts: impl IntoIterator<Item = N>,
-) {
-    let mut fragment = FragmentText::new(text, Notation::Paper);
-    for &token in tokens {
-        match token {
-            FragmentToken::Open(label) => fragment.open(&fragment_label(label)),
-            FragmentToken::Close => fragment.close(),
-            FragmentToken::Word(word) => fragment.word(word),
-            FragmentToken::Variable(nth, label) => fragment.variable(nth, &fragment_label(label)),
-            FragmentToken::Arrow => fragment.start_string(),
+/// Appends the two sides of a rule, token by token. Labels must be escaped already.
+pub struct FragmentText<'a> {
+    text: &'a mut Vec<u8>,
+    notation: Notation,
+    needs_space: bool,
+    is_in_string: bool,
+}
+
+impl<'a> FragmentText<'a> {
+    /// Starts the tree.
+    pub fn new(text: &'a mut Vec<u8>, notation: Notation) -> FragmentText<'a> {
+        FragmentText { text, notation, needs_space: false, is_in_string: false }
+    }
+
+    fn start_token(&mut self) {
+        if std::mem::replace(&mut self.needs_space, true) {
+            self.text.push(b' ');
         }
     }
-    put_moses_fields(text, scores, |text| put_links(text, links), counts);
+
+    /// The start of a node.
+    pub fn open(&mut self, label: &str) {
+        self.start_token();
+        self.text.extend_from_slice(label.as_bytes());
+        self.needs_space = self.notation == Notation::Travatar;
+        self.text.extend_from_slice(if self.needs_space { b" (" } else { b"(" });
+    }
+
+    /// The end of a node.
+    pub fn close(&mut self) {
+        self.text.extend_from_slice(if self.notation == Notation::Travatar { b" )" } else { b")" });
+    }
+
+    /// A terminal.
+    pub fn word(&mut self, word: &str) {
+        self.start_token();
+        match self.notation {
+            Notation::Paper => put_string(self.text, word),
+            // Travatar takes whatever stands between the outer quotes.
+            Notation::Travatar => [b"\"", word.as_bytes(), b"\""]
+                .iter()
+                .for_each(|part| self.text.extend_from_slice(part)),
+        }
+    }
+
+    /// A nonterminal.
+    pub fn variable(&mut self, number: u32, label: &str) {
+        self.start_token();
+        self.text.push(b'x');
+        put_integer(self.text, number.into());
+        if !self.is_in_string || self.notation == Notation::Travatar {
+            self.text.push(b':');
+            self.text.extend_from_slice(label.as_bytes());
+        }
+    }
+
+    /// Goes on from the tree to the string.
+    pub fn start_string(&mut self) {
+        let arrow = if self.notation == Notation::Travatar { " |||" } else { " ->" };
+        self.text.extend_from_slice(arrow.as_bytes());
+        self.is_in_string = true;
+    }
+
+    /// Adds the fields after the two sides, as the paper's notation has them.
+    pub fn finish<N: Number>(
+        self,
+        scores: impl IntoIterator<Item = N>,
+        links: &[Link],
+        counts: [N; 3],
+    ) {
+        put_moses_fields(self.text, scores, |text| put_links(text, links), counts);
+    }
 }

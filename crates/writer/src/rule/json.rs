@@ -2,9 +2,8 @@
 
 use rulemill_bitext::{Link, Side};
 
-use super::Number;
 use crate::json::{put_link, put_string, separate};
-use crate::number::put_integer;
+use crate::number::{Number, put_integer};
 
 /// Appends one object, field by field.
 pub struct JsonRule<'a>(&'a mut Vec<u8>);

@@ -5,27 +5,17 @@ mod fragment;
 mod json;
 mod moses;
 
-pub use self::fragment::{FragmentToken, put_fragment_rule};
+use rulemill_bitext::Token;
+
+pub use self::fragment::{FragmentText, Notation};
 pub use self::json::{JsonRule, JsonSide};
 pub use self::moses::MosesLine;
-pub(crate) use self::moses::{put_link, put_links, put_moses_fields};
-use crate::number::put_number;
+pub(crate) use self::moses::put_link;
 
-/// A score or a count: an `f64`, which gets six digits, or a text that is a number already.
-pub trait Number {
-    /// Appends the number.
-    fn put(self, text: &mut Vec<u8>);
-}
-
-impl Number for f64 {
-    #[inline(always)]
-    fn put(self, text: &mut Vec<u8>) {
-        put_number(text, self);
-    }
-}
-
-impl Number for &str {
-    fn put(self, text: &mut Vec<u8>) {
-        text.extend_from_slice(self.as_bytes());
+/// A word, or with an `index` the label of a nonterminal.
+pub(crate) fn token(text: &str, index: Option<u32>) -> Token {
+    match index {
+        None => Token::Word(text.into()),
+        Some(index) => Token::Nonterminal { label: text.into(), index },
     }
 }

@@ -2,8 +2,7 @@
 
 use rulemill_bitext::Link;
 
-use super::Number;
-use crate::number::put_integer;
+use crate::number::{Number, put_integer};
 
 /// Appends one line, token by token, without its end. Words and labels must be escaped already.
 pub struct MosesLine<'a>(&'a mut Vec<u8>);
@@ -75,7 +74,7 @@ impl<'a> MosesLine<'a> {
 
 /// ` ||| scores ||| links ||| counts`.
 #[inline(always)]
-pub(crate) fn put_moses_fields(
+pub(super) fn put_moses_fields(
     text: &mut Vec<u8>,
     scores: impl IntoIterator<Item: Number>,
     put_links: impl FnOnce(&mut Vec<u8>),
@@ -87,7 +86,7 @@ pub(crate) fn put_moses_fields(
     put_numbers(text, counts);
 }
 
-pub(crate) fn put_links(text: &mut Vec<u8>, links: &[Link]) {
+pub(super) fn put_links(text: &mut Vec<u8>, links: &[Link]) {
     links.iter().for_each(|&link| put_link(text, link));
 }
 

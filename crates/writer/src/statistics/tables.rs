@@ -1,5 +1,7 @@
 //! The cells of the statistics tables, whatever their format.
 
+use std::iter::once;
+
 use rulemill_survey::{Histogram, Statistics};
 
 use super::Row;
@@ -16,42 +18,21 @@ pub(super) struct Table {
 
 pub(super) fn all(rows: &[Row]) -> Vec<Table> {
     let cumulative = |key, title, histogram: fn(&Statistics) -> &Histogram, has_blanks| {
-        let values = (0..LAST_COLUMN).map(|value| value.to_string());
-        let header = ["corpus".into()]
-            .into_iter()
-            .chain(values)
-            .chain([format!(">={LAST_COLUMN}"), "max".into()])
-            .collect();
-        let lines = rows
-            .iter()
-            .map(|row| cumulative_line(&row.name, histogram(&row.statistics), has_blanks));
-        Table { key, title, lines: [header].into_iter().chain(lines).collect() }
+        let mut header = vec!["corpus".into()];
+        header.extend((0..LAST_COLUMN).map(|value| value.to_string()));
+        header.extend([format!(">={LAST_COLUMN}"), "max".into()]);
+        let line = |row: &Row| cumulative_line(&row.name, histogram(&row.statistics), has_blanks);
+        Table { key, title, lines: once(header).chain(rows.iter().map(line)).collect() }
     };
+    let rank = "Rule tokens by number of nonterminals (cumulative %)";
+    let source = "Rule tokens by number of source terminals (cumulative %)";
+    let target = "Rule tokens by number of target terminals (cumulative %)";
+    let pair_rank = "Linked pairs whose whole tree has at most this rank (%)";
     let mut tables = vec![
-        cumulative(
-            "rank",
-            "Rule tokens by number of nonterminals (cumulative %)",
-            |counts| &counts.rank,
-            true,
-        ),
-        cumulative(
-            "source_terminals",
-            "Rule tokens by number of source terminals (cumulative %)",
-            |counts| &counts.source_terminals,
-            true,
-        ),
-        cumulative(
-            "target_terminals",
-            "Rule tokens by number of target terminals (cumulative %)",
-            |counts| &counts.target_terminals,
-            true,
-        ),
-        cumulative(
-            "pair_rank",
-            "Linked pairs whose whole tree has at most this rank (%)",
-            |counts| &counts.pair_rank,
-            false,
-        ),
+        cumulative("rank", rank, |counts| &counts.rank, true),
+        cumulative("source_terminals", source, |counts| &counts.source_terminals, true),
+        cumulative("target_terminals", target, |counts| &counts.target_terminals, true),
+        cumulative("pair_rank", pair_rank, |counts| &counts.pair_rank, false),
     ];
     tables.extend(coverage(rows));
     tables.push(totals(rows));
@@ -73,7 +54,7 @@ fn cumulative_line(name: &str, histogram: &Histogram, has_blanks: bool) -> Vec<S
         }
     };
     let max = histogram.max().map_or(String::new(), |max| max.to_string());
-    [name.to_owned()].into_iter().chain((0..=LAST_COLUMN).map(cell)).chain([max]).collect()
+    once(name.to_owned()).chain((0..=LAST_COLUMN).map(cell)).chain([max]).collect()
 }
 
 /// The curves of Figures 9 and 10 of Galley et al. (2004), at each k where one of them rises. As
@@ -97,27 +78,20 @@ fn coverage(rows: &[Row]) -> Option<Table> {
         k == 1
             || curves.iter().any(|(_, curve)| curve.counts().get(k).is_some_and(|&count| count > 0))
     };
-    let header =
-        ["k".into()].into_iter().chain(curves.iter().map(|(name, _)| name.clone())).collect();
+    let header = once("k".into()).chain(curves.iter().map(|(name, _)| name.clone())).collect();
     let lines = (1..=highest.max(1)).filter(rises).map(|k| {
-        [k.to_string()]
-            .into_iter()
-            .chain(curves.iter().map(|(_, curve)| format!("{:.1}", percentage(curve, k))))
-            .collect()
+        let cells = curves.iter().map(|(_, curve)| format!("{:.1}", percentage(curve, k)));
+        once(k.to_string()).chain(cells).collect()
     });
     let title = "Trees and frontier nodes covered by rules of at most k expansions (%)";
-    Some(Table { key: "coverage", title, lines: [header].into_iter().chain(lines).collect() })
+    Some(Table { key: "coverage", title, lines: once(header).chain(lines).collect() })
 }
 
 fn totals(rows: &[Row]) -> Table {
     let header = ["corpus", "pairs", "skipped", "rules"].map(String::from).to_vec();
     let lines = rows.iter().map(|Row { name, statistics, .. }| {
-        vec![
-            name.clone(),
-            statistics.pairs.to_string(),
-            statistics.skipped.to_string(),
-            statistics.rules.to_string(),
-        ]
+        let counts = [statistics.pairs, statistics.skipped, statistics.rules];
+        once(name.clone()).chain(counts.map(|count| count.to_string())).collect()
     });
-    Table { key: "totals", title: "Totals", lines: [header].into_iter().chain(lines).collect() }
+    Table { key: "totals", title: "Totals", lines: once(header).chain(lines).collect() }
 }

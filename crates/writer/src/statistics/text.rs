@@ -8,12 +8,8 @@ use crate::escape;
 pub(super) fn aligned(tables: &[Table]) -> String {
     let render = |table: &Table| {
         let width = |column: usize| {
-            table
-                .lines
-                .iter()
-                .map(|line| escape::controls(&line[column]).width())
-                .max()
-                .unwrap_or(0)
+            let widths = table.lines.iter().map(|line| escape::controls(&line[column]).width());
+            widths.max().unwrap_or(0)
         };
         let mut text = format!("{}\n", table.title);
         for line in &table.lines {

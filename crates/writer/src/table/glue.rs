@@ -39,68 +39,70 @@ fn moses_rule(top: &str, body: &[Glued<'_>], score: &str) -> String {
     String::from_utf8_lossy(&text).into_owned()
 }
 
-pub(super) fn grammar(writer: &TableWriter<'_>, trees: &TreeLabels) -> String {
-    let known = writer.lexicon.labels();
-    let mut labels: Vec<&str> =
-        if writer.tree_side.is_some() { known.words().collect() } else { vec!["X"] };
-    labels.sort_unstable();
-    let mut lines = Vec::new();
-    match writer.format {
-        Format::Moses => {
-            // Moses' own choice: S beside X alone, and otherwise a row of Qs that is no label.
-            let mut top = String::from(if writer.tree_side.is_some() { "Q" } else { "S" });
-            while labels.contains(&top.as_str()) {
-                top.push('Q');
-            }
-            let mut rule = |body: &[Glued<'_>], score| lines.push(moses_rule(&top, body, score));
-            rule(&[Glued::Word("<s>")], "1");
-            rule(&[Glued::Gap(&top), Glued::Word("</s>")], "1");
-            if writer.tree_side == Some(Side::Target) {
-                let mut tops: Vec<&str> = trees.tops().map(|label| writer.label(label)).collect();
-                tops.sort_unstable();
-                for label in tops {
-                    rule(&[Glued::Word("<s>"), Glued::Gap(label), Glued::Word("</s>")], "1");
+impl TableWriter<'_> {
+    /// The rules with which the decoder joins the table's rules from left to right.
+    pub fn glue(&self, trees: &TreeLabels) -> String {
+        let known = self.lexicon.labels();
+        let mut labels: Vec<&str> =
+            if self.tree_side.is_some() { known.words().collect() } else { vec!["X"] };
+        labels.sort_unstable();
+        let mut lines = Vec::new();
+        match self.format {
+            Format::Moses => {
+                // Moses' own choice: S beside X alone, and otherwise a row of Qs that is no label.
+                let mut top = String::from(if self.tree_side.is_some() { "Q" } else { "S" });
+                while labels.contains(&top.as_str()) {
+                    top.push('Q');
+                }
+                let mut rule =
+                    |body: &[Glued<'_>], score| lines.push(moses_rule(&top, body, score));
+                rule(&[Glued::Word("<s>")], "1");
+                rule(&[Glued::Gap(&top), Glued::Word("</s>")], "1");
+                if self.tree_side == Some(Side::Target) {
+                    let mut tops: Vec<&str> = trees.tops().map(|label| self.label(label)).collect();
+                    tops.sort_unstable();
+                    for label in tops {
+                        rule(&[Glued::Word("<s>"), Glued::Gap(label), Glued::Word("</s>")], "1");
+                    }
+                }
+                // Source labels only constrain matching: what such rules build is X.
+                for label in if self.tree_side == Some(Side::Source) { vec!["X"] } else { labels } {
+                    rule(&[Glued::Gap(&top), Glued::Gap(label)], JOINING_SCORE);
                 }
             }
-            // Source labels only constrain matching: what such rules build is X.
-            for label in
-                if writer.tree_side == Some(Side::Source) { vec!["X"] } else { labels.clone() }
-            {
-                rule(&[Glued::Gap(&top), Glued::Gap(label)], JOINING_SCORE);
+            Format::Joshua => {
+                lines.push("[GOAL] ||| <s> ||| <s> ||| 0".into());
+                lines.extend(labels.iter().map(|label| {
+                    format!("[GOAL] ||| [GOAL,1] [{label},2] ||| [GOAL,1] [{label},2] ||| -1")
+                }));
+                lines.push("[GOAL] ||| [GOAL,1] </s> ||| [GOAL,1] </s> ||| 0".into());
             }
-        }
-        Format::Joshua => {
-            lines.push("[GOAL] ||| <s> ||| <s> ||| 0".into());
-            lines.extend(labels.iter().map(|label| {
-                format!("[GOAL] ||| [GOAL,1] [{label},2] ||| [GOAL,1] [{label},2] ||| -1")
-            }));
-            lines.push("[GOAL] ||| [GOAL,1] </s> ||| [GOAL,1] </s> ||| 0".into());
-        }
-        Format::Cdec => {
-            for label in labels {
-                lines.push(format!("[GOAL] ||| [{label},1] ||| [{label},1] ||| Glue=0"));
-                lines.push(format!(
-                    "[GOAL] ||| [GOAL,1] [{label},2] ||| [GOAL,1] [{label},2] ||| Glue=1"
-                ));
+            Format::Cdec => {
+                for label in labels {
+                    lines.push(format!("[GOAL] ||| [{label},1] ||| [{label},1] ||| Glue=0"));
+                    lines.push(format!(
+                        "[GOAL] ||| [GOAL,1] [{label},2] ||| [GOAL,1] [{label},2] ||| Glue=1"
+                    ));
+                }
             }
+            Format::Jsonl | Format::Fragment | Format::Travatar | Format::Tsv => {}
         }
-        Format::Jsonl | Format::Fragment | Format::Travatar | Format::Tsv => {}
+        lines.iter().flat_map(|line| [line, "\n"]).collect()
     }
-    lines.iter().flat_map(|line| [line, "\n"]).collect()
-}
 
-/// Lines of `label share`.
-pub(super) fn unknown_labels(writer: &TableWriter<'_>, trees: &TreeLabels) -> Vec<u8> {
-    let labels = trees.of_unknown_words().map(|(label, share)| (writer.label(label), share));
-    let mut labels: Vec<(&str, f64)> = labels.collect();
-    labels.sort_unstable_by_key(|&(label, _)| label);
-    // Given no label, Moses could not translate a sentence with an unknown word at all.
-    labels.extend(labels.is_empty().then_some(("X", 1.0)));
-    let mut text = Vec::new();
-    for (label, share) in labels {
-        text.extend([label, " "].concat().bytes());
-        put_number(&mut text, share);
-        text.push(b'\n');
+    /// The file that Moses' `unknown-lhs` names: lines of `label share`.
+    pub fn unknown_labels(&self, trees: &TreeLabels) -> Vec<u8> {
+        let labels = trees.of_unknown_words().map(|(label, share)| (self.label(label), share));
+        let mut labels: Vec<(&str, f64)> = labels.collect();
+        labels.sort_unstable_by_key(|&(label, _)| label);
+        // Given no label, Moses could not translate a sentence with an unknown word at all.
+        labels.extend(labels.is_empty().then_some(("X", 1.0)));
+        let mut text = Vec::new();
+        for (label, share) in labels {
+            text.extend([label, " "].concat().bytes());
+            put_number(&mut text, share);
+            text.push(b'\n');
+        }
+        text
     }
-    text
 }

@@ -8,7 +8,7 @@ use std::f64::consts::LN_10;
 
 use rulemill_bitext::{Entry, Link, Side, Symbol};
 
-use super::{Format, TableWriter, logarithm, source_index};
+use super::{Format, TableWriter, logarithm};
 use crate::number::{put_integer, put_number};
 use crate::rule::put_link;
 
@@ -39,24 +39,15 @@ pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<
     text.extend_from_slice(writer.head(entry).as_bytes());
     text.extend(b"] |||");
     for side in Side::BOTH {
-        let mut gaps = 0;
-        for symbol in entry.side(side) {
-            match *symbol {
-                Symbol::Word(word) => {
-                    text.push(b' ');
-                    text.extend_from_slice(writer.word(side, word).as_bytes());
-                }
-                Symbol::Gap(label) => {
-                    text.extend(b" [");
-                    text.extend_from_slice(writer.label(label).as_bytes());
-                    text.push(b',');
-                    put_integer(text, u64::from(source_index(entry, side, gaps)) + 1);
-                    text.push(b']');
-                    gaps += 1;
-                }
-                _ => {}
+        writer.walk(entry, side, |name, index| {
+            text.extend_from_slice(if index.is_some() { b" [" } else { b" " });
+            text.extend_from_slice(name.as_bytes());
+            if let Some(index) = index {
+                text.push(b',');
+                put_integer(text, index.into());
+                text.push(b']');
             }
-        }
+        });
         text.extend(b" |||");
     }
     for (score, name) in entry.scores.to_array().into_iter().zip(CDEC_FEATURES) {

@@ -1,24 +1,19 @@
 //! One JSON object for each rule, with the words exactly as they were read.
 
-use rulemill_bitext::{Entry, Side, Symbol};
+use rulemill_bitext::{Entry, Side};
 
-use super::{TableWriter, source_index};
+use super::TableWriter;
 use crate::rule::JsonRule;
 
 pub(super) fn write(writer: &mut TableWriter<'_>, entry: &Entry, text: &mut Vec<u8>) {
     let mut rule = JsonRule::new(text);
     rule.string("lhs", writer.head(entry));
     for side in Side::BOTH {
-        let mut gaps = 0;
         rule.side(side, |symbols| {
-            for symbol in entry.leaves(side) {
-                if let Symbol::Word(word) = symbol {
-                    symbols.word(writer.word(side, word));
-                } else if let Symbol::Gap(label) = symbol {
-                    symbols.nonterminal(writer.label(label), source_index(entry, side, gaps) + 1);
-                    gaps += 1;
-                }
-            }
+            writer.walk(entry, side, |text, index| match index {
+                None => symbols.word(text),
+                Some(index) => symbols.nonterminal(text, index),
+            })
         });
     }
     rule.links(&entry.links);

@@ -7,14 +7,13 @@ mod jsonl;
 mod moses;
 mod tsv;
 
-use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Token};
+use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry};
 use rulemill_encoded::{Lexicon, RuleRun, Spelling};
-use rulemill_extractor::TreeLabels;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::fragment::{FragmentText, Notation};
 pub use self::moses::MosesTable;
 use crate::escape;
+use crate::rule::{Notation, token};
 
 /// A format of rule tables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -111,36 +110,31 @@ impl<'a> TableWriter<'a> {
 
     /// The entry with its words, for a caller.
     pub fn worded(&self, entry: &Entry) -> TableEntry {
-        let tokens = |side: Side| {
-            let mut gaps = 0;
-            let tokens = entry.side(side).iter().filter_map(|&symbol| match symbol {
-                Symbol::Word(word) => Some(Token::Word(self.word(side, word).into())),
-                Symbol::Gap(label) => {
-                    gaps += 1;
-                    let index = source_index(entry, side, gaps - 1) + 1;
-                    Some(Token::Nonterminal { label: self.label(label).into(), index })
-                }
-                _ => None,
-            });
-            tokens.collect()
-        };
         let mut worded = TableEntry::default();
         worded.lhs = self.head(entry).into();
-        [worded.source, worded.target] = Side::BOTH.map(tokens);
+        [worded.source, worded.target] = Side::BOTH.map(|side| {
+            let mut tokens = Vec::new();
+            self.walk(entry, side, |text, index| tokens.push(token(text, index)));
+            tokens
+        });
         (worded.links, worded.scores, worded.counts) =
             (entry.links.clone(), entry.scores, entry.counts);
         worded.significance = entry.significance;
         worded
     }
 
-    /// The rules with which the decoder joins the table's rules from left to right.
-    pub fn glue(&self, labels: &TreeLabels) -> String {
-        glue::grammar(self, labels)
-    }
-
-    /// The file that Moses' `unknown-lhs` names.
-    pub fn unknown_labels(&self, labels: &TreeLabels) -> Vec<u8> {
-        glue::unknown_labels(self, labels)
+    /// Visits each word of a side, and each nonterminal's label with its index from 1.
+    #[inline]
+    fn walk(&self, entry: &Entry, side: Side, mut visit: impl FnMut(&str, Option<u32>)) {
+        let mut gaps = 0;
+        for &symbol in entry.side(side) {
+            if let Symbol::Word(word) = symbol {
+                visit(self.word(side, word), None);
+            } else if let Symbol::Gap(label) = symbol {
+                visit(self.label(label), Some(source_index(entry, side, gaps) + 1));
+                gaps += 1;
+            }
+        }
     }
 
     #[inline]

@@ -10,9 +10,9 @@ use rulemill_encoded::{RuleRun, ScoredRule, SymbolFacts, append, link_of_byte};
 use rulemill_extractor::OrientationCounts;
 
 use super::{TableWriter, moses_counts};
-use crate::number::Fraction;
+use crate::number::{Fraction, Number};
 use crate::reordering::ReorderingScores;
-use crate::rule::{MosesLine, Number, put_link};
+use crate::rule::{MosesLine, put_link};
 
 /// Up to this many symbols, with the end of the side, every position has one digit.
 const ONE_DIGIT_SYMBOLS: usize = 11;
