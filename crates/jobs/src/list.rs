@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use rulemill_bitext::{ListedRule, Pair};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::store::{Piece, PieceWriter, Store};
-use rulemill_extractor::{Extractor, GhkmOptions, Kind, MinimalOptions, Outcome, Unaligned};
+use rulemill_extractor::{GhkmOptions, Kind, MinimalOptions, Outcome, Unaligned};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::Tally;
-use rulemill_writer::{Compressor, Labels, ListWriter, Sink};
+use rulemill_writer::{Compressor, Labels, Sink};
 
-use crate::{Error, Input, JobFiles, Runner, Worker};
+use crate::{Error, Input, JobFiles, RuleFinder, Runner, Worker};
 
 /// A pair's line is many times as long as the pair.
 const BATCH_PAIRS: usize = 64;
@@ -115,10 +115,7 @@ impl BatchText<'_> {
 }
 
 struct Lister<'a, const NEEDS_WORDS: bool> {
-    listing: Listing,
-    factorizer: Factorizer,
-    extractor: Extractor,
-    writer: ListWriter,
+    finder: RuleFinder,
     text: BatchText<'a>,
     capped: u64,
 }
@@ -128,7 +125,8 @@ impl<const NEEDS_WORDS: bool> Worker for Lister<'_, NEEDS_WORDS> {
     const NEEDS_WORDS: bool = NEEDS_WORDS;
 
     fn add(&mut self, pair: &Pair<'_>) {
-        let Lister { listing, factorizer, extractor, writer, text, .. } = self;
+        let Lister { finder: RuleFinder { listing, factorizer, extractor, writer }, text, .. } =
+            self;
         let alignment = pair.structure.alignment;
         if listing.kind.is_none() {
             let tree = factorizer.factorize(alignment);
@@ -172,12 +170,14 @@ impl List {
 
     /// Writes a line for each good pair.
     pub fn run(&self, runner: &Runner) -> Result<Listed, Error> {
+        self.listing.validate(&self.input)?;
         self.files().check()?;
         self.write(Sink::create(self.output.as_deref())?, runner)
     }
 
     /// Like [`List::run`], but the lines go to `writer`, not to `output`.
     pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Listed, Error> {
+        self.listing.validate(&self.input)?;
         self.write(Sink::writer(&mut writer), runner)
     }
 
@@ -191,10 +191,9 @@ impl List {
     }
 
     fn write(&self, sink: Sink<'_>, runner: &Runner) -> Result<Listed, Error> {
-        self.listing.validate(&self.input)?;
         match self.listing.kind {
-            None => run::<false>(&self.input, self.listing, sink, runner),
-            Some(_) => run::<true>(&self.input, self.listing, sink, runner),
+            None => write::<false>(self, sink, runner),
+            Some(_) => write::<true>(self, sink, runner),
         }
     }
 }
@@ -219,9 +218,8 @@ pub fn list_to(
     List::new(input.clone(), listing).write_to(writer, runner)
 }
 
-fn run<const NEEDS_WORDS: bool>(
-    input: &Input,
-    listing: Listing,
+fn write<const NEEDS_WORDS: bool>(
+    List { input, listing, .. }: &List,
     mut output: Sink<'_>,
     runner: &Runner,
 ) -> Result<Listed, Error> {
@@ -229,10 +227,7 @@ fn run<const NEEDS_WORDS: bool>(
     let store = Store::new(None, runner.temp_dir.as_deref())?;
     store.allow(Budget::new(runner.memory, runner.threads)?.for_working(0).pieces);
     let new_worker = || Lister::<NEEDS_WORDS> {
-        listing,
-        factorizer: Factorizer::default(),
-        extractor: Extractor::new(listing.kind.unwrap_or_default()),
-        writer: ListWriter::default(),
+        finder: RuleFinder::new(*listing),
         text: BatchText {
             runner,
             store: &store,

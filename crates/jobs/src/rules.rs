@@ -10,22 +10,18 @@ use crate::{Error, Input, Listed, Listing, Runner, Worker};
 /// Finds the rules of one pair after another, on one thread.
 #[derive(Debug)]
 pub struct RuleFinder {
-    listing: Listing,
-    factorizer: Factorizer,
-    extractor: Extractor,
-    writer: ListWriter,
+    pub(crate) listing: Listing,
+    pub(crate) factorizer: Factorizer,
+    pub(crate) extractor: Extractor,
+    pub(crate) writer: ListWriter,
 }
 
 impl RuleFinder {
     /// A finder of the listing's kind of rule, or of minimal rules if it has none.
     pub fn new(listing: Listing) -> RuleFinder {
         let extractor = Extractor::new(listing.kind.unwrap_or_default());
-        RuleFinder {
-            listing,
-            factorizer: Factorizer::default(),
-            extractor,
-            writer: ListWriter::default(),
-        }
+        let (factorizer, writer) = Default::default();
+        RuleFinder { listing, factorizer, extractor, writer }
     }
 
     /// Gives `visit` each occurrence of a rule in `pair`.
