@@ -1,7 +1,5 @@
 //! Word links, and constant-time counts over them.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
 use crate::{Side, Span};
@@ -38,16 +36,9 @@ impl Link {
 }
 
 /// A link that points past the end of a sentence.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("link {}-{} is out of range", .0.source, .0.target)]
 pub struct OutOfRange(pub Link);
-
-impl fmt::Display for OutOfRange {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "link {}-{} is out of range", self.0.source, self.0.target)
-    }
-}
-
-impl std::error::Error for OutOfRange {}
 
 /// The lengths of two sentences and their links: in range, distinct, sorted by source then target.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

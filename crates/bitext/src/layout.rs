@@ -1,6 +1,6 @@
 //! Spells a [`Rule`] as two sequences of symbols and the links between them.
 
-use crate::{Alignment, Link, LinkIndex, Rule, Side, Span, Syntax};
+use crate::{Alignment, Link, LinkIndex, Phrase, Rule, Side, Span, Syntax};
 
 /// A stretch of one side of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,12 +46,8 @@ impl Layout {
         if rule.gaps.is_empty() {
             return;
         }
-        let gaps = rule.gaps.iter().zip(0..);
-        self.target_gaps.extend(gaps.map(|(gap, index)| TargetGap {
-            words: gap.target,
-            index,
-            removed: 0,
-        }));
+        let met = |(gap, index): (&Phrase, u32)| TargetGap { words: gap.target, index, removed: 0 };
+        self.target_gaps.extend(rule.gaps.iter().zip(0..).map(met));
         if !self.target_gaps.is_sorted_by_key(|gap| gap.words.start) {
             self.target_gaps.sort_unstable_by_key(|gap| gap.words.start);
         }

@@ -30,11 +30,8 @@ pub struct Shares {
 impl Budget {
     pub fn new(memory: u64, threads: usize) -> Result<Budget, Error> {
         if memory < LEAST {
-            return Err(Error::Memory {
-                what: "the program's buffers",
-                needed: LEAST,
-                is_lower_bound: false,
-            });
+            let what = "the program's buffers";
+            return Err(Error::Memory { what, needed: LEAST, is_lower_bound: false });
         }
         Ok(Budget { usable: memory - PROGRAM, threads: threads.max(1) })
     }
@@ -46,14 +43,10 @@ impl Budget {
 
     /// Fails unless `what`, whose whole size is `resident`, fits.
     pub fn require(&self, resident: u64, what: &'static str) -> Result<(), Error> {
-        match self.holds(resident) {
-            true => Ok(()),
-            false => Err(Error::Memory {
-                what,
-                needed: Budget::needed_for(resident),
-                is_lower_bound: false,
-            }),
+        if self.holds(resident) {
+            return Ok(());
         }
+        Err(Error::Memory { what, needed: Budget::needed_for(resident), is_lower_bound: false })
     }
 
     /// The least budget that [`Budget::holds`] `resident`.
@@ -82,10 +75,7 @@ impl Budget {
         let threads = (for_threads / (2 * THREAD_BUFFERS)).clamp(1, self.threads as u64);
         let per_thread =
             (for_threads / threads).saturating_sub(THREAD_BUFFERS).max(THREAD_BUFFERS / 4);
-        Shares {
-            threads: threads as usize,
-            per_thread: per_thread.try_into().unwrap_or(usize::MAX),
-            pieces,
-        }
+        let per_thread = per_thread.try_into().unwrap_or(usize::MAX);
+        Shares { threads: threads as usize, per_thread, pieces }
     }
 }

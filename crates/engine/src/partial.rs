@@ -42,20 +42,13 @@ impl PartialFile {
         };
         let partial = named(".rulemill-partial");
         loop {
-            let file = File::options()
-                .read(true)
-                .write(true)
-                .create(true)
-                .truncate(false)
-                .open(&partial)?;
+            let file = open_to_lock(&partial)?;
             match file.try_lock() {
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) if may_wait => file.lock()?,
                 Err(TryLockError::WouldBlock) => {
-                    return Err(io::Error::new(
-                        io::ErrorKind::WouldBlock,
-                        "another run is writing it",
-                    ));
+                    let message = "another run is writing it";
+                    return Err(io::Error::new(io::ErrorKind::WouldBlock, message));
                 }
                 Err(TryLockError::Error(_)) => {
                     let _ = fs::remove_file(&partial);
@@ -109,6 +102,11 @@ impl Drop for PartialFile {
         // Closing is not enough while a child that another thread has forked shares the file.
         let _ = self.file.unlock();
     }
+}
+
+/// Opens or makes a file. Its content stays, since another run may hold its lock.
+pub(crate) fn open_to_lock(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).open(path)
 }
 
 /// Where the symbolic links from `path` lead, whether or not a file is there yet.

@@ -30,17 +30,12 @@ pub struct ProgressReport<'a> {
 type WatchFunction = dyn Fn(&ProgressReport<'_>) + Send + Sync;
 
 /// The caller's function. It is wrapped so that a [`Runner`] stays unwind-safe, as released.
-pub(crate) struct Watcher(AssertUnwindSafe<Arc<WatchFunction>>);
+#[derive(Clone)]
+pub(crate) struct Watcher(Arc<AssertUnwindSafe<Box<WatchFunction>>>);
 
 impl Watcher {
     pub fn new(watch: impl Fn(&ProgressReport<'_>) + Send + Sync + 'static) -> Watcher {
-        Watcher(AssertUnwindSafe(Arc::new(watch)))
-    }
-}
-
-impl Clone for Watcher {
-    fn clone(&self) -> Watcher {
-        Watcher(AssertUnwindSafe(self.0.0.clone()))
+        Watcher(Arc::new(AssertUnwindSafe(Box::new(watch))))
     }
 }
 
@@ -79,13 +74,11 @@ impl Progress {
         let display = if !runner.shows_progress {
             Display::Hidden
         } else if std::io::stderr().is_terminal() {
-            let (bar, template) = match total {
-                Some(total) => (
-                    ProgressBar::new(total),
-                    "{prefix:8} [{bar:24}] {percent:>3}%  {msg}  ETA {eta}",
-                ),
-                None => (ProgressBar::no_length(), "{prefix:8} {spinner} {msg}"),
+            let template = match total {
+                Some(_) => "{prefix:8} [{bar:24}] {percent:>3}%  {msg}  ETA {eta}",
+                None => "{prefix:8} {spinner} {msg}",
             };
+            let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
             let style = ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             Display::Bar(bar.with_style(style.progress_chars("=> ")).with_prefix(phase.clone()))
@@ -123,11 +116,8 @@ impl Progress {
                 *due = Instant::now() + LOG_INTERVAL;
                 let outlook = self.total.filter(|_| done > 0).map_or(String::new(), |total| {
                     let left = elapsed.mul_f64(total.saturating_sub(done) as f64 / done as f64);
-                    format!(
-                        ", {}%, about {} left",
-                        100 * done / total.max(done),
-                        HumanDuration(left)
-                    )
+                    let percent = 100 * done / total.max(done);
+                    format!(", {percent}%, about {} left", HumanDuration(left))
                 });
                 // A log that cannot be written must not stop the work.
                 let _ = writeln!(std::io::stderr(), "{}: {}{outlook}", self.phase, status());

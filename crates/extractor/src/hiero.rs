@@ -153,12 +153,8 @@ impl GapSearch<'_> {
                 && !self.gaps.iter().any(|other| other.target.overlaps(gap.target))
             {
                 let words = [rest.words[0] - gap.source.len(), rest.words[1] - gap.target.len()];
-                let rest = Remainder {
-                    position: gap.source.end,
-                    symbols,
-                    words,
-                    links: rest.links - links,
-                };
+                let links = rest.links - links;
+                let rest = Remainder { position: gap.source.end, symbols, words, links };
                 self.gaps.push(gap);
                 if self.gaps.len() < options.max_nonterminals as usize {
                     self.run(&candidates[number + 1..], rest, visit);

@@ -169,11 +169,8 @@ impl EncodedCorpus {
                 writer.append(codec::encode(&block)?.into())?;
             }
         }
-        let batches = Batches {
-            piece: writer.so_far(),
-            starts: &batch_starts,
-            tree_side: pass.input.corpus.tree_side(),
-        };
+        let tree_side = pass.input.corpus.tree_side();
+        let batches = Batches { piece: writer.so_far(), starts: &batch_starts, tree_side };
         let plan = make_plan(Draft { lexicon: &lexicon, tally: &tally, batches })?;
         let lexicon_footprint = lexicon.footprint();
         let summary = Summary { batch_starts, tally, statistics, plan, lexicon_footprint };

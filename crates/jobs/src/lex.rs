@@ -110,12 +110,8 @@ impl Lex {
 
     fn count(&self, spelling: Spelling, runner: &Runner) -> Result<(Lexicon, Tally), Error> {
         // Both tables are sorted at once, which takes about as much again as the lexicon.
-        let pass = LexiconPass {
-            spelling,
-            keeps_batches: false,
-            growth: 2,
-            ..LexiconPass::of_words(&self.input)
-        };
+        let of_words = LexiconPass::of_words(&self.input);
+        let pass = LexiconPass { spelling, keeps_batches: false, growth: 2, ..of_words };
         pass.run(runner, |_| Ok(())).map(|(lexicon, tally, _)| (lexicon, tally))
     }
 

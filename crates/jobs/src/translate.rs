@@ -217,13 +217,13 @@ impl Translate {
         if read == 0 {
             return Err(Error::Usage("there is no rule; give a ‹grammar›".into()));
         }
-        warnings.extend((unusable > 0).then(|| {
-            format!(
+        if unusable > 0 {
+            warnings.push(format!(
                 "left out {}: the side to be read is empty or a lone variable, which could apply \
                  without end",
                 counted(unusable, "rule")
-            )
-        }));
+            ));
+        }
         Ok(translator)
     }
 

@@ -74,10 +74,8 @@ pub(crate) fn opener(
         // A pipe that is named twice gets its second writer only after the first.
         if size(path)?.is_none() && pipes.iter().all(|(known, _)| known != path) {
             let pipe = Pipe::reserve(path, cancel.clone());
-            pipes.push((
-                path.to_owned(),
-                pipe.map_err(|cause| Error::Open { path: path.into(), cause })?,
-            ));
+            let pipe = pipe.map_err(|cause| Error::Open { path: path.into(), cause })?;
+            pipes.push((path.to_owned(), pipe));
         }
     }
     let pipes = Mutex::new(pipes);

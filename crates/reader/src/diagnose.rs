@@ -60,11 +60,8 @@ impl Reading {
         if self.swapped {
             highest.swap(0, 1);
         }
-        Some(
-            links?.lowest >= base
-                && highest[0] < lengths[0] + base
-                && highest[1] < lengths[1] + base,
-        )
+        let is_inside = |side: usize| highest[side] < lengths[side] + base;
+        Some(links?.lowest >= base && is_inside(0) && is_inside(1))
     }
 
     /// The share of the pairs from `first` on that are good.
@@ -162,12 +159,10 @@ fn swapped_reverse(records: &Records<'_>) -> Option<String> {
     };
     let (reverse, is_swapped) = (reverse_links.as_ref()?, options.is_swapped(1));
     let change = if options.swap_reverse_links { "leave out" } else { "give" };
+    let advice =
+        format!("The reverse links fit if they alone are swapped: {change} ‹swap-reverse-links›.");
     (fits(links, options.swap_links) && !fits(reverse, is_swapped) && fits(reverse, !is_swapped))
-        .then(|| {
-            format!(
-                "The reverse links fit if they alone are swapped: {change} ‹swap-reverse-links›."
-            )
-        })
+        .then_some(advice)
 }
 
 fn other_reading(records: &Records<'_>, first: usize, misfits: usize) -> Option<String> {

@@ -8,7 +8,11 @@ use std::sync::Arc;
 use rulemill_bitext::Cancel;
 
 use crate::column::Column;
-use crate::{Error, TreeEntry, bytes, decode, text_file, tree_file};
+use crate::flaw::Flaw;
+use crate::line_cursor::LineCursor;
+use crate::{Error, Place, bytes, decode, notation};
+
+const NOT_UTF8_REMEDY: &str = "save the file as UTF-8, or name a corpus' encoding with ‹encoding›";
 
 /// The lines of a file, or lines in memory. A file may be compressed, and `-` is standard input.
 ///
@@ -53,25 +57,19 @@ impl Lines {
         cancel: &Cancel,
         mut visit: impl FnMut(u64, &str) -> Result<(), E>,
     ) -> Result<(), E> {
-        match &self.text {
-            Some(text) => (1..).zip(text.lines()).try_for_each(|(line, text)| visit(line, text)),
-            None => text_file::visit_lines(self.open(encoding, cancel)?, visit),
+        if let Some(text) = &self.text {
+            return (1..).zip(text.lines()).try_for_each(|(line, text)| visit(line, text));
         }
+        LineCursor::new(self.open(encoding, cancel)?).for_each(|line, bytes| {
+            let text = notation::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
+                place: Place { path: self.name.clone(), line },
+                message: format!("{}: {detail}; {NOT_UTF8_REMEDY}", cause.name()),
+            })?;
+            visit(line, text)
+        })
     }
 
-    /// Visits each tree of Penn brackets or Moses XML, with the line on which it starts. A failed
-    /// parse is `None`, and a malformed tree is an error.
-    #[doc(hidden)]
-    pub fn for_each_tree<E: From<Error>>(
-        &self,
-        encoding: Option<&str>,
-        cancel: &Cancel,
-        visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        tree_file::visit_trees(self.open(encoding, cancel)?, visit)
-    }
-
-    fn open(&self, encoding: Option<&str>, cancel: &Cancel) -> Result<Column, Error> {
+    pub(crate) fn open(&self, encoding: Option<&str>, cancel: &Cancel) -> Result<Column, Error> {
         let (stream, encoding): (bytes::Stream, _) = match &self.text {
             Some(text) => (Box::new(Cursor::new(Arc::<[u8]>::from(text.clone()))), None),
             None => (bytes::open(&self.name, cancel)?, decode::named(encoding)?),

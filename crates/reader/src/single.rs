@@ -19,11 +19,9 @@ pub fn typed_pair(text: &str, options: &Options) -> Result<Option<OwnedPair>, Er
     let files = Files { bitext: Some("the command line".into()), ..Files::default() };
     let corpus = Corpus { options: options.clone(), ..files.into() };
     corpus.validate()?;
-    let text = format!("{text}\n");
-    find(
-        &Reader::new(corpus, None, Box::new(move |_, _| Ok(Box::new(Cursor::new(text.clone()))))),
-        1,
-    )
+    let text = Cursor::new(format!("{text}\n"));
+    let reader = Reader::new(corpus, None, Box::new(move |_, _| Ok(Box::new(text.clone()))));
+    find(&reader, 1)
 }
 
 fn find(reader: &Reader, line: u64) -> Result<Option<OwnedPair>, Error> {

@@ -5,27 +5,9 @@ use std::path::Path;
 use rulemill_bitext::Cancel;
 
 use crate::column::Column;
-use crate::flaw::Flaw;
 use crate::line_cursor::LineCursor;
 use crate::parse::text::respace;
-use crate::{Error, Lines, MAX_LINE_BYTES, Options, Place, notation};
-
-pub(crate) fn visit_lines<E: From<Error>>(
-    column: Column,
-    mut visit: impl FnMut(u64, &str) -> Result<(), E>,
-) -> Result<(), E> {
-    let path = &column.path.clone();
-    LineCursor::new(column).for_each(|line, bytes| {
-        let text = notation::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
-            place: Place { path: path.into(), line },
-            message: format!(
-                "{}: {detail}; save the file as UTF-8, or name a corpus' encoding with ‹encoding›",
-                cause.name()
-            ),
-        })?;
-        visit(line, text)
-    })
-}
+use crate::{Error, Lines, MAX_LINE_BYTES, Options, Place};
 
 /// Visits each line of a text, split into words as a corpus with these options would be.
 pub fn for_each_sentence<E: From<Error>>(

@@ -1,13 +1,13 @@
 //! A file of parse trees on its own, without the rest of a corpus.
 
-use rulemill_bitext::ParseTree;
+use rulemill_bitext::{Cancel, ParseTree};
 
-use crate::column::{Column, Framing};
+use crate::column::Framing;
 use crate::flaw::Flaw;
 use crate::line_cursor::LineCursor;
 use crate::notation::tree_framing::TreeFraming;
 use crate::notation::trees::TreeRecord;
-use crate::{Cause, Error, Place, notation};
+use crate::{Cause, Error, Lines, Place, notation};
 
 /// One tree of a file.
 #[derive(Clone, Copy, Debug)]
@@ -21,24 +21,31 @@ pub struct TreeEntry<'a> {
     pub labels: &'a str,
 }
 
-pub(crate) fn visit_trees<E: From<Error>>(
-    mut column: Column,
-    mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
-) -> Result<(), E> {
-    let path = &column.path.clone();
-    column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
-    let mut record = TreeRecord::default();
-    LineCursor::new(column).for_each(|line, bytes| {
-        match notation::utf8(bytes).and_then(|t| record.parse(t)) {
-            Ok(()) => {
-                let TreeRecord { tree, words, labels, .. } = &record;
-                visit(line, Some(TreeEntry { tree, words, labels }))
+impl Lines {
+    /// Visits each tree of Penn brackets or Moses XML, with the line on which it starts. A failed
+    /// parse is `None`, and a malformed tree is an error.
+    #[doc(hidden)]
+    pub fn for_each_tree<E: From<Error>>(
+        &self,
+        encoding: Option<&str>,
+        cancel: &Cancel,
+        mut visit: impl FnMut(u64, Option<TreeEntry<'_>>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut column = self.open(encoding, cancel)?;
+        column.framing = Framing::Trees(TreeFraming::detect(column.sample()));
+        let mut record = TreeRecord::default();
+        LineCursor::new(column).for_each(|line, bytes| {
+            match notation::utf8(bytes).and_then(|t| record.parse(t)) {
+                Ok(()) => {
+                    let TreeRecord { tree, words, labels, .. } = &record;
+                    visit(line, Some(TreeEntry { tree, words, labels }))
+                }
+                Err(Flaw { cause: Cause::FailedParse, .. }) => visit(line, None),
+                Err(Flaw { cause, detail }) => Err(E::from(Error::Format {
+                    place: Place { path: self.name().into(), line },
+                    message: format!("{}: {detail}; {}", cause.name(), cause.remedy()),
+                })),
             }
-            Err(Flaw { cause: Cause::FailedParse, .. }) => visit(line, None),
-            Err(Flaw { cause, detail }) => Err(E::from(Error::Format {
-                place: Place { path: path.into(), line },
-                message: format!("{}: {detail}; {}", cause.name(), cause.remedy()),
-            })),
-        }
-    })
+        })
+    }
 }

@@ -59,10 +59,9 @@ impl Gallery {
 
     /// Adds the gallery of other pairs.
     pub fn merge(&mut self, other: Gallery) {
-        other
-            .patterns
-            .into_iter()
-            .for_each(|(pattern, count)| *self.patterns.entry(pattern).or_default() += count);
+        for (pattern, count) in other.patterns {
+            *self.patterns.entry(pattern).or_default() += count;
+        }
         self.reordering_rules += other.reordering_rules;
         self.keep(other.pairs);
     }
@@ -71,11 +70,8 @@ impl Gallery {
     /// and its share of the rules of rank 2 and more. The commonest comes first.
     pub fn patterns(&self) -> Vec<(&[u8], u64, f64)> {
         let share = |count: u64| count as f64 / self.reordering_rules as f64;
-        let mut patterns: Vec<_> = self
-            .patterns
-            .iter()
-            .map(|(pattern, &count)| (&pattern[..], count, share(count)))
-            .collect();
+        let rows = self.patterns.iter().map(|(order, &count)| (&order[..], count, share(count)));
+        let mut patterns: Vec<_> = rows.collect();
         patterns
             .sort_unstable_by_key(|&(pattern, count, _)| (Reverse(count), pattern.len(), pattern));
         patterns

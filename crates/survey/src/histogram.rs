@@ -26,10 +26,9 @@ impl Histogram {
     /// Adds the counts of `other`.
     pub fn merge(&mut self, other: &Histogram) {
         self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .for_each(|(count, more)| *count = count.saturating_add(*more));
+        for (count, more) in self.0.iter_mut().zip(&other.0) {
+            *count = count.saturating_add(*more);
+        }
     }
 
     /// The counts, indexed by value, up to the highest value.
@@ -39,13 +38,11 @@ impl Histogram {
 
     /// The same, as if 0 had never occurred.
     pub fn without_zero(&self) -> Histogram {
-        Histogram(
-            self.0
-                .iter()
-                .enumerate()
-                .map(|(value, &count)| if value == 0 { 0 } else { count })
-                .collect(),
-        )
+        let mut counts = self.0.clone();
+        if let Some(zeros) = counts.first_mut() {
+            *zeros = 0;
+        }
+        Histogram(counts)
     }
 
     /// The sum of the counts.

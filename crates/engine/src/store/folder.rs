@@ -9,6 +9,7 @@ use rulemill_bitext::{Cancel, ReadError};
 use serde::{Deserialize, Serialize};
 
 use super::{Piece, PieceWriter, Settings};
+use crate::partial::open_to_lock;
 use crate::{Error, codec};
 
 /// Every file that rulemill makes in the folder has this extension. It touches no other.
@@ -109,9 +110,8 @@ impl Folder {
                     Role::Work => "‹step encode›",
                     Role::Record => "the steps that ‹step pending› lists",
                 };
-                return Err(
-                    folder.refusal(|_, _| format!("no run has started here; run {first} first"))
-                );
+                let message = format!("no run has started here; run {first} first");
+                return Err(folder.refusal(|_, _| message));
             }
             (None, Access::Look) => {}
         }
@@ -156,16 +156,8 @@ impl Folder {
     }
 
     fn lock(&mut self, access: Access) -> Result<(), Error> {
-        let create = || {
-            fs::create_dir_all(&self.path)?;
-            File::options()
-                .read(true)
-                .write(true)
-                .create(true)
-                .truncate(false)
-                .open(self.file("lock"))
-        };
-        let file = create().map_err(|cause| Error::Disk { folder: self.path.clone(), cause })?;
+        let file = fs::create_dir_all(&self.path).and_then(|()| open_to_lock(&self.file("lock")));
+        let file = file.map_err(|cause| Error::Disk { folder: self.path.clone(), cause })?;
         // Without locks two runs only repeat each other's work: pieces appear whole or not at all.
         if let Err(TryLockError::WouldBlock) =
             if access == Access::Whole { file.try_lock() } else { file.try_lock_shared() }

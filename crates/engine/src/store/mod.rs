@@ -87,9 +87,8 @@ impl Store {
 
     /// The piece, if an earlier task finished it.
     pub fn open(&self, name: &str) -> Result<Option<Piece>, Error> {
-        self.folder
-            .as_ref()
-            .map_or(Ok(None), |folder| Piece::open(&folder.file(name), folder.fingerprint))
+        let Some(folder) = &self.folder else { return Ok(None) };
+        Piece::open(&folder.file(name), folder.fingerprint)
     }
 
     /// The file of a piece in the work folder.

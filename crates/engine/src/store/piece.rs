@@ -69,13 +69,8 @@ impl Piece {
             return Err(Error::Damaged(path.into()));
         }
         let sections = trailer.sections.into_iter().map(Stored::Disk).collect();
-        Ok(Some(Piece {
-            version,
-            path: path.into(),
-            file: Some(file),
-            sections,
-            summary: trailer.summary,
-        }))
+        let (path, summary) = (path.into(), trailer.summary);
+        Ok(Some(Piece { version, path, file: Some(file), sections, summary }))
     }
 
     /// The format version that it was written in.
@@ -103,13 +98,11 @@ impl Piece {
     /// Visits sections that have one segment each.
     pub fn read(
         &self,
-        sections: Range<usize>,
+        mut sections: Range<usize>,
         mut visit: impl FnMut(&[u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut buffer = Section::default();
-        sections
-            .into_iter()
-            .try_for_each(|index| visit(self.section(index, &mut buffer)?.segment(0)))
+        sections.try_for_each(|index| visit(self.section(index, &mut buffer)?.segment(0)))
     }
 
     /// A whole section, which is read into `buffer` unless it is in memory.
@@ -239,12 +232,8 @@ impl PieceWriter {
         piece.summary = codec::encode(summary)?;
         if let Destination::Lasting { partial, fingerprint } = destination {
             let sections = piece.sections.iter().filter_map(Stored::extent).collect();
-            let trailer = Trailer {
-                fingerprint,
-                name: file_name(&piece.path),
-                sections,
-                summary: piece.summary.clone(),
-            };
+            let (name, summary) = (file_name(&piece.path), piece.summary.clone());
+            let trailer = Trailer { fingerprint, name, sections, summary };
             let file = file::write_trailer(partial.file(), &trailer)
                 .and_then(|()| partial.commit())
                 .and_then(|()| File::open(&piece.path));

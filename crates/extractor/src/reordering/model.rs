@@ -202,22 +202,14 @@ impl TryFrom<String> for ReorderingModel {
 }
 
 /// A name that is no [`ReorderingModel`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "{} is no reordering model. A name such as wbe-msd-bidirectional-fe joins one of \
+     wbe, phrase and hier; one of msd, mslr, monotonicity and leftright; one of backward, \
+     forward and bidirectional; and fe or f",
+    Message::quote(.0)
+)]
 pub struct UnknownModel(String);
-
-impl fmt::Display for UnknownModel {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{} is no reordering model. A name such as wbe-msd-bidirectional-fe joins one of \
-             wbe, phrase and hier; one of msd, mslr, monotonicity and leftright; one of backward, \
-             forward and bidirectional; and fe or f",
-            Message::quote(&self.0)
-        )
-    }
-}
-
-impl std::error::Error for UnknownModel {}
 
 #[cfg(test)]
 mod tests {

@@ -35,11 +35,8 @@ pub(super) fn encode(
     name: &str,
 ) -> Result<Encoded, Error> {
     let statistics = job.statistics.as_ref().map(|_| job.kind.is_labelled());
-    let pass = LexiconPass {
-        spelling: job.format.spelling(),
-        statistics,
-        ..LexiconPass::of_words(&job.input)
-    };
+    let spelling = job.format.spelling();
+    let pass = LexiconPass { spelling, statistics, ..LexiconPass::of_words(&job.input) };
     let mut code = None;
     let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, |draft| {
         let shards = sample(code.insert(code_for(job, draft.lexicon)), &draft, runner)?;

@@ -170,16 +170,12 @@ impl<'a> Joiner<'a> {
         if let (Some(output), Some((_, format)), Some(statistics)) =
             (&mut self.statistics, &job.statistics, &encoded.corpus.statistics)
         {
-            output.write_text(
-                render_statistics(&[Row::new("corpus", statistics.clone())], *format).as_bytes(),
-            )?;
+            let rows = [Row::new("corpus", statistics.clone())];
+            output.write_text(render_statistics(&rows, *format).as_bytes())?;
         }
         // The table comes last: where it exists, the run is whole.
-        for output in
-            [self.reordering, self.glue, self.unknown_labels, self.statistics].into_iter().flatten()
-        {
-            output.commit()?;
-        }
+        let others = [self.reordering, self.glue, self.unknown_labels, self.statistics];
+        others.into_iter().flatten().try_for_each(|output| output.commit().map(drop))?;
         let bytes = match self.table {
             Destination::Text(sink) if !self.made.is_cut_short => sink.commit()?,
             _ => 0,

@@ -240,6 +240,8 @@ impl Extract {
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
         self.input.validate(self.kind.is_labelled())?;
+        let is_phrase = matches!(self.kind, Kind::Phrase(_));
+        let smoothing = self.reordering.as_ref().map_or(0.0, |table| table.smoothing);
         let mistake = if self.format.keeps_fragments() && !self.kind.is_labelled() {
             "this ‹format› shows tree fragments: it needs ‹kind ghkm›"
         } else if self.format == Format::Travatar
@@ -248,21 +250,17 @@ impl Extract {
             "Travatar translates from trees: give ‹source-trees›, or add ‹swap-sides›"
         } else if self.glue.is_some() && !self.format.has_glue() {
             "‹glue› is for ‹format moses›, cdec and joshua"
-        } else if self.pruning.significance.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
+        } else if self.pruning.significance.is_some() && !is_phrase {
             "‹significance› is for ‹kind phrase›"
-        } else if self.pruning.words_only && !matches!(self.kind, Kind::Phrase(_)) {
+        } else if self.pruning.words_only && !is_phrase {
             "‹words-only› is for ‹kind phrase›"
         } else if self.unknown_labels.is_some() && !self.kind.is_labelled() {
             "‹unknown-labels› is for ‹kind ghkm›"
-        } else if self.reordering.is_some() && !matches!(self.kind, Kind::Phrase(_)) {
+        } else if self.reordering.is_some() && !is_phrase {
             "‹reordering› is for ‹kind phrase›"
         } else if self.reordering.is_some() && self.format != Format::Moses {
             "‹reordering› is for a table that is written in ‹format moses›"
-        } else if self
-            .reordering
-            .as_ref()
-            .is_some_and(|table| !(0.0..f64::INFINITY).contains(&table.smoothing))
-        {
+        } else if !(0.0..f64::INFINITY).contains(&smoothing) {
             "‹reordering-smoothing› must be a number that is at least 0"
         } else {
             return self.validate_compression_level();

@@ -14,6 +14,13 @@ pub(super) struct Task {
     pub parts: Vec<usize>,
 }
 
+impl Task {
+    /// The names of those pieces.
+    pub fn names(&self, step: Step) -> impl Iterator<Item = String> {
+        self.parts.iter().map(move |&part| PieceId { step, task: self.number, part }.name())
+    }
+}
+
 /// The step that reads the pieces of `step`, if it has many tasks too.
 fn reading_step(step: Step) -> Option<Step> {
     match step {

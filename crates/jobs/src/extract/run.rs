@@ -151,10 +151,8 @@ impl<'a> Run<'a> {
 
     /// If `error` names a budget for the lexicon alone, this allows for what the write step adds.
     fn with_later_memory(&self, error: Error) -> Error {
-        significance::with_its_memory(
-            filter::with_its_memory(error, self.job, self.runner),
-            self.job,
-        )
+        let error = filter::with_its_memory(error, self.job, self.runner);
+        significance::with_its_memory(error, self.job)
     }
 
     /// Sees to it that `parts` of all tasks of `step` are there. It makes them only if no other
@@ -183,20 +181,13 @@ impl<'a> Run<'a> {
             let parts: BTreeSet<usize> = read.iter().copied().collect();
             self.require(encoded, before, &Vec::from_iter(parts))?;
         }
-        let ids = |task: &Task| {
-            let task_number = task.number;
-            task.parts.clone().into_iter().map(move |part| PieceId {
-                step,
-                task: task_number,
-                part,
-            })
-        };
         // A piece may get finished even if this attempt fails, and the next would then find it.
-        tasks.iter().flat_map(ids).for_each(|id| self.pieces.note_not_reused(&id.name()));
+        let names = tasks.iter().flat_map(|task| task.names(step));
+        names.for_each(|name| self.pieces.note_not_reused(&name));
         let needed = plan.needed_parts(&mut self.pieces, step)?;
         let inputs = Inputs::stored(before.unwrap_or(Step::Encode), plan);
         self.tasks(encoded).run(step, tasks, &inputs, &mut |task, _| {
-            ids(task).for_each(|id| self.pieces.note_made(&id.name()));
+            task.names(step).for_each(|name| self.pieces.note_made(&name));
             let part = read.remove(0);
             if let Some(before) = before
                 && read.first() != Some(&part)
@@ -229,14 +220,8 @@ impl<'a> Run<'a> {
     where
         'a: 'b,
     {
-        Tasks {
-            job: self.job,
-            runner: self.runner,
-            budget: self.budget,
-            store: self.pieces.store.clone(),
-            encoded,
-            reserved: self.reserved,
-        }
+        let Run { job, runner, budget, reserved, .. } = *self;
+        Tasks { job, runner, budget, store: self.pieces.store.clone(), encoded, reserved }
     }
 }
 

@@ -15,7 +15,7 @@ use super::blocks::Blocks;
 use super::encode::Encoded;
 use super::inputs::Inputs;
 use super::pieces::Task;
-use super::plan::{PieceId, share};
+use super::plan::share;
 use super::summary::{Figures, Summary};
 use super::{Extract, Step, filter, significance};
 use crate::{Error, Progress, Runner};
@@ -85,13 +85,11 @@ impl Tasks<'_> {
         let (shares, workspace) = self.shares(self.reserved);
         let new_counter = || RuleCounter::<P>::new(code, &plan.shards, &workspace);
         self.in_parallel(own, shares, new_counter, take, |counter, task, sink| {
-            corpus.batches().read(
-                share(corpus.tally.pairs, task, plan.tasks),
-                |batch, pairs| {
-                    self.runner.check_cancelled()?;
-                    counter.add(batch, pairs, sink)
-                },
-            )?;
+            let own_pairs = share(corpus.tally.pairs, task, plan.tasks);
+            corpus.batches().read(own_pairs, |batch, pairs| {
+                self.runner.check_cancelled()?;
+                counter.add(batch, pairs, sink)
+            })?;
             Ok(Figures { capped: counter.flush(sink)?, ..Figures::default() })
         })
     }
@@ -202,8 +200,7 @@ impl Tasks<'_> {
         let phase = ["counting", "scoring", "writing"][step as usize - 1];
         let mut progress = Progress::start(self.runner, phase, "pairs", Some(tasks.len() as u64));
         let fill = |state: &mut S, task: &Task| {
-            let name = |&part: &usize| PieceId { step, task: task.number, part }.name();
-            let writers = task.parts.iter().map(|part| self.store.create(&name(part)));
+            let writers = task.names(step).map(|name| self.store.create(&name));
             let mut writers = writers.collect::<Result<Vec<PieceWriter>, Error>>()?;
             let figures = work(state, task.number, &mut |part, section| {
                 self.runner.check_cancelled()?;
@@ -212,12 +209,8 @@ impl Tasks<'_> {
             })?;
             self.runner.check_cancelled()?;
             let summary = Summary { figures, has_plan_of_version_1: plan.is_version_1 };
-            Ok::<_, Error>(move || {
-                writers
-                    .into_iter()
-                    .map(|writer| writer.finish(&summary))
-                    .collect::<Result<Vec<Piece>, Error>>()
-            })
+            let finish = move |writer: PieceWriter| writer.finish(&summary);
+            Ok::<_, Error>(move || writers.into_iter().map(finish).collect::<Result<Vec<_>, _>>())
         };
         // Pieces that wait for their turn keep their files open.
         let window = if self.store.folder.is_some() { 2 * shares.threads } else { tasks.len() };

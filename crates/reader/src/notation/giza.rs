@@ -34,10 +34,7 @@ impl GizaRecord {
             return flaw(Cause::Malformed, "a GIZA++ record needs three lines");
         };
         if !header.starts_with('#') {
-            return flaw(
-                Cause::Malformed,
-                format!("{} is no GIZA++ header", excerpt(header.as_bytes())),
-            );
+            return flaw(Cause::Malformed, format!("{} is no GIZA++ header", excerpt(header)));
         }
         let digits = header.split_once(" pair (").and_then(|(_, rest)| rest.split_once(')'));
         self.number = digits.and_then(|(digits, _)| number(digits.as_bytes()));
@@ -48,13 +45,8 @@ impl GizaRecord {
         let mut position = 0;
         while let Some(word) = tokens.next() {
             if tokens.next() != Some("({") || position == 0 && word != "NULL" {
-                return flaw(
-                    Cause::Malformed,
-                    format!(
-                        "expected `NULL ({{ }}) word ({{ 1 }}) ...` at {}",
-                        excerpt(word.as_bytes())
-                    ),
-                );
+                let expected = "`NULL ({ }) word ({ 1 }) ...`";
+                return flaw(Cause::Malformed, format!("expected {expected} at {}", excerpt(word)));
             }
             loop {
                 let Some(token) = tokens.next() else {

@@ -19,10 +19,8 @@ pub(crate) fn parse(line: &[u8], options: &Options, links: &mut Vec<Link>) -> Re
     }
     if rest.len() < 8 {
         // The last links: what follows the line is taken for spaces.
-        let mut window = rest
-            .iter()
-            .rev()
-            .fold(u64::from_le_bytes([b' '; 8]), |window, &byte| window << 8 | u64::from(byte));
+        let spaces = u64::from_le_bytes([b' '; 8]);
+        let mut window = rest.iter().rfold(spaces, |window, &byte| window << 8 | u64::from(byte));
         while let Some((link, length)) = short_link(window, base) {
             links.push(link);
             rest = &rest[length.min(rest.len())..];
@@ -97,10 +95,8 @@ fn any_link(token: &[u8], options: &Options, links: &mut Vec<Link>) -> Result<()
     let (Some(source), Some(target)) = (source, target) else { return Ok(()) };
     let base = u64::from(options.one_based);
     if source.min(target) < base {
-        return flaw(
-            Cause::OutOfRange,
-            format!("{} has position 0, but ‹one-based› is given", excerpt(token)),
-        );
+        let detail = format!("{} has position 0, but ‹one-based› is given", excerpt(token));
+        return flaw(Cause::OutOfRange, detail);
     }
     let link = checked_link(source - base, target - base)?;
     if is_sure || !options.sure_only {
@@ -112,10 +108,8 @@ fn any_link(token: &[u8], options: &Options, links: &mut Vec<Link>) -> Result<()
 pub(crate) fn checked_link(source: u64, target: u64) -> Result<Link, Flaw> {
     let position = source.max(target);
     if position >= u64::from(MAX_POSITION) {
-        return flaw(
-            Cause::OutOfRange,
-            format!("position {position} is past the limit of {MAX_POSITION} words"),
-        );
+        let detail = format!("position {position} is past the limit of {MAX_POSITION} words");
+        return flaw(Cause::OutOfRange, detail);
     }
     Ok(Link { source: source as u32, target: target as u32 })
 }

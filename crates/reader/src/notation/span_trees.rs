@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::number;
-use super::trees::{attribute, split_at_first};
+use super::trees::{attribute, xml_word};
 
 /// One step of a walk through a tree.
 pub(crate) enum Step<'a> {
@@ -72,13 +72,8 @@ fn read(record: &str) -> Result<(Vec<&str>, Vec<Node<'_>>), &'static str> {
             open.push((attributes, words.len()));
             (rest, closes) = (after, attributes.ends_with('/'));
         } else {
-            let (word, after) =
-                split_at_first(rest, |byte| byte.is_ascii_whitespace() || byte == b'<');
-            words.push(
-                Some(word)
-                    .filter(|word| !word.is_empty())
-                    .ok_or("a `<` that is not written &lt;")?,
-            );
+            let (word, after) = xml_word(rest)?;
+            words.push(word);
             (rest, closes) = (after, false);
         }
         if closes {

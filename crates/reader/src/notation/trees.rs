@@ -73,10 +73,8 @@ impl TreeRecord {
                 Ok(after) => after.trim_ascii_start(),
                 Err(what) => {
                     let column = record[..record.len() - rest.len()].chars().count() + 1;
-                    return flaw(
-                        Cause::Malformed,
-                        format!("{what} at column {column}, {}", excerpt(rest.as_bytes())),
-                    );
+                    let detail = format!("{what} at column {column}, {}", excerpt(rest));
+                    return flaw(Cause::Malformed, detail);
                 }
             };
         }
@@ -86,10 +84,8 @@ impl TreeRecord {
             return flaw(Cause::Malformed, detail);
         }
         if !self.open.is_empty() {
-            return flaw(
-                Cause::Malformed,
-                format!("{} of the tree's nodes are never closed", self.open.len()),
-            );
+            let detail = format!("{} of the tree's nodes are never closed", self.open.len());
+            return flaw(Cause::Malformed, detail);
         }
         if self.tree.nodes.is_empty() {
             return flaw(Cause::FailedParse, "the tree is empty");
@@ -163,11 +159,7 @@ impl TreeRecord {
             let label = label.ok_or("a tag that is not <tree label=\"...\">")?;
             self.open(label).map(|()| rest)
         } else {
-            let (word, rest) =
-                split_at_first(text, |byte| byte.is_ascii_whitespace() || byte == b'<');
-            if word.is_empty() {
-                return Err("a `<` that is not written &lt;");
-            }
+            let (word, rest) = xml_word(text)?;
             self.word(word).map(|()| rest)
         }
     }
@@ -179,9 +171,8 @@ impl TreeRecord {
         self.is_just_opened = true;
         self.trace_depth += usize::from(self.trace_depth > 0 || label == TRACE);
         self.open.push((self.tree.nodes.len() as u32, self.labels.len()));
-        self.tree
-            .nodes
-            .push(Constituent { words: Span::new(self.word_count, self.word_count), after: 0 });
+        let words = Span::new(self.word_count, self.word_count);
+        self.tree.nodes.push(Constituent { words, after: 0 });
         self.labels.push_str(if label.is_empty() { WRAPPER } else { label });
         self.labels.push(' ');
         Ok(())
@@ -216,17 +207,24 @@ impl TreeRecord {
     }
 }
 
+/// The word at the start of `text`, and what follows it.
 #[inline]
-pub(super) fn split_at_first(text: &str, is_end: impl Fn(u8) -> bool) -> (&str, &str) {
+pub(super) fn xml_word(text: &str) -> Result<(&str, &str), &'static str> {
+    match split_at_first(text, |byte| byte.is_ascii_whitespace() || byte == b'<') {
+        ("", _) => Err("a `<` that is not written &lt;"),
+        parts => Ok(parts),
+    }
+}
+
+#[inline]
+fn split_at_first(text: &str, is_end: impl Fn(u8) -> bool) -> (&str, &str) {
     text.split_at(text.bytes().position(is_end).unwrap_or(text.len()))
 }
 
 /// The value after `key`, which is given as ` name=`.
 pub(super) fn attribute<'a>(attributes: &'a str, key: &str) -> Option<&'a str> {
-    let value = attributes
-        .trim_ascii_start()
-        .strip_prefix(&key[1..])
-        .or_else(|| Some(attributes.split_once(key)?.1))?;
+    let at_start = attributes.trim_ascii_start().strip_prefix(&key[1..]);
+    let value = at_start.or_else(|| Some(attributes.split_once(key)?.1))?;
     let delimiter = value.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
     let (label, rest) =
         split_at_first(&value[1..], |byte| byte == delimiter || byte.is_ascii_whitespace());

@@ -45,19 +45,15 @@ fn compare(aligned: [Sentence<'_>; 2], sides: [Sentence<'_>; 2]) -> Result<(), (
     let mut differing = words.filter(|&(own, given)| own != given && !is_form_of(own, given));
     let Some((own_word, word)) = differing.next() else { return Ok(()) };
     let is_small = 4 * (differing.count() + 1) < (own[0] + own[1]) as usize;
-    Err((
-        format!("GIZA++ aligned {} where the pair has {}", excerpt(own_word), excerpt(word)),
-        is_small,
-    ))
+    let (own_word, word) = (excerpt(own_word), excerpt(word));
+    Err((format!("GIZA++ aligned {own_word} where the pair has {word}"), is_small))
 }
 
 /// Text is often aligned in lower case, cut to stems, escaped, or with rare words as `UNK`.
 fn is_form_of(aligned: &str, word: &str) -> bool {
     let letters = |word: &str| -> Vec<char> {
-        word.chars()
-            .filter(|letter| letter.is_alphanumeric())
-            .flat_map(char::to_lowercase)
-            .collect()
+        let kept = word.chars().filter(|letter| letter.is_alphanumeric());
+        kept.flat_map(char::to_lowercase).collect()
     };
     let is_escaped = |word: &str| {
         word.contains('&') && word.contains(';') || word.starts_with('-') && word.ends_with("B-")

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Arg, Args};
-use rulemill::Side;
-use rulemill::writer::Format;
-use rulemill::writer::format_extension;
-use rulemill::{Extract, Extracted, Step};
+use rulemill::writer::{Format, format_extension};
+use rulemill::{Extract, Extracted, Side, Step};
 
 use super::stats::format_for;
 use crate::cli::flags::{
@@ -82,18 +80,16 @@ pub fn run(flags: &Flags) -> Result<()> {
     else {
         return Ok(());
     };
-    match step {
-        Step::Join => summarize(flags, &made),
-        _ => {
-            report::repaired(&made.repaired);
-            let corpus = if step == Step::Encode {
-                format!(", {}", report::corpus(&made.tally))
-            } else {
-                String::new()
-            };
-            flags.run.summarize(flags.steps.done(step) + &corpus);
-        }
+    if step == Step::Join {
+        summarize(flags, &made);
+        return Ok(());
     }
+    report::repaired(&made.repaired);
+    let mut summary = flags.steps.done(step);
+    if step == Step::Encode {
+        summary += &format!(", {}", report::corpus(&made.tally));
+    }
+    flags.run.summarize(summary);
     Ok(())
 }
 

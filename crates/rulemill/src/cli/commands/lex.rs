@@ -44,11 +44,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     let job = job(flags)?;
     let tally = job.run(&flags.run.runner())?;
     let [f2e, e2f] = Lex::paths(&job.prefix);
-    flags.run.summarize(format_args!(
-        "{}; wrote {} and {}",
-        report::corpus(&tally),
-        f2e.display(),
-        e2f.display()
-    ));
+    let corpus = report::corpus(&tally);
+    flags.run.summarize(format_args!("{corpus}; wrote {} and {}", f2e.display(), e2f.display()));
     Ok(())
 }

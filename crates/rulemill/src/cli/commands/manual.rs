@@ -1,5 +1,7 @@
 //! `rulemill completions` and `rulemill man`, both made from the definitions of the flags.
 
+use std::io::Write;
+
 use anyhow::Result;
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
@@ -41,18 +43,9 @@ pub fn man() -> Result<()> {
         let section = String::from_utf8_lossy(&section)
             .replace(".SH DESCRIPTION\n", "")
             .replace(".SH ", ".SS ");
-        let examples = command
-            .get_after_help()
-            .map(ToString::to_string)
-            .unwrap_or_default()
-            .replace('-', "\\-");
-        page.extend(
-            format!(
-                ".SH \"RULEMILL {}\"\n{section}.PP\n.nf\n{examples}\n.fi\n",
-                command.get_name().to_uppercase()
-            )
-            .bytes(),
-        );
+        let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let (name, examples) = (command.get_name().to_uppercase(), examples.replace('-', "\\-"));
+        write!(page, ".SH \"RULEMILL {name}\"\n{section}.PP\n.nf\n{examples}\n.fi\n")?;
     }
     super::write_all(None, &page)
 }

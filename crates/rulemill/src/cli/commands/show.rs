@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum, value_parser};
-use rulemill::writer::format_extension;
-use rulemill::writer::{Output, Picture};
+use rulemill::writer::{Output, Picture, format_extension};
 
 use crate::cli::flags::{CorpusFlags, RunFlags};
 use crate::cli::usage;
@@ -75,13 +74,8 @@ pub fn run(flags: &Flags) -> Result<()> {
     let is_svg =
         flags.format.map_or(format_extension(path) == "svg", |format| format == Format::Svg);
     let terminal = Some(std::io::stdout()).filter(|stdout| path.is_none() && stdout.is_terminal());
-    let columns = terminal
-        .and_then(|stdout| rustix::termios::tcgetwinsize(stdout).ok())
-        .map(|size| usize::from(size.ws_col));
-    let text = if is_svg {
-        picture.svg()
-    } else {
-        picture.text(columns.filter(|&columns| columns > 0).unwrap_or(COLUMNS))
-    };
+    let size = terminal.and_then(|stdout| rustix::termios::tcgetwinsize(stdout).ok());
+    let columns = size.map(|size| usize::from(size.ws_col)).filter(|&columns| columns > 0);
+    let text = if is_svg { picture.svg() } else { picture.text(columns.unwrap_or(COLUMNS)) };
     super::finish(output, text.as_bytes())
 }

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use rulemill::writer::format_extension;
-use rulemill::writer::{Output, Row, StatisticsFormat, render_statistics};
+use rulemill::writer::{Output, Row, StatisticsFormat, format_extension, render_statistics};
 use rulemill::{JobFiles, Runner, Survey};
 
 use crate::cli::flags::{CorpusFlags, RunFlags, choices};
@@ -123,11 +122,8 @@ fn count(flags: &Flags, format: StatisticsFormat, runner: &Runner) -> Result<Row
     survey.ghkm = flags.kind == Kind::Ghkm;
     survey.gallery = format == StatisticsFormat::Html;
     let (row, tally) = rulemill::statistics(&flags.corpus.input()?, survey, runner)?;
-    flags.run.summarize(format_args!(
-        "{}; {}",
-        report::corpus(&tally),
-        counted(row.statistics.rules, "rule token")
-    ));
+    let (corpus, rules) = (report::corpus(&tally), counted(row.statistics.rules, "rule token"));
+    flags.run.summarize(format_args!("{corpus}; {rules}"));
     Ok(row)
 }
 

@@ -35,7 +35,10 @@ pub fn parse(mut arguments: Vec<OsString>) -> Result<Vec<Command>> {
     cli.build();
     let config = typed.try_get_one::<PathBuf>("config").ok().flatten();
     let additions = match config {
-        Some(path) => Config::read(path, &cli, name)?.flags(typed, &turned_off)?,
+        Some(path) => {
+            let text = rulemill::reader::read_text(path)?;
+            Config { path, text, cli: &cli, command: name }.flags(typed, &turned_off)?
+        }
         None => vec![Layer::new()],
     };
     let mut commands = Vec::new();
@@ -71,17 +74,11 @@ struct Config<'a> {
 }
 
 impl<'a> Config<'a> {
-    fn read(path: &'a Path, cli: &'a clap::Command, command: &'a str) -> Result<Config<'a>> {
-        Ok(Config { path, text: rulemill::reader::read_text(path)?, cli, command })
-    }
-
     /// The flags to add to those that were typed, for each corpus.
     fn flags(&self, typed: &ArgMatches, turned_off: &[String]) -> Result<Vec<Layer>> {
         let top = DeTable::parse(&self.text).map_err(|error| {
-            self.mistake(
-                error.span().map_or(0, |span| span.start),
-                format!("{}; write each line as key = \"value\"", error.message()),
-            )
+            let message = format!("{}; write each line as key = \"value\"", error.message());
+            self.mistake(error.span().map_or(0, |span| span.start), message)
         })?;
         let mut shared = [Layer::new(), Layer::new()];
         let (mut corpora, mut own_table) = (Vec::new(), None);
@@ -90,10 +87,8 @@ impl<'a> Config<'a> {
                 ("corpus", DeValue::Array(tables)) => {
                     for table in tables {
                         let DeValue::Table(table) = table.get_ref() else {
-                            return Err(self.mistake(
-                                key.span().start,
-                                "write each corpus as a [[corpus]] table".into(),
-                            ));
+                            let message = "write each corpus as a [[corpus]] table".into();
+                            return Err(self.mistake(key.span().start, message));
                         };
                         corpora.push(self.layer(table, false)?);
                     }
@@ -116,10 +111,8 @@ impl<'a> Config<'a> {
         }
         let turned_off: Layer =
             turned_off.iter().map(|switch| (switch.clone(), Vec::new())).collect();
-        Ok(corpora
-            .iter()
-            .map(|corpus| merge(typed, [&turned_off, corpus, &shared[0], &shared[1]]))
-            .collect())
+        let merged = |corpus| merge(typed, [&turned_off, corpus, &shared[0], &shared[1]]);
+        Ok(corpora.iter().map(merged).collect())
     }
 
     /// Keys in the command's own table are meant for it, so none may go unused, unless the kind
@@ -154,10 +147,8 @@ impl<'a> Config<'a> {
     }
 
     fn layer(&self, table: &DeTable<'_>, is_own: bool) -> Result<Layer> {
-        table
-            .iter()
-            .filter_map(|(key, value)| self.entry(key, value.get_ref(), is_own).transpose())
-            .collect()
+        let entries = table.iter().map(|(key, value)| self.entry(key, value.get_ref(), is_own));
+        entries.filter_map(Result::transpose).collect()
     }
 
     /// The key's flags, unless it is for other commands only. `is_own` in the command's own table.
@@ -199,14 +190,8 @@ impl<'a> Config<'a> {
         match self.alone(flags.clone()) {
             Err(error) if error.kind() != clap::error::ErrorKind::MissingRequiredArgument => {
                 let message = error.to_string();
-                Err(mistake(
-                    message
-                        .trim_start_matches("error: ")
-                        .split("\n\n")
-                        .next()
-                        .unwrap_or_default()
-                        .into(),
-                ))
+                let first_paragraph = message.trim_start_matches("error: ").split("\n\n").next();
+                Err(mistake(first_paragraph.unwrap_or_default().into()))
             }
             _ => Ok(Some((name, flags))),
         }
@@ -240,10 +225,8 @@ impl<'a> Config<'a> {
     /// Paths start from the config file's folder, so that it means the same from anywhere.
     fn resolve(&self, path: &str) -> PathBuf {
         let is_in_a_folder = self.path.is_file() && !self.path.starts_with("/dev");
-        self.path
-            .parent()
-            .filter(|_| path != "-" && is_in_a_folder)
-            .map_or_else(|| path.into(), |folder| folder.join(path))
+        let folder = self.path.parent().filter(|_| path != "-" && is_in_a_folder);
+        folder.map_or_else(|| path.into(), |folder| folder.join(path))
     }
 
     fn mistake(&self, offset: usize, message: String) -> anyhow::Error {

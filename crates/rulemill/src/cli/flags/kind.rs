@@ -37,20 +37,14 @@ pub fn check_kind_flags(
     matches: &ArgMatches,
     is_given: impl Fn(&str) -> bool,
 ) -> Result<(), String> {
-    let Some(kind) =
-        matches.try_get_raw("kind").ok().flatten().and_then(|mut values| values.next())
-    else {
-        return Ok(());
-    };
-    for (flags, kinds) in
-        KINDS_OF_FLAGS.into_iter().filter(|(_, kinds)| kinds.iter().all(|other| kind != *other))
-    {
-        if let Some(flag) = flags.iter().find(|flag| is_given(flag)) {
-            return Err(format!(
-                "--{flag} is for --kind {}, not {}",
-                kinds.join(" and "),
-                kind.display()
-            ));
+    let kind = matches.try_get_raw("kind").ok().flatten().and_then(|mut values| values.next());
+    let Some(kind) = kind else { return Ok(()) };
+    for (flags, kinds) in KINDS_OF_FLAGS {
+        if kinds.iter().all(|other| kind != *other)
+            && let Some(flag) = flags.iter().find(|flag| is_given(flag))
+        {
+            let kinds = kinds.join(" and ");
+            return Err(format!("--{flag} is for --kind {kinds}, not {}", kind.display()));
         }
     }
     Ok(())
