@@ -27,7 +27,7 @@ const NAMED_PAIRS: usize = 5;
 /// assert_eq!(pairs[0].status.name(), "regenerated");
 /// # Ok::<(), rulemill_jobs::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Induce {
     /// Lines of `source ||| target`, read in turn.
@@ -75,24 +75,6 @@ pub struct Induced {
 enum Product<'a> {
     Rule(Rule<'a>),
     Pair(Box<PairResult>),
-}
-
-impl Default for Induce {
-    fn default() -> Induce {
-        Induce {
-            bitext: Vec::new(),
-            sides: Vec::new(),
-            notations: Default::default(),
-            all_brackets: false,
-            encoding: None,
-            lexicons: Vec::new(),
-            settings: Settings::default(),
-            unfiltered: false,
-            format: Format::Table,
-            output: None,
-            per_pair: None,
-        }
-    }
 }
 
 impl Induce {

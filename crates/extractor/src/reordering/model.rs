@@ -26,8 +26,9 @@ pub(super) enum Orientation {
 }
 
 /// What counts as the neighbour of a phrase pair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Unit {
+    #[default]
     Word,
     /// A phrase pair within the length limit.
     Phrase,
@@ -36,24 +37,27 @@ pub(super) enum Unit {
 }
 
 /// Which orientations are told apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Classes {
+    #[default]
     Msd,
     Mslr,
     Monotonicity,
     LeftRight,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Direction {
     Backward,
     Forward,
+    #[default]
     Bidirectional,
 }
 
 /// What a line of the table stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Condition {
+    #[default]
     Pair,
     Source,
 }
@@ -86,24 +90,13 @@ const CONDITIONS: [(&str, Condition); 2] = [("fe", Condition::Pair), ("f", Condi
 /// assert_eq!(model.scores(), 6);
 /// # Ok::<(), rulemill_extractor::UnknownModel>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct ReorderingModel {
     pub(super) unit: Unit,
     classes: Classes,
     direction: Direction,
     condition: Condition,
-}
-
-impl Default for ReorderingModel {
-    fn default() -> ReorderingModel {
-        ReorderingModel {
-            unit: Unit::Word,
-            classes: Classes::Msd,
-            direction: Direction::Bidirectional,
-            condition: Condition::Pair,
-        }
-    }
 }
 
 impl ReorderingModel {

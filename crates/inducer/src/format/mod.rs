@@ -14,10 +14,11 @@ use crate::text::syntax::NO_TAG;
 use crate::{InducedRule, Rule, Symbol};
 
 /// How rules are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
     /// For reading: `0.22  0.43  (art {noun:1})dp ||| (the {noun:1})dp`.
+    #[default]
     Table,
     /// A JSON object for each rule, in which a word is a string and a variable an object.
     Jsonl,

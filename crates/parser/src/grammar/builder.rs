@@ -52,6 +52,18 @@ impl Builder {
         self.sides[side as usize].push(Symbol::Word(id));
     }
 
+    /// Adds symbols whose words have other numbers than here. `word` spells them.
+    pub fn push_sides<'a>(&mut self, sides: [&[Symbol]; 2], word: impl Fn(Side, u32) -> &'a str) {
+        for (symbols, side) in sides.into_iter().zip(Side::BOTH) {
+            for &symbol in symbols {
+                match symbol {
+                    Symbol::Word(id) => self.push_word(side, word(side, id)),
+                    _ => self.sides[side as usize].push(symbol),
+                }
+            }
+        }
+    }
+
     /// From now on all words are held as Moses' tables spell them, the earlier ones too.
     pub fn escape_words(&mut self) -> Result<(), String> {
         if !std::mem::replace(&mut self.is_escaped, true) {
@@ -66,14 +78,7 @@ impl Builder {
 
     /// Adds a rule of a grammar that has the same categories.
     pub fn copy_rule(&mut self, rules: &Rules, rule: u32, weight: f64) -> Result<(), String> {
-        for (symbols, side) in rules.sides(rule).into_iter().zip(Side::BOTH) {
-            for &symbol in symbols {
-                match symbol {
-                    Symbol::Word(id) => self.push_word(side, rules.words[side as usize].word(id)),
-                    _ => self.sides[side as usize].push(symbol),
-                }
-            }
-        }
+        self.push_sides(rules.sides(rule), |side, id| rules.words[side as usize].word(id));
         self.fragment = rules
             .fragment(rule)
             .and_then(|fragment| self.rules.intern_fragment(fragment.side, rules.parts(fragment)));

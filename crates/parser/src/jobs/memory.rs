@@ -4,9 +4,9 @@
 //! thread's share is parsed again with the other half too, which one thread at a time may use. So the
 //! budget can slow a run or stop it, but never changes a result.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use rulemill_bitext::Side;
+use rulemill_bitext::{Side, lock};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_jobs::{Error, Runner};
@@ -93,7 +93,7 @@ impl<'a> BoundedParser<'a> {
         self.parser.chart.max_bytes = Some(self.memory.per_thread);
         let mut outcome = work(&mut self.parser);
         if matches!(outcome, Err(Stop::Memory)) {
-            let _turn = self.memory.reserve_turn.lock().unwrap_or_else(PoisonError::into_inner);
+            let _turn = lock(&self.memory.reserve_turn);
             self.parser.chart.max_bytes =
                 Some(self.memory.reserve.saturating_add(self.memory.per_thread));
             outcome = work(&mut self.parser);

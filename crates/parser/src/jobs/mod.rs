@@ -13,7 +13,7 @@ use rulemill_reader::Tally;
 pub use self::parse::{parse_corpus, parse_each, parse_to};
 pub use self::parsed_pair::{FailedSpan, ParsedPair};
 pub use self::train::{reestimate, train};
-use crate::{Options, Status};
+use crate::{Grammar, Options, Status};
 
 /// Parsing a pair can take long, so small batches keep the threads equally busy.
 const BATCH_PAIRS: usize = 32;
@@ -28,12 +28,20 @@ pub struct Coverage {
     pub log_likelihood: f64,
     /// The number of the grammar's rules.
     pub rules: usize,
-    pairs: PairsByStatus,
+    pairs: [u64; Status::ChartLimit as usize + 1],
 }
 
-type PairsByStatus = [u64; Status::ChartLimit as usize + 1];
-
 impl Coverage {
+    fn new(grammar: &Grammar) -> Coverage {
+        let (tally, log_likelihood, pairs) = Default::default();
+        Coverage { tally, log_likelihood, rules: grammar.rule_count(), pairs }
+    }
+
+    fn add(&mut self, outcome: Outcome) {
+        self.pairs[outcome.status as usize] += 1;
+        self.log_likelihood += outcome.inside.unwrap_or(0.0);
+    }
+
     /// The number of pairs with this status.
     pub fn pairs(&self, status: Status) -> u64 {
         self.pairs[status as usize]
@@ -46,24 +54,6 @@ struct Outcome {
     line: u64,
     status: Status,
     inside: Option<f64>,
-}
-
-/// The outcomes so far.
-#[derive(Debug, Default)]
-struct Totals {
-    pairs: PairsByStatus,
-    log_likelihood: f64,
-}
-
-impl Totals {
-    fn add(&mut self, outcome: Outcome) {
-        self.pairs[outcome.status as usize] += 1;
-        self.log_likelihood += outcome.inside.unwrap_or(0.0);
-    }
-
-    fn coverage(self, tally: Tally, rules: usize) -> Coverage {
-        Coverage { tally, log_likelihood: self.log_likelihood, rules, pairs: self.pairs }
-    }
 }
 
 /// The corpus as these options read it.

@@ -8,8 +8,8 @@ use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
 use rulemill_writer::{Compression, Compressor, Sink};
 
 use super::memory::{BoundedParser, ChartMemory};
-use super::{BATCH_PAIRS, Coverage, Outcome, ParsedPair, Totals, input_for};
-use crate::{Error, Grammar, Options};
+use super::{BATCH_PAIRS, Coverage, Outcome, ParsedPair, input_for};
+use crate::{Error, Grammar, Options, Parse};
 
 /// Parses every pair, and writes a line of JSON for each to `output`, or to standard output.
 pub fn parse_corpus(
@@ -94,12 +94,12 @@ fn scan(
         compressor: compression.map(Compressor::new),
         batch: Batch::default(),
     };
-    let mut totals = Totals::default();
+    let mut coverage = Coverage::new(grammar);
     let (tally, _) = input.scan(runner, BATCH_PAIRS, new_worker, |batch| {
-        batch.outcomes.iter().for_each(|&outcome| totals.add(outcome));
+        batch.outcomes.iter().for_each(|&outcome| coverage.add(outcome));
         take(batch)
     })?;
-    Ok(totals.coverage(tally, grammar.rule_count()))
+    Ok(Coverage { tally, ..coverage })
 }
 
 #[derive(Default)]
@@ -120,11 +120,8 @@ impl Worker for ParseWorker<'_> {
 
     fn add(&mut self, pair: &Pair<'_>) {
         let Some(parse) = self.parser.run(|parser| parser.try_parse(pair, None)) else { return };
-        self.batch.outcomes.push(Outcome {
-            line: pair.line,
-            status: parse.status,
-            inside: parse.inside,
-        });
+        let Parse { status, inside, .. } = parse;
+        self.batch.outcomes.push(Outcome { line: pair.line, status, inside });
         self.batch.pairs.push(ParsedPair::new(pair, &parse));
     }
 

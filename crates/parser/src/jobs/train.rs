@@ -11,16 +11,16 @@
 use std::path::Path;
 
 use hashbrown::HashMap;
-use rulemill_bitext::{Pair, Side};
+use rulemill_bitext::Pair;
 use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
 use rulemill_writer::Sink;
 
 use super::memory::{BoundedParser, ChartMemory};
-use super::{BATCH_PAIRS, Coverage, Outcome, Totals, input_for};
+use super::{BATCH_PAIRS, Coverage, Outcome, input_for};
 use crate::derivation::NewRule;
-use crate::grammar::{Builder, Counts, Symbol};
+use crate::grammar::{Builder, Counts};
 use crate::parser::Expected;
-use crate::{Error, Grammar, Options, Status};
+use crate::{Error, Grammar, Options, Parse, Status};
 
 /// Like [`reestimate`], and writes the last grammar as [`Grammar::write`] does.
 pub fn train(
@@ -101,10 +101,10 @@ fn expect(
         batch: Batch::default(),
     };
     counts.rules.resize(grammar.cycles.end(), 0.0);
-    let (mut totals, mut unparsed) = (Totals::default(), LeftOut::new());
+    let (mut coverage, mut unparsed) = (Coverage::new(grammar), LeftOut::new());
     let (tally, _) = input.scan(runner, BATCH_PAIRS, new_worker, |batch| {
         for outcome in batch.outcomes {
-            totals.add(outcome);
+            coverage.add(outcome);
             if outcome.status != Status::Parsed {
                 unparsed.insert(outcome.line, outcome.status);
             }
@@ -120,19 +120,13 @@ fn expect(
         memory.require(bytes, "the grammar and what ‹em› counts")
     })?;
     *left_out = unparsed;
-    Ok(totals.coverage(tally, grammar.rule_count()))
+    Ok(Coverage { tally, ..coverage })
 }
 
 /// A rule keeps the pairing with which it was first seen.
 fn learn(rule: NewRule, learned: &mut Builder) -> Result<(), String> {
-    for (symbols, side) in rule.sides.into_iter().zip(Side::BOTH) {
-        for symbol in symbols {
-            match symbol {
-                Symbol::Word(nth) => learned.push_word(side, &rule.words[nth as usize]),
-                _ => learned.sides[side as usize].push(symbol),
-            }
-        }
-    }
+    let sides = rule.sides.each_ref().map(Vec::as_slice);
+    learned.push_sides(sides, |_, nth| &rule.words[nth as usize]);
     learned.pairing = rule.pairing;
     learned.end_rule(rule.head, 1.0)?;
     learned.rules.forget_other_pairings();
@@ -164,11 +158,8 @@ impl Worker for CountWorker<'_> {
         let Some(parse) = parser.run(|parser| parser.try_parse(pair, Some(&mut expected))) else {
             return;
         };
-        batch.outcomes.push(Outcome {
-            line: pair.line,
-            status: parse.status,
-            inside: parse.inside,
-        });
+        let Parse { status, inside, .. } = parse;
+        batch.outcomes.push(Outcome { line: pair.line, status, inside });
         batch.new_rules.extend(parse.viterbi.iter().flat_map(|best| best.backoff_rules()));
         let Expected { mut rules, roots } = expected;
         batch.expected.roots.extend(roots);

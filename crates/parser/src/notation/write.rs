@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use hashbrown::HashSet;
-use rulemill_jobs::{Progress, Runner};
+use rulemill_jobs::{Error as RunError, Progress, Runner};
 use rulemill_writer::{Sink, format_extension};
 
 use super::{Line, paper, table};
@@ -22,7 +22,7 @@ impl Grammar {
     /// or `.json`, before any `.gz` or `.zst`, they are JSON rules.
     pub fn write(&self, output: Option<&Path>, runner: &Runner) -> Result<(), Error> {
         let notation = self.notation_for(output)?;
-        let sink = Sink::create(output).map_err(rulemill_jobs::Error::from)?;
+        let sink = Sink::create(output).map_err(RunError::from)?;
         Ok(self.write_lines(notation, sink, runner)?)
     }
 
@@ -36,7 +36,7 @@ impl Grammar {
         notation: Notation,
         mut sink: Sink<'_>,
         runner: &Runner,
-    ) -> Result<(), rulemill_jobs::Error> {
+    ) -> Result<(), RunError> {
         const LINES_PER_REPORT: u64 = 1024;
         let mut progress =
             Progress::start(runner, "writing", "rules", Some(self.rules.len().into()));
@@ -51,10 +51,7 @@ impl Grammar {
     }
 
     /// The notation that a file's name asks for.
-    pub(crate) fn notation_for(
-        &self,
-        output: Option<&Path>,
-    ) -> Result<Notation, rulemill_jobs::Error> {
+    pub(crate) fn notation_for(&self, output: Option<&Path>) -> Result<Notation, RunError> {
         let Some(path) = output else { return Ok(self.notation) };
         let extension = format_extension(output);
         if extension != "jsonl" && extension != "json" {
@@ -66,7 +63,7 @@ impl Grammar {
                 .is_some_and(|label| labels.insert(label))
         });
         misfit.map_or(Ok(Notation::Jsonl), |category| {
-            Err(rulemill_jobs::Error::Usage(format!(
+            Err(RunError::Usage(format!(
                 "{} would hold JSON rules, whose one label cannot name {} apart from other \
                  categories: choose a name without .jsonl or .json",
                 path.display(),
