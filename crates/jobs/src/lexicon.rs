@@ -10,7 +10,7 @@ use rulemill_survey::Statistics;
 use rulemill_writer::Format;
 
 use crate::scan::FULL_BATCH;
-use crate::statistics::StatisticsWorker;
+use crate::statistics::{Survey, Surveyor};
 use crate::{Error, Input, Runner, Worker};
 
 pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";
@@ -30,7 +30,7 @@ pub(crate) struct LexiconPass<'a> {
 
 struct Encoder<'a> {
     encoder: BatchEncoder,
-    statistics: Option<StatisticsWorker>,
+    statistics: Option<Surveyor>,
     lexicon: &'a SharedLexicon,
     keeps_batches: bool,
 }
@@ -42,7 +42,7 @@ impl Worker for Encoder<'_> {
     fn add(&mut self, pair: &Pair<'_>) {
         self.encoder.add(pair);
         if let Some(statistics) = &mut self.statistics {
-            statistics.add(pair.structure);
+            statistics.count(pair.structure);
         }
     }
 
@@ -78,7 +78,7 @@ impl<'a> LexiconPass<'a> {
         };
         let new_worker = || Encoder {
             encoder: BatchEncoder::new(shares.per_thread),
-            statistics: self.statistics.map(StatisticsWorker::new),
+            statistics: self.statistics.map(|ghkm| Surveyor::new(Survey { ghkm, gallery: false })),
             lexicon: &lexicon,
             keeps_batches: self.keeps_batches,
         };
@@ -91,7 +91,7 @@ impl<'a> LexiconPass<'a> {
                 let numbers = lexicon.numbers_of(linked.lexicon());
                 let add = |worker: &mut Encoder<'_>, pair: CodedPair<'_>, _: &mut _| {
                     worker.encoder.add_coded(&pair, &numbers);
-                    worker.statistics.iter_mut().for_each(|own| own.add(pair.structure));
+                    worker.statistics.iter_mut().for_each(|own| own.count(pair.structure));
                 };
                 linked.scan_coded(runner, new_worker, add, take)
             }
@@ -102,7 +102,7 @@ impl<'a> LexiconPass<'a> {
                 worker.encoder.finish(&lexicon);
                 counters.extend(worker.statistics);
             }
-            let statistics = self.statistics.map(|_| StatisticsWorker::sum(counters, &tally));
+            let statistics = self.statistics.map(|_| Surveyor::sum(counters, &tally).statistics);
             check_size().map(|()| (tally, statistics))
         });
         match outcome {

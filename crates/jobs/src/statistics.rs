@@ -5,38 +5,11 @@ use std::path::Path;
 use rulemill_bitext::{Pair, Structure};
 use rulemill_factorizer::Factorizer;
 use rulemill_reader::{Place, Tally};
-use rulemill_survey::{Gallery, Statistics, StatisticsCounter};
+use rulemill_survey::{Gallery, StatisticsCounter};
 use rulemill_writer::Row;
 
 use crate::scan::FULL_BATCH;
 use crate::{Error, Input, Runner, Worker};
-
-#[derive(Debug)]
-pub(crate) struct StatisticsWorker {
-    counter: StatisticsCounter,
-    is_ghkm: bool,
-}
-
-impl StatisticsWorker {
-    pub fn new(is_ghkm: bool) -> StatisticsWorker {
-        StatisticsWorker { counter: StatisticsCounter::default(), is_ghkm }
-    }
-
-    #[inline]
-    pub fn add(&mut self, Structure { alignment, syntax }: Structure<'_>) {
-        match syntax.filter(|_| self.is_ghkm) {
-            Some(syntax) => self.counter.add_ghkm(alignment, syntax),
-            None => self.counter.add_minimal(alignment),
-        }
-    }
-
-    pub fn sum(workers: impl IntoIterator<Item = StatisticsWorker>, tally: &Tally) -> Statistics {
-        let mut statistics = Statistics::default();
-        workers.into_iter().for_each(|worker| statistics.merge(&worker.counter.finish()));
-        statistics.skipped = tally.skipped_in_all();
-        statistics
-    }
-}
 
 /// What `stats` gathers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,24 +22,36 @@ pub struct Survey {
 }
 
 pub(crate) struct Surveyor {
-    statistics: StatisticsWorker,
+    counter: StatisticsCounter,
+    is_ghkm: bool,
     gallery: Option<(Gallery, Factorizer)>,
 }
 
 impl Surveyor {
     pub fn new(survey: Survey) -> Surveyor {
         let gallery = survey.gallery.then(Default::default);
-        Surveyor { statistics: StatisticsWorker::new(survey.ghkm), gallery }
+        Surveyor { counter: StatisticsCounter::default(), is_ghkm: survey.ghkm, gallery }
+    }
+
+    /// Counts a pair's rules, and leaves the gallery as it is.
+    #[inline]
+    pub fn count(&mut self, Structure { alignment, syntax }: Structure<'_>) {
+        match syntax.filter(|_| self.is_ghkm) {
+            Some(syntax) => self.counter.add_ghkm(alignment, syntax),
+            None => self.counter.add_minimal(alignment),
+        }
     }
 
     /// What they gathered, as a row without a name.
-    pub fn sum(mut workers: Vec<Surveyor>, tally: &Tally) -> Row {
+    pub fn sum(workers: Vec<Surveyor>, tally: &Tally) -> Row {
         let mut row = Row::default();
-        for (gallery, _) in workers.iter_mut().filter_map(|worker| worker.gallery.take()) {
-            row.gallery.get_or_insert_default().merge(gallery);
+        for Surveyor { counter, gallery, .. } in workers {
+            row.statistics.merge(&counter.finish());
+            if let Some((gallery, _)) = gallery {
+                row.gallery.get_or_insert_default().merge(gallery);
+            }
         }
-        row.statistics =
-            StatisticsWorker::sum(workers.into_iter().map(|worker| worker.statistics), tally);
+        row.statistics.skipped = tally.skipped_in_all();
         row
     }
 }
@@ -77,7 +62,7 @@ impl Worker for Surveyor {
 
     #[inline]
     fn add(&mut self, pair: &Pair<'_>) {
-        self.statistics.add(pair.structure);
+        self.count(pair.structure);
         if let Some((gallery, factorizer)) = &mut self.gallery {
             gallery.add(pair, factorizer.factorize(pair.structure.alignment));
         }

@@ -8,13 +8,6 @@ use super::folder::{LINKS, ModelFolder, STATISTICS, WORD_TABLES};
 use crate::statistics::Surveyor;
 use crate::{EncodedCorpus, Error, Runner, Survey, Worker, lex};
 
-#[derive(Clone, Copy)]
-enum Task {
-    Statistics,
-    WordTables,
-    Links,
-}
-
 pub(super) fn write(
     corpus: &EncodedCorpus,
     is_ghkm: bool,
@@ -22,22 +15,20 @@ pub(super) fn write(
     runner: &Runner,
 ) -> Result<(), Error> {
     let create = |name| Output::create(Some(&folder.file(name)));
-    let run = |task: &Task| match task {
-        Task::Statistics => statistics(corpus, is_ghkm, create(STATISTICS)?, runner),
-        // One after the other, since sorting a table takes memory.
-        Task::WordTables => Side::BOTH.into_iter().try_for_each(|given| {
-            let (mut output, table) = (
-                create(WORD_TABLES[given as usize])?,
-                corpus.lexicon.translations(given, usize::MAX),
-            );
-            // Its words stay escaped as in the table, so that the two can be used together.
-            lex::write_lines(table, true, runner, |line| output.write_text(line))?;
-            Ok(output.commit().map(drop)?)
-        }),
-        Task::Links => links(corpus, create(LINKS)?, runner),
+    // One after the other, since sorting a table takes memory.
+    let word_table = |given: Side| {
+        let mut output = create(WORD_TABLES[given as usize])?;
+        let table = corpus.lexicon.translations(given, usize::MAX);
+        // Its words stay escaped as in the table, so that the two can be used together.
+        lex::write_lines(table, true, runner, |line| output.write_text(line))?;
+        Ok(output.commit().map(drop)?)
     };
-    let tasks = [Task::Statistics, Task::WordTables, Task::Links];
-    side_by_side(runner.threads, &tasks, run).map(drop)
+    let tasks: [&(dyn Fn() -> Result<(), Error> + Sync); 3] = [
+        &|| statistics(corpus, is_ghkm, create(STATISTICS)?, runner),
+        &|| Side::BOTH.into_iter().try_for_each(word_table),
+        &|| links(corpus, create(LINKS)?, runner),
+    ];
+    side_by_side(runner.threads, &tasks, |task| task()).map(drop)
 }
 
 fn statistics(

@@ -66,13 +66,9 @@ pub struct Flags {
 
 /// The format that a file's extension names.
 pub fn format_for(path: &Path) -> StatisticsFormat {
-    match format_extension(Some(path)).as_str() {
-        "json" => StatisticsFormat::Json,
-        "tsv" => StatisticsFormat::Tsv,
-        "html" => StatisticsFormat::Html,
-        "tex" => StatisticsFormat::Latex,
-        _ => StatisticsFormat::Table,
-    }
+    let extension = format_extension(Some(path));
+    let name = if extension == "tex" { "latex" } else { &extension };
+    FORMATS.iter().find(|format| format.0 == name).map_or(Default::default(), |format| format.1)
 }
 
 impl Flags {
