@@ -47,6 +47,9 @@ impl Elisions {
     /// The elided form at the start of `word`, with its apostrophe, and the rest.
     #[inline]
     pub fn split(self, word: &str) -> Option<(&str, &str)> {
+        if self == Elisions::None {
+            return None;
+        }
         let (start, rest) = word.split_once(APOSTROPHES)?;
         let is_elided =
             self.is_elided(start) || self == Elisions::Any && start.ends_with(char::is_alphabetic);

@@ -8,17 +8,33 @@ use std::ops::Range;
 use icu_normalizer::DecomposingNormalizerBorrowed;
 
 use crate::Tokenizer;
-use crate::characters::{is_invisible, is_space};
+use crate::characters::{is_dependent, is_invisible};
+use crate::markup::Stripped;
+use crate::syllables::SARA_AM;
 
 impl Tokenizer {
     /// For each word that [`tokenize`](Self::tokenize) gives, its bytes in `text`. The ranges
-    /// ascend and do not overlap. They hold what was dropped inside a word, but not at its edges.
+    /// ascend and do not overlap. They hold what was dropped inside a word, but not at its edges:
+    /// without its markup, `<b>B</b>old` is one word, at `B</b>old`.
     pub fn places(&self, text: &str) -> Vec<Range<usize>> {
+        if !self.strips_markup {
+            return self.places_in_plain(text);
+        }
+        let stripped = Stripped::new(text, &self.letters);
+        let mut places = self.places_in_plain(&stripped.text);
+        stripped.trace_back(&mut places);
+        places
+    }
+
+    fn places_in_plain(&self, text: &str) -> Vec<Range<usize>> {
         let mut line = String::new();
-        self.tokenize(text, &mut line);
+        self.tokenize_plain(text, &mut line);
         let mut written = text.char_indices().filter(|&(_, next)| !is_invisible(next)).peekable();
         let place_of = |word: &str| {
-            while written.next_if(|&(_, next)| is_space(next)).is_some() {}
+            while written
+                .next_if(|&(_, next)| self.parts_words(next) || is_dependent(next))
+                .is_some()
+            {}
             let start = written.peek().map_or(text.len(), |&(at, _)| at);
             let (mut wanted, mut taken) = (Parts::default(), Parts::default());
             word.chars().for_each(|character| wanted.add(character));
@@ -47,6 +63,8 @@ impl Parts {
         let decomposer = DecomposingNormalizerBorrowed::new_nfd();
         for part in decomposer.normalize_iter([character].into_iter()) {
             self.count += usize::from(!self.skips(part));
+            // As many as its other spelling has.
+            self.count += usize::from(SARA_AM.contains(&part));
             if part.is_ascii() || part == 'ı' {
                 self.last_letter = part;
             }

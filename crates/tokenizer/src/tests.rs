@@ -66,12 +66,18 @@ fn shortcuts_give_what_unicode_gives_for_each_stretch() {
         let text = text
             + &(0..rng.usize(..4)).map(|_| others[rng.usize(..others.len())]).collect::<String>();
         let tokenizer = Tokenizer::new(Some("en"), rng.bool());
+        // Addresses and placeholders do not follow Unicode.
+        if next_whole(&text, 0, &Numbering::new(&text, false)).is_some() {
+            continue;
+        }
         let mut expected = Vec::new();
         for stretch in text.split_whitespace() {
             let cased =
                 if tokenizer.lowercase { tokenizer.lowercased(stretch) } else { stretch.into() };
             let normal = tokenizer.normalizer.normalize(&cased);
             let bounds: Vec<usize> = tokenizer.segmenter.segment_str(&normal).collect();
+            let cuts_before = |at: usize| !normal[at..].starts_with('\u{301}');
+            let bounds: Vec<usize> = bounds.into_iter().filter(|&at| cuts_before(at)).collect();
             expected.extend(bounds.windows(2).map(|word| normal[word[0]..word[1]].to_owned()));
         }
         assert_eq!(words(Some("en"), tokenizer.lowercase, &text), expected.join(" "), "{text:?}");
@@ -84,4 +90,13 @@ fn a_stretch_longer_than_a_window_is_split_as_its_pieces_are() {
     let text = format!("{}{long_word}。", "我们喜欢音乐".repeat(2000));
     let expected = format!("{}{long_word} 。", "我们 喜欢 音乐 ".repeat(2000));
     assert!(words(None, false, &text) == expected);
+}
+
+#[test]
+fn clues_miss_no_character_that_is_dropped_or_respelled() {
+    for character in
+        ('\0'..=char::MAX).filter(|next| is_invisible(*next) || NIKHAHIT.contains(next))
+    {
+        assert!(Clues::of(&character.to_string()).has(Clues::RESPELLING), "{character:?}");
+    }
 }
