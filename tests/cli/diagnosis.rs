@@ -233,8 +233,8 @@ fn a_hint_needs_evidence() {
     let past_the_end = |i, j| if (i, j) == (0, 0) { plain(i, j) } else { plain(i + 1, j + 1) };
     says_only(&corpus(200, past_the_end).0, "one past the last word");
     says_only(&corpus(200, |i, j| plain(i + 9, j + 30)).0, "another text");
-    let (sandbox, [source, ..]) = corpus(200, plain);
-    let emptied =
-        source.lines().zip(0..).map(|(line, index)| if index % 5 == 1 { "" } else { line });
-    says_only(sandbox.write("fr", emptied.collect::<Vec<_>>().join("\n")), "raise --max-bad");
+    let (sandbox, [.., links]) = corpus(200, plain);
+    let spoiled =
+        links.lines().zip(0..).map(|(line, index)| if index % 5 == 1 { "0-0 1-x" } else { line });
+    says_only(sandbox.write("align", spoiled.collect::<Vec<_>>().join("\n")), "raise --max-bad");
 }

@@ -28,9 +28,12 @@ mod peer_training;
 mod pictures;
 mod pieces;
 mod prepare;
+mod raw_shapes;
+mod raw_words;
 mod reference;
 #[cfg(target_os = "linux")]
 mod resources;
+mod sentence_numbers;
 mod stored;
 mod tables;
 mod train;

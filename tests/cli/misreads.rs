@@ -204,11 +204,11 @@ fn sentence_numbers_must_agree() {
     let (sandbox, _) = clean();
     let shuffled = |text| each_line(text, |index, line| format!("{}\t{line}", [0, 2, 1][index]));
     for ([source, target, links], message) in [
-        ([SOURCE.into(), TARGET.into(), shuffled(LINKS)], "align:2: files disagree"),
+        ([SOURCE.into(), TARGET.into(), shuffled(LINKS)], "link out of range"),
         ([numbered(SOURCE, 0), shuffled(TARGET), LINKS.into()], "en:2: files disagree"),
         (
             [numbered(SOURCE, 5), TARGET.into(), numbered(LINKS, 6)],
-            "sentence 6 stands beside sentence 5",
+            "links for sentence 8, but the text has no such sentence",
         ),
     ] {
         sandbox.corpus(source, target, links).run(&format!("stats {CORPUS}")).says(1, &[message]);

@@ -55,7 +55,7 @@ pub enum Cause {
     Malformed,
     /// The parser gave no tree. Parsers do that, so it is not held against the corpus.
     FailedParse,
-    /// A translation unit or a JSON object lacks one of the two languages.
+    /// A record lacks one of the two languages, or has a stand-in for it.
     MissingTranslation,
     /// A side of a raw pair has too few words.
     TooShort,
@@ -109,6 +109,7 @@ impl Cause {
             Cause::Mismatch => "check that the files come from the same corpus, in the same order",
             Cause::Malformed => "mend it, or write the file again",
             Cause::FailedParse => "parse the sentence again if you need its rules",
+            Cause::MissingTranslation => "join the verses on the other side too, if you need them",
             _ => "change the settings for raw text if you need the pair",
         }
     }
@@ -149,7 +150,9 @@ impl Problem {
         self.cause.is_bad() && !(self.is_raw && self.cause == Cause::EmptySide)
     }
 
-    pub(crate) fn explanation(&self) -> String {
+    /// The cause, the particulars and the remedy.
+    #[doc(hidden)]
+    pub fn explanation(&self) -> String {
         if self.is_raw {
             return format!("{}: {}", self.cause.name(), self.detail);
         }

@@ -21,6 +21,8 @@ pub struct Tally {
     pub examples: BTreeMap<Cause, Vec<String>>,
     /// Signs of a misreading that made no pair bad.
     pub warnings: Vec<String>,
+    /// How each file was read, where there was a choice: its separator, columns, fields or languages.
+    pub choices: Vec<String>,
     /// Another reading of the files under which the bad pairs would be good.
     pub diagnosis: Option<String>,
 }

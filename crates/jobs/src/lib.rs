@@ -11,6 +11,7 @@
 //! # Ok::<(), rulemill_jobs::Error>(())
 //! ```
 
+mod accuracy;
 mod align;
 mod check;
 mod encoded;
@@ -29,6 +30,7 @@ mod statistics;
 mod train;
 mod translate;
 
+pub use accuracy::Accuracy;
 pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
 pub use check::{Check, check};
 pub use encoded::EncodedCorpus;
@@ -37,7 +39,7 @@ pub use files::JobFiles;
 pub use induce::{Induce, Induced};
 pub use input::Input;
 pub use lex::Lex;
-pub use links::{Accuracy, Links};
+pub use links::Links;
 pub use list::{List, Listed, Listing, list, list_to};
 pub use prepare::{Cleaning, Prepare, Prepared, PreparedPair};
 pub use rulemill_engine::{Error, ProgressReport, Runner};

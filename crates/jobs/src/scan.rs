@@ -68,7 +68,7 @@ impl<S: Send, F: Fn(&mut S, &Pair<'_>) + Sync> Worker for Accumulator<'_, S, F> 
 pub struct Written<'a> {
     /// Where it is.
     pub origin: Origin<'a>,
-    /// The source and the target, before they were split into words.
+    /// The source and the target: raw text as it was written, and other text as its words.
     pub texts: [&'a str; 2],
     /// `None` if they were split at spaces.
     pub(crate) tokenizers: Option<[&'a Tokenizer; 2]>,
@@ -148,10 +148,9 @@ impl Input {
             let result = runner.check_cancelled().and_then(|()| {
                 // The pairs before a failure may show its cause.
                 if let Err(error) = outcome {
-                    let report = if self.is_raw() {
-                        batch.report(batch.raw_pairs())
-                    } else {
-                        parser.parse(batch, |_| {})
+                    let report = match &preparer {
+                        Some(preparer) => preparer.parse(batch, None, |_, _| {})?,
+                        None => parser.parse(batch, |_| {}),
                     };
                     return Ok((report, Err(error)));
                 }
@@ -202,7 +201,9 @@ impl Input {
         });
         let seen = audit.so_far();
         let has_skipped = seen.skipped_in_all() > 0;
-        runner.last_tally.replace(Some(seen));
+        // Under settings that do not fit, what was skipped means nothing.
+        let has_run = !matches!(outcome, Err(Error::Read(ReadError::Usage(_))));
+        runner.last_tally.replace(has_run.then_some(seen));
         let outcome = outcome.and_then(|workers| Ok((audit.finish()?, workers)));
         // When the corpus stops the run, the bad pairs up to there are just what the user wants to see.
         if let Some(rejects) = rejects

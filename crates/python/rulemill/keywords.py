@@ -92,7 +92,10 @@ class _Raw(TypedDict, total=False):
     target_lang: str
     columns: str | tuple[str | int, str | int]
     fields: str | tuple[str, str]
+    delimiter: str
     lowercase: bool
+    strip_markup: bool
+    letters: str
     min_words: int
     max_words: int
     max_ratio: float
@@ -100,7 +103,7 @@ class _Raw(TypedDict, total=False):
 
 
 class PrepareKeywords(_Text, _Raw, total=False):
-    pass
+    escape: bool
 
 
 class LearnKeywords(_Corpus, total=False):

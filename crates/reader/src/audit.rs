@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rulemill_bitext::counted;
+
 use crate::diagnose::{diagnose, out_of_step};
 use crate::warnings::FirstWarnings;
 use crate::{Batch, Cause, Error, Options, Problem, Reader, Report, Tally};
@@ -25,6 +27,7 @@ pub struct Audit {
     bad: u64,
     /// The first bad pair of each cause.
     firsts: BTreeMap<Cause, Problem>,
+    first_skipped: Option<Problem>,
     uses_zero: Option<bool>,
     warnings: FirstWarnings,
     /// The first batch with many problems, where a shift would start.
@@ -44,6 +47,7 @@ impl Audit {
             read: 0,
             bad: 0,
             firsts: BTreeMap::new(),
+            first_skipped: None,
             uses_zero: None,
             warnings: FirstWarnings::default(),
             first_trouble: None,
@@ -71,7 +75,8 @@ impl Audit {
         self.tally.unlinked += report.unlinked;
         self.uses_zero = self.uses_zero.max(report.uses_zero);
         self.warnings.take_from(&mut report.warnings);
-        self.tally.warnings.extend(report.file_warnings);
+        self.tally.warnings.extend(report.remarks.warnings);
+        self.tally.choices.extend(report.remarks.choices);
         let end = self.read + report.records;
         for problem in report.problems {
             if self.strict && problem.is_bad() {
@@ -84,7 +89,11 @@ impl Audit {
             if examples.len() < EXAMPLES_PER_CAUSE {
                 examples.push(problem.to_string());
             }
-            if problem.is_bad() {
+            if self.first_skipped.is_none() {
+                self.first_skipped = Some(problem.clone());
+            }
+            // A New Testament starts with thousands of empty lines, to keep in step with a whole Bible.
+            if problem.is_bad() && problem.cause != Cause::EmptySide {
                 self.bad += 1;
                 self.firsts.entry(problem.cause).or_insert(problem);
             }
@@ -137,9 +146,26 @@ impl Audit {
         tally
     }
 
+    /// Fails if there were records, but none could be read. A `max_bad` above 1 allows even that.
+    fn require_a_pair(&self) -> Result<(), Error> {
+        let was_read = |cause: &Cause| *cause > Cause::MissingTranslation;
+        let has_none = self.tally.pairs == 0 && !self.tally.skipped.keys().any(was_read);
+        let problem = self.firsts.values().next().or(self.first_skipped.as_ref());
+        let Some(problem) = problem.filter(|_| has_none && self.max_bad <= 1.0) else {
+            return Ok(());
+        };
+        let all = counted(self.read, "record");
+        let message = format!(
+            "{}\nNo pair could be read from the {all} of the input.",
+            problem.explanation()
+        );
+        Err(Error::Format { place: problem.place.clone(), message })
+    }
+
     /// Judges the whole corpus.
     pub fn finish(self) -> Result<Tally, Error> {
         self.judge(self.read)?;
+        self.require_a_pair()?;
         let mut tally = self.so_far();
         let warnings = &mut tally.warnings;
         if self.read == 0 {

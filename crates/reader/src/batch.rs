@@ -190,10 +190,12 @@ impl Reader {
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;
-            for (next, chunk) in open.columns.iter().zip(&mut batch.chunks).skip(1) {
+            for (index, next) in open.columns.iter().enumerate().skip(1) {
                 column = lock(next);
                 drop(head.take());
-                let taken = column.fill(chunk, Limits { records, bytes: usize::MAX });
+                let (earlier, later) = batch.chunks.split_at_mut(index);
+                open.part.numbering.announce(&open.part, earlier, &mut later[0]);
+                let taken = column.fill(&mut later[0], Limits { records, bytes: usize::MAX });
                 if outcome.is_ok() {
                     outcome = taken;
                 }
@@ -242,10 +244,10 @@ impl Reader {
 
     /// The checks that must wait until every batch is parsed.
     pub fn finish(&self) -> Result<(), Error> {
+        let wanted = self.languages();
         let (parts, findings) = (&lock(&self.head).parts, lock(&self.findings));
         parts.iter().try_for_each(|part| part.finish())?;
-        let advice =
-            findings.languages.advice(self.languages().as_ref()).or(findings.advice.clone());
+        let advice = findings.languages.advice(wanted.as_ref()).or(findings.advice.clone());
         match advice {
             Some(advice) if parts.iter().all(|part| !part.has_pairs.load(Ordering::Relaxed)) => {
                 Err(Error::Usage(advice))
@@ -256,12 +258,27 @@ impl Reader {
 
     /// The warnings that only the whole corpus gives.
     pub(crate) fn last_warnings(&self) -> Vec<String> {
-        let wanted = self.languages();
-        wanted.iter().flat_map(|wanted| lock(&self.findings).languages.warnings(wanted)).collect()
+        let (wanted, parts) = (self.languages(), &lock(&self.head).parts);
+        let findings = lock(&self.findings);
+        let mut warnings = Vec::from_iter(findings.gaps.values().cloned());
+        warnings.extend(wanted.iter().flat_map(|wanted| findings.languages.warnings(wanted)));
+        let (giving, barren): (Vec<_>, Vec<_>) =
+            parts.iter().partition(|part| part.has_pairs.load(Ordering::Relaxed));
+        for part in barren.iter().filter(|part| part.holds_raw_pairs() && !giving.is_empty()) {
+            let path = part.columns[0].1.display();
+            warnings.push(format!(
+                "{path} gave no pair; prepare it alone to learn which languages or fields it has"
+            ));
+        }
+        warnings
     }
 
     fn languages(&self) -> Option<[String; 2]> {
-        self.corpus.raw.as_ref()?.languages()
+        self.corpus
+            .raw
+            .as_ref()?
+            .languages()
+            .or_else(|| lock(&self.findings).guessed_languages.clone())
     }
 }
 

@@ -30,6 +30,10 @@ pub(crate) struct Chunk {
     pub has_more: bool,
     /// Whether anything at all follows.
     pub has_lines_left: bool,
+    /// Whether the next line says that its verse is part of the last one here.
+    pub precedes_merged_verse: bool,
+    /// For links that are joined to the text by number: the text's number of each record to come.
+    pub wanted: Vec<Option<u64>>,
     /// The lines of the file up to the chunk's end.
     pub last_line: u64,
 }
@@ -43,6 +47,13 @@ impl Chunk {
 
     pub fn reaches(&self, limits: Limits) -> bool {
         self.records.len() >= limits.records || self.filled >= limits.bytes
+    }
+
+    pub fn push(&mut self, line: u64, bytes: &[u8]) {
+        self.buffer.truncate(self.filled);
+        self.buffer.extend(bytes.iter().chain(b"\n"));
+        self.records.push(Record { bytes: self.filled..self.filled + bytes.len(), line });
+        self.filled = self.buffer.len();
     }
 
     /// Adds a record of a source, a target and an id.

@@ -10,6 +10,7 @@ use crate::bytes::{self, BLOCK, Stream};
 use crate::chunk::{Chunk, Limits, Record, is_blank};
 use crate::formats::Format;
 use crate::notation::tree_framing::TreeFraming;
+use crate::verses::MERGED_VERSE;
 use crate::{Error, MAX_LINE_BYTES, Place, decode, not_text, unpack};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -59,6 +60,7 @@ impl Column {
         let mut stream = decode::to_utf8(stream, &head, encoding);
         let mut ahead = Vec::new();
         stream.by_ref().take(BLOCK as u64).read_to_end(&mut ahead).map_err(failed)?;
+        let has_ended = ahead.len() < BLOCK;
         if ahead.starts_with(BYTE_ORDER_MARK) {
             ahead.drain(..BYTE_ORDER_MARK.len());
         }
@@ -68,7 +70,7 @@ impl Column {
             path: path.into(),
             framing: Framing::Lines(1),
             stream,
-            has_ended: false,
+            has_ended,
             line_end,
             ahead,
             lines: 0,
@@ -88,14 +90,47 @@ impl Column {
         self.sample().map(<[u8]>::trim_ascii).filter(|line| !line.is_empty())
     }
 
-    /// The whole lines of [`Column::sample`] as one text with `\n` between them, and whether its
-    /// only line is cut short.
+    /// The bytes of [`Column::sample`].
+    pub fn head(&self) -> &[u8] {
+        &self.ahead
+    }
+
+    /// Whether the sample is the whole file.
+    pub fn is_all_sampled(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Makes the sample reach well past the first line, however long that is.
+    pub fn look_past_first_line(&mut self) -> Result<(), Error> {
+        let mut searched = 0;
+        while !self.has_ended && !self.ahead[searched..].contains(&self.line_end) {
+            searched = self.ahead.len();
+            self.check_length(searched)?;
+            self.extend_sample()?;
+        }
+        if searched > 0 { self.extend_sample() } else { Ok(()) }
+    }
+
+    fn extend_sample(&mut self) -> Result<(), Error> {
+        let outcome = self.stream.by_ref().take(BLOCK as u64).read_to_end(&mut self.ahead);
+        self.has_ended = outcome.map_err(|cause| bytes::failure(self.next_place(), cause))? < BLOCK;
+        Ok(())
+    }
+
+    /// The whole lines of [`Column::sample`] that are no longer than a block, as one text with `\n`
+    /// between them. If there is none, it is the start of the first line, and this says so.
     pub fn sample_text(&self) -> (String, bool) {
-        let mut lines: Vec<_> = self.sample().map(String::from_utf8_lossy).collect();
-        let is_full = self.ahead.len() + BYTE_ORDER_MARK.len() >= BLOCK;
-        let is_cut = is_full && lines.len() == 1;
-        lines.truncate(lines.len() - usize::from(is_full && !is_cut));
-        (lines.join("\n"), is_cut)
+        let mut lines = Vec::from_iter(self.sample());
+        lines.truncate(lines.len() - usize::from(!self.has_ended));
+        lines.retain(|line| line.len() < BLOCK);
+        let is_cut = self.ahead.len() + BYTE_ORDER_MARK.len() >= BLOCK
+            && lines.iter().all(|line| is_blank(line));
+        let text = if is_cut {
+            self.ahead[..self.ahead.len().min(BLOCK)].to_vec()
+        } else {
+            lines.join(&b'\n')
+        };
+        (String::from_utf8_lossy(&text).into(), is_cut)
     }
 
     /// The decoded bytes, for a format that is not cut into lines. Only before the first chunk.
@@ -105,7 +140,8 @@ impl Column {
 
     /// The mean length of the lines of [`Column::sample`], with their ends.
     pub fn line_bytes(&self) -> usize {
-        self.ahead.len() / self.sample().count() + 1
+        let (text, _) = self.sample_text();
+        text.len() / text.lines().count().max(1) + 1
     }
 
     #[inline]
@@ -259,6 +295,9 @@ impl Format for Column {
         chunk.last_line = self.lines;
         chunk.has_more = self.has_content(chunk, position)?;
         chunk.has_lines_left = position < chunk.filled;
+        while chunk.filled - position < MERGED_VERSE.len() && self.read_block(chunk)? {}
+        chunk.precedes_merged_verse =
+            chunk.buffer[position..chunk.filled].starts_with(MERGED_VERSE.as_bytes());
         self.ahead.clear();
         self.ahead.extend_from_slice(&chunk.buffer[position..chunk.filled]);
         Ok(())

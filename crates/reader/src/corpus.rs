@@ -243,13 +243,14 @@ impl Corpus {
                 target_lang,
                 columns,
                 fields,
+                delimiter,
                 encoding: _,
                 strict: _,
                 max_bad: _,
             } = raw;
             serde_json::json!({
                 "source-lang": source_lang, "target-lang": target_lang,
-                "columns": columns, "fields": fields,
+                "columns": columns, "fields": fields, "delimiter": delimiter,
             })
         });
         serde_json::json!({

@@ -55,7 +55,14 @@ pub(crate) fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
         units.iter().filter(|unit| unit[zero] == 0 && b" \t\r\n".contains(&unit[1 - zero])).count()
     };
     let (big, little) = (blanks(0), blanks(1));
-    (big.max(little) * UNITS_PER_BLANK > units.len()).then_some(if big > little {
+    // In a short file, one stray NUL beside a line end would pass for that.
+    let count = |test: fn(&u8) -> bool| head.iter().filter(|byte| test(byte)).count();
+    let is_narrow = || {
+        count(u8::is_ascii_whitespace) > 2 * big.max(little)
+            && 4 * count(|&byte| byte < b' ') < head.len()
+            && is_utf8(head)
+    };
+    (big.max(little) * UNITS_PER_BLANK > units.len() && !is_narrow()).then_some(if big > little {
         UTF_16BE
     } else {
         UTF_16LE

@@ -27,6 +27,7 @@ mod audit;
 mod batch;
 mod binary_file;
 mod bytes;
+mod choice;
 mod chunk;
 mod column;
 mod corpus;
@@ -42,6 +43,7 @@ mod lines;
 mod lookalike;
 mod not_text;
 mod notation;
+mod numbered_lines;
 mod numbering;
 mod pairs;
 mod parse;
@@ -50,11 +52,13 @@ mod pipe;
 pub mod raw;
 mod records;
 mod single;
+mod spool;
 mod symmetrize;
 mod table;
 mod text_file;
 mod tree_file;
 mod unpack;
+mod verses;
 mod warnings;
 
 pub use audit::Audit;
@@ -76,7 +80,7 @@ pub use {
     binary_file::read_binary,
     bytes::can_be_read_again,
     flaw::excerpt,
-    gold::{Gold, GoldPair},
+    gold::{Gold, GoldJoin, GoldPair},
     parse::RawPair,
     table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
     text_file::{for_each_sentence, read_text},

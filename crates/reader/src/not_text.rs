@@ -21,10 +21,13 @@ const PACKED: [(&[u8], &str, &str); 11] = [
 const SAVE: &str = "save it as plain or tab-separated text";
 const EXPORT: &str =
     "export it as tab-separated text or JSON lines, which `rulemill prepare` reads";
+const GETTEXT: &str = "convert it to TMX, as with `msgunfmt` and `po2tmx`";
 const CONVERT: &str = "convert it with `iconv -f UTF-32 -t UTF-8`";
 
 /// Other files: magic number, name, and remedy.
-const OTHERS: [(&[u8], &str, &str); 10] = [
+const OTHERS: [(&[u8], &str, &str); 12] = [
+    (b"\xde\x12\x04\x95", "a compiled gettext catalogue", GETTEXT),
+    (b"\x95\x04\x12\xde", "a compiled gettext catalogue", GETTEXT),
     (b"\xff\xfe\0\0", "UTF-32", CONVERT),
     (b"\0\0\xfe\xff", "UTF-32", CONVERT),
     (b"\xd0\xcf\x11\xe0", "an office document", SAVE),

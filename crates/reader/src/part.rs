@@ -10,12 +10,15 @@ use rulemill_bitext::Side;
 use crate::bytes::Stream;
 use crate::column::{Column, Framing};
 use crate::formats::{Findings, Format, RawFile, Splitter};
+use crate::language::Wanted;
 use crate::notation::bitext::Separator;
 use crate::notation::columns::{Columns, Content};
 use crate::notation::shared_task::{self, NumberedLinks};
 use crate::notation::tree_framing::TreeFraming;
 use crate::notation::{giza, ids};
-use crate::numbering::Numbering;
+use crate::numbered_lines::NumberedLines;
+use crate::numbering::{self, Evidence, Numbering};
+use crate::raw::RawOptions;
 use crate::{Corpus, Error, Files, LinkUse, Options, decode, lookalike};
 
 /// Where a pair's words are. Numbers index [`Part::columns`].
@@ -77,6 +80,16 @@ impl Links {
     }
 }
 
+/// What the first lines of a set of files have shown.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Remarks {
+    pub warnings: Vec<String>,
+    /// As in [`Tally`](crate::Tally).
+    pub choices: Vec<String>,
+    /// Those of raw text, as they were asked for or else as the file has them.
+    pub languages: Wanted,
+}
+
 /// What the records of one set of files mean.
 #[derive(Debug, Default)]
 pub(crate) struct Part {
@@ -89,8 +102,7 @@ pub(crate) struct Part {
     /// Whether blank lines at the end of every file are (empty) pairs.
     pub keeps_blank_tail: bool,
     pub numbering: Numbering,
-    /// The warnings about the first lines.
-    pub warnings: Vec<String>,
+    pub remarks: Remarks,
     /// The mean length of the first lines, in the file where that is greatest.
     pub line_bytes: usize,
     pub is_raw: bool,
@@ -113,9 +125,10 @@ impl Opening<'_> {
         let encoding = decode::named(corpus.options.encoding.as_deref())?;
         let (options, is_raw) = (corpus.options.clone(), corpus.raw.is_some());
         let mut part = Part { options, is_raw, line_bytes: 1, ..Part::default() };
+        part.remarks.languages = corpus.raw.as_ref().map(RawOptions::wanted).unwrap_or_default();
         if let (Some((format, path)), Some(options)) = (&files.raw, &corpus.raw) {
-            let (stream, warnings) = (streams.pop(), &mut part.warnings);
-            let file = RawFile { path, stream, encoding, memory, options, findings, warnings };
+            let (stream, remarks) = (streams.pop(), &mut part.remarks);
+            let file = RawFile { path, stream, encoding, memory, options, findings, remarks };
             let records = (format.open)(file)?;
             (part.columns, part.text) = (vec![(format.name, path.clone())], records.text());
             return Ok((part, vec![records]));
@@ -133,15 +146,31 @@ impl Opening<'_> {
             || corpus.link_use == LinkUse::EveryLine;
         part.columns = columns.iter().map(|(flag, column)| (*flag, column.path.clone())).collect();
         part.line_bytes = columns.iter().map(|(_, column)| column.line_bytes()).fold(1, usize::max);
-        if !is_raw {
-            let samples = Vec::from_iter(columns.iter().map(|(_, column)| column.sample_text().0));
-            let samples = Vec::from_iter(samples.iter().map(|sample| filled_lines(sample)));
-            let mut warnings = lookalike::warnings(&part, &samples);
-            part.numbering =
-                Numbering::plan(&part, &samples, corpus.parts.len() < 2, &mut warnings);
-            part.warnings = warnings;
+        let samples = Vec::from_iter(columns.iter().map(|(_, column)| column.sample_text().0));
+        let samples = &Vec::from_iter(samples.iter().map(|sample| filled_lines(sample)));
+        let mut warnings = lookalike::warnings(&part, samples);
+        let text = Some(&columns[0].1)
+            .filter(|first| first.is_all_sampled() && !matches!(part.text, Text::Absent));
+        let text_lines = text
+            .map(|text| text.head().trim_ascii_end().split(|&byte| byte == b'\n').count() as u64);
+        let (mut plain, mut numbered) = (Vec::new(), Vec::new());
+        for (index, (_, column)) in columns.into_iter().enumerate() {
+            let (column, lines) = match numbering::is_links(&part, index) {
+                true => (None, Some(NumberedLines::load(column, findings)?)),
+                false => (Some(column), None),
+            };
+            plain.push(column);
+            numbered.push(lines);
         }
-        Ok((part, columns.into_iter().map(|(_, column)| Box::new(column) as _).collect()))
+        let evidence = Evidence { samples, text_lines, is_whole_corpus: corpus.parts.len() < 2 };
+        part.numbering = Numbering::plan(&part, evidence, &mut numbered, &mut warnings)?;
+        part.remarks.warnings = warnings;
+        let formats = plain.into_iter().zip(numbered).filter_map(|(column, lines)| {
+            column
+                .map(|column| Box::new(column) as Box<dyn Format>)
+                .or(lines.map(|lines| Box::new(lines) as _))
+        });
+        Ok((part, formats.collect()))
     }
 
     fn raw_sides(
@@ -149,13 +178,12 @@ impl Opening<'_> {
         opened: impl Iterator<Item = Result<Column, Error>>,
         part: &mut Part,
     ) -> Result<Vec<(&'static str, Column)>, Error> {
-        let columns: Vec<Column> = opened.collect::<Result<_, _>>()?;
+        let mut columns: Vec<Column> = opened.collect::<Result<_, _>>()?;
         columns.iter().try_for_each(|column| lookalike::refuse_other_format(column, "source"))?;
-        part.text = Text::Sides([SideFormat::Plain; 2]);
-        if let Some(side) = self.files.single_side() {
-            part.text = Text::Single(side);
-            part.warnings.extend(lookalike::of_single_text(&columns[0]));
-        }
+        part.text = match self.files.single_side() {
+            Some(side) => Text::Single(side),
+            None => Text::Sides([0, 1].map(|side| side_format(&mut columns[side], false))),
+        };
         Ok(["source", "target"].into_iter().zip(columns).collect())
     }
 
@@ -172,14 +200,19 @@ impl Opening<'_> {
         let mut columns: Vec<(&'static str, Column)> = Vec::new();
         let (mut text, mut has_field) = (Text::Absent, false);
         if let (Some(mut source), Some(mut target)) = (next(&files.source)?, next(&files.target)?) {
+            [&source, &target].into_iter().try_for_each(lookalike::refuse_decoder_output)?;
             text = Text::Sides([
                 side_format(&mut source, files.trees == Some(Side::Source)),
                 side_format(&mut target, files.trees == Some(Side::Target)),
             ]);
             columns.extend([("source", source), ("target", target)]);
-        } else if let Some(bitext) = next(&files.bitext)? {
+        } else if let Some(mut bitext) = next(&files.bitext)? {
+            bitext.look_past_first_line()?;
             let fields = bitext_format(&bitext, *link_use, files.align.is_some())?;
             has_field = fields.has_field;
+            part.remarks.choices.extend(
+                fields.choice().map(|choice| format!("{}: {choice}", bitext.path.display())),
+            );
             text = Text::Bitext(fields);
             columns.push(("bitext", bitext));
         }
@@ -289,6 +322,7 @@ fn link_format(
     options: &Options,
     columns: &mut Vec<(&'static str, Column)>,
 ) -> Result<Links, Error> {
+    lookalike::refuse_decoder_output(&column)?;
     if opens_with(&column, shared_task::is_link) {
         return NumberedLinks::load(column, options).map(Links::Numbered);
     }

@@ -10,6 +10,11 @@ pub(crate) enum Kind {
     Subwords,
     GizaOrder,
     GizaWords,
+    Markup,
+    Accelerators,
+    Garbled,
+    AlreadySplit,
+    Script,
 }
 
 #[derive(Debug, Default)]

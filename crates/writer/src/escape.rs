@@ -36,7 +36,7 @@ pub(crate) fn controls(text: &str) -> Cow<'_, str> {
 }
 
 /// As Moses' tokenizer escapes these three. `&` stays, so escaped text is not escaped again.
-pub(crate) fn moses(text: &str) -> Cow<'_, str> {
+pub fn moses(text: &str) -> Cow<'_, str> {
     replace(text, |character| match character {
         '|' | '[' | ']' => Some(entity(character)),
         _ => control(character),

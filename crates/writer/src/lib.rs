@@ -46,7 +46,7 @@ pub use table::Format;
 #[doc(hidden)]
 pub use {
     compress::format_extension,
-    escape::{fragment_label, unescape_moses},
+    escape::{fragment_label, moses as escape_moses, unescape_moses},
     json::json_line,
     links::LinkLine,
     list::{Labels, ListWriter},

@@ -69,6 +69,9 @@ impl<'a> LinkLine<'a> {
                 let has_bars = format == LinkFormat::Bitext;
                 for sentence in sentences {
                     put_words(sentence, has_bars, text);
+                    if !has_bars && looks_quoted(sentence) {
+                        text.push(b' ');
+                    }
                     text.extend(if has_bars { &b" ||| "[..] } else { b"\t" });
                 }
                 self.put_links(text);
@@ -103,6 +106,15 @@ impl<'a> LinkLine<'a> {
         }
         text.push(b'}');
     }
+}
+
+/// Whether a spreadsheet might have put the sentence's outer quotes there. None writes a space after them.
+fn looks_quoted(sentence: Sentence<'_>) -> bool {
+    let inside =
+        sentence.text().trim_ascii().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inside.is_some_and(|inside| {
+        inside.contains("\"\"") || inside.contains(',') && !inside.starts_with(' ')
+    })
 }
 
 /// Words stay as they are, but for one that would read as the separator.

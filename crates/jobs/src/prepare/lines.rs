@@ -1,24 +1,35 @@
 //! Prepared pairs as lines of text, or as values.
 
+use std::borrow::Cow;
+
 use rulemill_bitext::{Pair, Side};
 use rulemill_reader::Tally;
-use rulemill_writer::{Compressor, Sink};
+use rulemill_writer::{Compressor, Sink, escape_moses};
 
 use crate::scan::FIXED_BATCH;
 use crate::{Error, Input, Runner, Worker};
 
-/// For each sink: the side that it takes, or else both, and its lines of the batch.
-struct LineWriter(Vec<(Option<Side>, String, Compressor)>);
+/// `words` as they are given out.
+pub(super) fn spelled(words: &str, escape: bool) -> Cow<'_, str> {
+    if escape { escape_moses(words) } else { words.into() }
+}
+
+struct LineWriter {
+    /// For each sink: the side that it takes, or else both, and its lines of the batch.
+    texts: Vec<(Option<Side>, String, Compressor)>,
+    escape: bool,
+}
 
 impl Worker for LineWriter {
     type Made = Vec<Vec<u8>>;
 
     /// No word is `|||`, since each bar is a word.
     fn add(&mut self, pair: &Pair<'_>) {
-        for (side, lines, _) in &mut self.0 {
+        let sides = [pair.source, pair.target].map(|words| spelled(words.text(), self.escape));
+        for (side, lines, _) in &mut self.texts {
             match side {
-                Some(side) => lines.extend([pair.sentence(*side).text(), "\n"]),
-                None => lines.extend([pair.source.text(), " ||| ", pair.target.text(), "\n"]),
+                Some(side) => lines.extend([&sides[*side as usize], "\n"]),
+                None => lines.extend([&sides[0], " ||| ", &sides[1], "\n"]),
             }
         }
     }
@@ -29,7 +40,7 @@ impl Worker for LineWriter {
                 lines if lines.is_empty() => Ok(Vec::new()),
                 lines => Ok(compressor.pack(lines.as_bytes())?),
             };
-        self.0.iter_mut().map(pack).collect()
+        self.texts.iter_mut().map(pack).collect()
     }
 }
 
@@ -37,11 +48,12 @@ impl Worker for LineWriter {
 pub(crate) fn write(
     input: &Input,
     mut sinks: Vec<(Sink<'_>, Option<Side>)>,
+    escape: bool,
     runner: &Runner,
 ) -> Result<Tally, Error> {
     let forms = Vec::from_iter(sinks.iter().map(|(sink, side)| (*side, sink.compression())));
     let new_text = |&(side, compression)| (side, String::new(), Compressor::new(compression));
-    let new_worker = || LineWriter(forms.iter().map(new_text).collect());
+    let new_worker = || LineWriter { texts: forms.iter().map(new_text).collect(), escape };
     // Blocks end where batches do, so those must be the same under every budget.
     let (tally, _) = input.read(runner, FIXED_BATCH, new_worker, |blocks| {
         Ok(sinks.iter_mut().zip(blocks).try_for_each(|((sink, _), block)| sink.write(&block))?)

@@ -15,7 +15,7 @@ use rulemill_writer::Sink;
 use serde::{Deserialize, Serialize};
 
 pub use self::cleaning::Cleaning;
-use self::lines::Collector;
+use self::lines::{Collector, spelled};
 pub(crate) use self::preparer::{Preparation, Preparer};
 use crate::scan::FIXED_BATCH;
 use crate::{Error, Input, JobFiles, Runner};
@@ -40,6 +40,12 @@ pub struct Prepare {
     pub corpus: RawCorpus,
     /// Bring every word to lower case.
     pub lowercase: bool,
+    /// Remove tags and accelerator marks, and decode entities and escapes, before splitting.
+    pub strip_markup: bool,
+    /// Marks that count as letters, such as the apostrophe in K'iche'.
+    pub letters: Option<String>,
+    /// Write `|`, `[` and `]` as Moses' tables spell them. A later job needs none of that.
+    pub escape: bool,
     /// Which pairs to leave out.
     pub cleaning: Cleaning,
     /// Where to keep each pair that is left out, as a line of JSON.
@@ -63,6 +69,9 @@ pub struct Prepared {
     pub examples: BTreeMap<DropCause, Vec<String>>,
     /// Signs of a misreading.
     pub warnings: Vec<String>,
+    /// How each file was read, where there was a choice: its separator, columns, fields or languages.
+    #[serde(default)]
+    pub choices: Vec<String>,
 }
 
 impl Prepared {
@@ -71,14 +80,16 @@ impl Prepared {
         self.dropped.values().sum()
     }
 
-    pub(crate) fn of(Tally { pairs, skipped, examples, mut warnings, .. }: Tally) -> Prepared {
+    pub(crate) fn of(
+        Tally { pairs, skipped, examples, mut warnings, choices, .. }: Tally,
+    ) -> Prepared {
         if pairs == 0 && !skipped.is_empty() {
             warnings.push("every pair was left out; ‹rejects› keeps each with its cause".into());
         }
         let dropped = skipped.into_iter().map(|(cause, count)| (cause.into(), count)).collect();
         let examples = examples.into_iter().map(|(cause, lines)| (DropCause::from(cause), lines));
         let examples = examples.filter(|(cause, _)| cause.is_bad()).collect();
-        Prepared { pairs, dropped, examples, warnings }
+        Prepared { pairs, dropped, examples, warnings, choices }
     }
 }
 
@@ -121,13 +132,13 @@ impl Prepare {
                 (Sink::create(Some(targets))?, Some(Side::Target)),
             ],
         };
-        lines::write(&self.input(), sinks, runner).map(Prepared::of)
+        lines::write(&self.input(), sinks, self.escape, runner).map(Prepared::of)
     }
 
     /// Like [`Prepare::run`], but the lines go to `writer`, not to `output`.
     pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Prepared, Error> {
         let sinks = vec![(Sink::writer(&mut writer), self.corpus.single_side())];
-        lines::write(&self.input(), sinks, runner).map(Prepared::of)
+        lines::write(&self.input(), sinks, self.escape, runner).map(Prepared::of)
     }
 
     /// Like [`Prepare::run`], but gives `visit` each pair in turn.
@@ -138,6 +149,7 @@ impl Prepare {
     ) -> Result<Prepared, Error> {
         let (tally, _) = self.input().read(runner, FIXED_BATCH, Collector::default, |pairs| {
             pairs.into_iter().try_for_each(|(number, [source, target])| {
+                let [source, target] = [&source, &target].map(|words| spelled(words, self.escape));
                 visit(PreparedPair { number, source: &source, target: &target })
             })
         })?;
@@ -165,8 +177,17 @@ impl Prepare {
 
     /// The pattern has no `..`, so a new field does not compile until it is given a place.
     pub(crate) fn preparation(&self) -> Preparation {
-        let Prepare { lowercase, cleaning, corpus: _, rejects: _, output: _, side_outputs: _ } =
-            self;
-        Preparation { lowercase: *lowercase, cleaning: *cleaning }
+        let Prepare {
+            lowercase,
+            strip_markup,
+            ref letters,
+            cleaning,
+            escape: _,
+            corpus: _,
+            rejects: _,
+            output: _,
+            side_outputs: _,
+        } = *self;
+        Preparation { lowercase, strip_markup, letters: letters.clone(), cleaning }
     }
 }

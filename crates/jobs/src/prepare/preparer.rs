@@ -16,13 +16,22 @@ use crate::{Error, Input, Written};
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Preparation {
     pub lowercase: bool,
+    pub strip_markup: bool,
+    pub letters: Option<String>,
     pub cleaning: Cleaning,
+}
+
+impl Preparation {
+    fn tokenizer(&self, language: Option<&str>) -> Tokenizer {
+        Tokenizer::new(language, self.lowercase)
+            .with_letters(self.letters.as_deref().unwrap_or_default())
+            .stripping_markup(self.strip_markup)
+    }
 }
 
 /// Threads share it.
 pub(crate) struct Preparer {
-    tokenizers: [Tokenizer; 2],
-    cleaning: Cleaning,
+    settings: Preparation,
     single_side: Option<Side>,
     /// Which side of the files is the source, and which the target.
     order: [usize; 2],
@@ -50,11 +59,8 @@ impl Split {
 impl Preparer {
     /// `None` unless the input is raw.
     pub fn of(Input { corpus, preparation, .. }: &Input, budget: Budget) -> Option<Preparer> {
-        let (options, Preparation { lowercase, cleaning }) = (corpus.raw_options()?, preparation);
-        let languages = [&options.source_lang, &options.target_lang];
-        Some(Preparer {
-            tokenizers: languages.map(|language| Tokenizer::new(language.as_deref(), *lowercase)),
-            cleaning: *cleaning,
+        corpus.raw_options().map(|_| Preparer {
+            settings: preparation.clone(),
             single_side: corpus.single_side(),
             order: if corpus.options.swap_sides { [1, 0] } else { [0, 1] },
             seen: InTurns::default(),
@@ -64,7 +70,7 @@ impl Preparer {
 
     /// Duplicates are known only once the batches before have been seen.
     pub fn claim(&self, batch: u64) -> Option<Turn<'_, SeenPairs>> {
-        self.cleaning.dedupe.then(|| self.seen.claim(batch))
+        self.settings.cleaning.dedupe.then(|| self.seen.claim(batch))
     }
 
     /// Visits the pairs of `batch` that are kept, in order.
@@ -75,7 +81,10 @@ impl Preparer {
         mut visit: impl FnMut(&Pair<'_>, &Written<'_>),
     ) -> Result<Report, Error> {
         let (mut pairs, mut words) = (batch.raw_pairs(), String::new());
-        let splits = Vec::from_iter(pairs.iter_mut().map(|pair| self.split(pair, &mut words)));
+        // A file may name its own languages.
+        let tokenizers = batch.languages().map(|language| self.settings.tokenizer(language));
+        let splits =
+            Vec::from_iter(pairs.iter_mut().map(|pair| self.split(pair, &tokenizers, &mut words)));
         if let Some(turn) = turn {
             let kept = pairs.iter_mut().zip(&splits).filter(|(pair, _)| pair.cause().is_none());
             let kept = Vec::from_iter(
@@ -101,30 +110,35 @@ impl Preparer {
                 debug_assert!(outcome.is_ok(), "there is no link to be out of range");
                 let (labels, structure) = (Sentence::default(), (&alignment).into());
                 let texts = self.order.map(|side| &*raw.texts[side]);
-                let tokenizers = Some(self.order.map(|side| &self.tokenizers[side]));
+                let tokenizers = Some(self.order.map(|side| &tokenizers[side]));
                 visit(
                     &Pair { line, source, target, labels, structure },
                     &Written { origin: raw.origin(), texts, tokenizers },
                 );
             }
         }
-        Ok(batch.report(pairs))
+        Ok(batch.report(pairs, !self.settings.strip_markup))
     }
 
     /// Appends the pair's words, and leaves it out if the cleaning says so.
-    fn split(&self, pair: &mut RawPair<'_>, words: &mut String) -> Split {
+    fn split(
+        &self,
+        pair: &mut RawPair<'_>,
+        tokenizers: &[Tokenizer; 2],
+        words: &mut String,
+    ) -> Split {
         let mut split = Split { spans: [0..0, 0..0], counts: [0; 2] };
         if pair.cause().is_some() {
             return split;
         }
-        for (side, tokenizer) in self.tokenizers.iter().enumerate() {
+        for (side, tokenizer) in tokenizers.iter().enumerate() {
             let start = words.len();
             split.counts[side] = tokenizer.tokenize(&pair.texts[side], words);
             split.spans[side] = start..words.len();
         }
         let cause = match self.single_side {
-            Some(side) => self.cleaning.check_line(split.counts[side as usize]),
-            None => self.cleaning.check_pair(split.counts, split.sides(words)),
+            Some(side) => self.settings.cleaning.check_line(split.counts[side as usize]),
+            None => self.settings.cleaning.check_pair(split.counts, split.sides(words)),
         };
         if let Some(cause) = cause {
             split.leave_out(pair, cause);

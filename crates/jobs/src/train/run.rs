@@ -156,7 +156,8 @@ impl<'a> Run<'a> {
         for (name, side) in TEXTS.into_iter().zip(Side::BOTH) {
             sinks.push((Sink::create(Some(&self.folder.file(name)))?, Some(side)));
         }
-        self.trained.prepared = Some(Prepared::of(prepare::lines::write(raw, sinks, self.runner)?));
+        self.trained.prepared =
+            Some(Prepared::of(prepare::lines::write(raw, sinks, false, self.runner)?));
         self.folder.mark(Stage::Text)
     }
 

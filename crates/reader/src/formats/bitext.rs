@@ -8,9 +8,10 @@ use crate::notation::bitext::Separator;
 use crate::{Cause, Error};
 
 pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
-    let column = file.text("bitext")?;
-    if Separator::detect(column.sample()) == Separator::Tab {
-        return sheet::read(column, file);
+    let mut column = file.text("bitext")?;
+    column.look_past_first_line()?;
+    if file.options.delimiter.is_some() || Separator::detect(column.sample()) == Separator::Tab {
+        return sheet::read(column, Some(b'\t'), file);
     }
     if file.options.columns.is_some() {
         let message = "lines of `source ||| target` have no columns; leave out ‹columns›";

@@ -9,7 +9,8 @@ mod sheet;
 pub(crate) mod tmx;
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use encoding_rs::Encoding;
@@ -19,7 +20,7 @@ use crate::chunk::{Chunk, Limits};
 use crate::column::Column;
 use crate::flaw::Flaw;
 use crate::language::LanguageCounts;
-use crate::part::Text;
+use crate::part::{Remarks, Text};
 use crate::raw::RawOptions;
 use crate::{Error, lookalike};
 
@@ -62,11 +63,11 @@ pub(crate) const TMX: FileFormat =
 pub(crate) const CSV: FileFormat = FileFormat {
     name: "csv",
     help: "A spreadsheet with commas or semicolons",
-    settings: &["columns"],
-    open: sheet::open,
+    settings: &["columns", "delimiter"],
+    open: sheet::open_csv,
 };
 pub(crate) const TSV: FileFormat =
-    FileFormat { name: "tsv", help: "A spreadsheet with tabs", ..CSV };
+    FileFormat { name: "tsv", help: "A spreadsheet with tabs", open: sheet::open_tsv, ..CSV };
 pub(crate) const JSONL: FileFormat = FileFormat {
     name: "jsonl",
     help: "One JSON object a line, such as a Hugging Face data set",
@@ -100,6 +101,10 @@ pub(crate) struct Findings {
     pub languages: LanguageCounts,
     /// What to say if no record has both sides.
     pub advice: Option<String>,
+    /// The languages of a memory that has just two, if they were not both asked for.
+    pub guessed_languages: Option<[String; 2]>,
+    /// For each file of numbered links that lacks sentences, the warning.
+    pub gaps: BTreeMap<PathBuf, String>,
 }
 
 /// A file that is neither unpacked nor decoded yet, with all that is needed to read it.
@@ -111,10 +116,20 @@ pub(crate) struct RawFile<'a> {
     pub memory: u64,
     pub options: &'a RawOptions,
     pub findings: &'a Arc<Mutex<Findings>>,
-    pub warnings: &'a mut Vec<String>,
+    pub remarks: &'a mut Remarks,
 }
 
 impl RawFile<'_> {
+    /// Has the summary say how the file is read.
+    fn tell(&mut self, choice: &str) {
+        self.remarks.choices.push(format!("{}: {choice}", self.path.display()));
+    }
+
+    /// For a file that can be read in several ways, or in none that the settings allow.
+    fn refusal(&self, message: &str) -> Error {
+        Error::Usage(format!("{}: {message}", self.path.display()))
+    }
+
     /// The file as text. This fails if it is plainly in another format than the one `named`.
     fn text(&mut self, named: &str) -> Result<Column, Error> {
         let stream = self.stream.take().unwrap_or_else(|| Box::new(std::io::empty()));

@@ -1,12 +1,25 @@
 //! Matches the language codes in a file against those that were asked for.
 
 mod counts;
+pub(crate) mod names;
+pub(crate) mod script;
 
 pub(crate) use self::counts::LanguageCounts;
 
-/// In lower case with hyphens, since tools write `en-US`, `EN-US` and `en_us`.
+/// The codes that were asked for, each [`normalized`].
+pub(crate) type Wanted = [Option<String>; 2];
+
+/// In lower case, with hyphens, and with the shortest code for its language: tools write `en-US`,
+/// `EN_us`, `eng-US` and `English`.
 pub(crate) fn normalized(code: &str) -> String {
-    code.trim().to_ascii_lowercase().replace('_', "-")
+    let code = code.trim().to_lowercase().replace('_', "-");
+    let (language, rest) = code.split_at(code.find('-').unwrap_or(code.len()));
+    names::code_of(language).map_or_else(|| code.clone(), |language| language + rest)
+}
+
+/// Without a script or a region.
+pub(crate) fn primary(code: &str) -> &str {
+    code.split('-').next().unwrap_or(code)
 }
 
 /// How well a code fits the one that was asked for. The greatest fits best.
@@ -19,7 +32,7 @@ pub(crate) enum Fit {
     Exact,
 }
 
-fn fit(found: &str, wanted: &str) -> Option<Fit> {
+pub(crate) fn fit(found: &str, wanted: &str) -> Option<Fit> {
     let narrows =
         |long: &str, short| long.strip_prefix(short).is_some_and(|rest| rest.starts_with('-'));
     if found == wanted {
@@ -39,22 +52,17 @@ pub(crate) fn side_of(found: &str, wanted: &[String; 2]) -> Option<(usize, Fit)>
     rank(side).map(|(fit, _)| (side, fit))
 }
 
-/// For each side, the item whose name fits its language best; the first among equals.
-pub(crate) fn choose<'a, T>(
-    named: impl Iterator<Item = (&'a str, T)>,
-    wanted: &[String; 2],
-) -> [Option<T>; 2] {
-    let mut best: [Option<(Fit, T)>; 2] = [None, None];
-    for (name, item) in named {
-        if let Some((side, fit)) = side_of(&normalized(name), wanted)
-            && best[side].as_ref().is_none_or(|(best, _)| fit > *best)
-        {
-            best[side] = Some((fit, item));
-        }
+/// Both languages, if what is not `wanted` follows from a file that has just the two that are `found`.
+pub(crate) fn completed(wanted: &Wanted, found: &[String]) -> Option<[String; 2]> {
+    let other_than = |own: &str| match found {
+        [first, second] if fit(first, own) > fit(second, own) => Some(second.clone()),
+        [first, second] if fit(first, own) < fit(second, own) => Some(first.clone()),
+        _ => None,
+    };
+    match wanted.clone() {
+        [Some(source), Some(target)] => Some([source, target]),
+        [Some(source), None] => other_than(&source).map(|target| [source, target]),
+        [None, Some(target)] => other_than(&target).map(|source| [source, target]),
+        [None, None] => found.to_vec().try_into().ok(),
     }
-    best.map(|best| best.map(|(_, item)| item))
 }
-
-/// Names of columns and fields that say which side they hold.
-pub(crate) const SIDE_NAMES: [[&str; 2]; 3] =
-    [["source", "target"], ["src", "tgt"], ["src", "trg"]];

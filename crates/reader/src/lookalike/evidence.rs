@@ -81,3 +81,38 @@ pub(super) fn has_leading_ids(lines: &[&str]) -> bool {
         && 10 * firsts.iter().filter(|first| has_digit(first)).count() >= 9 * lines.len()
         && most_words(&rests, |word| !has_digit(word))
 }
+
+/// Whether commas and the marks that end a sentence mostly stick to the word before them.
+pub(super) fn has_attached_marks(lines: &[&str]) -> bool {
+    const MARKS: [char; 12] = [',', '?', '!', ';', '،', '؟', '।', '。', '，', '、', '？', '！'];
+    let (mut attached, mut alone) = (0, 0);
+    for line in lines {
+        let mut words = line.split_ascii_whitespace().peekable();
+        while let Some(word) = words.next() {
+            // Inside a sentence, a full stop is an abbreviation's.
+            let ends_sentence = words.peek().is_none() && line.contains(' ');
+            match word.strip_suffix(MARKS).or(word.strip_suffix('.').filter(|_| ends_sentence)) {
+                Some("") => alone += 1,
+                Some(rest) if rest.ends_with(char::is_alphabetic) => attached += 1,
+                _ => {}
+            }
+        }
+    }
+    attached > 1 && attached > 2 * alone && 4 * attached >= lines.len()
+}
+
+/// Whether most letters of the scripts that have no spaces stand in runs too long for a word.
+pub(super) fn is_unspaced(lines: &[&str]) -> bool {
+    // A word has up to about six Chinese characters, and three times as many Thai letters.
+    const LONGEST_WORD: usize = 18;
+    let weight = |letter: char| match letter {
+        '\u{3040}'..='\u{30ff}' => 2,
+        '\u{3400}'..='\u{9fff}' => 3,
+        '\u{e00}'..='\u{fff}' | '\u{1000}'..='\u{109f}' | '\u{1780}'..='\u{17ff}' => 1,
+        _ => 0,
+    };
+    let words = lines.iter().flat_map(|line| line.split_ascii_whitespace());
+    let lengths = Vec::from_iter(words.map(|word| word.chars().map(weight).sum::<usize>()));
+    let in_runs: usize = lengths.iter().filter(|&&length| length > LONGEST_WORD).sum();
+    in_runs > lines.len() && 2 * in_runs > lengths.iter().sum()
+}

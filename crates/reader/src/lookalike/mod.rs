@@ -1,9 +1,11 @@
 //! Says what a file seems to be when its first lines are not what its flag asks for.
 //!
-//! This runs once, when the files are opened, so it costs the pairs nothing.
+//! But for [`raw`], this runs once, when the files are opened, so it costs the pairs nothing.
 
 mod evidence;
+mod garbled;
 mod header;
+pub(crate) mod raw;
 mod signs;
 
 use self::signs::{FORMATS, Sign, WORDS};
@@ -32,8 +34,9 @@ pub(crate) fn warnings(part: &Part, samples: &[Vec<&str>]) -> Vec<String> {
                 );
                 continue;
             }
-            Text::Sides(formats) if column < 2 => of_side(formats[column], lines),
-            Text::Bitext(columns) if column == 0 => of_bitext(columns, lines),
+            Text::Sides(formats) if column < 2 => of_side(formats[column], lines, part),
+            Text::Bitext(columns) if column == 0 => of_bitext(columns, lines, part),
+            Text::Single(_) => of_side(SideFormat::Plain, lines, part),
             _ => None,
         };
         warnings.extend(
@@ -55,22 +58,27 @@ pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Er
     } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
         "these are JSON lines; give them as ‹jsonl›"
     } else {
-        return Ok(());
+        // The reader of memories names any other XML itself.
+        return refuse(column, &signs::UNREAD[usize::from(named == "tmx")..]);
     };
     Err(Error::at_start(&column.path, message))
 }
 
-/// A file of pairs that is given as one raw text would be split into words, separators and all.
-pub(crate) fn of_single_text(column: &Column) -> Option<String> {
-    let sample = column.sample_text().0;
-    let lines = Vec::from_iter(
-        sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty()).take(LINES),
-    );
-    let sign = first_shown(&FORMATS, &lines)?;
-    Some(format!(
-        "{}:1: {}",
-        column.path.display(),
-        as_words("this", sign).replace("FLAG", "source")
+/// Fails for fairseq's output, whose scores would be words and whose sentences are out of order.
+pub(crate) fn refuse_decoder_output(column: &Column) -> Result<(), Error> {
+    refuse(column, &[signs::FAIRSEQ])
+}
+
+fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
+    let (sample, _) = column.sample_text();
+    let lines = sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
+    let Some(Sign { what, remedy, .. }) = first_shown(signs, &Vec::from_iter(lines.take(LINES)))
+    else {
+        return Ok(());
+    };
+    Err(Error::at_start(
+        &column.path,
+        &format!("this looks like {what}, which rulemill does not read; {remedy}"),
     ))
 }
 
@@ -82,7 +90,14 @@ fn as_words(subject: &str, sign: &Sign) -> String {
     format!("{subject} is read as words, but looks like {}; if so, {}", sign.what, sign.remedy)
 }
 
-fn of_side(format: SideFormat, lines: &[&str]) -> Option<String> {
+/// The signs of sentences that are not what `part` takes them for.
+fn of_sentences(part: &Part) -> impl Iterator<Item = &'static Sign> {
+    let (is_split, is_unlinked) = (!part.is_raw, matches!(part.links, Links::Absent { .. }));
+    let damaged = signs::DAMAGED_WORDS.iter().filter(move |_| is_split);
+    WORDS.iter().chain(damaged).chain((is_split && is_unlinked).then_some(&signs::RAW))
+}
+
+fn of_side(format: SideFormat, lines: &[&str], part: &Part) -> Option<String> {
     let sentences = lines.iter().filter_map(|&line| match format {
         SideFormat::Plain => Some(line),
         SideFormat::Tagged => Some(shared_task::sentence(line).ok()?.1),
@@ -105,7 +120,7 @@ fn of_side(format: SideFormat, lines: &[&str]) -> Option<String> {
                 "this is read as Penn brackets or Moses XML, but looks like {what}"
             ));
         }
-        _ => first_shown(FORMATS.iter().chain(&WORDS), &sentences),
+        _ => first_shown(FORMATS.iter().chain(of_sentences(part)), &sentences),
     };
     sign.map(|sign| as_words("this", sign))
 }
@@ -123,7 +138,7 @@ pub(crate) fn of_whole_bitext(columns: &Columns, lines: &[&str]) -> Option<Strin
     })
 }
 
-fn of_bitext(columns: &Columns, lines: &[&str]) -> Option<String> {
+fn of_bitext(columns: &Columns, lines: &[&str], part: &Part) -> Option<String> {
     if let Some(whole) = of_whole_bitext(columns, lines) {
         return Some(whole);
     }
@@ -142,7 +157,7 @@ fn of_bitext(columns: &Columns, lines: &[&str]) -> Option<String> {
         .filter_map(|line| {
             Some(
                 columns
-                    .split(line, true, &mut row)
+                    .split(line, columns.has_field, &mut row)
                     .ok()?
                     .sides
                     .map(|side| side.trim_ascii().into()),
@@ -152,7 +167,7 @@ fn of_bitext(columns: &Columns, lines: &[&str]) -> Option<String> {
     ["the source", "the target"].into_iter().enumerate().find_map(|(side, subject)| {
         let sentences: Vec<&str> = pairs.iter().map(|pair| pair[side].as_str()).collect();
         first_shown(
-            [&signs::TREES, &signs::JSON, &signs::LINKS].into_iter().chain(&WORDS),
+            [&signs::TREES, &signs::JSON, &signs::LINKS].into_iter().chain(of_sentences(part)),
             &sentences,
         )
         .map(|sign| as_words(subject, sign).replace("FLAG", ["source", "target"][side]))

@@ -2,10 +2,12 @@
 //! file, add a sign. Each must be rare in real sentences, since it costs a clean corpus a warning.
 
 use super::evidence::{
-    has_leading_ids, has_running_numbers, has_tag, is_delimited, most_words, one_in_ten,
+    has_attached_marks, has_leading_ids, has_running_numbers, has_tag, is_delimited, is_unspaced,
+    most_words, one_in_ten,
 };
+use super::garbled;
 use crate::notation::quoting::Quotes;
-use crate::notation::{links, nearly_all};
+use crate::notation::{ids, links, nearly_all};
 
 pub(super) struct Sign {
     pub what: &'static str,
@@ -27,8 +29,7 @@ impl Sign {
 
 const AS_BITEXT: &str = "give it as ‹bitext›";
 const ONE_A_LINE: &str = "write its sentences one a line";
-const FROM_CSV: &str =
-    "save it with tabs between the columns, or make a corpus of its text with `rulemill prepare`";
+const FROM_CSV: &str = "save it with tabs between the columns, or make a corpus of its text with `rulemill prepare`, as ‹csv›";
 
 pub(super) const TREES: Sign = Sign {
     what: "parse trees",
@@ -48,7 +49,7 @@ pub(super) const TREES: Sign = Sign {
 
 pub(super) const JSON: Sign = Sign {
     what: "JSON or a program's lists",
-    remedy: "write the words with spaces between them; `rulemill prepare` reads JSON lines",
+    remedy: "write the words with spaces between them; `rulemill prepare` reads JSON lines as ‹jsonl›",
     shows: |lines| {
         let is_value = |line: &&str| {
             ["{\"", "{'", "{ \"", "[\"", "['", "[{", "[["]
@@ -102,12 +103,67 @@ pub(super) const QUOTED_BITEXT: Sign = Sign {
     ..QUOTED
 };
 
+const SUBTITLES: Sign = Sign {
+    what: "subtitles",
+    remedy: "pair their sentences, and write those one a line without the times",
+    shows: |lines| {
+        let has_times = |line: &str| {
+            let is_time = |word: &str| {
+                word.contains(':') && word.bytes().all(|byte| b"0123456789:.,".contains(&byte))
+            };
+            line.split_once(" --> ").is_some_and(|(start, _)| is_time(start))
+        };
+        one_in_ten(lines, has_times) || ["WEBVTT", "[Script Info]"].contains(&lines[0])
+    },
+};
+
+const GETTEXT: Sign = Sign {
+    what: "a gettext catalogue",
+    remedy: "convert it to TMX, as with `po2tmx`",
+    shows: |lines| {
+        ["msgid \"", "msgstr"].iter().all(|start| lines.iter().any(|line| line.starts_with(start)))
+            || one_in_ten(lines, |line| line.starts_with("msgid \""))
+    },
+};
+
+const XLIFF: Sign = Sign {
+    what: "XLIFF",
+    remedy: "export it as TMX",
+    shows: |lines| {
+        lines[0].starts_with('<') && lines.iter().take(5).any(|line| line.contains("<xliff"))
+    },
+};
+
+const USFM: Sign = Sign {
+    what: "USFM",
+    remedy: "write its verses one a line without the markers, in the same order for both sides",
+    shows: |lines| {
+        lines[0].starts_with("\\id ") || one_in_ten(lines, |line| line.starts_with("\\v "))
+    },
+};
+
+/// Those of its lines that are more than an id and a sentence or links.
+pub(super) const FAIRSEQ: Sign = Sign {
+    what: "fairseq's output",
+    remedy: "put one kind of its lines in order, as with `grep ^H- FILE | sort -V | cut -f 3` for the \
+             hypotheses or `grep ^A- FILE` for the links",
+    shows: |lines| {
+        let own = Vec::from_iter(lines.iter().filter(|line| ids::is_fairseq(line)));
+        2 * own.len() > lines.len()
+            && own.iter().any(|line| line[..1] != own[0][..1] || line.matches('\t').count() > 1)
+    },
+};
+
+/// Formats that have no sentence on most of their lines, so that raw text in them is refused.
+pub(super) const UNREAD: [Sign; 5] = [XLIFF, SUBTITLES, GETTEXT, USFM, FAIRSEQ];
+
 /// For lines that lack the fields that they should have, where less evidence will do.
 pub(super) const ANY_CSV: Sign =
     Sign { what: "CSV", remedy: FROM_CSV, shows: |lines| is_delimited(lines, |_| true) };
 
 /// Other formats altogether. The first that shows counts.
-pub(super) const FORMATS: [Sign; 11] = [
+pub(super) const FORMATS: [Sign; 14] = [
+    FAIRSEQ,
     TREES,
     JSON,
     CONLL,
@@ -116,29 +172,19 @@ pub(super) const FORMATS: [Sign; 11] = [
         remedy: "make a corpus of it with `rulemill prepare`",
         shows: |lines| lines.iter().take(5).any(|line| line.contains("<tmx")),
     },
+    XLIFF,
     Sign {
         what: "XML or HTML",
         remedy: ONE_A_LINE,
         shows: |lines| {
-            ["<?xml", "<!DOCTYPE", "<!doctype", "<html", "<xliff"]
+            ["<?xml", "<!DOCTYPE", "<!doctype", "<html"]
                 .iter()
                 .any(|start| lines[0].starts_with(start))
         },
     },
-    Sign {
-        what: "subtitles",
-        remedy: ONE_A_LINE,
-        shows: |lines| {
-            one_in_ten(lines, |line| {
-                line.contains(" --> ") && line.starts_with(|first: char| first.is_ascii_digit())
-            })
-        },
-    },
-    Sign {
-        what: "a gettext catalogue",
-        remedy: ONE_A_LINE,
-        shows: |lines| one_in_ten(lines, |line| line.starts_with("msgid \"")),
-    },
+    SUBTITLES,
+    GETTEXT,
+    USFM,
     Sign {
         what: "GIZA++'s output",
         remedy: "give it as ‹align›",
@@ -174,7 +220,7 @@ pub(super) const FORMATS: [Sign; 11] = [
 ];
 
 /// Sentences with more in them than their words.
-pub(super) const WORDS: [Sign; 9] = [
+pub(super) const WORDS: [Sign; 7] = [
     QUOTED,
     Sign {
         what: "strings as Python prints them",
@@ -217,11 +263,6 @@ pub(super) const WORDS: [Sign; 9] = [
         shows: |lines| has_running_numbers(lines) || has_leading_ids(lines),
     },
     Sign {
-        what: "text with markup",
-        remedy: "remove the tags, and align the text without them",
-        shows: |lines| 50 * lines.iter().filter(|line| has_tag(line)).count() >= lines.len(),
-    },
-    Sign {
         what: "factored words, such as word|TAG",
         remedy: "keep one factor of each word, unless whole factored words are what you want",
         shows: |lines| most_words(lines, |word| word.trim_matches('|').contains(['|', '￨'])),
@@ -241,18 +282,38 @@ pub(super) const WORDS: [Sign; 9] = [
             })
         },
     },
+];
+
+/// For text that is split into words. Raw text is searched for these all through.
+pub(super) const DAMAGED_WORDS: [Sign; 2] = [
+    Sign {
+        what: "text with markup",
+        remedy: "remove the tags, and align the text without them",
+        shows: |lines| 50 * lines.iter().filter(|line| has_tag(line)).count() >= lines.len(),
+    },
     Sign {
         what: "UTF-8 that was encoded twice (Ã© for é)",
-        remedy: "undo that with `iconv -f UTF-8 -t WINDOWS-1252`",
-        shows: |lines| {
-            one_in_ten(lines, |line| {
-                line.split('Ã')
-                    .skip(1)
-                    .any(|after| after.starts_with(|next| ('\u{a1}'..='\u{ba}').contains(&next)))
-            })
-        },
+        remedy: garbled::REMEDY,
+        shows: |lines| one_in_ten(lines, |line| garbled::is_encoded_twice(line)),
     },
 ];
+
+/// For text without links, whose words can still be changed.
+pub(super) const RAW: Sign = Sign {
+    what: "raw text that is not split into words",
+    remedy: "split it with `rulemill prepare`, or give ‹prepare› to `train`",
+    shows: |lines| has_attached_marks(lines) || is_unspaced(lines),
+};
+
+/// For raw text.
+pub(super) const ALREADY_SPLIT: Sign = Sign {
+    what: "text that is already split into words or subwords",
+    remedy: "give it to the other commands as it is, without ‹prepare› or any setting for raw text",
+    shows: |lines| {
+        let marks = ["▁", "@@ ", " @-@ ", "￭", " &apos;", "&apos; ", " &quot; ", "-LRB- "];
+        one_in_ten(lines, |line| marks.iter().any(|mark| line.contains(mark)))
+    },
+};
 
 /// Other files that aligners write beside their links.
 pub(super) const NOT_LINKS: [Sign; 2] = [

@@ -12,8 +12,13 @@ pub(crate) enum Separator {
 
 impl Separator {
     pub fn detect<'a>(lines: impl Iterator<Item = &'a [u8]> + Clone) -> Separator {
-        let with_bars =
-            lines.clone().filter(|line| memchr::memmem::find(line, b"|||").is_some()).count();
+        // Before a tab and links, bars are a word.
+        let has_tabbed_links = |line: &[u8]| {
+            line.split(|&byte| byte == b'\t').nth(2).is_some_and(super::links::are_links)
+        };
+        let has_bars =
+            |line: &&[u8]| memchr::memmem::find(line, b"|||").is_some() && !has_tabbed_links(line);
+        let with_bars = lines.clone().filter(has_bars).count();
         let with_tabs = lines.filter(|line| line.trim_ascii().contains(&b'\t')).count();
         if with_tabs > with_bars { Separator::Tab } else { Separator::Bars }
     }

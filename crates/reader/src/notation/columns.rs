@@ -55,7 +55,7 @@ impl Columns {
     pub fn detect(lines: &[&str], is_cut: bool) -> Columns {
         let separator = Separator::detect(lines.iter().map(|line| line.as_bytes()));
         let quoting =
-            if separator == Separator::Tab { Quoting::detect(lines) } else { Quoting::Never };
+            if separator == Separator::Tab { Quoting::of_words(lines) } else { Quoting::Never };
         let mut columns =
             Columns { separator, quoting, contents: Vec::new(), roles: None, has_field: true };
         let mut rows: Vec<Vec<String>> = lines.iter().map(|line| columns.cells(line)).collect();
@@ -101,6 +101,17 @@ impl Columns {
             None => self.contents.get(2).copied(),
         }
         .filter(|_| self.has_field)
+    }
+
+    /// How the lines are read, if that is more than their first fields as they stand.
+    pub fn choice(&self) -> Option<String> {
+        let quoting =
+            if self.quoting == Quoting::Always { ", with a spreadsheet's quoting" } else { "" };
+        let roles = self.roles.as_deref().unwrap_or(&[Role::Source, Role::Target]);
+        let [source, target] = [Role::Source, Role::Target]
+            .map(|role| 1 + roles.iter().take_while(|own| **own != role).count());
+        (self.roles.is_some() || !quoting.is_empty())
+            .then(|| format!("columns {source} and {target}{quoting}"))
     }
 
     pub fn has_id(&self) -> bool {

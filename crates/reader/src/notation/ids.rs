@@ -30,6 +30,31 @@ pub(crate) fn of_links(line: &[u8]) -> Result<(u64, &[u8]), Flaw> {
         .map_or_else(|| lacks_id(line), |number| Ok((number, rest)))
 }
 
+/// The id of a line of links, as it is written.
+pub(crate) fn written(line: &str) -> &str {
+    line.split_ascii_whitespace().next().unwrap_or_default()
+}
+
+/// Whether a line starts as fairseq's do, with `H-7` and a tab. It counts from 0.
+pub(crate) fn is_fairseq(line: &str) -> bool {
+    let digits = line
+        .split_once('\t')
+        .and_then(|(id, _)| id.strip_prefix(['S', 'T', 'H', 'D', 'P', 'A'])?.strip_prefix('-'));
+    digits.is_some_and(|digits| number(digits.as_bytes()).is_some())
+}
+
+/// The links of a line. A blank one stands for a sentence that the file does not mention.
+pub(crate) fn after_id(line: &[u8]) -> Result<&[u8], Flaw> {
+    if line.trim_ascii().is_empty() { Ok(&[]) } else { of_links(line).map(|(_, links)| links) }
+}
+
+/// What to say of links for a sentence that is not there.
+pub(crate) fn without_text(number: u64) -> String {
+    format!(
+        "there are links for sentence {number}, but the text has no such sentence; check that the text is whole and belongs to these links"
+    )
+}
+
 fn lacks_id<T>(line: &[u8]) -> Result<T, Flaw> {
     if line.trim_ascii().is_empty() {
         return flaw(

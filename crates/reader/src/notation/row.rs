@@ -14,7 +14,7 @@ pub(crate) enum Ending {
 }
 
 /// The cells of one row, without their quoting.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
     bytes: Vec<u8>,
     ends: Vec<usize>,

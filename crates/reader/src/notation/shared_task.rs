@@ -202,9 +202,7 @@ impl NumberedLinks {
             None => Ok(()),
             Some((snum, sentence)) => Err(Error::Format {
                 place: Place { path: self.path.clone(), line: sentence.first_line },
-                message: format!(
-                    "there are links for sentence {snum}, but the text has no such sentence; check that the text is whole and belongs to these links"
-                ),
+                message: super::ids::without_text(*snum),
             }),
         }
     }

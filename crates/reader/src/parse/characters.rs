@@ -19,8 +19,18 @@ pub(super) fn warn(records: &Records<'_>, warnings: &mut FirstWarnings) {
         let place = |at| {
             records.place(column, chunk.records.partition_point(|record| record.bytes.end <= at))
         };
-        if let Some(at) = memchr::memchr2(0, ESCAPE, bytes) {
-            let what = if bytes[at] == ESCAPE { "a terminal's escape code" } else { "a NUL byte" };
+        let is_in_a_line = |&at: &usize| {
+            let record = chunk.records.partition_point(|record| record.bytes.end <= at);
+            chunk.records.get(record).is_some_and(|record| record.bytes.contains(&at))
+        };
+        let mut controls = memchr::memchr3_iter(0, ESCAPE, b'\r', bytes);
+        let ends_line = |at: usize| bytes[at..].starts_with(b"\r\n");
+        if let Some(at) = controls.find(|at| !ends_line(*at) && is_in_a_line(at)) {
+            let what = match bytes[at] {
+                ESCAPE => "a terminal's escape code",
+                b'\r' => "a carriage return inside a line",
+                _ => "a NUL byte",
+            };
             warnings.add(Kind::ControlCharacter, || {
                 format!(
                     "{}: {what} is read as part of a word; remove it if it is not meant",
@@ -33,9 +43,11 @@ pub(super) fn warn(records: &Records<'_>, warnings: &mut FirstWarnings) {
         {
             let remedy = match records.batch.has_links() {
                 true => {
-                    "if the links come from eflomal or awesome-align, which split there, give ‹split unicode›"
+                    "if the links come from eflomal, awesome-align or SimAlign, which split there, give ‹split unicode›"
                 }
-                false => "to split words there, give ‹split unicode› to every command",
+                false => {
+                    "OpusTrainer and SimAlign split there, which shifts the later links for them. To split there too, give ‹split unicode› to every command"
+                }
             };
             warnings.add(Kind::UnicodeSpace, || {
                 let (place, space) = (place(at), u32::from(space));

@@ -102,8 +102,8 @@ impl LinkReader {
                     .map_err(records.blame(column, index))?;
             }
             Links::WithIds(column) => {
-                ids::of_links(records.bytes(column, index))
-                    .and_then(|(_, line)| links::parse(line, options, raw))
+                ids::after_id(records.bytes(column, index))
+                    .and_then(|line| links::parse(line, options, raw))
                     .map_err(records.blame(column, index))?;
             }
             Links::Numbered(ref numbered) => {

@@ -15,6 +15,8 @@ use self::links::LinkReader;
 pub use self::raw::RawPair;
 use self::subwords::Subwords;
 use self::text::TextReader;
+use crate::notation::ids;
+use crate::part::{Links, Remarks};
 use crate::records::{Fault, Records};
 use crate::warnings::FirstWarnings;
 use crate::{Batch, Origin, Problem};
@@ -28,8 +30,8 @@ pub struct Report {
     /// Whether a link that counts from 0 has position 0, if there are such links.
     pub(crate) uses_zero: Option<bool>,
     pub(crate) warnings: FirstWarnings,
-    /// The warnings about the first lines of the files, if the batch starts with them.
-    pub(crate) file_warnings: Vec<String>,
+    /// What the first lines of the files have shown, if the batch starts with them.
+    pub(crate) remarks: Remarks,
     /// The batch, if it has bad pairs, to try other readings on.
     pub(crate) evidence: Option<Batch>,
 }
@@ -37,8 +39,8 @@ pub struct Report {
 impl Report {
     fn of(batch: &Batch) -> Report {
         let part = batch.part.as_ref().filter(|_| batch.starts_part);
-        let file_warnings = part.map_or(Vec::new(), |part| part.warnings.clone());
-        Report { records: batch.len as u64, file_warnings, ..Report::default() }
+        let remarks = part.map(|part| part.remarks.clone()).unwrap_or_default();
+        Report { records: batch.len as u64, remarks, ..Report::default() }
     }
 
     /// The skipped pairs, in order.
@@ -117,6 +119,12 @@ impl PairParser {
         }
         let line = records.batch.offset + index as u64 + 1;
         let structure = Structure { alignment, syntax };
-        Ok((Pair { line, source, target, labels: words.labels, structure }, words.id))
+        let id = match records.part.links {
+            Links::WithIds(column) if words.id.is_empty() => {
+                ids::written(records.text(column, index)?)
+            }
+            _ => words.id,
+        };
+        Ok((Pair { line, source, target, labels: words.labels, structure }, id))
     }
 }

@@ -11,7 +11,7 @@ use crate::numbering::number_at;
 use crate::part::{Links, SideFormat, Text};
 use crate::records::{Fault, Records};
 use crate::warnings::{FirstWarnings, Kind};
-use crate::{Cause, excerpt};
+use crate::{Cause, excerpt, verses};
 
 #[derive(Debug, Default)]
 pub(crate) struct Words<'a> {
@@ -46,7 +46,13 @@ impl TextReader {
         let mut words = Words { snum: sentence_number(records, index), ..Words::default() };
         let mut may_respace = [part.options.split_unicode; 2];
         let texts: [&str; 2] = match part.text {
-            Text::Absent => return Ok(words),
+            Text::Absent => {
+                words.id = match part.links {
+                    Links::Numbered(_) => records.text(0, index)?,
+                    _ => "",
+                };
+                return Ok(words);
+            }
             Text::Bitext(ref columns) => {
                 let fields = columns.split(
                     records.text(0, index)?,
@@ -74,6 +80,9 @@ impl TextReader {
                 let [source, target, id] = records.sides(formats, index)?;
                 let mut texts = [source, target];
                 words.id = id;
+                if !records.batch.has_links() {
+                    verses::check_merged(records, index, texts)?;
+                }
                 if let Some(column) = formats.iter().position(|&format| format == SideFormat::Trees)
                 {
                     self.tree.keeps_root = part.options.keep_root;

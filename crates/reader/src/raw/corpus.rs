@@ -79,6 +79,9 @@ pub struct RawOptions {
     pub columns: Option<[String; 2]>,
     /// The source and target fields of JSON lines. A dot leads into an inner object.
     pub fields: Option<[String; 2]>,
+    /// What separates the cells of a spreadsheet, if it is not to be found out. It must be ASCII.
+    #[serde(default)]
+    pub delimiter: Option<char>,
     /// The encoding of files that are not Unicode, by its WHATWG label.
     pub encoding: Option<String>,
     /// Stop at the first record that cannot be read.
@@ -94,6 +97,7 @@ impl Default for RawOptions {
             target_lang: None,
             columns: None,
             fields: None,
+            delimiter: None,
             encoding: None,
             strict: false,
             max_bad: Options::default().max_bad,
@@ -102,16 +106,25 @@ impl Default for RawOptions {
 }
 
 impl RawOptions {
+    pub(crate) fn wanted(&self) -> language::Wanted {
+        [&self.source_lang, &self.target_lang].map(|code| code.as_deref().map(language::normalized))
+    }
+
     /// Both languages as [`language::normalized`] spells them, if both are given.
     pub(crate) fn languages(&self) -> Option<[String; 2]> {
-        Some([self.source_lang.as_deref()?, self.target_lang.as_deref()?].map(language::normalized))
+        let [source, target] = self.wanted();
+        Some([source?, target?])
     }
 
     /// What does not fit together in these options and the `parts` that they are for.
     pub(crate) fn mistake(&self, parts: &[Files]) -> Option<String> {
         let formats = || parts.iter().filter_map(|files| Some(files.raw.as_ref()?.0));
         let is_twice = |names: &Option<[String; 2]>| names.as_ref().is_some_and(|[a, b]| a == b);
-        let given = [("columns", self.columns.is_some()), ("fields", self.fields.is_some())];
+        let given = [
+            ("columns", self.columns.is_some()),
+            ("fields", self.fields.is_some()),
+            ("delimiter", self.delimiter.is_some()),
+        ];
         let is_unused = |name| formats().all(|format| !format.settings.contains(&name));
         let unused = given.into_iter().find(|&(name, is_given)| is_given && is_unused(name));
         Some(if parts.is_empty() {
@@ -123,6 +136,8 @@ impl RawOptions {
         } else if let Some((name, _)) = unused {
             let takers = FileFormat::named(|format| format.settings.contains(&name));
             format!("‹{name}› is for {takers}; leave it out, or give the file as that")
+        } else if self.delimiter.is_some_and(|mark| !mark.is_ascii() || "\"\r\n".contains(mark)) {
+            "‹delimiter› must be one ASCII character, and no quote or line end".into()
         } else if is_twice(&self.columns) || is_twice(&self.fields) {
             "the source and the target would be the same text: name two different ‹columns› or ‹fields›".into()
         } else if formats().any(|format| format.settings.is_empty()) && is_twice(&self.languages())

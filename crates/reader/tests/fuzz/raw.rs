@@ -71,7 +71,7 @@ fn read(corpus: &RawCorpus) -> Result<u64, Error> {
             (number, line) = (own, pair.origin().line);
             usable += u64::from(pair.cause().is_none());
         }
-        batch.report(pairs);
+        batch.report(pairs, true);
     }
     reader.finish().map(|()| usable)
 }

@@ -68,10 +68,11 @@ pub fn corpus(tally: &Tally) -> String {
     LAST_TALLY.replace(None);
     problems(tally).into_iter().for_each(warn);
     format!(
-        "{} ({} without links), {} skipped",
+        "{} ({} without links), {} skipped{}",
         counted(tally.pairs, "pair"),
         grouped(tally.unlinked),
-        grouped(tally.skipped_in_all())
+        grouped(tally.skipped_in_all()),
+        String::from_iter(tally.choices.iter().take(1).map(|choice| format!(" ({choice})")))
     )
 }
 
@@ -102,10 +103,21 @@ pub fn prepared(job: &Prepare, prepared: &Prepared) -> String {
         .map(|(cause, &count)| format!("{}: {}", cause.name(), grouped(count)));
     let causes = causes.collect::<Vec<_>>().join(", ");
     let (kept, dropped) = (counted(prepared.pairs, noun), grouped(prepared.dropped_in_all()));
+    let choices = choices(&prepared.choices);
     match causes.is_empty() {
-        true => format!("{kept} kept, 0 dropped"),
-        false => format!("{kept} kept, {dropped} dropped ({causes})"),
+        true => format!("{choices}{kept} kept, 0 dropped"),
+        false => format!("{choices}{kept} kept, {dropped} dropped ({causes})"),
     }
+}
+
+/// The lines before a summary that say how the first few files were read.
+fn choices(choices: &[String]) -> String {
+    const SHOWN: usize = 5;
+    let mut lines = String::from_iter(choices.iter().take(SHOWN).map(|line| format!("{line}\n")));
+    if let Some(more @ 1..) = choices.len().checked_sub(SHOWN) {
+        lines += &format!("and {}\n", counted(more as u64, "more file"));
+    }
+    lines
 }
 
 pub fn repaired(pieces: &[PathBuf]) {

@@ -1,89 +1,25 @@
-//! Learns from a spreadsheet's first lines how it is written, and which columns to read.
+//! Learns from a sheet's first rows which columns to read, and where the pairs start.
 
-use std::collections::BTreeMap;
+use rulemill_bitext::counted;
 
+use super::dialect;
+use super::rows::{Dialect, SampleRow, commonest};
+use crate::choice::{Candidate, Choice, choose, holds_text};
 use crate::flaw::listed;
-use crate::heading;
-use crate::language::{self, SIDE_NAMES};
-use crate::notation::row::{Ending, Row};
-use crate::raw::RawOptions;
-
-/// The rarest in text comes first, and wins a tie.
-const DELIMITERS: [u8; 4] = *b"\t;,|";
+use crate::formats::RawFile;
+use crate::heading::{Heading, is_heading, names_an_id};
+use crate::notation::row::Row;
+use crate::{Error, excerpt};
 
 /// A header may stand below a title, but no lower than this.
-const HEADER_ROWS: usize = 10;
-
-/// How the cells of a file are written.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
-    pub delimiter: u8,
-    /// False for tab-separated text in which quotes are just characters.
-    pub has_quoting: bool,
-}
-
-impl Dialect {
-    /// The dialect under which the most lines have the same number of cells.
-    pub fn detect(lines: &[&[u8]]) -> Dialect {
-        if let Some(declared) = lines.first().and_then(|line| declared_delimiter(line)) {
-            return Dialect { delimiter: declared, has_quoting: true };
-        }
-        let dialects = DELIMITERS.map(|delimiter| {
-            let quoted = Dialect { delimiter, has_quoting: true };
-            let has_quoting = delimiter != b'\t' || quoted.explains(lines);
-            Dialect { delimiter, has_quoting }
-        });
-        let agreeing = |dialect: &Dialect| {
-            let widths = dialect.rows(lines).filter_map(|(_, row)| Some(row?.len()));
-            commonest(widths).map_or(0, |(_, rows)| rows)
-        };
-        dialects.into_iter().rev().max_by_key(agreeing).unwrap_or(dialects[0])
-    }
-
-    /// Whether a spreadsheet could have written the lines: no quote is stray, and none seems to
-    /// have swallowed the delimiters of later rows.
-    fn explains(self, lines: &[&[u8]]) -> bool {
-        let is_sound = |row: Row| !(row.holds(b'\n') && row.holds(self.delimiter));
-        let mut rows = self.rows(lines).peekable();
-        rows.peek().is_some() && rows.all(|(_, row)| row.is_some_and(is_sound))
-    }
-
-    /// The rows of `lines`, each with the index of its last line. A malformed one is `None`.
-    fn rows(self, lines: &[&[u8]]) -> impl Iterator<Item = (usize, Option<Row>)> {
-        let mut lines = lines.iter().enumerate();
-        std::iter::from_fn(move || {
-            let (mut row, (mut index, mut line)) = (Row::default(), lines.next()?);
-            if !self.has_quoting {
-                row.read_plain(line, self.delimiter);
-                return Some((index, Some(row)));
-            }
-            let mut ending = row.read_quoted(line, self.delimiter);
-            while ending == Ending::InQuotes {
-                (index, line) = lines.next()?;
-                ending = row.read_on(line, self.delimiter);
-            }
-            Some((index, (ending == Ending::Whole).then_some(row)))
-        })
-    }
-}
-
-/// Excel's way to name the delimiter in a first line: `sep=;`.
-fn declared_delimiter(line: &[u8]) -> Option<u8> {
-    match line.strip_prefix(b"sep=")? {
-        [delimiter] if delimiter.is_ascii() => Some(*delimiter),
-        _ => None,
-    }
-}
-
-/// The commonest of the widths above 1, the least among equals, and how many rows have it.
-fn commonest(widths: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
-    let mut counts = BTreeMap::new();
-    widths.filter(|&width| width > 1).for_each(|width| *counts.entry(width).or_insert(0) += 1);
-    counts.into_iter().rev().max_by_key(|&(_, rows)| rows)
-}
+pub(super) const HEADER_ROWS: usize = 20;
+/// Fewer rows do not show what a column holds.
+const FEWEST_ROWS: usize = 3;
+/// Columns further right are not looked at for a guess.
+const MOST_COLUMNS: usize = 1000;
 
 /// Which cells of a file hold the pairs.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Shape {
     /// The source and target columns, from 0.
     pub columns: [usize; 2],
@@ -91,86 +27,203 @@ pub(super) struct Shape {
     pub id_column: Option<usize>,
     /// The number of columns.
     pub width: usize,
+    /// Whether a row may have more, since the two were asked for.
+    pub allows_notes: bool,
+    pub header: Option<Row>,
     /// The lines before the first pair.
     pub skipped_lines: usize,
-    /// Set if a row was taken for a header only because of how it looks.
-    pub guessed_header: Option<String>,
+}
+
+/// The rows of a sample that have several cells, each with its index in the sample.
+type Table<'a> = [(usize, &'a Row)];
+
+/// The source and target columns, and which row of the table is their header.
+struct Found {
+    columns: [usize; 2],
+    header: Option<usize>,
+    /// Whether it is a header only by how it looks.
+    is_guessed: bool,
 }
 
 impl Shape {
-    /// The shape, or else a message that says what to give.
-    pub fn find(lines: &[&[u8]], dialect: Dialect, options: &RawOptions) -> Result<Shape, String> {
-        let rows = dialect.rows(lines).filter_map(|(index, row)| Some((index, row?)));
-        let rows: Vec<(usize, Row)> = rows.filter(|(_, row)| row.used() > 1).collect();
-        let preamble =
-            usize::from(lines.first().is_some_and(|line| declared_delimiter(line).is_some()));
+    /// This also tells what it chose, and warns of what it may have lost.
+    pub fn find(
+        sample: &[SampleRow],
+        dialect: Dialect,
+        file: &mut RawFile<'_>,
+    ) -> Result<Shape, Error> {
+        let rows =
+            sample.iter().enumerate().filter_map(|(index, row)| Some((index, row.cells.as_ref()?)));
+        let is_comment = |row: &Row| row.cell(0).starts_with(b"# ") && !is_heading(text(row, 0));
+        let table = Vec::from_iter(
+            rows.filter(|(_, row)| row.len() > 1)
+                .skip_while(|(_, row)| is_comment(row) && row.len() != dialect.width),
+        );
+        let separator = dialect::name(dialect.delimiter);
+        if sample.is_empty() {
+            return Ok(Shape { columns: [0, 1], width: 2, ..Shape::default() });
+        } else if table.is_empty() {
+            return Err(file.refusal(&format!(
+                "no row has two columns with {separator} between them; name what separates them with \
+                 ‹delimiter›, or give a file for each side as ‹source› and ‹target›"
+            )));
+        }
+        let Found { columns, header, is_guessed } = match by_header(&table, file)? {
+            Some(found) => found,
+            None => by_position(&table, commonest(sample, Row::used).0, dialect.width, file)?,
+        };
         let mut shape = Shape {
-            columns: [0, 1],
-            id_column: None,
-            width: 2,
-            skipped_lines: preamble,
-            guessed_header: None,
+            columns,
+            width: dialect.width,
+            allows_notes: file.options.columns.is_some(),
+            ..Shape::default()
         };
-        let Some((first_index, first)) = rows.first() else {
-            return match lines[preamble..].iter().all(|line| line.trim_ascii().is_empty()) {
-                true => Ok(shape),
-                false => {
-                    Err("no row has two columns; separate them with commas, semicolons or tabs, \
-                              or give a file for each side as ‹source› and ‹target›"
-                        .into())
-                }
-            };
-        };
-        let numbers = options
-            .columns
-            .as_ref()
-            .and_then(|names| both(names.each_ref().map(|name| number(name))));
-        let mut headers = rows.iter().take(HEADER_ROWS).filter(|_| numbers.is_none());
-        if let Some((index, header, columns)) =
-            headers.find_map(|(index, row)| Some((index, row, named_columns(row, options)?)))
-        {
-            let id_column = id_column(header, columns);
-            return Ok(Shape {
-                columns,
-                id_column,
-                width: header.len(),
-                skipped_lines: index + 1,
-                ..shape
-            });
-        }
-        let commonest_of = |width: fn(&Row) -> usize| {
-            commonest(rows.iter().map(|(_, row)| width(row))).map_or(0, |(width, _)| width)
-        };
-        shape.width = commonest_of(Row::len);
-        let first_row = listed((0..first.used()).map(|index| crate::excerpt(first.cell(index))));
-        let refuse = |problem: &str| {
-            Err(format!(
-                "{problem}: the first row has {first_row}; choose the source and the target by \
-                 their names in the header or by their numbers from 1, as in ‹columns 1,2›"
-            ))
-        };
-        shape.columns = match (numbers, &options.columns) {
-            (Some(numbers), _) if numbers.iter().all(|&number| number < shape.width) => numbers,
-            (_, Some(_)) => return refuse("the chosen columns are not there"),
-            _ if commonest_of(Row::used) > 2 => return refuse("there are more than two columns"),
-            _ => [0, 1],
-        };
-        let names = shape.columns.map(|column| name(first, column));
-        if names[0] != names[1] && names.into_iter().all(heading::is_heading) {
-            let is_by_language = numbers.is_none() && options.languages().is_some();
-            if is_by_language && names.into_iter().any(heading::names_a_language) {
-                return refuse("the header does not have both languages");
+        // Without a header, only sound rows of one cell can be a title.
+        let titles = sample[..table[0].0].iter().take_while(|row| row.cells.is_some()).count();
+        let above =
+            header.map_or(if titles < HEADER_ROWS { titles } else { 0 }, |header| table[header].0);
+        let mut choice = format!("{separator}, columns {} and {}", columns[0] + 1, columns[1] + 1);
+        shape.skipped_lines = sample[above].at;
+        if let Some((_, row)) = header.map(|header| table[header]) {
+            let [source, target] = columns.map(|column| excerpt(row.cell(column)));
+            choice += &format!(" ({source} and {target} in the header)");
+            shape.id_column = (0..row.len())
+                .find(|column| !columns.contains(column) && names_an_id(text(row, *column)));
+            (shape.width, shape.header) = (shape.width.max(row.len()), Some(row.clone()));
+            shape.skipped_lines += sample[above].lines;
+            if is_guessed {
+                file.remarks.warnings.push(format!(
+                    "{}:{}: the row {} is left out as a header; to confirm that, give its names as ‹columns›",
+                    file.path.display(), sample[above].number, listed_cells(row)
+                ));
             }
-            shape.id_column = id_column(first, shape.columns);
-            shape.width = shape.width.max(first.len());
-            (shape.skipped_lines, shape.guessed_header) = (first_index + 1, Some(first_row));
         }
+        if above > 0 {
+            let rows = counted(above as u64, "row");
+            choice += &format!(", {rows} left out as a title");
+            let is_pair = |row: &Row| columns.iter().all(|&column| !row.cell(column).is_empty());
+            let may_be_pairs = table.iter().any(|&(index, row)| index < above && is_pair(row));
+            let remedy = match header {
+                None => Some("if that is a pair, give it a second cell"),
+                Some(_) => (may_be_pairs && !shape.allows_notes)
+                    .then_some("if that is no header, give ‹columns› as numbers"),
+            };
+            file.remarks.warnings.extend(remedy.map(|remedy| {
+                let what = if header.is_some() { "above the header" } else { "as a title" };
+                let line = sample[if header.is_some() { above } else { 0 }].number;
+                format!("{}:{line}: left out {rows} {what}; {remedy}", file.path.display())
+            }));
+        }
+        file.tell(&choice);
         Ok(shape)
     }
 }
 
-fn both<T>([source, target]: [Option<T>; 2]) -> Option<[T; 2]> {
-    Some([source?, target?])
+/// The first row that names the two columns.
+fn by_header(table: &Table<'_>, file: &RawFile<'_>) -> Result<Option<Found>, Error> {
+    let (wanted, names) = (file.options.wanted(), file.options.columns.as_ref());
+    let named = table.iter().enumerate().filter(|(_, (_, row))| row.used() > 1);
+    for (order, (header, &(_, row))) in named.take(HEADER_ROWS).enumerate() {
+        let found =
+            |columns, is_guessed| Ok(Some(Found { columns, header: Some(header), is_guessed }));
+        if let Some(names) = names {
+            match named_columns(row, names) {
+                Some(columns) => return found(columns, false),
+                None => continue,
+            }
+        }
+        let candidate = |column| {
+            let heading = Heading::of(text(row, column));
+            let is_named = heading.language.is_some() || heading.side.is_some();
+            Candidate {
+                holds_text: is_named && holds_text(values(&table[header + 1..], column)),
+                heading,
+            }
+        };
+        // Below the first row, codes beside a number are more likely data.
+        let may_be_header =
+            order == 0 || (0..row.len()).all(|column| number(text(row, column)).is_none());
+        match choose(&Vec::from_iter((0..row.len().min(MOST_COLUMNS)).map(candidate)), &wanted) {
+            _ if !may_be_header => {}
+            Choice::Two { chosen, is_sure }
+                if is_sure || order == 0 || table[0].1.used() != row.used() =>
+            {
+                return found(chosen, !is_sure);
+            }
+            Choice::Tie([first, second]) => {
+                let problem =
+                    format!("the columns {} and {} fit equally well", first + 1, second + 1);
+                return Err(refusal(&problem, row, file));
+            }
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// The columns that are given by number, or else the only two. `used` of `width` cells are usually filled.
+fn by_position(
+    table: &Table<'_>,
+    used: usize,
+    width: usize,
+    file: &RawFile<'_>,
+) -> Result<Found, Error> {
+    let header = table.iter().position(|(_, row)| row.used() > 1).unwrap_or(0);
+    let (first, below) = (table[header].1, &table[header + 1..]);
+    let refuse = |problem: &str| Err(refusal(problem, first, file));
+    let filled = (0..width.min(MOST_COLUMNS))
+        .filter(|&column| values(table, column).any(|cell| !cell.is_empty()));
+    let numbers =
+        file.options.columns.as_ref().map(|names| names.each_ref().map(|name| number(name)));
+    let widest = table.iter().map(|(_, row)| row.len()).max().unwrap_or(0);
+    let columns = match (numbers, &Vec::from_iter(filled)[..]) {
+        (Some([Some(source), Some(target)]), _) if source.max(target) < widest => [source, target],
+        (Some(_), _) => return refuse("the chosen columns are not there"),
+        (None, &[source, target]) => [source, target],
+        (None, _) if used > 2 => return refuse("there are more than two columns"),
+        (None, _) => [0, 1],
+    };
+    let names = columns.map(|column| text(first, column));
+    let are_headings = names[0] != names[1] && names.into_iter().all(is_heading);
+    let has_languages = file.options.languages().is_some() && numbers.is_none();
+    if are_headings
+        && has_languages
+        && names.into_iter().any(|name| Heading::of(name).language.is_some())
+    {
+        return refuse("the header does not have both languages");
+    }
+    let has_enough = below.len() >= FEWEST_ROWS;
+    if numbers.is_none()
+        && has_enough
+        && let [false, true] | [true, false] =
+            columns.map(|column| holds_text(values(below, column)))
+    {
+        return refuse("one of the two columns seems to hold ids or numbers");
+    }
+    // A word above a column of numbers shows a header in any language.
+    let heads_numbers = |column: usize| {
+        text(first, column).starts_with(char::is_alphabetic)
+            && values(below, column).all(|cell| cell.parse::<f64>().is_ok())
+    };
+    let is_header =
+        header < HEADER_ROWS && (are_headings || has_enough && (0..first.len()).any(heads_numbers));
+    Ok(Found { columns, header: is_header.then_some(header), is_guessed: true })
+}
+
+fn refusal(problem: &str, row: &Row, file: &RawFile<'_>) -> Error {
+    file.refusal(&format!(
+        "{problem}: the first row has {}; choose the source and the target by their names in the \
+         header or by their numbers from 1, as in ‹columns 1,2›",
+        listed_cells(row)
+    ))
+}
+
+fn listed_cells(row: &Row) -> String {
+    listed((0..row.used()).map(|column| excerpt(row.cell(column))))
+}
+
+fn values<'a>(table: &'a Table<'a>, column: usize) -> impl Iterator<Item = &'a str> {
+    table.iter().map(move |(_, row)| text(row, column))
 }
 
 /// A column's number from 1, as an index.
@@ -178,29 +231,20 @@ fn number(name: &str) -> Option<usize> {
     name.trim().parse::<usize>().ok()?.checked_sub(1)
 }
 
-fn name(row: &Row, column: usize) -> &str {
-    std::str::from_utf8(row.cell(column)).unwrap_or_default().trim()
+pub(super) fn text(row: &Row, column: usize) -> &str {
+    // Bytes that cannot be decoded still fill their cell.
+    std::str::from_utf8(row.cell(column)).unwrap_or("\u{fffd}").trim()
 }
 
-fn id_column(header: &Row, texts: [usize; 2]) -> Option<usize> {
-    (0..header.len())
-        .find(|column| !texts.contains(column) && heading::names_an_id(name(header, *column)))
-}
-
-/// The source and target columns, if `row` is a header that names them.
-fn named_columns(row: &Row, options: &RawOptions) -> Option<[usize; 2]> {
-    let by_name = |wanted: &str| {
-        let lowered = wanted.trim().to_lowercase();
-        let exact = (0..row.len()).find(|&column| name(row, column) == wanted);
-        exact.or_else(|| (0..row.len()).find(|&column| name(row, column).to_lowercase() == lowered))
+/// The columns that `names` stand for, if `row` is a header that has them. Numbers alone need none.
+pub(super) fn named_columns(row: &Row, names: &[String; 2]) -> Option<[usize; 2]> {
+    let column = |wanted: &String| {
+        let (columns, lowered) = (|| 0..row.len(), wanted.trim().to_lowercase());
+        number(wanted)
+            .filter(|&column| column < row.len())
+            .or_else(|| columns().find(|&column| text(row, column) == wanted))
+            .or_else(|| columns().find(|&column| text(row, column).to_lowercase() == lowered))
     };
-    if let Some(names) = &options.columns {
-        let numbered = |name: &str| number(name).filter(|&column| column < row.len());
-        return both(names.each_ref().map(|name| numbered(name).or_else(|| by_name(name))));
-    }
-    // From the right, since `id` on the left is a number, not Indonesian.
-    let codes: Vec<_> = (0..row.len()).map(|column| heading::as_code(name(row, column))).collect();
-    let names = codes.iter().enumerate().rev().map(|(column, code)| (code.as_str(), column));
-    let by_language = options.languages().and_then(|wanted| both(language::choose(names, &wanted)));
-    by_language.or_else(|| SIDE_NAMES.into_iter().find_map(|names| both(names.map(by_name))))
+    let needs_header = names.iter().any(|name| number(name).is_none());
+    needs_header.then(|| Some([column(&names[0])?, column(&names[1])?])).flatten()
 }

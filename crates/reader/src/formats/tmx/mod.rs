@@ -1,6 +1,7 @@
 //! Translation memories in TMX 1.1 to 1.4, read as a stream of XML events.
 
 mod entities;
+mod languages;
 mod source;
 mod unit;
 
@@ -64,6 +65,8 @@ struct Tmx {
 #[derive(Default)]
 struct Document {
     wanted: Option<[String; 2]>,
+    /// Whether the memory is taken to have no other language.
+    is_guessed: bool,
     entities: Entities,
     unit: Unit,
     depth: usize,
@@ -71,7 +74,8 @@ struct Document {
 }
 
 pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
-    let (column, options) = (file.text("tmx")?, file.options);
+    let column = file.text("tmx")?;
+    let (wanted, is_guessed) = languages::choose(&column, &mut file);
     let declared = if file.encoding.is_none() { declared_encoding(&column)? } else { None };
     let path = column.path.clone();
     let mut parser = quick_xml::Reader::from_reader(Source::new(decode::to_utf8(
@@ -81,7 +85,7 @@ pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
     )));
     let config = parser.config_mut();
     (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
-    let document = Document { wanted: options.languages(), ..Document::default() };
+    let document = Document { wanted, is_guessed, ..Document::default() };
     let findings = file.findings.clone();
     Ok(Box::new(Tmx { path, parser, buffer: Vec::new(), document, findings }))
 }
@@ -103,11 +107,13 @@ impl Format for Tmx {
             match event {
                 Event::Start(tag) => problem = document.start(&tag, parser.get_mut(), counts).err(),
                 Event::End(tag) => document.end(tag.local_name().as_ref(), chunk, counts),
-                Event::Text(text) if document.has_root => document.unit.add_text(&text),
+                Event::Text(text) if document.has_root => {
+                    document.unit.add_text(&text, document.depth)
+                }
                 Event::Text(text) if !text.trim().is_empty() => {
                     problem = Some(not_tmx(format!("it starts with {}", excerpt(text.trim()))));
                 }
-                Event::CData(text) => document.unit.add_text(&text),
+                Event::CData(text) => document.unit.add_text(&text, document.depth),
                 Event::GeneralRef(name) => {
                     document.unit.add_reference(&name, &mut document.entities)
                 }
@@ -188,12 +194,31 @@ impl Document {
         }
         match &*name {
             "tmx" if self.depth == 1 => self.has_root = true,
+            "xliff" if self.depth == 1 => {
+                return Err(not_tmx("its root element is \"xliff\", and XLIFF is not read".into()));
+            }
             _ if self.depth == 1 => {
                 return Err(not_tmx(format!("its root element is {}", excerpt(&*name))));
             }
-            name if self.unit.is_in_segment() => self.unit.start_inline(name, self.depth),
+            "tu" | "tuv" if self.unit.is_open(&name) && !self.unit.is_in_code() => {
+                return Err(format!(
+                    "a <{name}> starts here, but the one in the unit of line {} is still open; add its </{name}>",
+                    self.unit.line
+                ));
+            }
+            name if self.unit.is_in_segment() => self.unit.start_inline(name, tag, self.depth),
             "tu" => self.unit.start(tag, source.line()),
-            "tuv" => self.unit.start_variant(tag, self.wanted.as_ref(), counts),
+            "tuv" => {
+                let code = self.unit.start_variant(tag, self.depth, self.wanted.as_ref(), counts);
+                if let (Some(code), Some([source, target]), true) =
+                    (code, &self.wanted, self.is_guessed)
+                {
+                    return Err(format!(
+                        "the memory has {} besides {source} and {target}; choose two with ‹source-lang› and ‹target-lang›",
+                        excerpt(code)
+                    ));
+                }
+            }
             "seg" => self.unit.start_segment(self.depth),
             _ => {}
         }

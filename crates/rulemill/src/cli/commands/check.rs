@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rulemill::reader::Tally;
+use rulemill::reader::{LinkUse, Tally};
 use rulemill::survey::{Profile, SideProfile};
 use rulemill::writer::Output;
 
@@ -12,7 +12,8 @@ use crate::cli::flags::{CorpusFlags, RunFlags};
 use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
-Example:
+Examples:
+  rulemill check --source fr.gz --target en.gz
   rulemill check --source fr.gz --target en.gz --align align.gz --rejects bad.jsonl
 
 It exits with 1 if a pair is bad.";
@@ -30,26 +31,28 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<u8> {
-    let input = flags.corpus.input()?;
+    let input = flags.corpus.input_for(LinkUse::IfGiven)?;
     flags.run.guard(input.files().writing("output", &flags.output), None)?;
     let output = Output::create(flags.output.as_deref())?;
     let (profile, tally) = rulemill::check(&input, &flags.run.runner())?;
-    super::finish(output, describe(&profile, &tally).as_bytes())?;
+    let has_links =
+        profile.links > 0 || input.corpus.parts.iter().any(|files| files.align.is_some());
+    super::finish(output, describe(&profile, &tally, has_links).as_bytes())?;
     Ok(u8::from(tally.bad() > 0))
 }
 
-fn describe(profile: &Profile, tally: &Tally) -> String {
-    let mut lines = vec![
-        format!(
-            "pairs:  {} good ({} without links), {} skipped",
-            grouped(tally.pairs),
-            grouped(tally.unlinked),
-            grouped(tally.skipped_in_all())
-        ),
-        format!("links:  {}", grouped(profile.links)),
-    ];
+fn describe(profile: &Profile, tally: &Tally, has_links: bool) -> String {
+    let [good, unlinked, skipped] =
+        [tally.pairs, tally.unlinked, tally.skipped_in_all()].map(grouped);
+    let mut lines = Vec::from(match has_links {
+        true => [
+            format!("pairs:  {good} good ({unlinked} without links), {skipped} skipped"),
+            format!("links:  {}", grouped(profile.links)),
+        ],
+        false => [format!("pairs:  {good} good, {skipped} skipped"), "links:  none".into()],
+    });
     let sides = || ["source", "target"].into_iter().zip(&profile.sides);
-    lines.extend(sides().map(|(name, side)| format!("{name}: {}", describe_side(side))));
+    lines.extend(sides().map(|(name, side)| format!("{name}: {}", describe_side(side, has_links))));
     lines.extend(sides().filter_map(|(name, side)| {
         let (pair, word) = side.first_reserved.as_ref()?;
         Some(format!(
@@ -64,13 +67,14 @@ fn describe(profile: &Profile, tally: &Tally) -> String {
     lines.join("\n") + "\n"
 }
 
-fn describe_side(side: &SideProfile) -> String {
+fn describe_side(side: &SideProfile, has_links: bool) -> String {
     let lengths = &side.lengths;
     let shortest = lengths.counts().iter().position(|&count| count > 0).unwrap_or(0);
+    let unaligned = 100.0 * side.unaligned as f64 / side.words.max(1) as f64;
+    let unaligned = if has_links { format!(", {unaligned:.1}% unaligned") } else { String::new() };
     format!(
-        "{}, {:.1}% unaligned; length from {shortest} to {}, mean {:.1}",
+        "{}{unaligned}; length from {shortest} to {}, mean {:.1}",
         counted(side.words, "word"),
-        100.0 * side.unaligned as f64 / side.words.max(1) as f64,
         lengths.max().unwrap_or(0),
         side.words as f64 / lengths.total().max(1) as f64,
     )

@@ -28,6 +28,9 @@ pub struct Flags {
     /// Write the target sentences here
     #[arg(long, value_name = "FILE", requires = "source_output")]
     target_output: Option<PathBuf>,
+    /// Write |, [ and ] as Moses' tables spell them, for Moses' input or its language model
+    #[arg(long)]
+    escape: bool,
     #[command(
         flatten,
         next_help_heading = "Text (plain or compressed; `-` is standard input; several files are read in turn)"
@@ -56,6 +59,7 @@ pub fn run(flags: &Flags) -> Result<()> {
 pub fn job(flags: &Flags) -> Result<Prepare> {
     let mut job = flags.raw.job(&flags.text)?;
     job.output.clone_from(&flags.output);
+    job.escape = flags.escape;
     job.side_outputs = flags.source_output.clone().zip(flags.target_output.clone()).map(Into::into);
     flags.run.guard(job.files(), None)?;
     Ok(job)

@@ -69,12 +69,21 @@ pub struct RawFlags {
     /// The two columns of a spreadsheet: names in its header, or numbers from 1
     #[arg(long, value_name = "SOURCE,TARGET", value_parser = parse_two)]
     columns: Option<[String; 2]>,
+    /// What separates a spreadsheet's cells, such as `;` or `tab` [default: found from the file]
+    #[arg(long, value_name = "CHARACTER", value_parser = parse_delimiter)]
+    delimiter: Option<char>,
     /// The two fields of JSON lines; a dot leads into an inner object
     #[arg(long, value_name = "SOURCE,TARGET", value_parser = parse_two)]
     fields: Option<[String; 2]>,
     /// Bring every word to lower case
     #[arg(long)]
     lowercase: bool,
+    /// Remove tags and accelerator marks, and decode entities and escapes
+    #[arg(long)]
+    strip_markup: bool,
+    /// Marks that are letters in these languages and stay in their words, such as "'’"
+    #[arg(long, value_name = "MARKS", allow_hyphen_values = true)]
+    letters: Option<String>,
     /// Leave out pairs with fewer words on a side [default: 1]
     #[arg(long, value_name = "N")]
     min_words: Option<u32>,
@@ -98,6 +107,13 @@ fn parse_two(text: &str) -> Result<[String; 2], &'static str> {
     }
 }
 
+fn parse_delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        _ => text.parse().map_err(|_| "give one character, or `tab`"),
+    }
+}
+
 impl RawFlags {
     pub fn is_given(&self) -> bool {
         *self != RawFlags::default()
@@ -113,9 +129,11 @@ impl RawFlags {
         (options.source_lang, options.target_lang) =
             (self.source_lang.clone(), self.target_lang.clone());
         (options.columns, options.fields) = (self.columns.clone(), self.fields.clone());
+        options.delimiter = self.delimiter;
         options.encoding.clone_from(&text.encoding);
         (options.strict, options.max_bad) = (text.strict, text.max_bad);
-        job.lowercase = self.lowercase;
+        (job.lowercase, job.strip_markup) = (self.lowercase, self.strip_markup);
+        job.letters.clone_from(&self.letters);
         (job.cleaning.min_words, job.cleaning.max_words) = (self.min_words, self.max_words);
         job.cleaning.max_ratio = self.max_ratio.unwrap_or(Cleaning::default().max_ratio);
         job.cleaning.dedupe = self.dedupe;
