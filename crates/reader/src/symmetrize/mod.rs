@@ -1,6 +1,9 @@
 //! Combines an aligner's two directions (Koehn, Och and Marcu, 2003). The result depends on
 //! the order in which links are tried, and fast_align's `atools` and Moses' `symal` differ in it.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rulemill_bitext::{Alignment, Link, Side};
 use serde::{Deserialize, Serialize};
 
@@ -78,9 +81,9 @@ pub(crate) struct Symmetrizer {
     union: Vec<Link>,
     is_chosen: Vec<bool>,
     is_covered: [Vec<bool>; 2],
-    /// Indices into `union`.
-    waiting: Vec<usize>,
-    has_grown: Vec<bool>,
+    /// The definitions sweep `union` until nothing changes. These are the turns at which something
+    /// can happen, each as its sweep and its index, so that a long chain costs no sweep for each link.
+    turns: BinaryHeap<Reverse<(usize, usize)>>,
 }
 
 impl Symmetrizer {
@@ -133,59 +136,45 @@ impl Symmetrizer {
             .map(|(link, _)| *link)
     }
 
-    /// Sweeps the union until every chosen link has had its turn. A second turn would add nothing.
+    /// Gives every chosen link one turn. A second would add nothing.
     fn grow_by_chosen(&mut self, steps: &[(i32, i32)]) {
-        self.has_grown.clear();
-        self.has_grown.resize(self.union.len(), false);
-        while self.has_grown != self.is_chosen {
-            for index in 0..self.union.len() {
-                if !self.is_chosen[index] || std::mem::replace(&mut self.has_grown[index], true) {
-                    continue;
-                }
-                let Link { source, target } = self.union[index];
-                for &(down, across) in steps {
-                    let key =
-                        (target.wrapping_add_signed(down), source.wrapping_add_signed(across));
-                    let found = self.union.binary_search_by_key(&key, |at| (at.target, at.source));
-                    if let Ok(neighbour) = found
-                        && self.new_words(neighbour) > 0
-                    {
-                        self.choose(neighbour);
-                    }
+        let chosen = (0..self.union.len()).filter(|&index| self.is_chosen[index]);
+        self.turns.extend(chosen.map(|index| Reverse((0, index))));
+        while let Some(Reverse((sweep, index))) = self.turns.pop() {
+            let Link { source, target } = self.union[index];
+            for &(down, across) in steps {
+                let key = (target.wrapping_add_signed(down), source.wrapping_add_signed(across));
+                let found = self.union.binary_search_by_key(&key, |at| (at.target, at.source));
+                if let Ok(neighbour) = found
+                    && self.new_words(neighbour) > 0
+                {
+                    self.choose(neighbour);
+                    self.turns.push(next_turn(neighbour, (sweep, index)));
                 }
             }
         }
     }
 
+    /// Gives a link a turn once it has a chosen neighbour.
     fn grow_by_candidate(&mut self) {
-        let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.clear();
-        waiting.extend((0..self.union.len()).filter(|&index| !self.is_chosen[index]));
-        loop {
-            let before = waiting.len();
-            waiting.retain(|&index| {
-                if self.new_words(index) > 0 && self.has_chosen_neighbour(self.union[index]) {
-                    self.choose(index);
-                }
-                self.new_words(index) > 0
-            });
-            if waiting.len() == before {
-                break;
+        for index in 0..self.union.len() {
+            if self.new_words(index) > 0
+                && around(&self.union, index).any(|neighbour| self.is_chosen[neighbour])
+            {
+                self.turns.push(Reverse((0, index)));
             }
         }
-        self.waiting = waiting;
-    }
-
-    fn has_chosen_neighbour(&self, link: Link) -> bool {
-        (link.source.saturating_sub(1)..=link.source + 1).any(|source| {
-            let first = self.union.partition_point(|other| {
-                *other < Link { source, target: link.target.saturating_sub(1) }
-            });
-            let last = Link { source, target: link.target + 1 };
-            (first..self.union.len())
-                .take_while(|&index| self.union[index] <= last)
-                .any(|index| self.is_chosen[index])
-        })
+        while let Some(Reverse((sweep, index))) = self.turns.pop() {
+            if self.new_words(index) == 0 {
+                continue;
+            }
+            self.choose(index);
+            for neighbour in around(&self.union, index) {
+                if self.new_words(neighbour) > 0 {
+                    self.turns.push(next_turn(neighbour, (sweep, index)));
+                }
+            }
+        }
     }
 
     fn new_words(&self, index: usize) -> usize {
@@ -202,64 +191,21 @@ impl Symmetrizer {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeSet;
-
-    use super::Symmetrization::*;
-    use super::*;
-
-    /// Koehn's pseudocode, over the whole matrix, on `(target, source)` points.
-    fn by_definition(
-        directions: &[BTreeSet<(i32, i32)>; 2],
-        steps: &[(i32, i32)],
-        final_words: usize,
-    ) -> BTreeSet<(i32, i32)> {
-        let mut chosen = &directions[0] & &directions[1];
-        let new_words = |chosen: &BTreeSet<(i32, i32)>, (target, source)| {
-            usize::from(chosen.iter().all(|point| point.0 != target))
-                + usize::from(chosen.iter().all(|point| point.1 != source))
-        };
-        let union = &directions[0] | &directions[1];
-        for point in (0..union.len()).flat_map(|_| &union) {
-            for near in steps.iter().map(|step| (point.0 + step.0, point.1 + step.1)) {
-                if chosen.contains(point) && union.contains(&near) && new_words(&chosen, near) > 0 {
-                    chosen.insert(near);
-                }
-            }
-        }
-        for &point in directions.iter().flatten() {
-            if new_words(&chosen, point) >= final_words {
-                chosen.insert(point);
-            }
-        }
-        chosen
-    }
-
-    #[test]
-    fn the_heuristics_of_moses_follow_their_definition() {
-        const NEVER: usize = 3;
-        let (mut rng, mut symmetrizer) = (fastrand::Rng::with_seed(16), Symmetrizer::default());
-        let point = |link: Link| (link.target as i32, link.source as i32);
-        for _ in 0..500 {
-            let n = rng.u32(1..9);
-            let mut near = |word: u32| (word + rng.u32(..4)).saturating_sub(2).min(n - 1);
-            let forward = Alignment::new(n, n, (0..n).map(|word| (near(word), word))).unwrap();
-            let reverse = Alignment::new(n, n, (0..n).map(|word| (word, near(word)))).unwrap();
-            let directions = [forward, reverse];
-            let points =
-                directions.each_ref().map(|one| one.links().iter().copied().map(point).collect());
-            for (how, steps, final_words) in [
-                (MosesGrow, STRAIGHT_STEPS, NEVER),
-                (MosesGrowFinal, STRAIGHT_STEPS, 1),
-                (MosesGrowFinalAnd, STRAIGHT_STEPS, 2),
-                (MosesGrowDiag, ALL_STEPS, NEVER),
-                (MosesGrowDiagFinal, ALL_STEPS, 1),
-                (MosesGrowDiagFinalAnd, ALL_STEPS, 2),
-            ] {
-                let found: BTreeSet<_> = symmetrizer.combine(how, &directions).map(point).collect();
-                assert_eq!(found, by_definition(&points, steps, final_words), "{directions:?}");
-            }
-        }
-    }
+/// When a sweep next comes to the link `index`.
+fn next_turn(index: usize, (sweep, now): (usize, usize)) -> Reverse<(usize, usize)> {
+    Reverse((sweep + usize::from(index < now), index))
 }
+
+/// The indices of a link and of its neighbours, among `links` that are sorted by source.
+fn around(links: &[Link], index: usize) -> impl Iterator<Item = usize> {
+    let link = links[index];
+    (link.source.saturating_sub(1)..=link.source + 1).flat_map(move |source| {
+        let first = Link { source, target: link.target.saturating_sub(1) };
+        let last = Link { source, target: link.target + 1 };
+        (links.partition_point(|other| *other < first)..links.len())
+            .take_while(move |&index| links[index] <= last)
+    })
+}
+
+#[cfg(test)]
+mod tests;
