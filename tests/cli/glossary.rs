@@ -159,6 +159,27 @@ fn words_stay_text_in_a_spreadsheet() {
 }
 
 #[test]
+fn dates_times_and_numbers_are_guarded_in_any_language_and_other_words_are_not() {
+    let guarded = "MARCH1|SEPT2|Oct4|DEC1|1e5|2310009E13|12pm|5%|%5|3:45|₹5|R$5|−5|(5)|½|1MAR|\
+        janv2|Mär3|ENE1|paź3|март8|Ιαν5|मार्च5|٣|१२|１２|๑๒|٣/٤|3月1日|令和2年|下午3:00|Jan5 2020|\
+        3 p.m.|5 de mayo de 2020|Monday 1 March 3 pm";
+    let plain = "march|May|mp3|H2O|B12|A4|p53|m²|covid19|win32|marker1|ma1|一|the 2 cats";
+    let cells = || {
+        guarded.split('|').map(|cell| (cell, "'")).chain(plain.split('|').map(|cell| (cell, "")))
+    };
+    let sandbox = Sandbox::new();
+    let pair = |(cell, _): (&str, _)| {
+        let links = Vec::from_iter((0..cell.split(' ').count()).map(|word| format!("{word}-0")));
+        format!("{cell} ||| x ||| {}\n", links.join(" "))
+    };
+    sandbox.write("pairs", String::from_iter(cells().map(pair)));
+    let table = sandbox.run("extract --bitext pairs --kind phrase --format tsv").ok();
+    for (cell, mark) in cells() {
+        assert!(table.contains(&format!("\n{mark}{cell}\tx\t")), "{cell} in:\n{table}");
+    }
+}
+
+#[test]
 fn tsv_shows_nonterminals_and_labels_and_has_its_header_even_when_empty() {
     let sandbox = Sandbox::new();
     sandbox.corpus("a b\n", "(S (C c) (D d))\n", "0-1 1-0\n");

@@ -5,6 +5,7 @@ mod glue;
 mod indexed;
 mod jsonl;
 mod moses;
+mod spreadsheet;
 mod tsv;
 
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry};

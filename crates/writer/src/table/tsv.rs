@@ -4,16 +4,10 @@ use std::borrow::Cow;
 
 use rulemill_bitext::{Entry, Side, Symbol};
 
+use super::spreadsheet::would_be_converted;
 use super::{TableWriter, source_index};
 use crate::escape;
 use crate::number::{put_integer, put_number};
-
-/// What a spreadsheet takes as the start of a formula, an error value, or its own mark for text.
-const ACTIVE_STARTS: [char; 10] = ['=', '+', '-', '@', '＝', '＋', '－', '＠', '#', '\''];
-
-/// What spreadsheets in common languages turn into a truth value.
-const TRUTH_VALUES: [&str; 9] =
-    ["true", "false", "vrai", "faux", "wahr", "falsch", "verdadero", "vero", "falso"];
 
 /// Words keep their spelling, unless they would pass for a nonterminal.
 pub(super) fn spell_word(word: &str) -> Cow<'_, str> {
@@ -78,19 +72,4 @@ fn put_cell(text: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
     };
     text.truncate(start);
     text.extend(guarded.as_bytes());
-}
-
-/// Whether a spreadsheet might read the cell as a formula, a number, a date or a truth value.
-fn would_be_converted(cell: &str) -> bool {
-    let cell = cell.trim_start();
-    let is_digit = |character: char| character.is_ascii_digit();
-    // Months have other names in every language, so any one word beside a number may be one.
-    let is_numeric = || {
-        let words = cell.split([' ', '-', '/', '.', ',', '(', '$', '€', '£', '¥']);
-        words.clone().any(|word| word.starts_with(is_digit))
-            && words.filter(|word| word.starts_with(char::is_alphabetic)).count() <= 1
-    };
-    cell.starts_with(ACTIVE_STARTS)
-        || cell.contains(is_digit) && !cell.contains(['[', '&']) && is_numeric()
-        || TRUTH_VALUES.iter().any(|value| value.eq_ignore_ascii_case(cell))
 }
