@@ -8,6 +8,7 @@ mod chains;
 mod config;
 mod diagnosis;
 mod docs;
+mod doubts;
 mod formats;
 mod ghkm;
 mod glossary;

@@ -70,6 +70,11 @@ impl Words {
         words
     }
 
+    /// The place of a word that training saw, from 0 for the most frequent.
+    pub fn rank(&self, word: &str) -> Option<u32> {
+        self.ranked().id(&spelling::fold(word))
+    }
+
     /// Describes any word, known or not.
     pub fn describe(&self, word: &str) -> Word {
         let folded = spelling::fold(word);
@@ -97,7 +102,8 @@ impl Words {
         VIEWS as u64 * (words * BYTES_PER_ID + text_bytes)
     }
 
-    pub(crate) fn ranked(&self) -> &Vocabulary {
+    /// The whole words, the most frequent first.
+    pub fn ranked(&self) -> &Vocabulary {
         &self.views[0]
     }
 

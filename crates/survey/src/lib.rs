@@ -15,8 +15,13 @@ mod gallery;
 mod histogram;
 mod profile;
 mod statistics;
+mod stretches;
 
 pub use gallery::Gallery;
 pub use histogram::Histogram;
 pub use profile::{Profile, SideProfile};
 pub use statistics::{Statistics, StatisticsCounter};
+
+// For rulemill's own crates only.
+#[doc(hidden)]
+pub use stretches::{PairFacts, Stretch, StretchFinder};

@@ -12,6 +12,7 @@ use rulemill_engine::store::Piece;
 use rulemill_reader::{Batch, Tally};
 use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
 
+use super::doubts::{self, Doubts};
 use super::encode::{Encoded, Unit};
 use super::passes::{Meter, Passes, Scratch};
 use super::{Aligned, AlignedPair, AlignmentModel};
@@ -177,14 +178,15 @@ impl LinkedCorpus {
         };
         let mut meter = std::mem::take(&mut *lock(&self.meter));
         meter.start(phase.into(), plan.whole_cost(), runner);
-        let next = AtomicUsize::new(0);
+        let (next, mut doubts) = (AtomicUsize::new(0), Doubts::default());
         let make = |(scratch, state): &mut (Scratch, S)| {
             let number = next.fetch_add(1, Ordering::Relaxed);
             let unit = plan.units.get(number)?;
             let made = self.links_of(number, scratch, runner).and_then(|linked| {
                 let links = linked.iter().map(|pair| pair.links.len() as u64).sum::<u64>();
                 let unlinked = linked.iter().filter(|pair| pair.links.is_empty()).count() as u64;
-                Ok((number, links, unlinked, make(state, unit, linked)?))
+                let facts = doubts::facts(&self.text, unit, &linked, &mut scratch.decoder)?;
+                Ok((number, links, unlinked, facts, make(state, unit, linked)?))
             });
             Some((number as u64, made))
         };
@@ -194,7 +196,8 @@ impl LinkedCorpus {
             threads,
             || (Scratch::default(), new_state()),
             make,
-            |(number, links, unlinked, made)| {
+            |(number, links, unlinked, facts, made)| {
+                doubts.add(&facts);
                 outcome.links += links;
                 outcome.tally.unlinked += unlinked;
                 meter.add(&plan.units[number..=number], 1.0);
@@ -202,6 +205,7 @@ impl LinkedCorpus {
             },
         )?;
         runner.check_cancelled()?;
+        outcome.tally.warnings.extend(doubts.warnings());
         Ok((outcome, states.into_iter().map(|(_, state)| state).collect()))
     }
 

@@ -3,6 +3,7 @@
 //! A run encodes the corpus, trains a model in a few passes, links every pair and writes the links.
 //! Over a work folder these are [`AlignStep`]s, whose tasks each make one immutable piece.
 
+mod doubts;
 mod encode;
 mod linked;
 mod memory;
@@ -21,6 +22,7 @@ use rulemill_reader::Tally;
 use rulemill_writer::{LinkFormat, Output, Sink};
 use serde_json::json;
 
+pub(crate) use self::doubts::names_a_stretch;
 pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 use self::run::Run;
@@ -63,7 +65,7 @@ pub struct Align {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Aligned {
-    /// What the corpus held. Its warnings tell of pairs that were too long.
+    /// What the corpus held. Its warnings tell of pairs that were too long or seem unrelated.
     pub tally: Tally,
     /// The links of all pairs.
     pub links: u64,

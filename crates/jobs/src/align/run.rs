@@ -11,6 +11,7 @@ use rulemill_engine::store::{Access, Piece};
 use rulemill_reader::Tally;
 use rulemill_writer::Output;
 
+use super::doubts;
 use super::encode::{Encoded, Plan};
 use super::linked::{LinkSource, LinkedCorpus};
 use super::memory::with_all_needs;
@@ -44,7 +45,9 @@ impl<'a> Run<'a> {
     pub fn train(mut self, model_file: Option<Output>) -> Result<(AlignmentModel, Tally), Error> {
         let (passes, model) = self.on_text(Run::final_model)?;
         self.save(model_file)?;
-        Ok((model, passes.text.tally()))
+        let mut tally = passes.text.tally();
+        tally.warnings.extend(doubts::from_lengths(&passes.text, self.runner)?);
+        Ok((model, tally))
     }
 
     /// Like [`Run::link`], but without a work folder the links are found only as they are read.
@@ -279,6 +282,10 @@ impl<'a> Run<'a> {
 
     fn outcome(&self, text: &Encoded) -> Aligned {
         let (reused, repaired) = (self.pieces.reused(), self.pieces.repaired.clone());
-        Aligned { tally: text.tally(), reused, repaired, ..Aligned::default() }
+        let mut tally = text.tally();
+        tally
+            .warnings
+            .extend(self.job.model.as_ref().and_then(|model| doubts::of_model(model, text)));
+        Aligned { tally, reused, repaired, ..Aligned::default() }
     }
 }

@@ -10,6 +10,7 @@ use rulemill_writer::Sink;
 use super::folder::{LINKS, MOSES_INI, ModelFolder, STATISTICS, Stage, TEXTS, WORD_TABLES};
 use super::plan::Plan;
 use super::{Train, TrainStep, Trained, describe, ini};
+use crate::align::names_a_stretch;
 use crate::{AlignStep, Error, Extracted, Prepared, Runner, Step, Work, prepare};
 
 const DESCRIPTION: [&str; 4] = [LINKS, WORD_TABLES[0], WORD_TABLES[1], STATISTICS];
@@ -176,6 +177,15 @@ impl<'a> Run<'a> {
     /// `moses.ini` comes last: where it exists, the model is whole.
     fn finish(mut self) -> Result<Trained, Error> {
         self.folder.mark(Stage::Tables)?;
+        let mut warnings = self.trained.extracted.iter().flat_map(|made| &made.tally.warnings);
+        if self.plan.raw.is_some() && warnings.any(|warning| names_a_stretch(warning)) {
+            let [source, target] = TEXTS.map(|name| self.folder.file(name));
+            self.trained.warnings.push(format!(
+                "those lines are the lines of {} and {}, which lack any pairs that were dropped",
+                source.display(),
+                target.display()
+            ));
+        }
         self.trained.warnings.extend(ini::write(self.job, &self.plan.extract, &self.folder)?);
         self.folder.remove_work()?;
         Ok(self.trained)
