@@ -115,6 +115,39 @@ fn long_sentences_are_aligned_and_longer_ones_reported() {
 }
 
 #[test]
+fn a_pair_that_is_too_long_keeps_its_words_out_of_the_vocabulary() {
+    // As a vocabulary, these words would not fit in the budget.
+    let long = Vec::from_iter((0..300_000).map(|word| format!("w{word}"))).join(" ");
+    let sandbox = Sandbox::new();
+    let text = format!("a b ||| c d\n{long}  a ||| c\nb ||| d\nb ||| {long}\na ||| c\n");
+    sandbox.write("text", &text);
+    // The second run reads the work folder of the first.
+    for flags in ["-o links", "--format bitext -o words"] {
+        let run = sandbox.run(&format!("align --bitext text --memory 32M --work-dir work {flags}"));
+        run.says(0, &["2 pairs (lines 2, 4) are too long"]);
+    }
+    let (links, text) = (sandbox.read("links"), text.replace("  ", " "));
+    assert!(links.lines().map(str::is_empty).eq([false, true, false, true, false]));
+    let lines =
+        text.lines().zip(links.lines()).map(|(pair, links)| format!("{pair} ||| {links}\n"));
+    assert!(sandbox.read("words") == lines.collect::<String>());
+}
+
+#[test]
+fn the_words_of_a_very_long_pair_count_in_the_word_tables() {
+    let sandbox = Sandbox::new();
+    let (source, target) = ("a b ".repeat(20_000), "c d d d ".repeat(10_000));
+    sandbox.write("text", format!("a ||| c\n{source}||| {target}\nb ||| d\n"));
+    sandbox.run("align --bitext text --format bitext -o linked").says(0, &["line 2 is too long"]);
+    sandbox.run("lex --bitext linked -o lex").says(0, &[]);
+    let table = sandbox.read("lex.e2f");
+    assert!(
+        table.contains("a NULL 0.5000000\n") && table.contains("NULL d 0.9999667\n"),
+        "{table}"
+    );
+}
+
+#[test]
 fn a_saved_model_repeats_the_links_and_guesses_at_new_words() {
     let sandbox = corpus(500);
     let all = sandbox.run(&format!("{ALIGN} --save-model model.gz --format tsv")).ok();

@@ -144,6 +144,7 @@ impl EncodedCorpus {
             text.extend(ids.iter().flat_map(|&id| [" ", vocabulary.word(id)]).skip(1));
         }
         let [source, target, labels] = texts.each_ref().map(|text| Sentence::new(text));
+        let [source, target] = pair.text.unwrap_or([source, target]);
         Pair { line: pair.line, source, target, labels, structure: pair.structure }
     }
 

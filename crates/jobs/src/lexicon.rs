@@ -1,6 +1,7 @@
 //! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
 
-use rulemill_bitext::Pair;
+use rulemill_aligner::LONGEST_SENTENCE;
+use rulemill_bitext::{Pair, Sentence};
 use rulemill_encoded::{
     BatchEncoder, CodedPair, Lexicon, LexiconEstimate, SharedLexicon, Spelling,
 };
@@ -26,13 +27,42 @@ pub(crate) struct LexiconPass<'a> {
     pub statistics: Option<bool>,
     /// How many times its own size the lexicon will take.
     pub growth: u64,
+    /// A pair with a sentence of more words is kept as text. It must have no links.
+    pub most_words: u32,
 }
 
 struct Encoder<'a> {
     encoder: BatchEncoder,
     statistics: Option<Surveyor>,
     lexicon: &'a SharedLexicon,
-    keeps_batches: bool,
+    pass: &'a LexiconPass<'a>,
+    budget: Budget,
+    /// Why the batch fails, if the words of one pair did not fit.
+    refusal: Result<(), Error>,
+}
+
+impl Encoder<'_> {
+    /// Adds a pair from the aligner, whose words have these `numbers` here.
+    #[inline]
+    fn add_coded(&mut self, pair: &CodedPair<'_>, numbers: &[Vec<u32>; 3]) {
+        // The lexicon is checked after each batch, which is too late for millions of new words.
+        if let Some([source, target]) = pair.text {
+            let (mut estimate, labels) = (LexiconEstimate::default(), Sentence::default());
+            estimate.add(&Pair {
+                line: pair.line,
+                source,
+                target,
+                labels,
+                structure: pair.structure,
+            });
+            if let Err(error) = self.pass.check_size(estimate.footprint(), self.budget) {
+                self.refusal = Err(error);
+                return;
+            }
+        }
+        self.encoder.add_coded(pair, numbers, self.lexicon);
+        self.statistics.iter_mut().for_each(|own| own.count(pair.structure));
+    }
 }
 
 impl Worker for Encoder<'_> {
@@ -40,15 +70,21 @@ impl Worker for Encoder<'_> {
 
     #[inline]
     fn add(&mut self, pair: &Pair<'_>) {
-        self.encoder.add(pair);
+        if pair.source.len().max(pair.target.len()) > self.pass.most_words {
+            self.encoder.add_as_text(pair, self.lexicon);
+        } else {
+            self.encoder.add(pair, self.lexicon);
+        }
         if let Some(statistics) = &mut self.statistics {
             statistics.count(pair.structure);
         }
     }
 
     fn end_batch(&mut self) -> Result<CodedBatch, Error> {
+        std::mem::replace(&mut self.refusal, Ok(()))?;
         let mut bytes = Vec::new();
-        let pairs = self.encoder.end_batch(self.lexicon, self.keeps_batches.then_some(&mut bytes));
+        let pairs =
+            self.encoder.end_batch(self.lexicon, self.pass.keeps_batches.then_some(&mut bytes));
         Ok((bytes, pairs))
     }
 }
@@ -57,7 +93,20 @@ impl<'a> LexiconPass<'a> {
     /// A pass that keeps the batches, and the words as they were read.
     pub fn of_words(input: &'a Input) -> LexiconPass<'a> {
         let spelling = Format::Jsonl.spelling();
-        LexiconPass { input, spelling, keeps_batches: true, statistics: None, growth: 1 }
+        LexiconPass {
+            input,
+            spelling,
+            keeps_batches: true,
+            statistics: None,
+            growth: 1,
+            most_words: u32::MAX,
+        }
+    }
+
+    /// The same for text without links. A pair that is too long to align is only written out again,
+    /// so its words need no numbers.
+    pub fn for_aligner(input: &'a Input) -> LexiconPass<'a> {
+        LexiconPass { most_words: LONGEST_SENTENCE as u32, ..LexiconPass::of_words(input) }
     }
 
     pub fn run(
@@ -68,19 +117,14 @@ impl<'a> LexiconPass<'a> {
         let budget = Budget::new(runner.memory, runner.threads)?;
         let shares = budget.for_reading();
         let lexicon = SharedLexicon::new(self.spelling);
-        let check_size = || match lexicon.footprint() * self.growth {
-            resident if budget.holds(resident) => Ok(()),
-            resident => Err(Error::Memory {
-                what: RESIDENT,
-                needed: Budget::needed_for(resident),
-                is_lower_bound: true,
-            }),
-        };
+        let check_size = || self.check_size(lexicon.footprint(), budget);
         let new_worker = || Encoder {
             encoder: BatchEncoder::new(shares.per_thread),
             statistics: self.statistics.map(|ghkm| Surveyor::new(Survey { ghkm, gallery: false })),
             lexicon: &lexicon,
-            keeps_batches: self.keeps_batches,
+            pass: self,
+            budget,
+            refusal: Ok(()),
         };
         let take = |batch| check_size().and_then(|()| take(batch));
         let outcome = match self.input.aligner() {
@@ -90,8 +134,7 @@ impl<'a> LexiconPass<'a> {
                 let linked = aligner.linked(runner)?;
                 let numbers = lexicon.numbers_of(linked.lexicon());
                 let add = |worker: &mut Encoder<'_>, pair: CodedPair<'_>, _: &mut _| {
-                    worker.encoder.add_coded(&pair, &numbers);
-                    worker.statistics.iter_mut().for_each(|own| own.count(pair.structure));
+                    worker.add_coded(&pair, &numbers);
                 };
                 linked.scan_coded(runner, new_worker, add, take)
             }
@@ -113,6 +156,19 @@ impl<'a> LexiconPass<'a> {
             }
             Err(error) => Err(error),
         }
+    }
+
+    /// Fails if a lexicon of this `footprint` will not fit.
+    fn check_size(&self, footprint: u64, budget: Budget) -> Result<(), Error> {
+        let resident = footprint * self.growth;
+        if budget.holds(resident) {
+            return Ok(());
+        }
+        Err(Error::Memory {
+            what: RESIDENT,
+            needed: Budget::needed_for(resident),
+            is_lower_bound: true,
+        })
     }
 
     /// Reads the whole corpus in constant memory, to say what budget would do.

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use rulemill_bitext::{Alignment, Constituent, Link, ParseTree, Side, Span, Structure, Syntax};
+use rulemill_bitext::{
+    Alignment, Constituent, Link, ParseTree, Sentence, Side, Span, Structure, Syntax,
+};
 
 use super::packed::Packed;
 use super::{LENGTHS_PER_PAIR, NUMBERS_PER_LINK, NUMBERS_PER_NODE};
@@ -13,6 +15,8 @@ pub struct CodedPair<'a> {
     pub line: u64,
     /// Source words, target words and labels, by their numbers in the lexicon.
     pub ids: &'a [Vec<u32>; 3],
+    /// The source and the target, if the pair was kept as text. Then `ids` has only its labels.
+    pub text: Option<[Sentence<'a>; 2]>,
     /// The links and the parse tree.
     pub structure: Structure<'a>,
 }
@@ -39,6 +43,7 @@ impl BatchDecoder {
         let [mut lengths, source, target, labels, links, nodes] =
             [(); 6].map(|()| Packed::take(&mut batch));
         let mut lines = (!batch.is_empty()).then(|| Packed::take(&mut batch));
+        let mut text_lengths = (!batch.is_empty()).then(|| Packed::take(&mut batch));
         let mut arrays = [source, target, labels, links, nodes];
         for index in 0..wanted.end {
             if lengths.is_empty() {
@@ -54,6 +59,12 @@ impl BatchDecoder {
                 lines.read(2, &mut self.numbers);
                 u64::from(self.numbers[0]) << 32 | u64::from(self.numbers[1])
             });
+            let text = text_lengths.as_mut().and_then(|lengths| {
+                lengths.read(2, &mut self.numbers);
+                let text = [0, 1]
+                    .map(|side| batch.split_off(..self.numbers[side] as usize).unwrap_or_default());
+                text.iter().any(|side| !side.is_empty()).then_some(text)
+            });
             if index < wanted.start {
                 arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
                 continue;
@@ -61,6 +72,11 @@ impl BatchDecoder {
             for (field, ids) in self.ids.iter_mut().enumerate() {
                 arrays[field].read(counts[field], ids);
             }
+            let text = text.map(|text| {
+                text.map(|side| Sentence::new(str::from_utf8(side).unwrap_or_default()))
+            });
+            let [source_len, target_len] =
+                text.map_or([source_len, target_len], |text| text.map(|side| side.len()));
             let [.., links, nodes] = &mut arrays;
             links.read(link_numbers, &mut self.numbers);
             let links =
@@ -80,6 +96,7 @@ impl BatchDecoder {
             visit(CodedPair {
                 line,
                 ids: &self.ids,
+                text,
                 structure: Structure { alignment: &self.alignment, syntax },
             })?;
         }

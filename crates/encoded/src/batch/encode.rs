@@ -1,10 +1,12 @@
 //! Pairs in; a batch of numbers out, and their words and links into the shared lexicon.
 
-use rulemill_bitext::{Pair, Structure};
+use std::mem::take;
+
+use rulemill_bitext::{Pair, Sentence, Structure};
 
 use super::interner::Interner;
 use super::packed::pack;
-use super::{CodedPair, LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE};
+use super::{CodedPair, LENGTHS_PER_PAIR, LOOKUPS_AT_ONCE, MOST_CACHED};
 use crate::hash::mix;
 use crate::lexicon::{EMPTY, LinkCount, SharedLexicon, link_key};
 
@@ -12,6 +14,8 @@ use crate::lexicon::{EMPTY, LinkCount, SharedLexicon, link_key};
 const BYTES_PER_SLOT: usize = 2 * 16 + 2 * 32 + 2 * 16;
 const MOST_SLOTS: usize = 1 << 16;
 const MOST_LABEL_SLOTS: usize = 1 << 10;
+/// More numbers than an array has in a batch of usual pairs.
+const MOST_KEPT: usize = 1 << 20;
 
 /// Encodes batches on one thread. Every pair must have its words.
 #[derive(Debug)]
@@ -21,6 +25,9 @@ pub struct BatchEncoder {
     links: Vec<u32>,
     nodes: Vec<u32>,
     lines: Vec<u32>,
+    /// The pairs that are kept as text, and the bytes of each side of all pairs up to the last such.
+    text: String,
+    text_lengths: Vec<u32>,
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
@@ -39,6 +46,8 @@ impl BatchEncoder {
             links: Vec::new(),
             nodes: Vec::new(),
             lines: Vec::new(),
+            text: String::new(),
+            text_lengths: Vec::new(),
             recent: vec![(0, 0); slots],
             evicted: Vec::new(),
             striped: Vec::new(),
@@ -49,24 +58,52 @@ impl BatchEncoder {
 
     /// Adds a pair to the batch.
     #[inline]
-    pub fn add(&mut self, pair: &Pair<'_>) {
+    pub fn add(&mut self, pair: &Pair<'_>, lexicon: &SharedLexicon) {
         let sentences = [pair.source, pair.target, pair.labels];
-        self.interners.iter_mut().zip(sentences).for_each(|(interner, words)| interner.add(words));
+        for (field, words) in sentences.into_iter().enumerate() {
+            self.interners[field].add(words, &lexicon.vocabularies[field]);
+        }
         self.add_structure(pair.line, sentences.map(|words| words.len()), pair.structure);
+    }
+
+    /// Adds a pair that has no links, and keeps its words as text: they stay out of the lexicon.
+    pub fn add_as_text(&mut self, pair: &Pair<'_>, lexicon: &SharedLexicon) {
+        debug_assert!(pair.structure.alignment.links().is_empty(), "a link needs numbered words");
+        self.text_lengths.resize(2 * self.pairs(), 0);
+        for sentence in [pair.source, pair.target] {
+            let start = self.text.len();
+            self.text.reserve(sentence.text().len());
+            self.text.extend(sentence.words().flat_map(|word| [" ", word]).skip(1));
+            self.text_lengths.push((self.text.len() - start) as u32);
+        }
+        self.add(
+            &Pair { source: Sentence::default(), target: Sentence::default(), ..*pair },
+            lexicon,
+        );
     }
 
     /// Adds a pair of another lexicon, given the [`SharedLexicon::numbers_of`] that one. A batch has
     /// only such pairs or none.
     #[inline]
-    pub fn add_coded(&mut self, pair: &CodedPair<'_>, numbers: &[Vec<u32>; 3]) {
+    pub fn add_coded(
+        &mut self,
+        pair: &CodedPair<'_>,
+        numbers: &[Vec<u32>; 3],
+        lexicon: &SharedLexicon,
+    ) {
         for ((interner, ids), numbers) in self.interners.iter_mut().zip(pair.ids).zip(numbers) {
             interner.ids.extend(ids.iter().map(|&id| numbers[id as usize]));
         }
-        self.add_structure(
-            pair.line,
-            pair.ids.each_ref().map(|ids| ids.len() as u32),
-            pair.structure,
-        );
+        let mut lengths = pair.ids.each_ref().map(|ids| ids.len() as u32);
+        for (side, &sentence) in pair.text.iter().flatten().enumerate() {
+            self.interners[side].add_uncached(sentence, &lexicon.vocabularies[side]);
+            lengths[side] = sentence.len();
+        }
+        self.add_structure(pair.line, lengths, pair.structure);
+    }
+
+    fn pairs(&self) -> usize {
+        self.lengths.len() / LENGTHS_PER_PAIR
     }
 
     #[inline]
@@ -92,9 +129,10 @@ impl BatchEncoder {
         for (interner, vocabulary) in self.interners.iter_mut().zip(&lexicon.vocabularies) {
             interner.resolve(vocabulary);
         }
-        self.count_links();
+        self.count_links(lexicon);
         self.hand_over(lexicon);
-        let pairs = (self.lengths.len() / LENGTHS_PER_PAIR) as u32;
+        let pairs = self.pairs();
+        let (text, mut text_lengths) = (take(&mut self.text), take(&mut self.text_lengths));
         let [source, target, labels] = &mut self.interners;
         let arrays = [
             &mut self.lengths,
@@ -107,18 +145,27 @@ impl BatchEncoder {
         ];
         if let Some(bytes) = bytes {
             arrays.iter().for_each(|values| pack(values, bytes));
+            if !text.is_empty() {
+                text_lengths.resize(2 * pairs, 0);
+                pack(&text_lengths, bytes);
+                bytes.extend_from_slice(text.as_bytes());
+            }
         }
-        arrays.into_iter().for_each(Vec::clear);
-        pairs
+        for values in arrays {
+            values.clear();
+            // What a very long pair took is not kept for the batches after it.
+            values.shrink_to(MOST_KEPT);
+        }
+        pairs as u32
     }
 
     /// Hands over the counts that are still cached.
     pub fn finish(mut self, lexicon: &SharedLexicon) {
-        self.evicted = std::mem::take(&mut self.recent);
+        self.evicted = take(&mut self.recent);
         self.hand_over(lexicon);
     }
 
-    fn count_links(&mut self) {
+    fn count_links(&mut self, lexicon: &SharedLexicon) {
         let BatchEncoder { lengths, interners, links, recent, evicted, keys, is_aligned, .. } =
             self;
         let mut words = [&interners[0].ids[..], &interners[1].ids[..]];
@@ -128,10 +175,14 @@ impl BatchEncoder {
             let words = [0, 1]
                 .map(|side| words[side].split_off(..lengths[side] as usize).unwrap_or_default());
             let links = links.split_off(..lengths[2] as usize).unwrap_or_default();
+            if words[0].len() + words[1].len() > MOST_CACHED {
+                count_uncached(words, links, lexicon);
+                continue;
+            }
             keys.resize(keys.len().max(count + links.len() + words[0].len() + words[1].len()), 0);
             count += gather_keys(words, links, is_aligned, &mut keys[count..]);
             if count >= LOOKUPS_AT_ONCE {
-                count_keys(&keys[..std::mem::take(&mut count)], recent, evicted);
+                count_keys(&keys[..take(&mut count)], recent, evicted);
             }
         }
         count_keys(&keys[..count], recent, evicted);
@@ -154,6 +205,31 @@ fn count_keys(keys: &[u64], recent: &mut [(u64, u64)], evicted: &mut Vec<(u64, u
         *slot = (key, std::hint::select_unpredictable(is_other, 1, slot.1 + 1));
     }
     evicted.truncate(length);
+}
+
+/// Counts a pair's links and unaligned words, a few at a time.
+#[cold]
+fn count_uncached(words: [&[u32]; 2], links: &[[u32; 2]], lexicon: &SharedLexicon) {
+    let (mut counts, mut striped) = (Vec::new(), Vec::new());
+    let mut count = |source, target| {
+        counts.push((link_key(source, target), 1));
+        if counts.len() == LOOKUPS_AT_ONCE {
+            lexicon.add_links(&counts, &mut striped);
+            counts.clear();
+        }
+    };
+    let mut is_aligned = words.map(|words| vec![false; words.len()]);
+    for &[source, target] in links {
+        count(words[0][source as usize], words[1][target as usize]);
+        (is_aligned[0][source as usize], is_aligned[1][target as usize]) = (true, true);
+    }
+    let unaligned = |side: usize| {
+        let all = words[side].iter().zip(&is_aligned[side]);
+        all.filter(|(_, is_aligned)| !**is_aligned).map(|(&word, _)| word)
+    };
+    unaligned(0).for_each(|word| count(word, EMPTY));
+    unaligned(1).for_each(|word| count(EMPTY, word));
+    lexicon.add_links(&counts, &mut striped);
 }
 
 /// Puts the keys of a pair's links and unaligned words at the start of `keys`, and gives their number.

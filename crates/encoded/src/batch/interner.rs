@@ -3,7 +3,7 @@
 
 use rulemill_bitext::Sentence;
 
-use super::LOOKUPS_AT_ONCE;
+use super::{LOOKUPS_AT_ONCE, MOST_CACHED};
 use crate::hash::{hash, mix};
 use crate::lexicon::SharedVocabulary;
 
@@ -102,9 +102,12 @@ impl Interner {
     }
 
     #[inline]
-    pub fn add(&mut self, sentence: Sentence<'_>) {
+    pub fn add(&mut self, sentence: Sentence<'_>, vocabulary: &SharedVocabulary) {
         if sentence.is_empty() {
             return;
+        }
+        if sentence.text().len() > MOST_CACHED {
+            return self.add_uncached(sentence, vocabulary);
         }
         sentence.word_edges(&mut self.edges);
         // With padding, every word's key is one load.
@@ -122,6 +125,14 @@ impl Interner {
         if self.keys.len() >= LOOKUPS_AT_ONCE {
             self.look_up();
         }
+    }
+
+    /// Numbers the words at once, in no more memory than their numbers take.
+    #[cold]
+    pub fn add_uncached(&mut self, sentence: Sentence<'_>, vocabulary: &SharedVocabulary) {
+        self.look_up();
+        self.ids.reserve(sentence.len() as usize);
+        self.ids.extend(sentence.words().map(|word| vocabulary.number(word)));
     }
 
     fn look_up(&mut self) {

@@ -3,6 +3,9 @@
 //! A batch is seven packed arrays: for each pair its four lengths; source words; target words;
 //! labels; two numbers for each link; three for each tree node; and for each pair the two
 //! halves of its number in the corpus. Those in a work folder of version 1 lack the last array.
+//!
+//! A pair may be kept as text instead, and then has no words in those arrays. Only a batch with such
+//! a pair goes on: with an array of the bytes that each pair's two sides have as text, and that text.
 
 mod decode;
 mod encode;
@@ -22,3 +25,6 @@ const NUMBERS_PER_NODE: u32 = 3;
 /// Caches are searched for this many keys in a row, with no branch on a slot, so that the processor
 /// waits for many slots at once.
 const LOOKUPS_AT_ONCE: usize = 512;
+/// The way through the caches takes tens of bytes for each word that waits. So a sentence of more
+/// bytes than this, or a pair of more words, goes straight to the shared lexicon.
+const MOST_CACHED: usize = 1 << 16;

@@ -17,12 +17,18 @@ pub struct LexiconEstimate {
 impl LexiconEstimate {
     /// Adds a pair.
     pub fn add(&mut self, pair: &Pair<'_>) {
+        let has_links = !pair.structure.alignment.links().is_empty();
         for (vocabulary, text) in [pair.source, pair.target, pair.labels].into_iter().enumerate() {
             self.hashes[vocabulary].clear();
             for word in text.words() {
                 let hash = mix(hash(word.as_bytes()), vocabulary as u64);
                 self.words.add(hash, word.len() as u32);
-                self.hashes[vocabulary].push((hash, false));
+                // Only links need the hashes again, and a pair without any may be very long.
+                if has_links {
+                    self.hashes[vocabulary].push((hash, false));
+                } else if vocabulary != LABELS {
+                    self.links.add(mix(hash, 0), 0);
+                }
             }
         }
         for link in pair.structure.alignment.links() {

@@ -122,7 +122,7 @@ impl Plan {
 
     /// Gives the pair's cost.
     fn add(&mut self, pair: &CodedPair<'_>, is_trained_on: bool) -> u64 {
-        let lengths = [pair.ids[0].len(), pair.ids[1].len()];
+        let lengths = Side::BOTH.map(|side| pair.structure.alignment.words(side) as usize);
         let cost_of_words = WORD_COST * (lengths[0] + lengths[1]) as u64;
         let Some(cells) = self.lengths.add_pair(lengths, is_trained_on) else {
             self.too_long += 1;
@@ -149,7 +149,7 @@ impl Encoded {
     /// Words must be as they were read: a format's escapes would change their stems.
     pub fn new(text: &Input, runner: &Runner, store: &Store, name: &str) -> Result<Encoded, Error> {
         let (pass, plan) =
-            (LexiconPass::of_words(text), |draft: Draft<'_>| Plan::of(&draft, runner));
+            (LexiconPass::for_aligner(text), |draft: Draft<'_>| Plan::of(&draft, runner));
         let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, plan)?;
         Ok(Encoded { corpus, plan })
     }
