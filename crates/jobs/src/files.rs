@@ -1,6 +1,10 @@
 //! What a job reads and writes, and the check that no output replaces another file of the run.
 
-use std::path::{Path, PathBuf};
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Component, Path, PathBuf};
 
 use rulemill_engine::destination;
 use rulemill_writer::format_extension;
@@ -46,9 +50,21 @@ impl JobFiles {
         if self.reads.iter().filter(|path| is_stdin(path)).count() > 1 {
             return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
-        let inputs: Vec<PathBuf> = self.reads.iter().filter_map(|path| identity(path)).collect();
+        let (mut inputs, printed) = (Vec::new(), Identity::behind(io::stdout()));
+        for path in &self.reads {
+            let file =
+                if is_stdin(path) { Identity::behind(io::stdin()) } else { Identity::of(path) };
+            if file.is_some() && file == printed {
+                return Err(Error::Usage(format!(
+                    "{} is both an input and standard output: send the output to another file",
+                    path.display()
+                )));
+            }
+            inputs.extend(file);
+        }
         let mut earlier = Vec::new();
-        for (path, file) in self.writes.iter().filter_map(|(_, path)| Some((path, identity(path)?)))
+        for (path, file) in
+            self.writes.iter().filter_map(|(_, path)| Some((path, Identity::of(path)?)))
         {
             let extension = format_extension(Some(path));
             let mistake =
@@ -75,15 +91,48 @@ fn is_stdin(path: &Path) -> bool {
     ["-", "/dev/stdin"].map(Path::new).contains(&path)
 }
 
-/// The one name of a regular file, which need not exist yet. Streams and devices have none.
-fn identity(path: &Path) -> Option<PathBuf> {
-    match path.canonicalize() {
-        _ if ["-", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) => None,
-        Ok(file) => Some(file).filter(|file| file.is_file()),
-        Err(_) if path.exists() => None,
-        Err(_) => {
-            let path = destination(path).ok()?;
-            Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?))
+/// What all names of a regular file share. Streams and devices have none.
+#[derive(PartialEq)]
+enum Identity {
+    Existing { device: u64, inode: u64 },
+    Future(PathBuf),
+}
+
+impl Identity {
+    fn of(path: &Path) -> Option<Identity> {
+        if ["-", "/dev/stdout", "/dev/stderr"].map(Path::new).contains(&path) {
+            return None;
         }
+        let path = if path.exists() { path.into() } else { resolved(path)? };
+        match path.metadata() {
+            Ok(metadata) => Identity::existing(&metadata),
+            Err(_) => Some(Identity::Future(path)),
+        }
+    }
+
+    /// The file that a shell has redirected a stream to.
+    fn behind(stream: impl AsFd) -> Option<Identity> {
+        let file = File::from(stream.as_fd().try_clone_to_owned().ok()?);
+        Identity::existing(&file.metadata().ok()?)
+    }
+
+    fn existing(metadata: &Metadata) -> Option<Identity> {
+        let (device, inode) = (metadata.dev(), metadata.ino());
+        metadata.is_file().then_some(Identity::Existing { device, inode })
+    }
+}
+
+/// The canonical path that a file has, or will have once it and its folders are made.
+pub(crate) fn resolved(path: &Path) -> Option<PathBuf> {
+    match path.canonicalize() {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            let path = std::path::absolute(destination(path).ok()?).ok()?;
+            let folder = resolved(path.parent()?)?;
+            match path.components().next_back()? {
+                Component::ParentDir => folder.parent().map(PathBuf::from),
+                name => Some(folder.join(name)),
+            }
+        }
+        other => other.ok(),
     }
 }
