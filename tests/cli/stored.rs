@@ -93,6 +93,31 @@ fn unfinished_model_folders_resume() {
 }
 
 #[test]
+fn old_model_folders_keep_their_direction() {
+    let sandbox = second_release();
+    sandbox.run(&format!("{RAW} -o swapped")).says(1, &["swap-sides was on"]);
+    for folder in ["raw", "prepared"] {
+        sandbox.run(&format!("{RAW} --swap-sides -o {folder}")).says(1, &["swap-sides was off"]);
+    }
+}
+
+#[test]
+fn old_model_folders_are_checked_without_checksums() {
+    let sandbox = second_release();
+    for (command, name) in [
+        (WORDS, "finished/phrase-table.gz"),
+        (WORDS, "finished/statistics.html"),
+        (RAW, "raw/target.gz"),
+    ] {
+        let (text, bytes) = (sandbox.read(name), sandbox.bytes(name));
+        sandbox.write(name, &bytes[..bytes.len() - 5]);
+        let folder = name.split('/').next().unwrap();
+        sandbox.run(&format!("{command} -o {folder}")).says(0, &[&format!("made {name} again")]);
+        assert!(sandbox.read(name) == text, "{name}");
+    }
+}
+
+#[test]
 fn finished_model_folders_stay_finished() {
     let sandbox = second_release();
     for (command, folder) in

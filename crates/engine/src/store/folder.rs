@@ -236,7 +236,8 @@ impl Folder {
     }
 }
 
-fn summarize_file(path: &Path, cancel: &Cancel) -> Result<(u64, u32), Error> {
+/// The size and the CRC-32 of a file.
+pub fn summarize_file(path: &Path, cancel: &Cancel) -> Result<(u64, u32), Error> {
     if path == Path::new("-")
         || path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
     {

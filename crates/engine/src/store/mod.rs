@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use folder::{Access, Folder, Role, Source};
+pub use folder::{Access, Folder, Role, Source, summarize_file};
 pub use piece::{Piece, PieceWriter};
 pub use settings::{Settings, settings_of};
 pub use shards::{ShardItem, read_shards};

@@ -1,15 +1,20 @@
 //! A model's folder: the names of its files, and the record that makes it one job's own.
 //!
 //! The record is a work folder of the engine, `.rulemill`. Its manifest ties the model to one input
-//! and one set of settings, and it has an empty piece for each [`Stage`] that is finished.
+//! and one set of settings, and it has a piece for each [`Stage`] that is finished, with the size and
+//! the checksum of each of the stage's files. The pieces of older releases are empty.
 
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use flate2::read::MultiGzDecoder;
 use rulemill_bitext::Cancel;
-use rulemill_engine::store::{Access, Folder, Role, Settings, Source, Store};
+use rulemill_engine::store::{Access, Folder, Role, Settings, Source, Store, summarize_file};
 
+use super::Train;
 use crate::Error;
+use crate::files::resolved;
 
 pub(super) const TEXTS: [&str; 2] = ["source.gz", "target.gz"];
 pub(super) const LINKS: &str = "links.gz";
@@ -53,7 +58,7 @@ pub(super) enum Stage {
 }
 
 impl Stage {
-    const ALL: [Stage; 3] = [Stage::Text, Stage::Description, Stage::Tables];
+    pub const ALL: [Stage; 3] = [Stage::Text, Stage::Description, Stage::Tables];
 
     fn name(self) -> &'static str {
         ["text", "description", "tables"][self as usize]
@@ -65,27 +70,29 @@ pub(super) struct ModelFolder {
     /// Whether an earlier run had started it.
     pub is_resumed: bool,
     store: Store,
+    cancel: Cancel,
 }
 
 impl ModelFolder {
     pub fn open(
-        path: &Path,
+        job: &Train,
         access: Access,
         settings: Settings,
         inputs: &[Source<'_>],
         cancel: &Cancel,
     ) -> Result<ModelFolder, Error> {
+        let path = &job.folder;
         let record = path.join(RECORD);
         let is_resumed = Folder::is_started(&record);
         if !is_resumed {
-            require_empty(path)?;
+            require_room(job)?;
         }
         let folder = match Folder::open(&record, Role::Record, access, settings, inputs, cancel) {
             Err(Error::Disk { cause, .. }) => return Err(refusal(path, &cause)),
             folder => folder?,
         };
         let store = Store::new(Some(folder), None)?;
-        let folder = ModelFolder { path: path.into(), is_resumed, store };
+        let folder = ModelFolder { path: path.into(), is_resumed, store, cancel: cancel.clone() };
         // A run that gave the folder up may have left work for other settings.
         if !is_resumed && access != Access::Look {
             folder.remove_work()?;
@@ -107,14 +114,37 @@ impl ModelFolder {
         self.store.folder.as_ref().map_or(0, |folder| folder.fingerprint)
     }
 
-    /// Whether the stage was finished, and all of its `files` are still there.
-    pub fn has(&self, stage: Stage, files: &[&str]) -> bool {
-        matches!(self.store.open(stage.name()), Ok(Some(_)))
-            && files.iter().all(|name| self.file(name).is_file())
+    /// The size and the checksum of each file of the stage, if it was finished.
+    pub fn recorded(&self, stage: Stage) -> Option<Vec<(u64, u32)>> {
+        Some(self.store.open(stage.name()).ok()??.summary().unwrap_or_default())
     }
 
-    pub fn mark(&self, stage: Stage) -> Result<(), Error> {
-        self.store.create(stage.name())?.finish(&()).map(drop)
+    /// The same as the files are now.
+    pub fn measured(&self, files: &[&str]) -> Result<Vec<(u64, u32)>, Error> {
+        files.iter().map(|name| summarize_file(&self.file(name), &self.cancel)).collect()
+    }
+
+    pub fn mark(&self, stage: Stage, files: &[&str]) -> Result<(), Error> {
+        let sums = self.measured(files)?;
+        self.store.create(stage.name())?.finish(&sums).map(drop)
+    }
+
+    /// Those of the stage's `files` that are gone or have changed, if it was finished.
+    pub fn damaged(&self, stage: Stage, files: &[&str]) -> Result<Option<Vec<PathBuf>>, Error> {
+        let Some(sums) = self.recorded(stage) else { return Ok(None) };
+        let mut damaged = Vec::new();
+        for (index, name) in files.iter().enumerate() {
+            let path = self.file(name);
+            let is_intact = match sums.get(index) {
+                _ if !path.is_file() => false,
+                Some(&sum) => summarize_file(&path, &self.cancel)? == sum,
+                None => looks_whole(&path).unwrap_or(false),
+            };
+            if !is_intact {
+                damaged.push(path);
+            }
+        }
+        Ok(Some(damaged))
     }
 
     /// Forgets all that earlier runs did.
@@ -156,12 +186,37 @@ impl ModelFolder {
     }
 }
 
-fn require_empty(path: &Path) -> Result<(), Error> {
+/// All that can be told without a checksum: the file has text, and does not break off.
+fn looks_whole(path: &Path) -> io::Result<bool> {
+    let mut file = fs::File::open(path)?;
+    if path.extension().is_some_and(|extension| extension == "gz") {
+        return Ok(io::copy(&mut MultiGzDecoder::new(file), &mut io::sink())? > 0);
+    }
+    let mut last = [0];
+    file.seek(io::SeekFrom::End(-1))?;
+    file.read_exact(&mut last)?;
+    Ok(last == *b"\n")
+}
+
+/// A folder that no run has started may hold the files that the job names, or any files if an
+/// earlier run gave it up. It may hold none that the model would replace.
+fn require_room(job: &Train) -> Result<(), Error> {
+    let path = &job.folder;
     let mut entries = match fs::read_dir(path) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(()),
         other => other.map_err(|cause| refusal(path, &cause))?,
     };
-    if entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == RECORD)) {
+    let files = job.files();
+    let named = files.reads.iter().chain(files.writes.iter().map(|(_, file)| file));
+    let named: Vec<PathBuf> =
+        named.chain(&job.table.work_dir).filter_map(|file| resolved(file)).collect();
+    let was_ours = path.join(RECORD).is_dir();
+    let may_stay = |entry: PathBuf| {
+        let is_named = |entry| named.iter().any(|file| file.starts_with(&entry));
+        !files.writes.contains(&("output", entry.clone()))
+            && (was_ours || resolved(&entry).is_some_and(is_named))
+    };
+    if entries.all(|entry| entry.is_ok_and(|entry| may_stay(entry.path()))) {
         return Ok(());
     }
     let message = "this folder has files that `train` did not make, so it is left as it is; give \

@@ -38,9 +38,11 @@ pub(super) fn write(
     let mut language_model = None;
     if let Some(path) = &job.language_model {
         let path = path.canonicalize().map_err(|cause| unreadable(path, cause))?;
-        language_model = Some(match MosesIni::spell(&path) {
-            Some(path) => path.into(),
-            None => folder.link(LANGUAGE_MODEL, &path).map(|()| file(LANGUAGE_MODEL))?,
+        let inside = path.strip_prefix(&full).ok().and_then(MosesIni::spell);
+        language_model = Some(match (MosesIni::spell(&path), inside) {
+            (Some(path), _) => path.into(),
+            (None, Some(name)) => file(name),
+            (None, None) => folder.link(LANGUAGE_MODEL, &path).map(|()| file(LANGUAGE_MODEL))?,
         });
     }
     let [phrases, reordering, rules, glue, labels] =

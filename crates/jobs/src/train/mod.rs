@@ -4,6 +4,7 @@
 //! links, and [`Extract`], whose encoded corpus also gives the links, word tables and statistics.
 
 mod describe;
+mod direction;
 mod folder;
 mod ini;
 mod plan;
@@ -42,7 +43,8 @@ pub struct Train {
     pub prepare: Option<Prepare>,
     /// The settings of the aligner. Its input, its outputs and its `work_dir` play no part.
     pub align: Align,
-    /// Where the model goes. It must be new, empty, or made by this same job.
+    /// Where the model goes. It must be new, or made by this same job, or hold only files that the
+    /// job names.
     pub folder: PathBuf,
     /// A language model in KenLM's or the ARPA format, for `moses.ini` to name.
     pub language_model: Option<PathBuf>,
@@ -60,6 +62,8 @@ pub struct Trained {
     pub is_aligned: bool,
     /// Whether an earlier run had started the folder.
     pub is_resumed: bool,
+    /// The files of an earlier run that were gone or had changed. A whole run makes them again.
+    pub damaged: Vec<PathBuf>,
     /// The decoder's configuration.
     pub moses_ini: PathBuf,
     /// The prepared target sentences, from which a language model can be made.
@@ -102,7 +106,7 @@ impl Train {
         Some(raw)
     }
 
-    /// Makes whatever the folder lacks, and writes `moses.ini` anew.
+    /// Makes whatever the folder lacks or has in a damaged state, and writes `moses.ini` anew.
     pub fn run(&self, runner: &Runner) -> Result<Trained, Error> {
         Run::open(self, Access::Whole, runner)?.all()
     }

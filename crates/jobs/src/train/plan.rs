@@ -89,7 +89,6 @@ impl Plan {
         let mut settings = self.extract.settings();
         if let Some(raw) = &self.raw {
             settings.extend(settings_of(&raw.settings()));
-            settings.remove("swap-sides");
         }
         settings
     }

@@ -9,7 +9,7 @@ use rulemill_writer::Sink;
 
 use super::folder::{LINKS, MOSES_INI, ModelFolder, STATISTICS, Stage, TEXTS, WORD_TABLES};
 use super::plan::Plan;
-use super::{Train, TrainStep, Trained, describe, ini};
+use super::{Train, TrainStep, Trained, describe, direction, ini};
 use crate::align::names_a_stretch;
 use crate::{AlignStep, Error, Extracted, Prepared, Runner, Step, Work, prepare};
 
@@ -20,6 +20,8 @@ pub(super) struct Run<'a> {
     runner: &'a Runner,
     plan: Plan,
     folder: ModelFolder,
+    /// For each stage, whether an earlier run finished it and its files are intact.
+    is_done: [bool; 3],
     trained: Trained,
 }
 
@@ -42,9 +44,13 @@ impl<'a> Run<'a> {
         if access != Access::Later {
             plan.extract.check_filter(runner)?;
         }
-        let mut folder =
-            ModelFolder::open(&job.folder, access, plan.settings(), &sources, &runner.cancel)?;
-        if has_pipe && folder.has(Stage::Tables, &[]) {
+        let open_with =
+            |settings| ModelFolder::open(job, access, settings, &sources, &runner.cancel);
+        let mut folder = match &plan.raw {
+            Some(raw) if !has_pipe => direction::open(raw, plan.settings(), runner, open_with)?,
+            _ => open_with(plan.settings())?,
+        };
+        if has_pipe && folder.recorded(Stage::Tables).is_some() {
             let message = "this holds a finished model, and input from a pipe cannot be compared \
                            with its input; choose another ‹output›, or delete this one";
             return Err(Error::WorkFolder { path: folder.path, message: message.into() });
@@ -59,7 +65,7 @@ impl<'a> Run<'a> {
         let warning = "a bitext from a pipe is aligned anew; if it has links, save it as a file to \
                        keep them";
         plan.settle_in(&folder);
-        let trained = Trained {
+        let mut trained = Trained {
             is_aligned,
             is_resumed: folder.is_resumed,
             moses_ini: folder.file(MOSES_INI),
@@ -67,10 +73,23 @@ impl<'a> Run<'a> {
             warnings: may_lose_links.then(|| warning.into()).into_iter().collect(),
             ..Trained::default()
         };
-        Ok(Run { job, runner, plan, folder, trained })
+        let mut is_done = [false; 3];
+        for (stage, files) in Stage::ALL.into_iter().zip([&TEXTS[..], &DESCRIPTION, &plan.tables]) {
+            if let Some(damaged) = folder.damaged(stage, files)? {
+                is_done[stage as usize] = damaged.is_empty();
+                trained.damaged.extend(damaged);
+            }
+        }
+        Ok(Run { job, runner, plan, folder, is_done, trained })
     }
 
     pub fn all(mut self) -> Result<Trained, Error> {
+        let changed = self.trained.damaged.iter().filter(|path| path.exists());
+        self.trained.warnings.extend(
+            changed.map(|path| {
+                format!("{} was damaged or changed, and was made again", path.display())
+            }),
+        );
         self.starting(Run::prepare)?;
         let encoded = (!self.is_finished()).then(|| self.starting(Run::encode)).transpose()?;
         if !self.has_tables() {
@@ -159,7 +178,14 @@ impl<'a> Run<'a> {
         }
         self.trained.prepared =
             Some(Prepared::of(prepare::lines::write(raw, sinks, false, self.runner)?));
-        self.folder.mark(Stage::Text)
+        // Another release may have split the words differently, and all else rests on them.
+        if let Some(before) = self.folder.recorded(Stage::Text)
+            && before != self.folder.measured(&TEXTS)?
+        {
+            self.folder.restart()?;
+            self.is_done = [false; 3];
+        }
+        self.folder.mark(Stage::Text, &TEXTS)
     }
 
     /// Aligns and encodes the corpus, as far as that is not done, and describes it.
@@ -170,13 +196,15 @@ impl<'a> Run<'a> {
                 return Ok(());
             }
             describe::write(corpus, extract.kind.is_labelled(), folder, self.runner)?;
-            folder.mark(Stage::Description)
+            folder.mark(Stage::Description, &DESCRIPTION)
         })
     }
 
     /// `moses.ini` comes last: where it exists, the model is whole.
     fn finish(mut self) -> Result<Trained, Error> {
-        self.folder.mark(Stage::Tables)?;
+        if !self.has_tables() {
+            self.folder.mark(Stage::Tables, &self.plan.tables)?;
+        }
         let mut warnings = self.trained.extracted.iter().flat_map(|made| &made.tally.warnings);
         if self.plan.raw.is_some() && warnings.any(|warning| names_a_stretch(warning)) {
             let [source, target] = TEXTS.map(|name| self.folder.file(name));
@@ -192,15 +220,15 @@ impl<'a> Run<'a> {
     }
 
     fn lacks_text(&self) -> bool {
-        self.plan.raw.is_some() && !self.folder.has(Stage::Text, &TEXTS)
+        self.plan.raw.is_some() && !self.is_done[Stage::Text as usize]
     }
 
     fn has_description(&self) -> bool {
-        self.folder.has(Stage::Description, &DESCRIPTION)
+        self.is_done[Stage::Description as usize]
     }
 
     fn has_tables(&self) -> bool {
-        self.folder.has(Stage::Tables, &self.plan.tables)
+        self.is_done[Stage::Tables as usize]
     }
 
     fn is_finished(&self) -> bool {

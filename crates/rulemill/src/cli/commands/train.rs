@@ -1,6 +1,6 @@
 //! `rulemill train`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Arg, Args};
@@ -17,6 +17,9 @@ Examples:
   rulemill train --source fr.gz --target en.gz --lm en.arpa -o model
   rulemill train --tmx memory.tmx --source-lang fr --target-lang en --lowercase -o model
   rulemill train --kind ghkm --source fr --target-trees en.ptb --align links -o model";
+
+/// Spells words as the tables do.
+const ESCAPE: &str = r"sed 's/|/\&#124;/g; s/\[/\&#91;/g; s/]/\&#93;/g'";
 
 const KINDS: [(&str, RuleKind, &str); 3] = [
     ("phrase", RuleKind::Phrase, ""),
@@ -129,15 +132,45 @@ pub fn summarize(flags: &Flags, job: &Train, trained: &Trained) {
         }
         None => summary.push("the table was already finished".into()),
     }
+    if flags.steps.step.is_none() {
+        summary.extend(trained.damaged.iter().map(|path| format!("made {} again", path.display())));
+    }
     trained.warnings.iter().for_each(report::warn);
     summary.push(format!("wrote {}", trained.moses_ini.display()));
     flags.run.summarize(summary.join("; "));
     if job.language_model.is_none() {
-        let text = trained.target_text.as_deref().unwrap_or("TARGET-TEXT".as_ref()).display();
+        let text = target_text(job, trained).unwrap_or("TARGET-TEXT".into());
+        let model = quoted(&job.folder.join("lm.arpa"));
         flags.run.advise(format_args!(
             "The model has no language model yet, so it will translate poorly. Make one with KenLM:\n  \
-             gzip -dcf {text} | lmplz -o 5 > lm.arpa\n\
-             Then run this command again with --lm lm.arpa, which only rewrites moses.ini."
+             gzip -dcf {text} | {ESCAPE} | lmplz -o 5 > {model}\n\
+             Then run this command again with --lm {model}, which only rewrites moses.ini."
         ));
+    }
+}
+
+/// The files that hold the target sentences alone, if `gzip -dcf` gives them as the model has them.
+fn target_text(job: &Train, trained: &Trained) -> Option<String> {
+    if let Some(prepared) = &trained.target_text {
+        return Some(quoted(prepared));
+    }
+    let corpus = &job.table.input.corpus;
+    let names = corpus.parts.iter().map(|files| {
+        let path =
+            if corpus.options.swap_sides { &files.source } else { &files.target }.as_ref()?;
+        let extension = path.extension().unwrap_or_default();
+        let needs_other_program = ["zst", "xz", "bz2", "zip"].iter().any(|name| extension == *name);
+        (path.is_file() && !needs_other_program).then(|| quoted(path))
+    });
+    let names = names.collect::<Option<Vec<_>>>()?;
+    (!names.is_empty() && corpus.options.encoding.is_none()).then(|| names.join(" "))
+}
+
+/// A path as one word for a shell.
+fn quoted(path: &Path) -> String {
+    let path = path.to_string_lossy();
+    match path.chars().all(|character| character.is_alphanumeric() || "/._-".contains(character)) {
+        true => path.into(),
+        false => format!("'{}'", path.replace('\'', r"'\''")),
     }
 }
