@@ -123,6 +123,8 @@ fn no_command_overwrites_anothers_output() {
     let commands = [
         "extract --bitext samples/paper.txt",
         "extract --bitext samples/paper.txt --format jsonl",
+        "extract --bitext samples/paper.txt --format tsv",
+        "extract --bitext samples/paper.txt --format cdec",
         "stats --bitext samples/paper.txt",
         "stats --bitext samples/paper.txt --format json",
         "stats --bitext samples/paper.txt --format html",
@@ -134,6 +136,9 @@ fn no_command_overwrites_anothers_output() {
         "induce samples/carl-figure-4.txt",
         "induce samples/carl-figure-4.txt --format jsonl",
         "align --source samples/fr.gz --target samples/en.gz",
+        "align --source samples/fr.gz --target samples/en.gz --format tsv",
+        "align --source samples/fr.gz --target samples/en.gz --format bitext",
+        "align --source samples/fr.gz --target samples/en.gz --format jsonl",
         "prepare --source samples/fr.gz --target samples/en.gz",
     ];
     let name = |command: &'static str| command.split(' ').next().unwrap();

@@ -10,7 +10,7 @@ use rulemill::{JobFiles, Lines, reader};
 use crate::cli::usage;
 
 /// How results start, each with the command that writes it.
-const STARTS: [(&str, &str); 14] = [
+const STARTS: [(&str, &str); 16] = [
     ("Rule tokens by ", "stats"),
     ("table\tcorpus\t", "stats"),
     ("\\begin{table}", "stats"),
@@ -22,7 +22,9 @@ const STARTS: [(&str, &str); 14] = [
     ("<svg ", "show"),
     ("p         w ", "induce"),
     ("{\"source\":[", "induce"),
+    ("pair 1 (line ", "induce"),
     ("{\"lhs\":", "extract"),
+    ("source\ttarget\tcount\t", "extract"),
     ("{\"pair\":", "rejects"),
     ("{\"line\":", "list"),
 ];
@@ -34,6 +36,9 @@ const JSON_FIELDS: [(&str, &str); 4] = [
     (",\"translations\":", "translate"),
     (",\"overruled\":", "induce"),
 ];
+
+/// How an alignment model starts.
+const MODEL_START: &[u8] = b"rulemill aligner";
 
 /// The command that runs, and the keys that it has taken from a config file.
 #[derive(Debug, Default)]
@@ -54,13 +59,14 @@ impl Configured {
             let is_own = match (*key, command) {
                 // These two name their files themselves.
                 ("output", "lex" | "train") => true,
-                ("stats" | "rejects", _) => maker == *key,
+                ("stats" | "rejects" | "save-model", _) => maker == *key,
                 ("reordering-output", _) => [command, "prepare"].contains(&maker),
                 _ => maker == command || Some(maker) == alike,
             };
             if !is_own {
                 let content = match maker {
                     "rejects" => "skipped pairs".into(),
+                    "save-model" => "an alignment model".into(),
                     _ => format!("the output of `{maker}`"),
                 };
                 return Err(usage(format!(
@@ -80,6 +86,9 @@ fn maker(path: &Path) -> Option<&'static str> {
     if !path.is_file() || path.starts_with("/dev") {
         return None;
     }
+    if reader::read_binary(path, MODEL_START).is_ok_and(|bytes| bytes.starts_with(MODEL_START)) {
+        return Some("save-model");
+    }
     let mut lines: Vec<String> = Vec::new();
     // An error is the only way to stop reading, and an unreadable file has no known maker.
     let _ = Lines::from(path).for_each::<Option<reader::Error>>(
@@ -97,6 +106,7 @@ fn maker(path: &Path) -> Option<&'static str> {
 fn maker_of_lines(lines: &[String]) -> Option<&'static str> {
     let first = lines.first()?;
     let fields: Vec<&str> = first.split(" |||").collect();
+    let cells: Vec<&str> = first.split('\t').collect();
     let are_links = |text: &str| {
         text.split_whitespace().all(|link| {
             link.split_once(['-', 'p', '?']).is_some_and(|(source, target)| {
@@ -110,11 +120,12 @@ fn maker_of_lines(lines: &[String]) -> Option<&'static str> {
             Some(by_field.unwrap_or(by_start).1)
         }
         _ if lines.last()?.trim_start().starts_with('┌') => Some("show"),
+        _ if matches!(cells[..], [_, _, links] if are_links(links)) => Some("align"),
         (_, [links] | [_, _, links]) if are_links(links) => Some("align"),
         (_, [_, _]) => Some("prepare"),
-        (_, [_, _, _, ..]) => Some("extract"),
+        (_, [_, _, ..]) => Some("extract"),
         _ if first.contains(" -> ") || first.contains('→') => Some("parse"),
-        _ => (first.matches('\t').count() == 1).then_some("prepare"),
+        _ => (cells.len() == 2).then_some("prepare"),
     }
 }
 
