@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use rulemill_bitext::counted;
 use rulemill_engine::ordered::ordered_map;
-use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator, read_rule};
-use rulemill_reader::{Lines, Place, excerpt};
+use rulemill_inducer::{Format, InducedRule, LineResult, LineStatus, Translator, read_rule};
+use rulemill_reader::{Lines, Place, TableFormat, TableSymbol, excerpt};
 use rulemill_writer::Sink;
 
 use crate::{Error, JobFiles, Progress, Runner};
@@ -79,7 +79,7 @@ pub struct Translated {
     pub lines: u64,
     /// Those that have a translation.
     pub translated: u64,
-    /// Which lines have none, and why.
+    /// Which lines have none, and why, and any doubt about the grammar.
     pub warnings: Vec<String>,
 }
 
@@ -196,11 +196,19 @@ impl Translate {
                 let place = Place { path: lines.name().into(), line };
                 Error::from(rulemill_reader::Error::Format { place, message })
             };
-            let mut is_empty = true;
+            let (mut is_empty, mut is_foreign) = (true, false);
             lines.for_each(None, &runner.cancel, |line, text| {
                 let rule = read_rule(text).map_err(|message| mistake(line, message))?;
                 let Some((rule, format)) = rule else { return Ok(()) };
                 is_empty = false;
+                if format == Format::Moses && !is_foreign && !is_induced(text) {
+                    is_foreign = true;
+                    warnings.push(format!(
+                        "{}: this is no grammar of `induce`, so the translations may be nonsense; \
+                         a table of `extract` or `train` needs a decoder such as Moses",
+                        Place { path: lines.name().into(), line }
+                    ));
+                }
                 let is_used = translator.add(&rule, Some(format));
                 count(&translator, is_used.map_err(|message| mistake(line, message))?)
             })?;
@@ -269,6 +277,16 @@ impl Translate {
         }
         Ok(statuses)
     }
+}
+
+/// Whether a line in Moses' format can be from `induce`, which has one score and one count to
+/// repeat, and links no words.
+fn is_induced(text: &str) -> bool {
+    let Ok(line) = TableFormat::Moses.parse(text) else { return false };
+    let gaps = line.sides[0].iter().filter(|symbol| matches!(symbol, TableSymbol::Gap { .. }));
+    line.scores.to_array() == [line.scores.direct; 4]
+        && [line.counts.source, line.counts.target] == [line.counts.rule; 2]
+        && line.links.len() == gaps.count()
 }
 
 fn resident(translator: &Translator) -> u64 {
