@@ -85,20 +85,23 @@ impl Induce {
 
     /// What it reads and writes.
     pub fn files(&self) -> JobFiles {
+        self.inputs().writing("output", &self.output).writing("per-pair", &self.per_pair)
+    }
+
+    fn inputs(&self) -> JobFiles {
         let texts = self.bitext.iter().chain(self.sides.as_flattened()).chain(&self.lexicons);
-        let files = JobFiles::default().reading(texts.filter_map(Lines::path));
-        files.writing("output", &self.output).writing("per-pair", &self.per_pair)
+        JobFiles::default().reading(texts.filter_map(Lines::path))
     }
 
     /// Writes the rules to [`Self::output`].
     pub fn run(&self, runner: &Runner) -> Result<Induced, Error> {
-        self.validate()?;
+        self.validate(&self.files())?;
         self.write(Sink::create(self.output.as_deref())?, runner)
     }
 
     /// Writes the rules to `writer`.
     pub fn write_to(&self, writer: impl Write, runner: &Runner) -> Result<Induced, Error> {
-        self.validate()?;
+        self.validate(&self.inputs().writing("per-pair", &self.per_pair))?;
         self.write(Sink::writer(&mut BufWriter::new(writer)), runner)
     }
 
@@ -108,7 +111,7 @@ impl Induce {
         &self,
         runner: &Runner,
     ) -> Result<(Vec<InducedRule>, Vec<PairResult>, Induced), Error> {
-        self.validate()?;
+        self.validate(&self.inputs())?;
         let (mut rules, mut pairs) = (Vec::new(), Vec::new());
         let induced = self.induce(true, runner, |product| {
             match product {
@@ -120,8 +123,9 @@ impl Induce {
         Ok((rules, pairs, induced))
     }
 
-    fn validate(&self) -> Result<(), Error> {
-        self.files().check()?;
+    /// `files` are those that the call touches.
+    fn validate(&self, files: &JobFiles) -> Result<(), Error> {
+        files.check()?;
         self.settings.validate().map_err(|error| Error::Usage(error.to_string()))?;
         let mistake = if self.bitext.is_empty() && self.sides.is_empty() {
             "give ‹bitext› with lines of `source ||| target`, or ‹source› and ‹target›"

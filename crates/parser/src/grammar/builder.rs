@@ -176,6 +176,7 @@ impl Builder {
         roots.resize(categories.len(), 0.0);
         let other_exits = vec![IMPOSSIBLE; categories.len()];
         Ok(Grammar {
+            paths: Vec::new(),
             notation,
             is_escaped,
             cycles: Cycles::new(&categories, &rules, &log_probabilities, other_exits)?,

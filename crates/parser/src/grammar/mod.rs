@@ -62,6 +62,8 @@ pub struct Grammar {
     pub(crate) roots: Vec<f64>,
     root_total: f64,
     pub(crate) backoff: Option<Backoff>,
+    /// The files that it was read from.
+    pub(crate) paths: Vec<std::path::PathBuf>,
     /// By master language, and by whether ranks count. Each is built when first needed.
     tries: [[OnceLock<Trie>; 2]; 2],
 }

@@ -19,7 +19,7 @@ pub fn parse_corpus(
     output: Option<&Path>,
     runner: &Runner,
 ) -> Result<Coverage, Error> {
-    input.files().writing("output", output).check()?;
+    input.files().reading(&grammar.paths).writing("output", output).check()?;
     let sink = Sink::create(output).map_err(RunError::from)?;
     Ok(write(grammar, input, options, sink, runner)?)
 }

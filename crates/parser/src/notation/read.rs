@@ -170,7 +170,11 @@ impl Reading {
         }
         match bytes_per_text_byte {
             Some(ratio) => Err(too_large((ratio * text_bytes as f64) as usize, 0).into()),
-            None => self.finish(),
+            None => {
+                let mut grammar = self.finish()?;
+                grammar.paths = paths.into();
+                Ok(grammar)
+            }
         }
     }
 }
