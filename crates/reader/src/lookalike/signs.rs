@@ -294,7 +294,7 @@ pub(super) const DAMAGED_WORDS: [Sign; 2] = [
     Sign {
         what: "UTF-8 that was encoded twice (Ã© for é)",
         remedy: garbled::REMEDY,
-        shows: |lines| one_in_ten(lines, |line| garbled::is_encoded_twice(line)),
+        shows: |lines| one_in_ten(lines, garbled::is_encoded_twice),
     },
 ];
 
