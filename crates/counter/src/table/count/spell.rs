@@ -83,6 +83,10 @@ impl<'a, P: Payload> Occurrences<'a, P> {
         let Occurrences { decoder, extractor, orienter, speller, run, capped } = self;
         let code = speller.code;
         decoder.for_each(batch, pairs, code.tree_side, |pair| {
+            // Such a pair has no rule, and it may be one that was too long to align.
+            if pair.structure.alignment.links().is_empty() {
+                return Ok(());
+            }
             speller.start_pair(&pair);
             orienter.iter_mut().for_each(|orienter| orienter.start_pair(pair.structure.alignment));
             let mut result = Ok(());
