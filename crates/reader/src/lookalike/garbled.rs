@@ -34,10 +34,9 @@ pub(super) fn is_encoded_twice(text: &str) -> bool {
 
 /// What is wrong with `text` and what to do, if it shows a wrong decoding.
 pub(super) fn describe(text: &str) -> Option<String> {
-    if text.is_ascii() {
-        return None;
-    }
     let bytes = text.as_bytes();
+    // Each sign has one of these bytes, and most sound text has none.
+    memchr::memchr3(0xc2, 0x83, 0x82, bytes).or_else(|| memchr::memchr(0xef, bytes))?;
     let is_lost = |at: usize| matches!(bytes[at..], [0xc2, 0x80..=0x84 | 0x86..=0x9f, ..] | [0xef, 0xbf, 0xbd, ..]);
     if is_encoded_twice(text) {
         Some(format!("it looks like UTF-8 that was encoded twice (Ã© for é); {REMEDY}"))

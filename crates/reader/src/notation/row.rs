@@ -48,9 +48,11 @@ impl Row {
     /// Becomes the cells of a line in which quotes are text.
     pub fn read_plain(&mut self, line: &[u8], delimiter: u8) {
         self.clear();
-        for cell in line.split(|&byte| byte == delimiter) {
-            self.bytes.extend_from_slice(cell);
+        let mut start = 0;
+        for end in memchr::memchr_iter(delimiter, line).chain([line.len()]) {
+            self.bytes.extend_from_slice(&line[start..end]);
             self.ends.push(self.bytes.len());
+            start = end + 1;
         }
     }
 

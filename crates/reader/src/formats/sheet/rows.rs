@@ -41,13 +41,19 @@ pub(super) struct Rows {
     lines: LineCursor,
     /// The lines that are read but not passed yet, each with its number.
     ahead: VecDeque<(u64, Vec<u8>)>,
+    /// The room of a line that is passed, for the next one.
+    spare: Vec<u8>,
     sample_lines: usize,
 }
 
 impl Rows {
     pub fn new(column: Column) -> Result<Rows, Error> {
-        let mut rows =
-            Rows { lines: LineCursor::new(column), ahead: VecDeque::new(), sample_lines: 0 };
+        let mut rows = Rows {
+            lines: LineCursor::new(column),
+            ahead: VecDeque::new(),
+            spare: Vec::new(),
+            sample_lines: 0,
+        };
         let mut bytes = 0;
         while (rows.sample_lines < FEWEST_LINES || bytes < SAMPLE_BYTES)
             && rows.sample_lines < SAMPLE_LINES
@@ -61,8 +67,11 @@ impl Rows {
 
     /// A line that is at most one after those that were asked for.
     pub fn line(&mut self, index: usize) -> Result<Option<&[u8]>, Error> {
-        if index == self.ahead.len() {
-            self.ahead.extend(self.lines.next()?.map(|(number, line)| (number, line.to_vec())));
+        if index == self.ahead.len()
+            && let Some((number, line)) = self.lines.next()?
+        {
+            line.clone_into(&mut self.spare);
+            self.ahead.push_back((number, std::mem::take(&mut self.spare)));
         }
         Ok(self.ahead.get(index).map(|(_, line)| &line[..]))
     }
@@ -73,7 +82,9 @@ impl Rows {
     }
 
     pub fn pass(&mut self, lines: usize) {
-        self.ahead.drain(..lines);
+        for _ in 0..lines {
+            self.spare = self.ahead.pop_front().unwrap_or_default().1;
+        }
         self.sample_lines = self.sample_lines.saturating_sub(lines);
     }
 
@@ -105,7 +116,8 @@ impl Rows {
     ) -> Result<Option<usize>, Error> {
         let Dialect { delimiter, quoting, width } = dialect;
         let is_tabbed = delimiter == b'\t';
-        if quoting != Quoting::Never {
+        let has_quote = || memchr::memchr(b'"', &self.ahead[at].1).is_some();
+        if quoting != Quoting::Never && (!is_tabbed || has_quote()) {
             let mut ending = row.read_quoted(&self.ahead[at].1, delimiter);
             let (mut lines, mut bytes) = (1, 0);
             while ending == Ending::InQuotes
