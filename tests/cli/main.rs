@@ -18,6 +18,7 @@ mod induce_job;
 mod input;
 mod library;
 mod links;
+mod lost_work;
 mod main_job;
 mod misreads;
 mod other_programs;
