@@ -30,7 +30,7 @@ fn write_corpus(sandbox: &Sandbox, lengths: impl Iterator<Item = usize>) {
     sandbox.write("fr", &files[0]).write("en", &files[1]).write("gold", &files[2]);
 }
 
-fn corpus(pairs: usize) -> Sandbox {
+pub fn corpus(pairs: usize) -> Sandbox {
     let sandbox = Sandbox::new();
     write_corpus(&sandbox, (0..pairs).map(|pair| 1 + pair * 7 % 29));
     sandbox
@@ -169,7 +169,7 @@ fn a_wrong_model_file_is_refused() {
     for (bytes, cause) in [
         (changed(0), "no alignment model"),
         (Vec::new(), "no alignment model"),
-        (changed(16), "format version 3"),
+        (changed(17), "format version 514"),
         (changed(model.len() / 2), "damaged"),
         (model[..model.len() - 1].to_vec(), "truncated"),
         (model[..18].to_vec(), "truncated"),

@@ -38,5 +38,6 @@ mod resources;
 mod sentence_numbers;
 mod stored;
 mod tables;
+mod teaching;
 mod train;
 mod translate;

@@ -34,7 +34,7 @@ fn the_files_are_those_of_the_single_commands() {
     sandbox.random_corpus(600, 1).write("test", "f0 f1 f2 f0\nf3 f0\n").write("lm", "");
     let pruning = "--top 3 --filter test --max-length 4";
     sandbox.run(&format!("train {TEXT} {pruning} --lm lm -o model")).says(0, &["aligned"]);
-    sandbox.run(&format!("align {TEXT} -o align")).ok();
+    sandbox.run(&format!("align {TEXT} --fill -o align")).ok();
     sandbox.run(&format!("lex {CORPUS} -o lex")).ok();
     sandbox.run(&format!("stats {CORPUS} -o statistics.html")).ok();
     let tables = "--reordering wbe-msd-bidirectional-fe --reordering-output reordering-table.gz \

@@ -4,9 +4,12 @@ use rulemill_bitext::Link;
 use serde::{Deserialize, Serialize};
 
 use crate::batch::Batch;
+use crate::conventions::{Conventions, LEAST_GUESS};
 use crate::counts::{Counts, Pending};
+use crate::fill::{LEAST_FILLER, fill};
 use crate::group::{Group, Pair};
 use crate::model::Model;
+use crate::recipe::Recipe;
 use crate::schedule::Pass;
 
 /// A pair with a longer sentence is not aligned. Time and memory grow with the product of a pair's
@@ -22,10 +25,28 @@ const LONGEST_IN_LANES: usize = 128;
 pub struct Linked {
     /// Sorted by source, then target.
     pub links: Vec<Link>,
-    /// One for each link: the mean of the two directions'.
+    /// One for each link: the mean of the two directions', or what conventions make of that.
     pub probabilities: Vec<f32>,
     /// Higher for a likelier translation. `None` if a sentence is empty or too long.
     pub score: Option<f32>,
+}
+
+/// Which links to keep.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice<'a> {
+    /// A link with at least this probability is kept.
+    pub min_probability: f32,
+    /// Whether weaker links are added for words that are still free.
+    pub fills: bool,
+    /// They change the model's probabilities.
+    pub conventions: Option<&'a Conventions>,
+}
+
+impl Choice<'_> {
+    /// Just the links that the model gives at least this probability.
+    pub const fn at_least(min_probability: f32) -> Self {
+        Choice { min_probability, fills: false, conventions: None }
+    }
 }
 
 /// The working memory of one thread.
@@ -48,16 +69,17 @@ impl Aligner {
 
     /// The most memory that an aligner and its batch take, if no pair's lengths have a product
     /// above `cells`.
-    pub fn footprint(cells: u64) -> u64 {
+    pub fn footprint(recipe: Recipe, cells: u64) -> u64 {
         const FOR_SHORT_PAIRS: u64 = 6 << 20;
-        // The fits, and each direction's probabilities.
-        const BYTES_PER_CELL: u64 = 3 * size_of::<f32>() as u64;
-        FOR_SHORT_PAIRS + cells * BYTES_PER_CELL
+        // The fits, each direction's probabilities, and perhaps the fits of the run for fertility.
+        let numbers = if recipe == Recipe::Thorough { 4 } else { 3 };
+        FOR_SHORT_PAIRS + cells * numbers * size_of::<f32>() as u64
     }
 
     /// Counts the links and moves that `model` expects in `batch`. Some are held back until
     /// [`Aligner::flush`].
     pub fn count(&mut self, model: &Model, batch: &Batch, pass: &Pass, counts: &Counts) {
+        self.pending.recipe = pass.recipe;
         run(
             &mut self.group,
             model,
@@ -71,11 +93,21 @@ impl Aligner {
         self.pending.flush(counts);
     }
 
-    /// For each pair of `batch`, the links whose probability is at least `min_probability`.
-    pub fn link(&mut self, model: &Model, batch: &Batch, min_probability: f32) -> Vec<Linked> {
+    /// The links of each pair of `batch`.
+    pub fn link(&mut self, model: &Model, batch: &Batch, choice: Choice<'_>) -> Vec<Linked> {
+        let Choice { min_probability, fills, conventions } = choice;
+        let wanted = if fills { min_probability.min(LEAST_FILLER) } else { min_probability };
+        let least = if conventions.is_some() { LEAST_GUESS } else { wanted }.next_down();
         let mut results = vec![Linked::default(); batch.len()];
-        let least = min_probability.next_down();
         run(&mut self.group, model, batch, Goal::Link { results: &mut results, least });
+        for (index, linked) in results.iter_mut().enumerate() {
+            if let Some(conventions) = conventions {
+                *linked = conventions.decide(model, batch.pair(index), linked, wanted);
+            }
+            if fills {
+                fill(linked, batch.pair(index), min_probability);
+            }
+        }
         results
     }
 }

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::moves::MoveCounts;
+use crate::recipe::Recipe;
 use crate::schedule::FIRST_WORDS;
 use crate::words::{VIEWS, Word};
 
@@ -150,11 +151,17 @@ pub(crate) struct Pending {
     /// For each shard, pairs of ids with the product of their link's two probabilities.
     links: Vec<Vec<([u32; 2], f32)>>,
     pub moves: [MoveCounts; 2],
+    /// That of the pass that is being counted.
+    pub recipe: Recipe,
 }
 
 impl Default for Pending {
     fn default() -> Pending {
-        Pending { links: vec![Vec::new(); SHARDS], moves: Default::default() }
+        Pending {
+            links: vec![Vec::new(); SHARDS],
+            moves: Default::default(),
+            recipe: Recipe::default(),
+        }
     }
 }
 
@@ -171,9 +178,10 @@ impl Pending {
     }
 
     fn flush_shard(&mut self, shard: usize, counts: &Counts) {
-        // The power 7/8 keeps uncertain links alive a little longer than the bare product would.
+        let missing_eighths = 8 - self.recipe.constants().eighths;
         for (_, agreement) in &mut self.links[shard] {
-            *agreement /= agreement.sqrt().sqrt().sqrt();
+            let root = agreement.sqrt().sqrt().sqrt();
+            *agreement /= (1..missing_eighths).fold(root, |power, _| power * root);
         }
         let evidence = |(ids, weight): ([u32; 2], f32)| {
             (key_of(ids), Evidence { sum: fixed(weight), squares: fixed(weight * weight) })

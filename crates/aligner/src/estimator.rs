@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rulemill_bitext::Cancel;
 
+use crate::affinity::Affinity;
 use crate::counts::{Counts, Shard};
 use crate::lexicon::Lexicon;
 use crate::model::Model;
 use crate::moves::{MoveCounts, Moves};
+use crate::recipe::Recipe;
 use crate::schedule::Pass;
 use crate::words::{VIEWS, Words};
 
@@ -47,9 +49,17 @@ impl Estimator {
             part.expect("no one else has this handle to cancel with").0
         });
         let learns_order = self.pass.learns_order();
-        let moves = self
-            .moves
-            .map(|moves| if learns_order { Moves::estimate(&moves) } else { Moves::untrained() });
-        Model { words: self.words, lexicons, moves }
+        let recipe = self.pass.recipe;
+        let moves = self.moves.map(|moves| {
+            if learns_order {
+                Moves::estimate(&moves, recipe.constants())
+            } else {
+                Moves::untrained()
+            }
+        });
+        let is_thorough = recipe == Recipe::Thorough;
+        let affinity = is_thorough.then(|| Affinity::estimate(&self.words, &self.shards));
+        let minds_fertility = is_thorough && learns_order;
+        Model { words: self.words, lexicons, moves, recipe, affinity, minds_fertility }
     }
 }

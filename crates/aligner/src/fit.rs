@@ -1,7 +1,8 @@
 //! How well each word of a pair fits each word of the other side. Both directions use these numbers.
 //!
 //! A fit is how many times likelier two words are as translations than by chance. What the table of
-//! whole words leaves unexplained goes to their longest stems, and so on down to their sounds.
+//! whole words leaves unexplained goes to their longest stems, and so on down to their sounds and
+//! their classes.
 
 use crate::lanes::Lanes;
 use crate::model::Model;
@@ -9,8 +10,6 @@ use crate::spelling::Sound;
 use crate::table::Key;
 use crate::words::{VIEWS, Word};
 
-/// Even words that were never linked may be, where the word order speaks for it.
-const LEAST_FIT: f32 = 0.06;
 /// What sounding the same adds to the fit of two words of which nothing else is known.
 const SOUND_FIT: f32 = 50.0;
 /// Words that are less alike than this, from 0 to 1, are taken to be so by chance.
@@ -47,7 +46,8 @@ struct Column {
     keys: [Key; VIEWS],
     trust: [f32; VIEWS],
     sound: Sound,
-    sound_size: u32,
+    sound_size: u16,
+    class: u16,
 }
 
 #[derive(Debug, Default)]
@@ -71,15 +71,23 @@ impl Fitter {
         width: usize,
         lane: usize,
     ) {
-        let needing = self.arrange(model, target);
+        let (needing, least_fit) =
+            (self.arrange(model, target), model.recipe.constants().least_fit);
         let (columns, fits) = (&self.columns[..], &mut self.fits[..]);
         for (word, cells) in source.iter().zip(cells[width..].chunks_exact_mut(width)) {
             let trust = Trust::of(word, 0, model);
             let wanted = |depth| if trust.depth >= depth { columns.len() } else { needing[depth] };
-            let sound_size = u32::from(word.sound_size);
             for (fit, column) in fits.iter_mut().zip(&columns[..wanted(VIEWS)]) {
-                *fit =
-                    by_sound(word.sound.shared_with(column.sound), sound_size + column.sound_size);
+                *fit = by_sound(
+                    word.sound.shared_with(column.sound),
+                    word.sound_size + column.sound_size,
+                );
+            }
+            if let Some(affinity) = &model.affinity {
+                let with = affinity.of(word.class);
+                for (fit, column) in fits.iter_mut().zip(&columns[..wanted(VIEWS)]) {
+                    *fit *= with(column.class);
+                }
             }
             // A fit that is left over from another word meets full trust, and so counts for nothing.
             for view in (1..VIEWS).rev() {
@@ -93,7 +101,7 @@ impl Fitter {
             for (fit, column) in fits.iter().zip(columns) {
                 let unexplained = 1.0 - trust.by_view[0] * column.trust[0];
                 cells[column.position].0[lane] =
-                    LEAST_FIT + row.get(column.keys[0]) + unexplained * fit;
+                    least_fit + row.get(column.keys[0]) + unexplained * fit;
             }
         }
         cells[(source.len() + 1) * width + target.len() + 1].0[lane] = 1.0;
@@ -113,6 +121,7 @@ impl Fitter {
             trust: [0.0; VIEWS],
             sound: Sound::default(),
             sound_size: 0,
+            class: 0,
         };
         self.columns.resize(target.len(), blank);
         self.fits.resize(target.len(), 0.0);
@@ -124,7 +133,8 @@ impl Fitter {
                 keys: word.ids.map(Key::new),
                 trust: trust.by_view,
                 sound: word.sound,
-                sound_size: u32::from(word.sound_size),
+                sound_size: word.sound_size,
+                class: word.class,
             };
             *place += 1;
         }
@@ -134,8 +144,8 @@ impl Fitter {
 
 /// From Dice's coefficient of two words' sounds.
 #[inline(always)]
-fn by_sound(shared: u32, sizes: u32) -> f32 {
-    let likeness = (2 * shared) as f32 / (sizes as f32 + EXTRA_SOUNDS);
+fn by_sound(shared: u32, sizes: u16) -> f32 {
+    let likeness = (2 * shared) as f32 / (f32::from(sizes) + EXTRA_SOUNDS);
     let excess = (likeness - LEAST_LIKENESS).max(0.0) * (1.0 / (1.0 - LEAST_LIKENESS));
     1.0 + SOUND_FIT * excess * excess
 }

@@ -2,10 +2,11 @@
 
 use crate::chain::{Chain, Fits};
 use crate::counts::fixed;
+use crate::fertility::Fertility;
 use crate::fit::Fitter;
 use crate::lanes::Lanes;
 use crate::model::Model;
-use crate::moves::{ANYWHERE, MOVES, MoveCounts, UNLINKED};
+use crate::moves::{ANYWHERE, MOVES, MoveCounts, Moves, UNLINKED};
 use crate::words::{BOUNDARY, Word};
 
 pub(crate) type Pair<'a> = [&'a [Word]; 2];
@@ -16,6 +17,9 @@ pub(crate) struct Group<const N: usize> {
     fits: Vec<Lanes<N>>,
     /// By the side whose words take the steps.
     chains: [Chain<N>; 2],
+    /// That of each chain's first run, in which the fits are the model's own.
+    growth: [Vec<Lanes<N>>; 2],
+    fertility: Fertility<N>,
     longest: [usize; 2],
 }
 
@@ -25,6 +29,35 @@ fn step_classes(sentence: &[Word]) -> impl Iterator<Item = [usize; 2]> {
     classes.scan(BOUNDARY, |last, class| {
         Some([std::mem::replace(last, class), class].map(usize::from))
     })
+}
+
+/// Runs the direction in which the words of `side` take the steps. `sizes` counts the steps and the
+/// positions.
+#[inline(always)]
+fn run_chain<const N: usize>(
+    chain: &mut Chain<N>,
+    moves: &Moves,
+    pairs: &[Pair<'_>],
+    side: usize,
+    sizes: [usize; 2],
+    fits: Fits<'_, N>,
+    counts_moves: bool,
+) {
+    chain.reset(sizes[0], sizes[1]);
+    let mut ends = [[0; 2]; N];
+    for (lane, pair) in pairs.iter().enumerate() {
+        ends[lane] = [pair[side].len() + 1, pair[1 - side].len() + 1];
+        let (share_of_each, steps) = (1.0 / ends[lane][1] as f32, &mut chain.moves[1..]);
+        for (step, [before, own]) in steps.iter_mut().zip(step_classes(pair[side])) {
+            let (own, next) = (&moves.own[own], &moves.next[before]);
+            let mut weights: [f32; MOVES] = std::array::from_fn(|kind| own[kind] * next[kind]);
+            weights[ANYWHERE] *= share_of_each;
+            step.iter_mut().zip(weights).for_each(|(lanes, weight)| lanes.0[lane] = weight);
+        }
+        steps[pair[side].len()][UNLINKED].0[lane] = 0.0;
+    }
+    chain.forward(fits);
+    chain.backward(fits, &ends, counts_moves);
 }
 
 impl<const N: usize> Group<N> {
@@ -41,26 +74,17 @@ impl<const N: usize> Group<N> {
             self.fitter.fill(model, pair, cells, sizes[1], lane);
         }
         let strides = [sizes[1], 1];
+        let runs_twice = model.minds_fertility;
         for (side, chain) in self.chains.iter_mut().enumerate() {
-            let other = 1 - side;
-            chain.reset(sizes[side], sizes[other]);
-            let mut ends = [[0; 2]; N];
-            for (lane, pair) in pairs.iter().enumerate() {
-                ends[lane] = [pair[side].len() + 1, pair[other].len() + 1];
-                let share_of_each = 1.0 / ends[lane][1] as f32;
-                let (moves, steps) = (&model.moves[side], &mut chain.moves[1..]);
-                for (step, [before, own]) in steps.iter_mut().zip(step_classes(pair[side])) {
-                    let (own, next) = (&moves.own[own], &moves.next[before]);
-                    let mut weights: [f32; MOVES] =
-                        std::array::from_fn(|kind| own[kind] * next[kind]);
-                    weights[ANYWHERE] *= share_of_each;
-                    step.iter_mut().zip(weights).for_each(|(lanes, weight)| lanes.0[lane] = weight);
-                }
-                steps[pair[side].len()][UNLINKED].0[lane] = 0.0;
+            let (sizes, moves) = ([sizes[side], sizes[1 - side]], &model.moves[side]);
+            let fits =
+                Fits { cells, step_stride: strides[side], position_stride: strides[1 - side] };
+            run_chain(chain, moves, pairs, side, sizes, fits, counts_moves && !runs_twice);
+            self.growth[side].clone_from(&chain.growth);
+            if runs_twice {
+                let fits = self.fertility.refit(chain, fits, sizes);
+                run_chain(chain, moves, pairs, side, sizes, fits, counts_moves);
             }
-            let fits = Fits { cells, step_stride: strides[side], position_stride: strides[other] };
-            chain.forward(fits);
-            chain.backward(fits, &ends, counts_moves);
         }
     }
 
@@ -113,7 +137,7 @@ impl<const N: usize> Group<N> {
     pub fn score(&self, lane: usize, pair: Pair<'_>) -> f32 {
         // A logarithm costs more than a product, and an f64 holds the product of a few steps.
         const STEPS_PER_LOGARITHM: usize = 16;
-        let steps = [0, 1].map(|side| &self.chains[side].growth[1..=pair[side].len() + 1]);
+        let steps = [0, 1].map(|side| &self.growth[side][1..=pair[side].len() + 1]);
         let products = steps.iter().flat_map(|steps| steps.chunks(STEPS_PER_LOGARITHM));
         let products =
             products.map(|steps| steps.iter().map(|growth| f64::from(growth.0[lane])).product());

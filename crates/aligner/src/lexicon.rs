@@ -5,10 +5,8 @@ use rulemill_bitext::Cancel;
 use crate::Pass;
 use crate::counts::{Evidence, ONE, Shard, ids_of, key_of};
 use crate::table::Table;
-use crate::words::{VIEWS, Words};
+use crate::words::Words;
 
-/// For each view, the number of links at which an id is trusted by half.
-const PRIORS: [f32; VIEWS] = [10.0, 3.0, 1.0];
 /// The first pass is so unsure that all its counts are small, so its priors must be too.
 const FIRST_PRIOR_SCALE: f32 = 0.1;
 /// In a corpus with about this few links the priors fade, or nothing would ever be trusted.
@@ -52,9 +50,10 @@ impl Lexicon {
         pass: &Pass,
         cancel: &Cancel,
     ) -> Option<Lexicon> {
+        let prior = pass.recipe.constants().priors[view];
         let (prior, least) = match pass.number() {
-            0 => (PRIORS[view] * FIRST_PRIOR_SCALE, FIRST_LEAST_COUNT),
-            _ => (PRIORS[view], LEAST_COUNT),
+            0 => (prior * FIRST_PRIOR_SCALE, FIRST_LEAST_COUNT),
+            _ => (prior, LEAST_COUNT),
         };
         let mut totals = words.each_ref().map(|words| vec![Totals::default(); words.ids_in(view)]);
         let (mut entries, mut by_stems) = (Vec::new(), Shard::default());
@@ -106,6 +105,6 @@ impl Lexicon {
 }
 
 /// The squares over the sum are the mean weight of a link, as the links themselves would see it.
-fn discounted(Evidence { sum, squares }: Evidence) -> f32 {
+pub(crate) fn discounted(Evidence { sum, squares }: Evidence) -> f32 {
     (sum as f32 / ONE - DISCOUNT * squares as f32 / sum as f32).max(0.0)
 }

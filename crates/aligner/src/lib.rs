@@ -5,10 +5,14 @@
 //! from which the next [`Model`] is estimated. No result depends on how pairs are dealt to batches
 //! or threads, or on the processor.
 //!
+//! Where people have linked some pairs, [`Lessons`] learns their [`Conventions`] on top of a
+//! finished model.
+//!
 //! ```
 //! use std::sync::Arc;
 //!
-//! use rulemill_aligner::{Aligner, Batch, Counts, Estimator, Model, Pass, Sample, Words};
+//! use rulemill_aligner::{Aligner, Batch, Choice, Counts, Estimator, Model, Pass, Recipe};
+//! use rulemill_aligner::{Sample, Words};
 //!
 //! let pairs = [["le chat dort", "the cat sleeps"], ["le chien dort", "the dog sleeps"]];
 //! let words = Arc::new([0, 1].map(|side| {
@@ -20,28 +24,34 @@
 //!     batch.push(sides.map(|(text, words)| text.split(' ').map(|word| words.describe(word))));
 //! }
 //!
-//! let (mut model, mut aligner) = (Model::untrained(words.clone()), Aligner::default());
-//! for pass in Pass::schedule(Sample::ALL, 12) {
+//! let recipe = Recipe::for_corpus(12);
+//! let (mut model, mut aligner) = (Model::untrained(words.clone(), recipe), Aligner::default());
+//! for pass in Pass::schedule(recipe, Sample::ALL, 12) {
 //!     let counts = Counts::default();
 //!     aligner.count(&model, &batch, &pass, &counts);
 //!     aligner.flush(&counts);
 //!     model = Estimator::new(words.clone(), counts, &pass).finish(Vec::new());
 //! }
-//! let links = &aligner.link(&model, &batch, 0.5)[0].links;
+//! let links = &aligner.link(&model, &batch, Choice::at_least(0.5))[0].links;
 //! assert!(links.iter().map(|link| [link.source, link.target]).eq([[0, 0], [1, 1], [2, 2]]));
 //! ```
 
+mod affinity;
 mod aligner;
 mod batch;
 mod chain;
+mod conventions;
 mod counts;
 mod estimator;
+mod fertility;
+mod fill;
 mod fit;
 mod group;
 mod lanes;
 mod lexicon;
 mod model;
 mod moves;
+mod recipe;
 mod schedule;
 mod spelling;
 mod table;
@@ -49,14 +59,17 @@ mod table;
 mod tests;
 mod words;
 
+pub use conventions::Validation;
 // For rulemill's own crates only.
 #[doc(hidden)]
 pub use {
-    aligner::{Aligner, LONGEST_SENTENCE, Linked},
+    aligner::{Aligner, Choice, LONGEST_SENTENCE, Linked},
     batch::Batch,
+    conventions::{Conventions, KnownPair, Lessons},
     counts::{CountBlock, Counts},
     estimator::{Estimator, ModelPart},
-    model::{Model, StoredModel},
+    model::{Model, StoredExtras, StoredModel},
+    recipe::Recipe,
     schedule::{Pass, Sample},
     words::{Word, Words},
 };

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::affinity::Affinity;
 use crate::lexicon::Lexicon;
 use crate::moves::Moves;
+use crate::recipe::Recipe;
 use crate::table::Table;
 use crate::words::{CLASSES, VIEWS, Words};
 
@@ -16,14 +18,26 @@ pub struct Model {
     pub(crate) lexicons: [Lexicon; VIEWS],
     /// By the side whose words take the steps.
     pub(crate) moves: [Moves; 2],
+    pub(crate) recipe: Recipe,
+    pub(crate) affinity: Option<Affinity>,
+    /// Whether each direction runs again, with the words that others have taken made less inviting.
+    pub(crate) minds_fertility: bool,
 }
 
-/// A [`Model`] as plain data, which is equal for equal models.
+/// What every [`Model`] has, as plain data, which is equal for equal models.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct StoredModel {
     words: [StoredWords; 2],
-    lexicons: [StoredLexicon; VIEWS],
+    lexicons: [StoredTable; VIEWS],
     moves: [Moves; 2],
+}
+
+/// The rest of a [`Model`]. The default is that of [`Recipe::Quick`].
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct StoredExtras {
+    recipe: Recipe,
+    affinity: Option<StoredTable>,
+    minds_fertility: bool,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -33,16 +47,18 @@ struct StoredWords {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-struct StoredLexicon {
+struct StoredTable {
     rows: Vec<Vec<(u32, f32)>>,
-    trust: [Vec<f32>; 2],
+    /// A number for each source id, and for each target id.
+    margins: [Vec<f32>; 2],
 }
 
 impl Model {
     /// Where training starts: it knows only how the words of the source and the target sound.
-    pub fn untrained(words: Arc<[Words; 2]>) -> Model {
+    pub fn untrained(words: Arc<[Words; 2]>, recipe: Recipe) -> Model {
         let lexicons = std::array::from_fn(|view| Lexicon::untrained(&words, view));
-        Model { words, lexicons, moves: [Moves::untrained(), Moves::untrained()] }
+        let moves = [Moves::untrained(), Moves::untrained()];
+        Model { words, lexicons, moves, recipe, affinity: None, minds_fertility: false }
     }
 
     /// The words of the source and of the target.
@@ -50,63 +66,82 @@ impl Model {
         &self.words
     }
 
+    /// How it was trained.
+    pub fn recipe(&self) -> Recipe {
+        self.recipe
+    }
+
     /// The memory that it takes, in bytes.
     pub fn footprint(&self) -> u64 {
         let words = self.words.iter().map(Words::ranked);
         let words =
             words.map(|words| Words::footprint(words.len() as u64, words.text_len() as u64));
-        words.chain(self.lexicons.iter().map(|lexicon| lexicon.table.footprint())).sum()
+        let tables = self.lexicons.iter().map(|lexicon| &lexicon.table);
+        let tables = tables.chain(self.affinity.as_ref().map(|affinity| &affinity.table));
+        words.chain(tables.map(Table::footprint)).sum()
     }
 
     /// A copy to store.
-    pub fn to_stored(&self) -> StoredModel {
+    pub fn to_stored(&self) -> (StoredModel, StoredExtras) {
         let words = self.words.each_ref().map(|words| StoredWords {
             ranked: words.ranked().words().map(String::from).collect(),
             own_classes: words.own_classes,
         });
-        let lexicons = self.lexicons.each_ref().map(|lexicon| StoredLexicon {
-            rows: lexicon.table.rows().collect(),
-            trust: lexicon.trust.clone(),
-        });
-        StoredModel { words, lexicons, moves: self.moves.clone() }
+        let lexicons =
+            self.lexicons.each_ref().map(|lexicon| StoredTable::of(&lexicon.table, &lexicon.trust));
+        let affinity = self
+            .affinity
+            .as_ref()
+            .map(|affinity| StoredTable::of(&affinity.table, &affinity.factors));
+        (
+            StoredModel { words, lexicons, moves: self.moves.clone() },
+            StoredExtras { recipe: self.recipe, affinity, minds_fertility: self.minds_fertility },
+        )
     }
 
     /// The model that was stored, unless its parts do not fit together.
-    pub fn from_stored(StoredModel { words, lexicons, moves }: StoredModel) -> Option<Model> {
+    pub fn from_stored(
+        StoredModel { words, lexicons, moves }: StoredModel,
+        StoredExtras { recipe, affinity, minds_fertility }: StoredExtras,
+    ) -> Option<Model> {
         let words = words.map(|words| {
             Words::from_ranked(words.ranked.iter().map(String::as_str), words.own_classes)
         });
         let has_all_classes = |moves: &Moves| [moves.own.len(), moves.next.len()] == [CLASSES; 2];
         let is_whole = moves.iter().all(has_all_classes)
+            && affinity.as_ref().is_none_or(|affinity| affinity.has_ids([CLASSES; 2]))
             && (0..VIEWS).all(|view| {
                 lexicons[view].has_ids(words.each_ref().map(|words| words.ids_in(view)))
             });
         is_whole.then(|| Model {
             words: Arc::new(words),
-            lexicons: lexicons.map(Lexicon::from),
+            lexicons: lexicons.map(|stored| Lexicon {
+                table: Table::of_rows(&stored.rows),
+                trust: stored.margins,
+            }),
             moves,
+            recipe,
+            affinity: affinity.map(|stored| Affinity {
+                table: Table::of_rows(&stored.rows),
+                factors: stored.margins,
+            }),
+            minds_fertility,
         })
     }
 }
 
-impl StoredLexicon {
+impl StoredTable {
+    fn of(table: &Table, margins: &[Vec<f32>; 2]) -> StoredTable {
+        StoredTable { rows: table.rows().collect(), margins: margins.clone() }
+    }
+
     fn has_ids(&self, ids: [usize; 2]) -> bool {
         let is_valid = |row: &Vec<(u32, f32)>| {
             row.is_sorted_by(|one, next| one.0 < next.0)
                 && row.last().is_none_or(|&(target, _)| (target as usize) < ids[1])
         };
-        self.trust.each_ref().map(Vec::len) == ids
+        self.margins.each_ref().map(Vec::len) == ids
             && self.rows.len() == ids[0]
             && self.rows.iter().all(is_valid)
-    }
-}
-
-impl From<StoredLexicon> for Lexicon {
-    fn from(StoredLexicon { rows, trust }: StoredLexicon) -> Lexicon {
-        let mut table = Table::new(rows.len());
-        for (row, source) in rows.into_iter().zip(0..).filter(|(row, _)| !row.is_empty()) {
-            table.set_row(source, &row);
-        }
-        Lexicon { table, trust }
     }
 }

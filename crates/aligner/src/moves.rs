@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::counts::ONE;
+use crate::recipe::Constants;
 use crate::words::CLASSES;
 
 /// Each distance up to this one, back or on, is a move of its own.
@@ -23,13 +24,10 @@ pub(crate) const FAR_DECAY: f32 = 0.6;
 const FIRST_SHARES: [f32; MOVES] =
     [0.016, 0.025, 0.038, 0.058, 0.09, 0.058, 0.038, 0.036, 0.09, 0.45, 0.1];
 
-// EM alone grows too sure of the usual order, and of linking every word. These three hold it back.
+// EM alone grows too sure of the usual order, and of linking every word. These two hold it back.
 const UNLINKED_SHARE: f32 = 0.25;
 const LEAST_ANYWHERE_SHARE: f32 = 0.15;
-const FLATTENING_POWER: f32 = 0.85;
 
-/// A class' counts are smoothed as if it had made this many more moves of the usual kinds.
-const PRIOR_MOVES: f32 = 30.0;
 /// How much it counts that a class makes a move more often than usual: when the step is its own,
 /// when that step leaves it unlinked, and when the step is the next word's.
 const OWN_POWER: f32 = 1.0;
@@ -69,17 +67,17 @@ impl Moves {
         ByClass { own: vec![weights(FIRST_SHARES); CLASSES], next: vec![[1.0; MOVES]; CLASSES] }
     }
 
-    pub fn estimate(counts: &MoveCounts) -> Moves {
+    pub fn estimate(counts: &MoveCounts, constants: &Constants) -> Moves {
         let totals = std::array::from_fn(|kind| counts.own.iter().map(|class| class[kind]).sum());
-        let usual = smoothed(&totals, &FIRST_SHARES);
-        let mut shares = usual.map(|share| libm::powf(share, FLATTENING_POWER));
+        let usual = smoothed(&totals, &FIRST_SHARES, constants.prior_moves);
+        let mut shares = usual.map(|share| libm::powf(share, constants.flattening_power));
         shares[ANYWHERE] = shares[ANYWHERE].max(LEAST_ANYWHERE_SHARE);
         let linked: f32 = shares[..UNLINKED].iter().sum();
         shares = shares.map(|share| share / linked * (1.0 - UNLINKED_SHARE));
         shares[UNLINKED] = UNLINKED_SHARE;
 
         let adjusted = |class: &[u64; MOVES], base: [f32; MOVES], powers: [f32; MOVES]| {
-            let shares = smoothed(class, &usual);
+            let shares = smoothed(class, &usual, constants.prior_moves);
             std::array::from_fn(|kind| {
                 base[kind] * libm::powf(shares[kind] / usual[kind], powers[kind])
             })
@@ -91,6 +89,12 @@ impl Moves {
             counts.next.iter().map(|class| adjusted(class, [1.0; MOVES], [NEXT_POWER; MOVES]));
         ByClass { own: own.collect(), next: next.collect() }
     }
+
+    /// How apt the words of a class are to have no link, from 0 to 1.
+    pub fn looseness(&self, class: u16) -> f32 {
+        let weights = &self.own[usize::from(class)];
+        weights[UNLINKED] / weights.iter().sum::<f32>()
+    }
 }
 
 /// A far move's share is spread over its distances.
@@ -100,7 +104,7 @@ fn weights(mut shares: [f32; MOVES]) -> [f32; MOVES] {
     shares
 }
 
-fn smoothed(counts: &[u64; MOVES], prior: &[f32; MOVES]) -> [f32; MOVES] {
-    let total = counts.iter().sum::<u64>() as f32 / ONE + PRIOR_MOVES;
-    std::array::from_fn(|kind| (counts[kind] as f32 / ONE + PRIOR_MOVES * prior[kind]) / total)
+fn smoothed(counts: &[u64; MOVES], prior: &[f32; MOVES], prior_moves: f32) -> [f32; MOVES] {
+    let total = counts.iter().sum::<u64>() as f32 / ONE + prior_moves;
+    std::array::from_fn(|kind| (counts[kind] as f32 / ONE + prior_moves * prior[kind]) / total)
 }

@@ -1,11 +1,11 @@
 //! The passes of training. Early ones need only a sample, since they learn only the frequent words.
 
 use crate::GOLDEN_RATIO;
+use crate::recipe::Recipe;
 
 /// The first passes all read one sample of about this many words.
 pub(crate) const FIRST_WORDS: u64 = 200_000;
 const LEAST_FIRST_PASSES: usize = 4;
-const LEAST_PASSES: usize = 6;
 /// From there on, each sample is this many times the one before.
 const GROWTH: f64 = 3.0;
 /// More pairs than this add only words so rare that their stems and sounds serve as well.
@@ -44,6 +44,7 @@ impl Sample {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pass {
     number: usize,
+    pub(crate) recipe: Recipe,
     /// The pairs that it reads.
     pub sample: Sample,
 }
@@ -51,14 +52,15 @@ pub struct Pass {
 impl Pass {
     /// The passes, of which there are at least six, if `largest` has this many `words` on its two
     /// sides together.
-    pub fn schedule(largest: Sample, words: u64) -> Vec<Pass> {
+    pub fn schedule(recipe: Recipe, largest: Sample, words: u64) -> Vec<Pass> {
         let first = (FIRST_WORDS as f64 / words.max(1) as f64).min(1.0);
         let shrinking = std::iter::successors(Some(1.0), |share| Some(share / GROWTH));
         let mut shares: Vec<f64> = shrinking.take_while(|&share| share > first).collect();
-        let first_passes = LEAST_FIRST_PASSES.max(LEAST_PASSES.saturating_sub(shares.len()));
+        let first_passes =
+            LEAST_FIRST_PASSES.max(recipe.constants().least_passes.saturating_sub(shares.len()));
         shares.extend(std::iter::repeat_n(first, first_passes));
         let samples = shares.into_iter().rev().map(|share| Sample { share: share * largest.share });
-        samples.enumerate().map(|(number, sample)| Pass { number, sample }).collect()
+        samples.enumerate().map(|(number, sample)| Pass { number, recipe, sample }).collect()
     }
 
     /// From 0.

@@ -70,6 +70,15 @@ impl Table {
         Table { slots: vec![VACANT], rows: vec![[0, 0]; sources] }
     }
 
+    /// With these entries for each source id, as [`Table::set_row`] takes them.
+    pub fn of_rows(rows: &[Vec<(u32, f32)>]) -> Table {
+        let mut table = Table::new(rows.len());
+        for (row, source) in rows.iter().zip(0..).filter(|(row, _)| !row.is_empty()) {
+            table.set_row(source, row);
+        }
+        table
+    }
+
     /// Sets the values of one source id. The target ids must be distinct, and rise.
     pub fn set_row(&mut self, source: u32, entries: &[(u32, f32)]) {
         let start = self.slots.len();

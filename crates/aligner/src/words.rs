@@ -29,6 +29,22 @@ pub struct Word {
     pub(crate) class: u16,
 }
 
+impl Word {
+    /// Whether it is unknown, or not among the thousand most frequent.
+    pub(crate) fn is_rare(&self) -> bool {
+        !(1..=1000).contains(&self.ids[0])
+    }
+
+    /// A small number that words of about the same frequency and length share.
+    pub(crate) fn kind(&self) -> u32 {
+        const RAREST: u32 = 5;
+        const LONGEST: u32 = 3;
+        const SOUNDS_PER_LENGTH: u32 = 4;
+        let rarity = self.ids[0].checked_ilog(4).map_or(RAREST, |rarity| rarity.min(RAREST));
+        rarity * (LONGEST + 1) + (u32::from(self.sound_size) / SOUNDS_PER_LENGTH).min(LONGEST)
+    }
+}
+
 /// The words that training saw on one side, without case, the most frequent first.
 #[derive(Debug, Default)]
 pub struct Words {
@@ -87,12 +103,22 @@ impl Words {
             }
             id => self.ids[id as usize],
         };
-        let class = match ids[0] {
-            id if (1..=self.own_classes).contains(&id) => ENDING_CLASSES + id,
-            _ => 1 + spelling::ending(&folded) % ENDING_CLASSES,
-        };
         let sound = Sound::of(&folded);
-        Word { ids, sound, sound_size: sound.size() as u16, class: class as u16 }
+        Word { ids, sound, sound_size: sound.size() as u16, class: self.class(ids[0], &folded) }
+    }
+
+    fn class(&self, id: u32, folded: &str) -> u16 {
+        if (1..=self.own_classes).contains(&id) {
+            (ENDING_CLASSES + id) as u16
+        } else {
+            (1 + spelling::ending(folded) % ENDING_CLASSES) as u16
+        }
+    }
+
+    /// The class of each whole word, by its id.
+    pub(crate) fn classes(&self) -> Vec<u16> {
+        let known = self.ranked().words().zip(1..).map(|(folded, id)| self.class(id, folded));
+        std::iter::once(BOUNDARY).chain(known).collect()
     }
 
     /// The most memory that `words` of `text_bytes` in all take, here and in one model's arrays.

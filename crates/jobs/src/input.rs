@@ -65,7 +65,11 @@ impl From<Align> for Input {
 impl Input {
     /// The corpus' files, and the rejects.
     pub fn files(&self) -> JobFiles {
-        JobFiles::default().reading(self.corpus.paths()).writing("rejects", &self.rejects)
+        let known = self.align.as_ref().and_then(|align| align.known_links_file());
+        JobFiles::default()
+            .reading(self.corpus.paths())
+            .reading(known)
+            .writing("rejects", &self.rejects)
     }
 
     /// The same without any links, whether given or to be made.

@@ -31,7 +31,7 @@ mod train;
 mod translate;
 
 pub use accuracy::Accuracy;
-pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel};
+pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel, KnownLinks};
 pub use check::{Check, check};
 pub use encoded::EncodedCorpus;
 pub use extract::{Entries, Extract, Extracted, Reordering, Step};
@@ -42,6 +42,7 @@ pub use lex::Lex;
 pub use links::Links;
 pub use list::{List, Listed, Listing, list, list_to};
 pub use prepare::{Cleaning, Prepare, Prepared, PreparedPair};
+pub use rulemill_aligner::Validation;
 pub use rulemill_engine::{Error, ProgressReport, Runner};
 pub use rulemill_reader::Lines;
 pub use rules::{RuleFinder, list_rules};

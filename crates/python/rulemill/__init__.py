@@ -39,6 +39,7 @@ from .results import (
     Summary,
     Trained,
     Translation,
+    Validation,
 )
 from .trees import Node, Tree, decompose, rules
 
@@ -73,6 +74,7 @@ __all__ = [
     "Translation",
     "Tree",
     "UsageError",
+    "Validation",
     "align",
     "decompose",
     "extract",

@@ -8,7 +8,7 @@ from . import _native
 from ._running import collect
 from .errors import UsageError
 from .keywords import AlignKeywords, Corpus, FilePath, LearnKeywords
-from .results import Link, ScoredLinks, Summary
+from .results import Link, ScoredLinks, Summary, Validation
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -59,7 +59,7 @@ class Aligner:
     @classmethod
     def train(cls, pairs: Corpus | None = None, **keywords: Unpack[LearnKeywords]) -> Aligner:
         """Learns from the pairs."""
-        for keyword in keywords.keys() & {"output", "format", "min_probability"}:
+        for keyword in keywords.keys() & {"output", "format", "min_probability", "fill"}:
             raise UsageError(f"`{keyword}` is for Aligner.align", keywords=[keyword])
         return cast("list[Aligner]", collect("align", pairs, keywords, cls, learns=True))[0]
 
@@ -67,6 +67,12 @@ class Aligner:
     def load(cls, path: FilePath) -> Aligner:
         """Reads a file of `save`, or of `rulemill align --save-model`."""
         return cls(_native.Model.load(path))
+
+    @property
+    def validation(self) -> Validation | None:
+        """How much `known_links` helped, if `train` was given any. It is not saved."""
+        found = self._model.validation()
+        return None if found is None else Validation(*found)
 
     def save(self, path: FilePath) -> None:
         """Writes a file for `load`, or for `rulemill align --model`."""
@@ -95,7 +101,7 @@ class Aligner:
         **keywords: Unpack[AlignKeywords],
     ) -> Summary: ...
     def align(self, pairs: Corpus | None = None, **keywords: Any) -> list[Any] | Summary:
-        """Like `rulemill.align`, but it learns nothing from these pairs."""
+        """Like `rulemill.align`, but it learns nothing from these pairs' text."""
         if keywords.get("model") is not None:
             raise UsageError("an aligner is its own `model`: leave that out", keywords=["model"])
         return _align(pairs, keywords, self._model)

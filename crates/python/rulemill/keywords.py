@@ -107,6 +107,7 @@ class PrepareKeywords(_Text, _Raw, total=False):
 
 
 class LearnKeywords(_Corpus, total=False):
+    known_links: FilePath
     save_model: FilePath
     temp_dir: FilePath
     work_dir: FilePath
@@ -114,6 +115,7 @@ class LearnKeywords(_Corpus, total=False):
 
 class _Aligner(TypedDict, total=False):
     min_probability: float
+    fill: bool
     model: FilePath
 
 
@@ -157,6 +159,10 @@ class TrainKeywords(_Table, _Raw, _Aligner, total=False):
     kind: Literal["phrase", "hiero", "ghkm"]
     lm: FilePath
     prepare: bool
+    min_probability: float
+    no_fill: bool
+    known_links: FilePath
+    model: FilePath
 
 
 class LexKeywords(_Corpus, total=False):

@@ -93,6 +93,17 @@ class Summary(NamedTuple):
     """The rules that were written, if the result has rules."""
 
 
+class Validation(NamedTuple):
+    """Alignment error rates on the pairs of `known_links`, from 0 to 1, by cross-validation."""
+
+    pairs: int
+    """The pairs that were learned from."""
+    unaided: float
+    taught: float
+    is_used: bool
+    """Whether other pairs are linked by what was learned."""
+
+
 class Trained(NamedTuple):
     """A folder that a decoder runs."""
 

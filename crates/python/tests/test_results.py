@@ -125,6 +125,20 @@ def test_align(pairs: list[tuple[str, str]]) -> None:
         assert pair.score == pytest.approx(line["score"], abs=1e-3)
 
 
+def test_known_links_and_filling(pairs: list[tuple[str, str]]) -> None:
+    Path("known").write_text("\n\n0-0 1-1 2-2 3-4\n")
+    expected = command(f"align {TEXT} --known-links known --fill")
+    links = rulemill.align(pairs, known_links=Path("known"), fill=True)
+    assert links == list(map(links_of, expected.splitlines()))
+    assert links[2] == [(0, 0), (1, 1), (2, 2), (3, 4)]
+
+    Path("known").write_text(command(f"align {TEXT} --min-probability 0.9"))
+    validation = rulemill.Aligner.train(pairs, known_links="known").validation
+    assert validation is not None
+    assert validation.taught < validation.unaided
+    assert rulemill.Aligner.train(pairs).validation is None
+
+
 def test_an_aligner_is_the_commands_model(pairs: list[tuple[str, str]]) -> None:
     command(f"align {TEXT} --save-model expected")
     aligner = rulemill.Aligner.train(pairs)

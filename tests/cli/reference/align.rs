@@ -11,30 +11,90 @@ fn hansards(pairs: usize) -> Sandbox {
     sandbox
 }
 
-#[test]
-#[ignore = "needs RULEMILL_DATA"]
-fn error_rates_on_the_hansards() {
-    for (pairs, most) in [(100_000, 4.3), (500_000, 4.1)] {
-        let sandbox = hansards(pairs);
-        let gold_text = "data/wpt03-en-fr/enfr.src-tgt";
-        sandbox.shell("paste en fr >corpus").ok();
-        sandbox.run(&format!("align --bitext {gold_text} corpus --memory 512M -o links")).ok();
-        let rate = error_rate(&sandbox, "links", "data/wpt03-en-fr/test.wa.nonullalign");
-        assert!(rate <= most, "{rate} on {pairs} pairs");
+#[track_caller]
+fn assert_near(found: f64, documented: f64, what: &str) {
+    assert!((found - documented).abs() <= 0.2, "{what}: {found}, and not {documented}");
+}
+
+/// Aligns `corpus`, whose first pairs have the links in the file `gold`. The `documented` error rates
+/// are those of all gold pairs, and then of pairs 101 to 1,000, taught by 0, 10 and 100 pairs.
+fn check_error_rates(sandbox: &Sandbox, corpus: &str, documented: [f64; 4]) {
+    sandbox
+        .run(&format!("align {corpus} --memory 512M --save-model model --format tsv -o all"))
+        .ok();
+    sandbox.shell("cut -f 3 all >links; head -n 1000 all | cut -f 1,2 >first; sed -n 101,1000p gold >other-gold").ok();
+    assert_near(error_rate(sandbox, "links", "gold"), documented[0], corpus);
+    for (known, documented) in [0, 10, 100].into_iter().zip(&documented[1..]) {
+        let flag = if known == 0 { "" } else { "--known-links known" };
+        let align = format!("$RULEMILL align --bitext first --model model {flag}");
+        sandbox
+            .shell(&format!("head -n {known} gold >known; {align} | sed -n 101,1000p >other"))
+            .ok();
+        assert_near(
+            error_rate(sandbox, "other", "other-gold"),
+            *documented,
+            &format!("{corpus}, taught by {known}"),
+        );
     }
 }
 
 #[test]
 #[ignore = "needs RULEMILL_DATA"]
-fn mean_error_rate_on_four_small_corpora() {
+fn error_rates_on_the_hansards() {
+    for (pairs, documented) in [
+        (10_000, [5.3, 5.2, 5.2, 4.8]),
+        (100_000, [4.1, 3.9, 3.9, 3.6]),
+        (500_000, [3.9, 3.8, 3.8, 3.3]),
+    ] {
+        let sandbox = hansards(pairs);
+        sandbox.shell("paste en fr >corpus; cp data/wpt03-en-fr/enfr.gold gold").ok();
+        check_error_rates(&sandbox, "--bitext data/wpt03-en-fr/enfr.src-tgt corpus", documented);
+    }
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn error_rates_on_four_small_corpora() {
     let sandbox = sandbox();
-    let rates = ["es", "hu", "nl", "ru"].map(|language| {
+    for (language, documented) in [
+        ("es", [14.9, 15.3, 12.8, 10.5]),
+        ("hu", [27.4, 27.6, 27.7, 25.0]),
+        ("nl", [9.3, 9.7, 9.1, 8.0]),
+        ("ru", [15.6, 17.0, 16.3, 14.2]),
+    ] {
         let [gold, more] =
             ["gold", "more"].map(|part| format!("data/xl-wa/en-{language}.{part}.tsv"));
-        sandbox.run(&format!("align --bitext {gold} {more} -o links")).ok();
-        error_rate(&sandbox, "links", &gold)
-    });
-    assert!(rates.iter().sum::<f64>() / 4.0 <= 18.3, "{rates:?}");
+        sandbox.shell(&format!("cut -f 3 {gold} >gold")).ok();
+        check_error_rates(&sandbox, &format!("--bitext {gold} {more}"), documented);
+    }
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn error_rates_on_greek_hebrew_and_japanese() {
+    let sandbox = sandbox();
+    for (name, documented) in [
+        ("bsb-grc-en", [30.8, 27.4, 25.3, 17.2]),
+        ("helfi-hbo-fi", [14.7, 14.2, 12.8, 10.8]),
+        ("kftt-ja-en", [41.2, 39.4, 36.6, 31.1]),
+    ] {
+        let folder = format!("data/gold-links/{name}");
+        sandbox.shell(&format!("gzip -dc {folder}/gold.gz >gold")).ok();
+        check_error_rates(
+            &sandbox,
+            &format!("--source {folder}/source.gz --target {folder}/target.gz"),
+            documented,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn filled_links_keep_the_phrase_table_small() {
+    let sandbox = hansards(100_000);
+    sandbox.run("train --source fr --target en -o model").ok();
+    let lines = sandbox.shell("gzip -dc model/phrase-table.gz | wc -l").ok();
+    assert_near(lines.trim().parse::<f64>().unwrap() / 1e6, 4.7, "million phrase pairs");
 }
 
 #[test]

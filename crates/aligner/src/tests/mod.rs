@@ -1,3 +1,5 @@
+mod definitions;
 mod enumeration;
 mod parts;
+mod teaching;
 mod training;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::spelling::{Sound, fold, stem, unaccented};
 use crate::table::{Key, Table};
-use crate::{Pass, Sample};
+use crate::{Pass, Recipe, Sample};
 
 #[test]
 fn a_table_equals_a_map() {
@@ -67,7 +67,8 @@ fn names_sound_alike_across_scripts() {
 fn samples_grow_to_the_largest_at_a_cost_in_proportion() {
     for pairs in [0, 1, 1000, 6000, 100_000, 100_000_000] {
         let largest = Sample::largest(pairs);
-        let schedule = Pass::schedule(largest, (40.0 * pairs as f64 * largest.share) as u64);
+        let words = (40.0 * pairs as f64 * largest.share) as u64;
+        let schedule = Pass::schedule(Recipe::for_corpus(words), largest, words);
         assert!(schedule.len() >= 6 && schedule.is_sorted_by_key(|pass| pass.sample.share));
         assert_eq!(schedule.last().unwrap().sample, largest);
         let read = schedule.iter().map(|pass| pass.sample.share * pairs as f64).sum::<f64>();

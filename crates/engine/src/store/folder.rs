@@ -124,6 +124,12 @@ impl Folder {
         path.join(format!("manifest.{EXTENSION}")).is_file()
     }
 
+    /// The settings of the run that started the folder at `path`, if they can be read.
+    pub fn started_with(path: &Path) -> Option<Settings> {
+        let piece = Piece::open(&path.join(format!("manifest.{EXTENSION}")), 0).ok()??;
+        piece.summary().ok().map(|manifest: Manifest| manifest.settings)
+    }
+
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(format!("{name}.{EXTENSION}"))
     }

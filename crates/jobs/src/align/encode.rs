@@ -9,6 +9,7 @@ use rulemill_engine::store::{Piece, Store};
 use rulemill_reader::Tally;
 use serde::{Deserialize, Serialize};
 
+use super::KnownLinks;
 use crate::encoded::Draft;
 use crate::lexicon::LexiconPass;
 use crate::{EncodedCorpus, Error, Input, Runner};
@@ -102,12 +103,14 @@ impl Plan {
         self.units[units].iter().map(|unit| unit.cost).sum()
     }
 
-    fn of(draft: &Draft<'_>, runner: &Runner) -> Result<Plan, Error> {
+    /// It also checks that the `known` links fit the text, before any piece depends on them.
+    fn of(draft: &Draft<'_>, known: Option<&KnownLinks>, runner: &Runner) -> Result<Plan, Error> {
         let occurrences = Side::BOTH.map(|side| vec![0; draft.lexicon.words(side).len()]);
         let mut plan = Plan { occurrences, ..Plan::default() };
         let sample = Sample::largest(draft.tally.pairs);
         let mut unit = Unit { pairs: 0..0, lines: 1..1, cost: 0 };
         draft.batches.for_each(&runner.cancel, |pair| {
+            known.map_or(Ok(()), |known| known.check_pair(&pair))?;
             unit.cost += plan.add(&pair, sample.has(unit.pairs.end));
             (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, pair.line + 1);
             if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
@@ -117,6 +120,8 @@ impl Plan {
             }
             Ok(())
         })?;
+        let lines = draft.tally.pairs + draft.tally.skipped_in_all();
+        known.map_or(Ok(()), |known| known.check_end(lines))?;
         Ok(plan)
     }
 
@@ -147,9 +152,15 @@ pub(super) struct Encoded {
 
 impl Encoded {
     /// Words must be as they were read: a format's escapes would change their stems.
-    pub fn new(text: &Input, runner: &Runner, store: &Store, name: &str) -> Result<Encoded, Error> {
+    pub fn new(
+        text: &Input,
+        known: Option<&KnownLinks>,
+        runner: &Runner,
+        store: &Store,
+        name: &str,
+    ) -> Result<Encoded, Error> {
         let (pass, plan) =
-            (LexiconPass::for_aligner(text), |draft: Draft<'_>| Plan::of(&draft, runner));
+            (LexiconPass::for_aligner(text), |draft: Draft<'_>| Plan::of(&draft, known, runner));
         let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, plan)?;
         Ok(Encoded { corpus, plan })
     }

@@ -14,15 +14,15 @@ use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
 
 use super::doubts::{self, Doubts};
 use super::encode::{Encoded, Unit};
+use super::linker::Linker;
 use super::passes::{Meter, Passes, Scratch};
-use super::{Aligned, AlignedPair, AlignmentModel};
+use super::{Aligned, AlignedPair};
 use crate::{Error, Runner, Worker};
 
 pub(super) enum LinkSource {
     Model {
         passes: Box<Passes>,
-        model: AlignmentModel,
-        min_probability: f32,
+        linker: Linker,
     },
     /// A piece for each part, with a section for each of its units.
     Stored(Vec<Piece>),
@@ -218,9 +218,7 @@ impl LinkedCorpus {
         runner.check_cancelled()?;
         let plan = &self.text.plan;
         match &self.source {
-            LinkSource::Model { passes, model, min_probability } => {
-                passes.link(&model.model, *min_probability, &plan.units[unit], scratch)
-            }
+            LinkSource::Model { passes, linker } => linker.link(passes, &plan.units[unit], scratch),
             LinkSource::Stored(pieces) => {
                 let part = plan.part_of(unit);
                 let (piece, section) = (&pieces[part], unit - plan.units_of(part).start);

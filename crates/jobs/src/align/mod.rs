@@ -1,11 +1,13 @@
-//! `align`: word links, learned from the text alone.
+//! `align`: word links, learned from the text and from any links that are known.
 //!
 //! A run encodes the corpus, trains a model in a few passes, links every pair and writes the links.
 //! Over a work folder these are [`AlignStep`]s, whose tasks each make one immutable piece.
 
 mod doubts;
 mod encode;
+mod known;
 mod linked;
+mod linker;
 mod memory;
 mod model_file;
 mod passes;
@@ -13,8 +15,9 @@ mod run;
 mod step;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use rulemill_aligner::{Recipe, Validation};
 use rulemill_bitext::Link;
 use rulemill_engine::steps::{self, Left, Pieces};
 use rulemill_engine::store::{Access, Folder, Role, Settings, settings_of};
@@ -23,11 +26,17 @@ use rulemill_writer::{LinkFormat, Output, Sink};
 use serde_json::json;
 
 pub(crate) use self::doubts::names_a_stretch;
+pub use self::known::KnownLinks;
 pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 use self::run::Run;
 pub use self::step::AlignStep;
 use crate::{Error, Input, JobFiles, Runner, Work};
+
+/// Rises when the same settings give other links. A folder is finished by the version that started it.
+const VERSION: u32 = 2;
+/// The name of that number among a folder's settings.
+pub(crate) const VERSION_KEY: &str = "aligner";
 
 /// A corpus to align.
 ///
@@ -53,12 +62,19 @@ pub struct Align {
     pub save_model: Option<PathBuf>,
     /// The least probability of a link: above 0, and at most 1.
     pub min_probability: f32,
+    /// Whether weaker links are added, best first, so that few words stay free.
+    pub fill: bool,
+    /// Links that people made for some pairs. Those pairs keep them, and all others are linked by
+    /// their conventions.
+    pub known_links: Option<KnownLinks>,
     /// What a line holds.
     pub format: LinkFormat,
     /// The file of links, or `None` for standard output.
     pub output: Option<PathBuf>,
     /// A folder that keeps finished pieces, so that a run can resume.
     pub work_dir: Option<PathBuf>,
+    /// Whether it goes on with the work of version 1, and so must train as that did.
+    pub(crate) is_version_1: bool,
 }
 
 /// What a run did.
@@ -69,6 +85,8 @@ pub struct Aligned {
     pub tally: Tally,
     /// The links of all pairs.
     pub links: u64,
+    /// The error rates without and with what the known links taught.
+    pub validation: Option<Validation>,
     /// The pieces that were found finished.
     pub reused: u64,
     /// The pieces that were found damaged, and made again.
@@ -105,15 +123,23 @@ impl Align {
             model: None,
             save_model: None,
             min_probability: Align::MIN_PROBABILITY,
+            fill: false,
+            known_links: None,
             format: LinkFormat::default(),
             output: None,
             work_dir: None,
+            is_version_1: false,
         }
     }
 
     /// What it reads and writes.
     pub fn files(&self) -> JobFiles {
-        self.input.files().writing("output", &self.output).writing("save-model", &self.save_model)
+        let files = self.input.files().reading(self.known_links_file());
+        files.writing("output", &self.output).writing("save-model", &self.save_model)
+    }
+
+    pub(crate) fn known_links_file(&self) -> Option<&Path> {
+        self.known_links.as_ref().map(|known| known.path.as_path())
     }
 
     /// Writes a line for each line of the corpus, doing whatever the work folder lacks.
@@ -178,6 +204,15 @@ impl Align {
         run.link_lazily(self.open_model_file()?)?.write(self.format, sink, runner)
     }
 
+    /// That of its model, if training would read this many `words`.
+    fn recipe(&self, words: u64) -> Recipe {
+        match &self.model {
+            Some(given) => given.model.recipe(),
+            None if self.is_version_1 => Recipe::Quick,
+            None => Recipe::for_corpus(words),
+        }
+    }
+
     fn open_model_file(&self) -> Result<Option<Output>, Error> {
         Ok(self.save_model.as_deref().map(Output::create_aside).transpose()?)
     }
@@ -189,39 +224,43 @@ impl Align {
         self.input.text().validate(false)
     }
 
-    fn start<'a>(&'a self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
+    fn start<'a>(&self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
         self.validate()?;
         self.files().check()?;
+        let mut job = self.clone();
+        job.is_version_1 |= self.work_dir.as_deref().is_some_and(is_work_of_version_1);
         let text = self.input.text();
         let open = |path| {
             Folder::open(
                 path,
                 Role::Work,
                 access,
-                self.settings(&text),
+                job.settings(&text),
                 &text.sources(),
                 &runner.cancel,
             )
         };
         let pieces = Pieces::new(self.work_dir.as_deref().map(open).transpose()?, access, runner)?;
-        Ok(Run::new(self, text, runner, pieces))
+        Ok(Run::new(job, text, runner, pieces))
     }
 
     /// All that a piece depends on, besides the bytes of `text`.
     fn settings(&self, text: &Input) -> Settings {
         let mut own = self.choices();
         own["min_probability"] = self.min_probability.to_string().into();
-        settings_of(
-            &json!({ "aligner": model_file::VERSION, "input": text.settings(), "own": own }),
-        )
+        own[VERSION_KEY] = if self.is_version_1 { 1 } else { VERSION }.into();
+        settings_of(&json!({ "input": text.settings(), "own": own }))
     }
 
-    /// The settings that change the links, where they are not the defaults. The pattern has no `..`,
+    /// The settings that change the links, where they are not those of version 1. The pattern has no `..`,
     /// so a new field does not compile until it is given a place.
     pub(crate) fn choices(&self) -> serde_json::Value {
         let Align {
             model,
             min_probability,
+            fill,
+            known_links,
+            is_version_1,
             input: _,
             save_model: _,
             format: _,
@@ -231,6 +270,15 @@ impl Align {
         json!({
             "model": model.as_ref().map(AlignmentModel::checksum),
             "min_probability": (*min_probability != Align::MIN_PROBABILITY).then(|| min_probability.to_string()),
+            "fill": fill,
+            "known_links": known_links.as_ref().map(KnownLinks::checksum),
+            VERSION_KEY: (!is_version_1).then_some(VERSION),
         })
     }
+}
+
+/// Whether version 1 started this work folder.
+pub(crate) fn is_work_of_version_1(folder: &Path) -> bool {
+    Folder::started_with(folder)
+        .is_some_and(|settings| settings.get(VERSION_KEY).is_some_and(|version| version == "1"))
 }

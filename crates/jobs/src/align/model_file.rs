@@ -3,12 +3,15 @@
 //! ```text
 //! | magic: 16 bytes | version: 4 | the model, in the engine's codec | CRC-32 of all before it: 4 |
 //! ```
+//!
+//! In version 2 the model is followed by its extras and its conventions. A model that has neither is
+//! still written as version 1, so that its checksum stays the same.
 
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use rulemill_aligner::Model;
+use rulemill_aligner::{Conventions, Model, StoredExtras, Validation};
 use rulemill_engine::codec;
 use rulemill_writer::Output;
 
@@ -16,13 +19,15 @@ use crate::Error;
 
 const MAGIC: &[u8; 16] = b"rulemill aligner";
 /// Rises with any change to the layout, or to the links that a stored model gives.
-pub(super) const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// What [`Align`](crate::Align) has learned. It gives a pair the same links in any corpus. Clones
 /// share their memory.
 #[derive(Clone)]
 pub struct AlignmentModel {
     pub(super) model: Arc<Model>,
+    pub(super) conventions: Option<Arc<Conventions>>,
+    validation: Option<Validation>,
     checksum: OnceLock<u32>,
 }
 
@@ -34,7 +39,36 @@ impl fmt::Debug for AlignmentModel {
 
 impl AlignmentModel {
     pub(super) fn new(model: Model) -> AlignmentModel {
-        AlignmentModel { model: Arc::new(model), checksum: OnceLock::new() }
+        AlignmentModel {
+            model: Arc::new(model),
+            conventions: None,
+            validation: None,
+            checksum: OnceLock::new(),
+        }
+    }
+
+    /// The same with new `conventions`, or else with its own.
+    pub(super) fn taught(
+        &self,
+        conventions: Option<Conventions>,
+        validation: Validation,
+    ) -> AlignmentModel {
+        AlignmentModel {
+            model: self.model.clone(),
+            conventions: conventions.map(Arc::new).or_else(|| self.conventions.clone()),
+            validation: Some(validation),
+            checksum: OnceLock::new(),
+        }
+    }
+
+    /// The memory that it takes, in bytes.
+    pub(super) fn footprint(&self) -> u64 {
+        self.model.footprint() + if self.conventions.is_some() { Conventions::FOOTPRINT } else { 0 }
+    }
+
+    /// The error rates without and with what known links taught it. They are not saved.
+    pub fn validation(&self) -> Option<Validation> {
+        self.validation
     }
 
     /// Reads a file that [`AlignmentModel::save`] wrote. It may be compressed.
@@ -50,8 +84,13 @@ impl AlignmentModel {
 
     /// The bytes of its file.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
-        let mut bytes = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
-        codec::append(&self.model.to_stored(), &mut bytes)?;
+        let (stored, extras) = self.model.to_stored();
+        let has_more = extras != StoredExtras::default() || self.conventions.is_some();
+        let mut bytes = [&MAGIC[..], &if has_more { VERSION } else { 1 }.to_le_bytes()].concat();
+        codec::append(&stored, &mut bytes)?;
+        if has_more {
+            codec::append(&(extras, self.conventions.as_deref()), &mut bytes)?;
+        }
         bytes.extend(self.checksum.get_or_init(|| crc32fast::hash(&bytes)).to_le_bytes());
         Ok(bytes)
     }
@@ -88,9 +127,9 @@ impl AlignmentModel {
         })?;
         let (version, rest) = after_magic.split_first_chunk().ok_or_else(damaged)?;
         let version = u32::from_le_bytes(*version);
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             return Err(refusal(&format!(
-                "this model has format version {version}, and this rulemill reads version {VERSION}; use a newer rulemill, or train again"
+                "this model has format version {version}, and this rulemill reads versions 1 to {VERSION}; use a newer rulemill, or train again"
             )));
         }
         let (stored, checksum) = rest.split_last_chunk().ok_or_else(damaged)?;
@@ -98,7 +137,17 @@ impl AlignmentModel {
         if crc32fast::hash(&bytes[..bytes.len() - size_of::<u32>()]) != checksum {
             return Err(damaged());
         }
-        let model = codec::decode(stored).and_then(Model::from_stored).ok_or_else(damaged)?;
-        Ok(AlignmentModel { model: Arc::new(model), checksum: checksum.into() })
+        let parts = match version {
+            1 => codec::decode(stored).map(|stored| (stored, StoredExtras::default(), None)),
+            _ => codec::decode(stored),
+        };
+        let (stored, extras, conventions) = parts.ok_or_else(damaged)?;
+        let model = Arc::new(Model::from_stored(stored, extras).ok_or_else(damaged)?);
+        Ok(AlignmentModel {
+            model,
+            conventions: conventions.map(Arc::new),
+            validation: None,
+            checksum: checksum.into(),
+        })
     }
 }

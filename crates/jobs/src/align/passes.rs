@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rulemill_aligner::{
-    Aligner, Batch, Counts, Estimator, Linked, Model, Pass, Sample, Word, Words,
+    Aligner, Batch, Choice, Counts, Estimator, Linked, Model, Pass, Recipe, Sample, Word, Words,
 };
 use rulemill_bitext::Side;
 use rulemill_encoded::{BatchDecoder, CodedPair};
@@ -15,7 +15,7 @@ use rulemill_engine::store::Piece;
 
 use super::encode::{Encoded, Unit};
 use super::memory::{Needs, RESIDENT};
-use super::{AlignmentModel, Error};
+use super::{Align, Error};
 use crate::{Progress, Runner};
 
 const WORDS_PER_TASK: usize = 1 << 12;
@@ -65,7 +65,8 @@ impl Meter {
 /// What all passes over one encoded text share.
 pub(super) struct Passes {
     pub text: Arc<Encoded>,
-    runner: Runner,
+    pub runner: Runner,
+    pub recipe: Recipe,
     pub schedule: Vec<Pass>,
     pub words: Arc<[Words; 2]>,
     /// By side, and by number in the encoded text.
@@ -78,17 +79,17 @@ pub(super) struct Passes {
 }
 
 impl Passes {
-    /// Gets ready to train, or else to use a `given` model. `keeps_parts` says that each thread
+    /// Gets ready to train, or else to use the model of `job`. `keeps_parts` says that each thread
     /// will have counts of its own.
     pub fn new(
         text: Arc<Encoded>,
-        given: Option<&AlignmentModel>,
+        job: &Align,
         keeps_parts: bool,
         runner: &Runner,
     ) -> Result<Passes, Error> {
-        let needs = Needs::of(&text, given, keeps_parts);
+        let needs = Needs::of(&text, job, keeps_parts);
         let (budget, threads) = needs.fit_into(runner)?;
-        let words = match given {
+        let words = match &job.model {
             Some(given) => given.model.words().clone(),
             None => {
                 let ranked =
@@ -96,12 +97,17 @@ impl Passes {
                 Arc::new(ranked.try_into().unwrap_or_default())
             }
         };
-        let schedule =
-            Pass::schedule(Sample::largest(text.corpus.tally.pairs), text.plan.lengths.words);
+        let recipe = job.recipe(text.plan.lengths.words);
+        let schedule = Pass::schedule(
+            recipe,
+            Sample::largest(text.corpus.tally.pairs),
+            text.plan.lengths.words,
+        );
         let described = describe(&text, &words, threads, runner)?;
         Ok(Passes {
             text,
             runner: runner.clone(),
+            recipe,
             schedule,
             words,
             described,
@@ -205,15 +211,24 @@ impl Passes {
     pub fn link(
         &self,
         model: &Model,
-        min_probability: f32,
+        choice: Choice<'_>,
         unit: &Unit,
         scratch: &mut Scratch,
     ) -> Result<Vec<Linked>, Error> {
         let mut linked = Vec::new();
         self.in_batches(unit.pairs.clone(), Sample::ALL, scratch, |aligner, batch| {
-            linked.append(&mut aligner.link(model, batch, min_probability));
+            linked.append(&mut aligner.link(model, batch, choice));
         })?;
         Ok(linked)
+    }
+
+    /// Adds a pair of the encoded text to `batch`.
+    pub fn push(&self, pair: &CodedPair<'_>, batch: &mut Batch) {
+        batch.push(
+            [0, 1].map(|side| {
+                pair.ids[side].iter().map(move |&id| self.described[side][id as usize])
+            }),
+        );
     }
 
     fn in_batches(
@@ -230,11 +245,9 @@ impl Passes {
             batch.clear();
             Ok(())
         };
-        self.text.read(pairs, decoder, |index, CodedPair { ids, .. }| {
+        self.text.read(pairs, decoder, |index, pair| {
             if sample.has(index) {
-                batch.push([0, 1].map(|side| {
-                    ids[side].iter().map(move |&id| self.described[side][id as usize])
-                }));
+                self.push(&pair, batch);
             }
             if batch.is_full() { finish(batch) } else { Ok(()) }
         })?;

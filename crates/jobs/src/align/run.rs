@@ -14,6 +14,7 @@ use rulemill_writer::Output;
 use super::doubts;
 use super::encode::{Encoded, Plan};
 use super::linked::{LinkSource, LinkedCorpus};
+use super::linker::{Linker, teach};
 use super::memory::with_all_needs;
 use super::passes::{Meter, Passes, Scratch};
 use super::step::AlignStep::{self, Encode, Join, Link, Pass3, Start};
@@ -21,7 +22,7 @@ use super::{Align, Aligned, AlignmentModel};
 use crate::{EncodedCorpus, Error, Input, Runner, Work};
 
 pub(super) struct Run<'a> {
-    job: &'a Align,
+    job: Align,
     /// The job's input, without its links.
     input: Input,
     pub runner: &'a Runner,
@@ -38,14 +39,14 @@ impl AsMut<Pieces> for Run<'_> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(job: &'a Align, input: Input, runner: &'a Runner, pieces: Pieces) -> Run<'a> {
-        Run { job, input, runner, pieces, meter: Meter::default(), model: job.model.clone() }
+    pub fn new(job: Align, input: Input, runner: &'a Runner, pieces: Pieces) -> Run<'a> {
+        Run { job, input, runner, pieces, meter: Meter::default(), model: None }
     }
 
     pub fn train(mut self, model_file: Option<Output>) -> Result<(AlignmentModel, Tally), Error> {
         let (passes, model) = self.on_text(Run::final_model)?;
         self.save(model_file)?;
-        let mut tally = passes.text.tally();
+        let mut tally = self.outcome(&passes.text).tally;
         tally.warnings.extend(doubts::from_lengths(&passes.text, self.runner)?);
         Ok((model, tally))
     }
@@ -53,18 +54,28 @@ impl<'a> Run<'a> {
     /// Like [`Run::link`], but without a work folder the links are found only as they are read.
     pub fn link_lazily(mut self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
         if self.pieces.are_lasting() {
-            return self.link(model_file);
+            // The validation is in no piece, so the known links are learned from again.
+            let needs_model = self.job.known_links.is_some();
+            return self.link_with(model_file, needs_model);
         }
         let (passes, model) = self.on_text(Run::final_model)?;
         self.save(model_file)?;
-        let (text, min_probability) = (passes.text.clone(), self.job.min_probability);
-        let source = LinkSource::Model { passes: Box::new(passes), model, min_probability };
+        let (text, linker) = (passes.text.clone(), Linker::new(model, &self.job));
+        let source = LinkSource::Model { passes: Box::new(passes), linker };
         Ok(LinkedCorpus::new(self.outcome(&text), text, source, self.meter))
     }
 
-    pub fn link(mut self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
+    pub fn link(self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
+        self.link_with(model_file, false)
+    }
+
+    fn link_with(
+        mut self,
+        model_file: Option<Output>,
+        needs_model: bool,
+    ) -> Result<LinkedCorpus, Error> {
         let (Passes { text, .. }, pieces) = self.on_text(|run, passes| {
-            if model_file.is_some() {
+            if needs_model || model_file.is_some() {
                 run.final_model(passes)?;
             }
             let pieces = run.whole_step(passes, Link)?;
@@ -96,6 +107,7 @@ impl<'a> Run<'a> {
         let text = self.pieces.open(&Encode.piece(0))?;
         let plan = text.map(|piece| EncodedCorpus::stored_plan::<Plan>(&piece)).transpose()?;
         let mut left = vec![(Join, Left::One)];
+        let join_needs_model = self.job.save_model.is_some() || self.job.known_links.is_some();
         // Backwards: a step is needed only while the one after it is unfinished.
         for step in self.split_steps().into_iter().rev() {
             let mut missing = Vec::new();
@@ -104,7 +116,7 @@ impl<'a> Run<'a> {
                     missing.push(part);
                 }
             }
-            if missing.is_empty() && (step != Link || self.job.save_model.is_none()) {
+            if missing.is_empty() && (step != Link || !join_needs_model) {
                 break;
             }
             left.push(match step {
@@ -132,8 +144,8 @@ impl<'a> Run<'a> {
     ) -> Result<(Passes, T), Error> {
         self.input.renew_rejects(&mut self.pieces, &Encode.piece(0), self.runner)?;
         with_repairs(self, |run| {
-            let (given, keeps_parts) = (run.job.model.as_ref(), run.pieces.are_lasting());
-            let passes = Passes::new(Arc::new(run.text()?), given, keeps_parts, run.runner)?;
+            let text = Arc::new(run.text()?);
+            let passes = Passes::new(text, &run.job, run.pieces.are_lasting(), run.runner)?;
             work(run, &passes).map(|made| (passes, made))
         })
     }
@@ -145,22 +157,28 @@ impl<'a> Run<'a> {
         let text = match self.pieces.open(&name)? {
             Some(piece) => Encoded::load(input, &runner, piece),
             None => self.pieces.make_first(&name, Encode, &input.sources(), |store| {
-                Encoded::new(input, &runner, store, &name)
+                Encoded::new(input, self.job.known_links.as_ref(), &runner, store, &name)
             }),
         };
         match text {
             Err(Error::Memory { needed, .. }) => {
-                Err(with_all_needs(needed, input, self.job.model.as_ref(), &runner)?)
+                Err(with_all_needs(needed, input, &self.job, &runner)?)
             }
             other => other,
         }
     }
 
     fn final_model(&mut self, passes: &Passes) -> Result<AlignmentModel, Error> {
-        let model = match self.model.take() {
-            Some(model) => model,
+        if let Some(model) = &self.model {
+            return Ok(model.clone());
+        }
+        let mut model = match self.job.model.clone() {
+            Some(given) => given,
             None => AlignmentModel::new(self.model_after(passes, Pass3)?),
         };
+        if let Some(known) = &self.job.known_links {
+            model = teach(&model, known, passes)?;
+        }
         Ok(self.model.insert(model).clone())
     }
 
@@ -183,7 +201,7 @@ impl<'a> Run<'a> {
         for pass in &passes.schedule[..=last] {
             let model = match pass.number().checked_sub(1) {
                 Some(before) => passes.estimate(counts, &passes.schedule[before])?,
-                None => Model::untrained(passes.words.clone()),
+                None => Model::untrained(passes.words.clone(), passes.recipe),
             };
             self.start_meter(passes, pass.number()..last + 1, passes.text.plan.whole_cost());
             counts = passes.count_all(&model, pass, &mut self.meter)?;
@@ -255,19 +273,24 @@ impl<'a> Run<'a> {
     ) -> Result<Vec<Piece>, Error> {
         let (plan, all) = (&passes.text.plan, passes.schedule.len());
         let (model, number) = match step {
-            Link => (self.final_model(passes)?.model, all),
-            _ => (Arc::new(self.model_after(passes, step.before())?), step.last_pass(all)),
+            Link => (self.final_model(passes)?, all),
+            _ => {
+                (AlignmentModel::new(self.model_after(passes, step.before())?), step.last_pass(all))
+            }
         };
         let cost = parts.iter().map(|&part| plan.cost(plan.units_of(part))).sum();
         self.start_meter(passes, number..number + 1, cost);
-        let (store, least) = (self.pieces.store.clone(), self.job.min_probability);
+        let (store, linker) = (self.pieces.store.clone(), Linker::new(model.clone(), &self.job));
         let make = |scratch: &mut Scratch, &part: &usize| {
             let (name, units) = (step.piece(part), plan.units_of(part));
             let Some(pass) = passes.schedule.get(number) else {
-                let link = |unit| passes.link(&model, least, unit, scratch);
+                let link = |unit| linker.link(passes, unit, scratch);
                 return store.put(&name, plan.units[units].iter().map(link));
             };
-            store.put(&name, passes.count_part(&model, pass, units, scratch)?.into_blocks().map(Ok))
+            store.put(
+                &name,
+                passes.count_part(&model.model, pass, units, scratch)?.into_blocks().map(Ok),
+            )
         };
         let (threads, mut pieces) = (passes.threads, Vec::new());
         ordered_tasks(threads, threads, parts, Scratch::default, make, |piece| {
@@ -282,10 +305,14 @@ impl<'a> Run<'a> {
 
     fn outcome(&self, text: &Encoded) -> Aligned {
         let (reused, repaired) = (self.pieces.reused(), self.pieces.repaired.clone());
-        let mut tally = text.tally();
+        let (mut tally, known) = (text.tally(), self.job.known_links.as_ref());
         tally
             .warnings
             .extend(self.job.model.as_ref().and_then(|model| doubts::of_model(model, text)));
-        Aligned { tally, reused, repaired, ..Aligned::default() }
+        let validation = known.and(self.model.as_ref()).and_then(AlignmentModel::validation);
+        if let Some(known) = known {
+            tally.warnings.extend(known.warnings(validation));
+        }
+        Aligned { tally, validation, reused, repaired, ..Aligned::default() }
     }
 }

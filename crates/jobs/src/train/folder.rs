@@ -100,6 +100,11 @@ impl ModelFolder {
         Ok(folder)
     }
 
+    /// The settings of the run that started the folder at `path`, if one did.
+    pub fn started_with(path: &Path) -> Option<Settings> {
+        Folder::started_with(&path.join(RECORD))
+    }
+
     pub fn file(&self, name: &str) -> PathBuf {
         self.path.join(name)
     }

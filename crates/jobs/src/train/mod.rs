@@ -19,7 +19,9 @@ use rulemill_extractor::{Kind, PhraseOptions};
 
 use self::run::Run;
 pub use self::step::TrainStep;
-use crate::{Align, Error, Extract, Extracted, Input, JobFiles, Prepare, Prepared, Runner, Work};
+use crate::{
+    Align, Error, Extract, Extracted, Input, JobFiles, Prepare, Prepared, Runner, Validation, Work,
+};
 
 /// A model to make.
 ///
@@ -41,7 +43,8 @@ pub struct Train {
     pub table: Extract,
     /// Raw text, in place of the corpus of `table`.
     pub prepare: Option<Prepare>,
-    /// The settings of the aligner. Its input, its outputs and its `work_dir` play no part.
+    /// The settings of the aligner, with `fill` on at first. Its input, its outputs and its
+    /// `work_dir` play no part.
     pub align: Align,
     /// Where the model goes. It must be new, or made by this same job, or hold only files that the
     /// job names.
@@ -60,6 +63,8 @@ pub struct Trained {
     pub extracted: Option<Extracted>,
     /// Whether the links are rulemill's own.
     pub is_aligned: bool,
+    /// The error rates without and with what the known links taught, if this run aligned the text.
+    pub validation: Option<Validation>,
     /// Whether an earlier run had started the folder.
     pub is_resumed: bool,
     /// The files of an earlier run that were gone or had changed. A whole run makes them again.
@@ -77,7 +82,7 @@ impl Train {
     pub fn new(input: Input, folder: impl Into<PathBuf>) -> Train {
         let mut table = Extract::new(input);
         table.kind = Kind::Phrase(PhraseOptions::default());
-        let align = Align::new(Input::default());
+        let align = Align { fill: true, ..Align::new(Input::default()) };
         Train { table, prepare: None, align, folder: folder.into(), language_model: None }
     }
 
@@ -91,6 +96,7 @@ impl Train {
         let files = self.raw_input().as_ref().unwrap_or(&self.table.input).files();
         let own = folder::FILES.iter().chain(self.raw_input().map_or(&[][..], |_| &folder::TEXTS));
         (files.reading(&self.table.filter).reading(&self.language_model))
+            .reading(self.align.known_links_file())
             .writing("output", own.map(|name| self.folder.join(name)))
     }
 

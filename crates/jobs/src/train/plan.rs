@@ -12,7 +12,11 @@ use super::Train;
 use super::folder::{
     GLUE, ModelFolder, PHRASE_TABLE, REORDERING_TABLE, RULE_TABLE, TEXTS, UNKNOWN_LABELS,
 };
+use crate::align::{VERSION_KEY, is_work_of_version_1};
 use crate::{Align, Error, Extract, Input, Reordering, Runner};
+
+/// The aligner's part of the work folder.
+const ALIGN_WORK: &str = "align";
 
 pub(super) struct Plan {
     /// The user's text, if it must be prepared.
@@ -74,12 +78,19 @@ impl Plan {
         }
         if !has_links {
             // An input that comes with an aligner keeps its settings.
-            let align = Align {
+            let mut align = Align {
                 input: extract.input,
                 ..job.table.input.align.as_deref().unwrap_or(&job.align).clone()
             };
+            if was_started_by_version_1(job) {
+                (align.is_version_1, align.fill) = (true, false);
+            }
             align.validate()?;
             extract.input = align.into();
+        } else if job.align.known_links.is_some() {
+            let message =
+                "this corpus has links, so nothing is aligned; leave out those or ‹known-links›";
+            return Err(Error::Usage(message.into()));
         }
         Ok(Plan { raw, extract, tables })
     }
@@ -106,8 +117,20 @@ impl Plan {
         self.extract.work_dir = Some(work.join("extract"));
         self.extract.input.fingerprint = Some(folder.fingerprint().to_le_bytes());
         if let Some(align) = self.extract.input.aligner() {
-            self.extract.input = Align { work_dir: Some(work.join("align")), ..align }.into();
+            self.extract.input = Align { work_dir: Some(work.join(ALIGN_WORK)), ..align }.into();
         }
+    }
+}
+
+/// Version 1 of the aligner did not fill links, and did not name itself in a model's record.
+fn was_started_by_version_1(job: &Train) -> bool {
+    match ModelFolder::started_with(&job.folder) {
+        Some(settings) => !settings.contains_key(VERSION_KEY),
+        None => job
+            .table
+            .work_dir
+            .as_ref()
+            .is_some_and(|work| is_work_of_version_1(&work.join(ALIGN_WORK))),
     }
 }
 

@@ -191,13 +191,23 @@ impl<'a> Run<'a> {
     /// Aligns and encodes the corpus, as far as that is not done, and describes it.
     fn encode(&mut self) -> Result<Extracted, Error> {
         let (extract, folder) = (&self.plan.extract, &self.folder);
-        extract.encode_for(self.runner, |corpus| {
+        let is_described = self.has_description();
+        let made = extract.encode_for(self.runner, |corpus| {
             if self.has_description() {
                 return Ok(());
             }
             describe::write(corpus, extract.kind.is_labelled(), folder, self.runner)?;
             folder.mark(Stage::Description, &DESCRIPTION)
-        })
+        })?;
+        if let Some(mut align) = extract.input.aligner()
+            && align.known_links.is_some()
+            && !is_described
+        {
+            // The validation is in no piece, so the known links are learned from again.
+            align.input.rejects = None;
+            self.trained.validation = align.train(self.runner)?.0.validation();
+        }
+        Ok(made)
     }
 
     /// `moses.ini` comes last: where it exists, the model is whole.

@@ -33,6 +33,11 @@ impl Model {
         guarded(|| py.detach(|| AlignmentModel::load(&path)).map(Model).map_err(raised))
     }
 
+    fn validation(&self) -> Option<(u64, f64, f64, bool)> {
+        let found = self.0.validation()?;
+        Some((found.pairs, found.unaided, found.taught, found.is_encouraging()))
+    }
+
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         guarded(|| py.detach(|| self.0.save(&path)).map_err(raised))
     }

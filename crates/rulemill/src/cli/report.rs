@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 pub use rulemill::bitext::{counted, grouped};
-use rulemill::{Message, Prepare, Prepared, Setting, Tally};
+use rulemill::{Message, Prepare, Prepared, Setting, Tally, Validation};
 
 /// What the command has seen of its corpus and not yet told.
 pub static LAST_TALLY: LazyLock<rulemill::LastTally> = LazyLock::new(Default::default);
@@ -133,4 +133,21 @@ pub fn reused(pieces: u64) -> String {
     } else {
         format!("; reused {}", counted(pieces, "finished piece"))
     }
+}
+
+/// What known links taught the aligner.
+pub fn validation(validation: &Validation) -> String {
+    let pairs = counted(validation.pairs, "known pair");
+    if validation.pairs < Validation::LEAST_PAIRS {
+        return format!("learned nothing from {pairs}; give at least {}", Validation::LEAST_PAIRS);
+    }
+    let [unaided, taught] = [validation.unaided, validation.taught].map(|rate| 100.0 * rate);
+    let verdict = if validation.is_encouraging() {
+        ""
+    } else {
+        ", which is no clear gain, so the other pairs are linked without them"
+    };
+    format!(
+        "alignment error rate on {pairs}, by cross-validation: {unaided:.2}% without them, {taught:.2}% with them{verdict}"
+    )
 }

@@ -14,17 +14,17 @@ const EXAMPLES: &str = "\
 Examples:
   rulemill align --bitext corpus.gz -o links.gz
   rulemill align --source fr --target en --save-model fr-en.model -o links
+  rulemill align --bitext corpus.gz --known-links corrected -o links.gz
   rulemill align --bitext new --model fr-en.model --format jsonl
   rulemill align --bitext corpus.gz --format bitext | rulemill extract --bitext - -o rules.gz";
 
 /// The corpus flags that are about given links. A config file may hold them for other commands.
-const LINK_FLAGS: [&str; 8] = [
+const LINK_FLAGS: [&str; 7] = [
     "align",
     "reverse_align",
     "symmetrize",
     "links",
     "one_based",
-    "zero_based",
     "swap_links",
     "swap_reverse_links",
 ];
@@ -45,6 +45,9 @@ pub struct Flags {
     /// What a line holds [default: jsonl or tsv if --output ends so, or else links]
     #[arg(long, value_parser = choices(&FORMATS))]
     format: Option<LinkFormat>,
+    /// Add weaker links, so that few words stay free, as tables and shortlists want
+    #[arg(long)]
+    fill: bool,
     #[command(flatten)]
     aligner: AlignerFlags,
     /// Keep what was learned, to align more text with --model
@@ -61,6 +64,7 @@ pub struct Flags {
 fn adapt_flag(flag: Arg) -> Arg {
     match flag.get_id().as_str() {
         "bitext" => flag.help("Lines of `source ||| target`, or the same with a tab"),
+        "zero_based" => flag.help("--known-links counts from 0, even if no link has that position"),
         // Every line gets its line, unless the user asks for a stop.
         "max_bad" => flag.default_value("1"),
         "step" => StepFlags::over_work_dir(flag, &AlignStep::NAMES),
@@ -100,11 +104,12 @@ pub fn job(flags: &Flags) -> Result<Align> {
         _ => LinkFormat::Links,
     };
     job.format = flags.format.unwrap_or(by_name);
+    job.fill = flags.fill;
     job.save_model.clone_from(&flags.save_model);
     job.output.clone_from(&flags.output);
     job.work_dir.clone_from(&flags.steps.work_dir);
-    flags.run.guard(job.files().reading(&flags.aligner.model), None)?;
-    flags.aligner.apply(&mut job)?;
+    flags.run.guard(job.files().reading(flags.aligner.files()), None)?;
+    flags.aligner.apply(&mut job, flags.corpus.options().zero_based)?;
     Ok(job)
 }
 
@@ -113,6 +118,8 @@ pub fn summarize(flags: &Flags, made: &Aligned) {
     report::repaired(&made.repaired);
     if !made.is_cut_short {
         let (links, reused) = (counted(made.links, "link"), report::reused(made.reused));
-        flags.run.summarize(format_args!("{corpus}; wrote {links}{reused}"));
+        let mut summary = vec![format!("{corpus}; wrote {links}{reused}")];
+        summary.extend(made.validation.as_ref().map(report::validation));
+        flags.run.summarize(summary.join("; "));
     }
 }

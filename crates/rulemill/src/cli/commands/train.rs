@@ -42,6 +42,9 @@ pub struct Flags {
     /// The text is raw: split it into words and clean it first. The flags for raw text imply this
     #[arg(long)]
     prepare: bool,
+    /// Add no weaker links for free words, which makes the table far larger
+    #[arg(long)]
+    no_fill: bool,
     #[command(flatten)]
     aligner: AlignerFlags,
     #[command(flatten)]
@@ -87,6 +90,7 @@ pub fn run(flags: &Flags) -> Result<()> {
             (step == TrainStep::Extract(Step::Encode)).then(|| report::corpus(&made.tally)),
         );
     }
+    summary.extend(trained.validation.as_ref().map(report::validation));
     flags.run.summarize(summary.join(", "));
     Ok(())
 }
@@ -110,8 +114,9 @@ pub fn job(flags: &Flags) -> Result<Train> {
     flags.table.apply(&mut job.table);
     job.table.work_dir.clone_from(&flags.steps.work_dir);
     job.language_model.clone_from(&flags.lm);
-    flags.run.guard(job.files().reading(&flags.aligner.model), None)?;
-    flags.aligner.apply(&mut job.align)?;
+    flags.run.guard(job.files().reading(flags.aligner.files()), None)?;
+    job.align.fill = !flags.no_fill;
+    flags.aligner.apply(&mut job.align, flags.corpus.options().zero_based)?;
     Ok(job)
 }
 
@@ -135,6 +140,7 @@ pub fn summarize(flags: &Flags, job: &Train, trained: &Trained) {
     if flags.steps.step.is_none() {
         summary.extend(trained.damaged.iter().map(|path| format!("made {} again", path.display())));
     }
+    summary.extend(trained.validation.as_ref().map(report::validation));
     trained.warnings.iter().for_each(report::warn);
     summary.push(format!("wrote {}", trained.moses_ini.display()));
     flags.run.summarize(summary.join("; "));
