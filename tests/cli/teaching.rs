@@ -50,6 +50,12 @@ fn filling_only_adds_links_and_is_what_train_does() {
     {
         sandbox.run(&format!("train {text} {flag} -o {folder}")).ok();
         assert_eq!(&sandbox.read(&format!("{folder}/links.gz")), expected);
+        let penalty = if expected == &filled { "-0.9" } else { "-1" };
+        assert!(
+            sandbox
+                .read(&format!("{folder}/moses.ini"))
+                .contains(&format!("\nWordPenalty0= {penalty}\n"))
+        );
     }
     sandbox.run(&format!("train {text} --no-fill -o a")).says(1, &["fill was on"]);
 }

@@ -39,6 +39,8 @@ pub struct MosesIni<'a> {
     pub search: Search<'a>,
     /// In a format that KenLM reads.
     pub language_model: Option<&'a str>,
+    /// Whether the table was made from rulemill's filled links.
+    pub has_filled_links: bool,
 }
 
 /// A line of `[feature]`, and its line of `[weight]`.
@@ -119,9 +121,12 @@ impl MosesIni<'_> {
         let rules = |name, path, weights| {
             Feature::table("PhraseDictionaryMemory", name, path, weights).with_targets()
         };
+        // Phrases from filled links give 2% more words. This weight takes that back.
+        let is_wordy = self.has_filled_links && matches!(self.search, Search::Phrases { .. });
+        let word_penalty = if is_wordy { -0.9 } else { -1.0 };
         let mut features = vec![
             Feature::plain("UnknownWordPenalty", "UnknownWordPenalty0", 1.0),
-            Feature::plain("WordPenalty", "WordPenalty0", -1.0),
+            Feature::plain("WordPenalty", "WordPenalty0", word_penalty),
             Feature::plain("PhrasePenalty", "PhrasePenalty0", 0.2),
             rules("TranslationModel0", self.table, vec![0.2; TABLE_SCORES]),
         ];

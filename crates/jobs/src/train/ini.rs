@@ -58,7 +58,13 @@ pub(super) fn write(
             (&rules, Search::Chart { glue: &glue, tree_side, unknown_labels })
         }
     };
-    let ini = MosesIni { table: path, search, language_model: language_model.as_deref() };
+    let has_filled_links = table.input.align.as_ref().is_some_and(|align| align.fill);
+    let ini = MosesIni {
+        table: path,
+        search,
+        language_model: language_model.as_deref(),
+        has_filled_links,
+    };
     let mut output = Output::create(Some(&folder.file(MOSES_INI)))?;
     output.write_text(ini.render().as_bytes())?;
     output.commit()?;
