@@ -29,7 +29,7 @@ pub struct PairFacts {
     pub bytes: [usize; 2],
     /// Of the source and of the target.
     pub words: [usize; 2],
-    /// Higher for a likelier translation, and about 0 or less for unrelated sentences.
+    /// Higher for a likelier translation, and far lower for unrelated sentences.
     pub score: Option<f32>,
 }
 

@@ -12,7 +12,7 @@ const SURE: f64 = 4.0;
 /// The evidence of lengths that proves a shift without scores: odds of e^20 to 1.
 const PROOF: i64 = 2000;
 /// A score under this share of sound text's is low.
-const LOW_SHARE: f32 = 0.45;
+const LOW_SHARE: f32 = 0.55;
 /// A stretch needs this many more low scores than others.
 const LEAST_LOW: i64 = 24;
 /// With fewer scores, a model may have learned too little to tell translations from other pairs.
