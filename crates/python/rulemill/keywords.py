@@ -115,12 +115,11 @@ class LearnKeywords(_Corpus, total=False):
 
 class _Aligner(TypedDict, total=False):
     min_probability: float
-    fill: bool
     model: FilePath
 
 
 class AlignKeywords(LearnKeywords, _Aligner, total=False):
-    pass
+    fill: bool
 
 
 class RulesKeywords(_Limits, _Reading, total=False):
@@ -159,10 +158,8 @@ class TrainKeywords(_Table, _Raw, _Aligner, total=False):
     kind: Literal["phrase", "hiero", "ghkm"]
     lm: FilePath
     prepare: bool
-    min_probability: float
     no_fill: bool
     known_links: FilePath
-    model: FilePath
 
 
 class LexKeywords(_Corpus, total=False):

@@ -1,5 +1,7 @@
 //! The accuracy of `align` against people's links, by the method of docs/align.md.
 
+use std::collections::HashSet;
+
 use super::sandbox;
 use crate::align::error_rate;
 use crate::harness::Sandbox;
@@ -117,4 +119,29 @@ fn the_score_finds_pairs_that_were_given_another_target() {
     }
     let area = in_order as f64 / (wrong * (ranked.len() - wrong)) as f64;
     assert!(area >= 0.994, "{area}");
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn filled_links_give_a_shortlist_that_covers_more() {
+    let sandbox = hansards(100_000);
+    sandbox.run("align --source fr --target en --save-model model -o links").ok();
+    let [sources, targets] =
+        ["fr", "en"].map(|side| sandbox.read(&format!("data/hansards-500k/{side}.gz")));
+    for (flag, documented) in [("", 88.4), ("--fill", 93.4)] {
+        sandbox.run(&format!("align --source fr --target en --model model -o links {flag}")).ok();
+        sandbox.run("lex --source fr --target en --align links --top 100 --no-null -o lex").ok();
+        let table = sandbox.read("lex.f2e");
+        let listed = table.lines().map(|line| line.split(' ').take(2).collect());
+        let listed: HashSet<Vec<&str>> = listed.collect();
+        let (mut covered, mut words) = (0, 0);
+        for (source, target) in sources.lines().zip(targets.lines()).skip(400_199).step_by(200) {
+            for word in target.split_whitespace() {
+                let lists_it = |given| listed.contains(&vec![word, given]);
+                covered += u32::from(source.split_whitespace().any(lists_it));
+                words += 1;
+            }
+        }
+        assert_near(100.0 * f64::from(covered) / f64::from(words), documented, flag);
+    }
 }
