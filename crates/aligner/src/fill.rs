@@ -1,7 +1,5 @@
 //! Adds weaker links to a pair, so that few words stay free.
 
-use rulemill_bitext::Link;
-
 use crate::aligner::Linked;
 use crate::group::Pair;
 
@@ -31,7 +29,7 @@ pub(crate) fn fill(linked: &mut Linked, pair: Pair<'_>, min_probability: f32) {
         let may_share = |side: usize| {
             probability >= LEAST_SHARED_FILLER
                 && pair[side][ends[side]].is_rare()
-                && touching(links, link).any(|other| is_kept[other])
+                && link.touching(links).any(|other| is_kept[other])
         };
         let is_wanted = probability >= min_probability
             || match [0, 1].map(|side| is_taken[side][ends[side]]) {
@@ -48,14 +46,4 @@ pub(crate) fn fill(linked: &mut Linked, pair: Pair<'_>, min_probability: f32) {
     let kept = || (0..is_kept.len()).filter(|&index| is_kept[index]);
     *links = kept().map(|index| links[index]).collect();
     *probabilities = kept().map(|index| probabilities[index]).collect();
-}
-
-/// The indices of the sorted `links` that are at most one word from `link` on both sides.
-fn touching(links: &[Link], link: Link) -> impl Iterator<Item = usize> {
-    (link.source.saturating_sub(1)..=link.source + 1).flat_map(move |source| {
-        let [first, last] =
-            [link.target.saturating_sub(1), link.target + 1].map(|target| Link { source, target });
-        let start = links.partition_point(|&other| other < first);
-        (start..links.len()).take_while(move |&index| links[index] <= last)
-    })
 }

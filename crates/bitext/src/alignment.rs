@@ -29,6 +29,18 @@ impl Link {
         Link { source: self.target, target: self.source }
     }
 
+    /// The indices of those sorted `links` that are at most one word from this one on both sides.
+    #[doc(hidden)]
+    #[inline]
+    pub fn touching(self, links: &[Link]) -> impl Iterator<Item = usize> {
+        (self.source.saturating_sub(1)..=self.source + 1).flat_map(move |source| {
+            let [first, last] = [self.target.saturating_sub(1), self.target + 1]
+                .map(|target| Link { source, target });
+            let start = links.partition_point(|&other| other < first);
+            (start..links.len()).take_while(move |&index| links[index] <= last)
+        })
+    }
+
     #[inline]
     fn key(self) -> u64 {
         u64::from(self.source) << 32 | u64::from(self.target)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rulemill_engine::steps::Pieces;
 use rulemill_engine::store::Source;
-use rulemill_reader::{Corpus, LinkUse};
+use rulemill_reader::Corpus;
 use serde_json::json;
 
 use crate::prepare::Preparation;
@@ -84,7 +84,7 @@ impl Input {
 
     /// The job that makes the links, unless they are given or not wanted.
     pub(crate) fn aligner(&self) -> Option<Align> {
-        let needs_links = matches!(self.corpus.link_use, LinkUse::Required | LinkUse::EveryLine);
+        let needs_links = self.corpus.link_use.needs_links();
         match &self.align {
             Some(align) => Some(Align { input: self.text(), ..Align::clone(align) }),
             None => (self.is_raw() && needs_links).then(|| Align::new(self.text())),

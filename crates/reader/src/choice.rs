@@ -8,8 +8,17 @@ use crate::notation::{links, nearly_all};
 
 /// A column or a field.
 pub(crate) struct Candidate {
-    pub heading: Heading,
-    pub holds_text: bool,
+    heading: Heading,
+    holds_text: bool,
+}
+
+impl Candidate {
+    /// Its `values` are looked at only if its `name` says something.
+    pub fn new<'a>(name: &str, values: impl Iterator<Item = &'a str>) -> Candidate {
+        let heading = Heading::of(name);
+        let is_named = heading.language.is_some() || heading.side.is_some();
+        Candidate { holds_text: is_named && holds_text(values), heading }
+    }
 }
 
 /// Whether the values that are not empty may be sentences or terms, as opposed to numbers, ids,

@@ -154,7 +154,8 @@ pub enum LinkUse {
 }
 
 impl LinkUse {
-    pub(crate) fn needs_links(self) -> bool {
+    #[doc(hidden)]
+    pub fn needs_links(self) -> bool {
         matches!(self, LinkUse::Required | LinkUse::EveryLine)
     }
 }

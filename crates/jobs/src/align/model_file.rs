@@ -38,6 +38,10 @@ impl fmt::Debug for AlignmentModel {
 }
 
 impl AlignmentModel {
+    /// How its file starts.
+    #[doc(hidden)]
+    pub const MAGIC: &[u8] = MAGIC;
+
     pub(super) fn new(model: Model) -> AlignmentModel {
         AlignmentModel {
             model: Arc::new(model),

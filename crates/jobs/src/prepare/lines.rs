@@ -64,7 +64,7 @@ pub(crate) fn write(
 
 /// The number and the two sides of each pair of a batch.
 #[derive(Default)]
-pub(super) struct Collector(Vec<(u64, [String; 2])>);
+pub(crate) struct Collector(Vec<(u64, [String; 2])>);
 
 impl Worker for Collector {
     type Made = Vec<(u64, [String; 2])>;

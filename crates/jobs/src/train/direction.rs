@@ -6,12 +6,12 @@
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
-use rulemill_bitext::Pair;
 use rulemill_engine::store::Settings;
 
 use super::folder::{ModelFolder, Stage, TEXTS};
+use crate::prepare::lines::Collector;
 use crate::scan::FIXED_BATCH;
-use crate::{Error, Input, Lines, Runner, Worker};
+use crate::{Error, Input, Lines, Runner};
 
 /// How many of the first pairs are compared.
 const PAIRS: usize = 200;
@@ -58,12 +58,13 @@ fn fit(raw: &Input, folder: &ModelFolder, runner: &Runner) -> Result<Ordering, E
     // An error is the only way to stop reading, and text that cannot be read tells nothing.
     let stop_at = |count| if count < PAIRS { Ok(()) } else { Err(Error::Cancelled) };
     let mut pairs = Vec::new();
-    let _ = raw.without_rejects().read(runner, FIXED_BATCH, Sides::default, |batch| {
+    let _ = raw.without_rejects().read(runner, FIXED_BATCH, Collector::default, |batch| {
         pairs.extend(batch);
         stop_at(pairs.len())
     });
     runner.last_tally.replace(None);
-    let sides = [0, 1].map(|side| pairs.iter().map(|pair| &pair[side][..]).collect::<HashSet<_>>());
+    let sides =
+        [0, 1].map(|side| pairs.iter().map(|(_, pair)| &pair[side][..]).collect::<HashSet<_>>());
     let (mut same, mut other) = (0, 0);
     for (side, name) in TEXTS.into_iter().enumerate() {
         let _ = Lines::from(folder.file(name)).for_each(None, &runner.cancel, |line, text| {
@@ -73,19 +74,4 @@ fn fit(raw: &Input, folder: &ModelFolder, runner: &Runner) -> Result<Ordering, E
         });
     }
     runner.check_cancelled().map(|()| same.cmp(&other))
-}
-
-#[derive(Default)]
-struct Sides(Vec<[String; 2]>);
-
-impl Worker for Sides {
-    type Made = Vec<[String; 2]>;
-
-    fn add(&mut self, pair: &Pair<'_>) {
-        self.0.push([pair.source, pair.target].map(|words| words.text().into()));
-    }
-
-    fn end_batch(&mut self) -> Result<Self::Made, Error> {
-        Ok(std::mem::take(&mut self.0))
-    }
 }

@@ -9,9 +9,8 @@ use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::{Cells, Format, PairLines, RawFile, Splitter};
-use crate::choice::{Candidate, Choice, choose, holds_text};
+use crate::choice::{Candidate, Choice, choose};
 use crate::flaw::{Flaw, flaw, listed};
-use crate::heading::Heading;
 use crate::language::Wanted;
 use crate::{Cause, Error, excerpt, lock};
 
@@ -135,13 +134,8 @@ fn guess<'a>(texts: &'a Texts, sample: &[Texts], wanted: &Wanted) -> (Choice, Ve
     let names = texts.iter().map(|(name, _)| name.as_str());
     let names = Vec::from_iter(names.filter(|name| !has_inner || inner(name).is_some()));
     let candidate = |&name: &&'a str| {
-        let heading = Heading::of(inner(name).unwrap_or(name));
         let values = sample.iter().flatten().filter(|field| field.0 == name);
-        let is_named = heading.language.is_some() || heading.side.is_some();
-        Candidate {
-            holds_text: is_named && holds_text(values.map(|field| field.1.as_str())),
-            heading,
-        }
+        Candidate::new(inner(name).unwrap_or(name), values.map(|field| field.1.as_str()))
     };
     (choose(&Vec::from_iter(names.iter().map(candidate)), wanted), names)
 }

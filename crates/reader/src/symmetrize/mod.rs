@@ -159,7 +159,9 @@ impl Symmetrizer {
     fn grow_by_candidate(&mut self) {
         for index in 0..self.union.len() {
             if self.new_words(index) > 0
-                && around(&self.union, index).any(|neighbour| self.is_chosen[neighbour])
+                && self.union[index]
+                    .touching(&self.union)
+                    .any(|neighbour| self.is_chosen[neighbour])
             {
                 self.turns.push(Reverse((0, index)));
             }
@@ -169,7 +171,7 @@ impl Symmetrizer {
                 continue;
             }
             self.choose(index);
-            for neighbour in around(&self.union, index) {
+            for neighbour in self.union[index].touching(&self.union) {
                 if self.new_words(neighbour) > 0 {
                     self.turns.push(next_turn(neighbour, (sweep, index)));
                 }
@@ -194,17 +196,6 @@ impl Symmetrizer {
 /// When a sweep next comes to the link `index`.
 fn next_turn(index: usize, (sweep, now): (usize, usize)) -> Reverse<(usize, usize)> {
     Reverse((sweep + usize::from(index < now), index))
-}
-
-/// The indices of a link and of its neighbours, among `links` that are sorted by source.
-fn around(links: &[Link], index: usize) -> impl Iterator<Item = usize> {
-    let link = links[index];
-    (link.source.saturating_sub(1)..=link.source + 1).flat_map(move |source| {
-        let first = Link { source, target: link.target.saturating_sub(1) };
-        let last = Link { source, target: link.target + 1 };
-        (links.partition_point(|other| *other < first)..links.len())
-            .take_while(move |&index| links[index] <= last)
-    })
 }
 
 #[cfg(test)]

@@ -132,14 +132,8 @@ fn by_header(table: &Table<'_>, file: &RawFile<'_>) -> Result<Option<Found>, Err
                 None => continue,
             }
         }
-        let candidate = |column| {
-            let heading = Heading::of(text(row, column));
-            let is_named = heading.language.is_some() || heading.side.is_some();
-            Candidate {
-                holds_text: is_named && holds_text(values(&table[header + 1..], column)),
-                heading,
-            }
-        };
+        let candidate =
+            |column| Candidate::new(text(row, column), values(&table[header + 1..], column));
         // Below the first row, codes beside a number are more likely data.
         let may_be_header =
             order == 0 || (0..row.len()).all(|column| number(text(row, column)).is_none());

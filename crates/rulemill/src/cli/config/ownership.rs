@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use rulemill::{JobFiles, Lines, reader};
+use rulemill::{AlignmentModel, JobFiles, Lines, reader};
 
 use crate::cli::usage;
 
@@ -36,9 +36,6 @@ const JSON_FIELDS: [(&str, &str); 4] = [
     (",\"translations\":", "translate"),
     (",\"overruled\":", "induce"),
 ];
-
-/// How an alignment model starts.
-const MODEL_START: &[u8] = b"rulemill aligner";
 
 /// The command that runs, and the keys that it has taken from a config file.
 #[derive(Debug, Default)]
@@ -86,7 +83,8 @@ fn maker(path: &Path) -> Option<&'static str> {
     if !path.is_file() || path.starts_with("/dev") {
         return None;
     }
-    if reader::read_binary(path, MODEL_START).is_ok_and(|bytes| bytes.starts_with(MODEL_START)) {
+    let magic = AlignmentModel::MAGIC;
+    if reader::read_binary(path, magic).is_ok_and(|bytes| bytes.starts_with(magic)) {
         return Some("save-model");
     }
     let mut lines: Vec<String> = Vec::new();
