@@ -1,7 +1,9 @@
 //! Which classes of words translate each other, such as plurals with plurals. It is all that can be
 //! said of two words whose stems were never linked, besides how they sound.
 
-use crate::counts::{Evidence, ONE, Shard, ids_of, key_of};
+use hashbrown::HashMap;
+
+use crate::counts::{ONE, Shard, ids_of, key_of};
 use crate::lexicon::discounted;
 use crate::table::{Key, Table};
 use crate::words::{CLASSES, Words};
@@ -17,25 +19,36 @@ pub(crate) struct Affinity {
     pub factors: [Vec<f32>; 2],
 }
 
-impl Affinity {
+/// The links between classes, by the key of each two.
+#[derive(Debug, Default)]
+pub(crate) struct ClassLinks(HashMap<u64, u64>);
+
+impl ClassLinks {
     /// Counts what the discount took from each pair of words. So, as in Kneser and Ney (1995), a
     /// class is judged by how many different words it is linked to, and not by how often.
-    pub fn estimate(words: &[Words; 2], shards: &[Shard]) -> Affinity {
-        let classes = words.each_ref().map(Words::classes);
-        let (mut by_classes, mut totals) = (Shard::default(), [[0; CLASSES]; 2]);
-        for (&key, &evidence) in shards.iter().flatten() {
-            let pair = [0, 1].map(|side| classes[side][ids_of(key)[side] as usize]);
-            let sum = evidence.sum.saturating_sub((discounted(evidence) * ONE) as u64);
-            by_classes
-                .entry(key_of(pair.map(u32::from)))
-                .or_default()
-                .add(Evidence { sum, squares: 0 });
-            (0..2).for_each(|side| totals[side][usize::from(pair[side])] += sum);
+    pub fn of(words: &[Words; 2], shard: &Shard) -> ClassLinks {
+        let mut links = ClassLinks::default();
+        for (&key, &evidence) in shard {
+            let classes = [0, 1].map(|side| words[side].class_of(ids_of(key)[side]).into());
+            *links.0.entry(key_of(classes)).or_default() +=
+                evidence.sum.saturating_sub((discounted(evidence) * ONE) as u64);
         }
-        let mut rows = vec![Vec::new(); CLASSES];
-        for (key, evidence) in by_classes {
+        links
+    }
+
+    pub fn merge(&mut self, other: ClassLinks) {
+        other.0.into_iter().for_each(|(key, sum)| *self.0.entry(key).or_default() += sum);
+    }
+}
+
+impl Affinity {
+    pub fn estimate(links: &ClassLinks) -> Affinity {
+        let (mut rows, mut totals) = (vec![Vec::new(); CLASSES], [[0; CLASSES]; 2]);
+        for (&key, &sum) in &links.0 {
             let [source, target] = ids_of(key);
-            rows[source as usize].push((target, evidence.sum as f32 / ONE));
+            rows[source as usize].push((target, sum as f32 / ONE));
+            totals[0][source as usize] += sum;
+            totals[1][target as usize] += sum;
         }
         rows.iter_mut().for_each(|row| row.sort_unstable_by_key(|&(target, _)| target));
         let root = (totals[0].iter().sum::<u64>().max(1) as f32 * ONE).sqrt();

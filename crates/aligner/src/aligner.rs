@@ -67,13 +67,15 @@ impl Aligner {
         lengths.iter().all(|words| (1..=LONGEST_SENTENCE).contains(words))
     }
 
-    /// The most memory that an aligner and its batch take, if no pair's lengths have a product
-    /// above `cells`.
-    pub fn footprint(recipe: Recipe, cells: u64) -> u64 {
-        const FOR_SHORT_PAIRS: u64 = 6 << 20;
+    /// The most memory that an aligner and its batch take, apart from [`Aligner::for_long_pair`].
+    pub const FOOTPRINT: u64 = 6 << 20;
+
+    /// What a pair whose lengths have the product `cells` takes while it is aligned, if it is long.
+    pub fn for_long_pair(recipe: Recipe, cells: u64) -> u64 {
         // The fits, each direction's probabilities, and perhaps the fits of the run for fertility.
         let numbers = if recipe == Recipe::Thorough { 4 } else { 3 };
-        FOR_SHORT_PAIRS + cells * numbers * size_of::<f32>() as u64
+        let is_long = cells > LONGEST_IN_LANES.pow(2) as u64;
+        u64::from(is_long) * cells * numbers * size_of::<f32>() as u64
     }
 
     /// Counts the links and moves that `model` expects in `batch`. Some are held back until
@@ -186,6 +188,7 @@ fn work<const N: usize>(
                 pairs,
                 pass.least_agreement(),
                 product,
+                #[inline(always)]
                 |lane, [source, target], agreement| {
                     pending.add_link(
                         [&pairs[lane][0][source], &pairs[lane][1][target]],

@@ -13,6 +13,7 @@ pub struct Batch {
     /// For each pair, where its source starts, where its target starts, and where that ends.
     bounds: Vec<[usize; 3]>,
     cells: usize,
+    most_cells: usize,
 }
 
 impl Batch {
@@ -20,7 +21,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.words.clear();
         self.bounds.clear();
-        self.cells = 0;
+        (self.cells, self.most_cells) = (0, 0);
     }
 
     /// Adds a pair.
@@ -30,7 +31,8 @@ impl Batch {
         let middle = self.words.len();
         self.words.extend(target);
         self.bounds.push([start, middle, self.words.len()]);
-        self.cells += (middle - start) * (self.words.len() - middle);
+        let cells = (middle - start) * (self.words.len() - middle);
+        (self.cells, self.most_cells) = (self.cells + cells, self.most_cells.max(cells));
     }
 
     /// The number of pairs.
@@ -41,6 +43,11 @@ impl Batch {
     /// Whether there is no pair.
     pub fn is_empty(&self) -> bool {
         self.bounds.is_empty()
+    }
+
+    /// The greatest product of a pair's two lengths.
+    pub fn most_cells(&self) -> u64 {
+        self.most_cells as u64
     }
 
     /// Whether more pairs would cost memory and gain no speed.

@@ -1,14 +1,14 @@
 //! What a pass of training saw. Counts are integers, so the order of adding them changes nothing.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use hashbrown::HashMap;
+use rulemill_bitext::lock;
 use serde::{Deserialize, Serialize};
 
 use crate::moves::MoveCounts;
 use crate::recipe::Recipe;
-use crate::schedule::FIRST_WORDS;
 use crate::words::{VIEWS, Word};
 
 /// The count of a certain event.
@@ -58,12 +58,14 @@ pub struct Counts {
     shards: Vec<Mutex<Shard>>,
     moves: Mutex<[MoveCounts; 2]>,
     word_pairs: AtomicU64,
+    flushes: AtomicUsize,
 }
 
 impl Default for Counts {
     fn default() -> Counts {
         let shards = (0..SHARDS).map(|_| Mutex::default()).collect();
-        Counts { shards, moves: Mutex::default(), word_pairs: AtomicU64::new(0) }
+        let (moves, word_pairs, flushes) = Default::default();
+        Counts { shards, moves, word_pairs, flushes }
     }
 }
 
@@ -77,47 +79,25 @@ enum Block {
     Moves([MoveCounts; 2]),
 }
 
-/// A panic on another thread ends the run anyway.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Counts {
-    /// The most memory that a pair of words takes: here, in a hash table that has just doubled, and
-    /// then in the tables of the model that is estimated from it.
-    pub const BYTES_PER_WORD_PAIR: u64 = 112;
-
-    /// More pairs of words than any pass over natural text gives a count, if the text has this many
-    /// `distinct` and `running` words on its two sides together, and this many `cells`.
-    pub fn usual_word_pairs(distinct: u64, running: u64, cells: u64) -> u64 {
-        // The first pass counts many of the pairs of words that meet in its sample. In a small one
-        // they seldom repeat, and in long sentences most are too improbable.
-        const CELLS_PER_PAIR: u64 = 4;
-        const MOST_PER_WORD: u64 = 16;
-        const CELLS_THAT_NEVER_REPEAT: u64 = 200_000;
-        let sampled = running.min(FIRST_WORDS);
-        let cells = (cells / running.max(1) + 1) * sampled;
-        let first = (cells / CELLS_PER_PAIR + cells.min(CELLS_THAT_NEVER_REPEAT))
-            .min(MOST_PER_WORD * sampled);
-        // Later ones count a few translations of each word, and now and then a stray link.
-        const PER_DISTINCT_WORD: u64 = 3;
-        const WORDS_PER_STRAY: u64 = 64;
-        let later = PER_DISTINCT_WORD * distinct + running / WORDS_PER_STRAY;
-        later.max(first)
-    }
+    /// The most memory that a pair of words takes, in a hash table that has just doubled.
+    pub const BYTES_PER_WORD_PAIR: u64 = 58;
+    /// How many [`Counts::take_blocks`] gives: one for each shard, and one for the moves.
+    pub const BLOCKS: usize = SHARDS + 1;
 
     /// How many distinct pairs of words have a count.
     pub fn word_pairs(&self) -> u64 {
         self.word_pairs.load(Ordering::Relaxed)
     }
 
-    /// The counts in small blocks, for [`Counts::add_block`].
-    pub fn into_blocks(self) -> impl Iterator<Item = CountBlock> {
-        let (shards, moves) = self.into_parts();
-        let links = shards.into_iter().enumerate();
-        let links =
-            links.map(|(shard, links)| Block::Links { shard, links: Vec::from_iter(links) });
-        links.chain([Block::Moves(moves)]).map(CountBlock)
+    /// Takes the counts out in small blocks, for [`Counts::add_block`]. Threads may go on adding.
+    pub fn take_blocks(&self) -> impl Iterator<Item = CountBlock> {
+        (0..Counts::BLOCKS).map(|shard| {
+            CountBlock(match self.take_shard(shard) {
+                Some(links) => Block::Links { shard, links: Vec::from_iter(links) },
+                None => Block::Moves(self.take_moves()),
+            })
+        })
     }
 
     /// Adds a block of other counts over the same words.
@@ -129,19 +109,25 @@ impl Counts {
     }
 
     fn add_links(&self, shard: usize, links: impl Iterator<Item = (u64, Evidence)>) {
-        let mut shard = locked(&self.shards[shard]);
+        let mut shard = lock(&self.shards[shard]);
         let before = shard.len();
         links.for_each(|(key, evidence)| shard.entry(key).or_default().add(evidence));
         self.word_pairs.fetch_add((shard.len() - before) as u64, Ordering::Relaxed);
     }
 
     fn add_moves(&self, moves: &[MoveCounts; 2]) {
-        locked(&self.moves).iter_mut().zip(moves).for_each(|(sums, counts)| sums.add(counts));
+        lock(&self.moves).iter_mut().zip(moves).for_each(|(sums, counts)| sums.add(counts));
     }
 
-    pub(crate) fn into_parts(self) -> (Vec<Shard>, [MoveCounts; 2]) {
-        let shards = self.shards.iter().map(|shard| std::mem::take(&mut *locked(shard))).collect();
-        (shards, self.moves.into_inner().unwrap_or_else(PoisonError::into_inner))
+    /// `None` for the block of the moves.
+    pub(crate) fn take_shard(&self, shard: usize) -> Option<Shard> {
+        let links = std::mem::take(&mut *lock(self.shards.get(shard)?));
+        self.word_pairs.fetch_sub(links.len() as u64, Ordering::Relaxed);
+        Some(links)
+    }
+
+    pub(crate) fn take_moves(&self) -> [MoveCounts; 2] {
+        std::mem::take(&mut lock(&self.moves))
     }
 }
 
@@ -190,7 +176,10 @@ impl Pending {
     }
 
     pub fn flush(&mut self, counts: &Counts) {
-        (0..SHARDS).for_each(|shard| self.flush_shard(shard, counts));
+        // Threads that all began with the same shard would follow each other through the locks.
+        const STRIDE: usize = 49;
+        let first = counts.flushes.fetch_add(STRIDE, Ordering::Relaxed) % SHARDS;
+        (first..SHARDS).chain(0..first).for_each(|shard| self.flush_shard(shard, counts));
         counts.add_moves(&std::mem::take(&mut self.moves));
     }
 }

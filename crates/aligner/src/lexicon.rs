@@ -1,10 +1,10 @@
 //! Which words translate each other, in one view: as whole words, or as stems of one length.
 
-use rulemill_bitext::Cancel;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Pass;
 use crate::counts::{Evidence, ONE, Shard, ids_of, key_of};
-use crate::table::Table;
+use crate::table::{Rows, Table};
 use crate::words::Words;
 
 /// The first pass is so unsure that all its counts are small, so its priors must be too.
@@ -29,78 +29,129 @@ pub(crate) struct Lexicon {
     pub trust: [Vec<f32>; 2],
 }
 
-/// The links of one id, in units of [`ONE`].
-#[derive(Clone, Copy, Default)]
-struct Totals {
-    all: u64,
-    discounted: u64,
-}
-
 impl Lexicon {
     pub fn untrained(words: &[Words; 2], view: usize) -> Lexicon {
         let trust = words.each_ref().map(|words| vec![0.0; words.ids_in(view)]);
-        Lexicon { table: Table::new(trust[0].len()), trust }
+        Lexicon { table: Table::of_parts(trust[0].len(), Vec::new()), trust }
     }
 
-    /// `shards` have the counts of whole words. Gives `None` after `cancel`.
-    pub fn estimate(
-        words: &[Words; 2],
-        view: usize,
-        shards: &[Shard],
-        pass: &Pass,
-        cancel: &Cancel,
-    ) -> Option<Lexicon> {
-        let prior = pass.recipe.constants().priors[view];
-        let (prior, least) = match pass.number() {
-            0 => (prior * FIRST_PRIOR_SCALE, FIRST_LEAST_COUNT),
-            _ => (prior, LEAST_COUNT),
-        };
-        let mut totals = words.each_ref().map(|words| vec![Totals::default(); words.ids_in(view)]);
-        let (mut entries, mut by_stems) = (Vec::new(), Shard::default());
-        for mut shard in shards {
-            if cancel.is_cancelled() {
-                return None;
-            }
-            if view > 0 {
-                by_stems.clear();
-                for (&key, &evidence) in shard {
-                    let stems = [0, 1].map(|side| words[side].id_in(view, ids_of(key)[side]));
-                    by_stems.entry(key_of(stems)).or_default().add(evidence);
-                }
-                shard = &by_stems;
-            }
-            let start = entries.len();
-            for (&key, &evidence) in shard {
-                let (ids, count) = (ids_of(key), discounted(evidence));
-                for (totals, id) in totals.iter_mut().zip(ids) {
-                    totals[id as usize].all += evidence.sum;
-                    totals[id as usize].discounted += (count * ONE) as u64;
-                }
-                if count >= least {
-                    entries.push((ids, count));
-                }
-            }
-            entries[start..].sort_unstable_by_key(|&(ids, _)| key_of(ids));
-        }
-
-        let all_links = totals[0].iter().map(|totals| totals.all).sum::<u64>() as f32 / ONE;
-        let prior = prior * (all_links + 1.0) / (all_links + FEW_LINKS);
-        let smoothed = |totals: &Totals| totals.all as f32 / ONE + prior;
-        let (mut table, mut values) = (Table::new(totals[0].len()), Vec::new());
-        for row in entries.chunk_by(|([one, _], _), ([other, _], _)| one == other) {
-            let ([source, _], _) = row[0];
-            let scale = all_links / smoothed(&totals[0][source as usize]);
-            values.clear();
-            values.extend(row.iter().map(|&([_, target], count)| {
-                (target, count * scale / smoothed(&totals[1][target as usize]))
-            }));
-            table.set_row(source, &values);
-        }
-        let trust_in = |totals: &Totals| match totals.discounted as f32 / ONE / smoothed(totals) {
+    /// From all the [`Totals::rows`] of a view.
+    pub fn new(totals: &Totals, view: usize, rows: Vec<Rows>, pass: &Pass) -> Lexicon {
+        let prior = totals.prior(view, pass);
+        let trust_in = |links: &Links| match as_links(&links.discounted) / links.smoothed(prior) {
             trust if trust >= FULL_TRUST => 1.0,
             trust => trust,
         };
-        Some(Lexicon { table, trust: totals.map(|totals| totals.iter().map(trust_in).collect()) })
+        let trust = totals.by_id.each_ref().map(|links| Vec::from_iter(links.iter().map(trust_in)));
+        Lexicon { table: Table::of_parts(trust[0].len(), rows), trust }
+    }
+}
+
+/// A source id and a target id, with their discounted count.
+pub(crate) type Entry = ([u32; 2], f32);
+
+/// The links of one id, in units of [`ONE`].
+#[derive(Debug, Default)]
+struct Links {
+    all: AtomicU64,
+    discounted: AtomicU64,
+}
+
+impl Links {
+    fn add(&self, [all, discounted]: [u64; 2]) {
+        self.all.fetch_add(all, Ordering::Relaxed);
+        self.discounted.fetch_add(discounted, Ordering::Relaxed);
+    }
+
+    fn smoothed(&self, prior: f32) -> f32 {
+        as_links(&self.all) + prior
+    }
+}
+
+fn as_links(units: &AtomicU64) -> f32 {
+    units.load(Ordering::Relaxed) as f32 / ONE
+}
+
+/// The links of each id of a view. Any number of threads may add to them at once.
+#[derive(Debug)]
+pub(crate) struct Totals {
+    by_id: [Vec<Links>; 2],
+    all: AtomicU64,
+}
+
+impl Totals {
+    /// The frequent ids, which are in every shard. Threads would queue for their totals, so each shard
+    /// adds them up first.
+    const FREQUENT: usize = 1024;
+
+    pub fn new(words: &[Words; 2], view: usize) -> Totals {
+        let blank = |words: &Words| (0..words.ids_in(view)).map(|_| Links::default()).collect();
+        Totals { by_id: words.each_ref().map(blank), all: AtomicU64::new(0) }
+    }
+
+    /// Adds a shard of the counts of whole words, and gives its entries for the table, sorted.
+    pub fn gather(
+        &self,
+        words: &[Words; 2],
+        view: usize,
+        shard: &Shard,
+        pass: &Pass,
+    ) -> Vec<Entry> {
+        let least = if pass.number() == 0 { FIRST_LEAST_COUNT } else { LEAST_COUNT };
+        let mut by_stems = Shard::default();
+        if view > 0 {
+            by_stems.reserve(shard.len());
+            for (&key, &evidence) in shard {
+                let stems = [0, 1].map(|side| words[side].id_in(view, ids_of(key)[side]));
+                by_stems.entry(key_of(stems)).or_default().add(evidence);
+            }
+        }
+        let (mut entries, mut all) = (Vec::new(), 0);
+        let mut frequent = vec![[[0; 2]; Totals::FREQUENT]; 2];
+        for (&key, &evidence) in if view > 0 { &by_stems } else { shard } {
+            let (ids, count) = (ids_of(key), discounted(evidence));
+            let links = [evidence.sum, (count * ONE) as u64];
+            for (side, id) in ids.into_iter().enumerate() {
+                match frequent[side].get_mut(id as usize) {
+                    Some(sums) => *sums = [sums[0] + links[0], sums[1] + links[1]],
+                    None => self.by_id[side][id as usize].add(links),
+                }
+            }
+            all += evidence.sum;
+            if count >= least {
+                entries.push((ids, count));
+            }
+        }
+        for (totals, sums) in self.by_id.iter().zip(frequent) {
+            let seen = totals.iter().zip(sums).filter(|(_, sums)| *sums != [0; 2]);
+            seen.for_each(|(links, sums)| links.add(sums));
+        }
+        self.all.fetch_add(all, Ordering::Relaxed);
+        entries.sort_unstable_by_key(|&(ids, _)| key_of(ids));
+        entries.shrink_to_fit();
+        entries
+    }
+
+    /// The table's rows for the entries of one shard, once all shards are gathered.
+    pub fn rows(&self, view: usize, entries: &[Entry], pass: &Pass) -> Rows {
+        let (prior, [sources, targets]) = (self.prior(view, pass), &self.by_id);
+        let (mut rows, mut values) = (Rows::default(), Vec::new());
+        for row in entries.chunk_by(|([one, _], _), ([other, _], _)| one == other) {
+            let ([source, _], _) = row[0];
+            let scale = as_links(&self.all) / sources[source as usize].smoothed(prior);
+            values.clear();
+            values.extend(row.iter().map(|&([_, target], count)| {
+                (target, count * scale / targets[target as usize].smoothed(prior))
+            }));
+            rows.push(source, &values);
+        }
+        rows
+    }
+
+    fn prior(&self, view: usize, pass: &Pass) -> f32 {
+        let (prior, all) = (pass.recipe.constants().priors[view], as_links(&self.all));
+        let prior = if pass.number() == 0 { prior * FIRST_PRIOR_SCALE } else { prior };
+        prior * (all + 1.0) / (all + FEW_LINKS)
     }
 }
 

@@ -30,7 +30,7 @@
 //!     let counts = Counts::default();
 //!     aligner.count(&model, &batch, &pass, &counts);
 //!     aligner.flush(&counts);
-//!     model = Estimator::new(words.clone(), counts, &pass).finish(Vec::new());
+//!     model = Estimator::new(words.clone(), counts, &pass).estimate();
 //! }
 //! let links = &aligner.link(&model, &batch, Choice::at_least(0.5))[0].links;
 //! assert!(links.iter().map(|link| [link.source, link.target]).eq([[0, 0], [1, 1], [2, 2]]));
@@ -67,7 +67,7 @@ pub use {
     batch::Batch,
     conventions::{Conventions, KnownPair, Lessons},
     counts::{CountBlock, Counts},
-    estimator::{Estimator, ModelPart},
+    estimator::Estimator,
     model::{Model, StoredExtras, StoredModel},
     recipe::Recipe,
     schedule::{Pass, Sample},

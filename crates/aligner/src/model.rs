@@ -8,6 +8,7 @@ use crate::affinity::Affinity;
 use crate::lexicon::Lexicon;
 use crate::moves::Moves;
 use crate::recipe::Recipe;
+use crate::schedule::FIRST_WORDS;
 use crate::table::Table;
 use crate::words::{CLASSES, VIEWS, Words};
 
@@ -54,6 +55,27 @@ struct StoredTable {
 }
 
 impl Model {
+    /// The memory that an entry of a table takes while a model is made: its slots, and a copy.
+    pub(crate) const BYTES_PER_ENTRY: u64 = 44;
+
+    /// More memory than the tables of any pass over translated text take, if the text has this many
+    /// `distinct` and `running` words on its two sides together.
+    pub fn usual_tables(distinct: u64, running: u64) -> u64 {
+        // The first pass keeps many of the words that meet in its sample. A text's vocabulary grows
+        // as the square root of its length.
+        const FIRST_PER_DISTINCT: f64 = 52.0;
+        const FIRST_PER_RUNNING: [u64; 2] = [3, 20];
+        let sampled = running.min(FIRST_WORDS);
+        let in_sample = distinct as f64 * (sampled as f64 / running.max(1) as f64).sqrt();
+        let [fewest, most] = FIRST_PER_RUNNING.map(|entries| entries * sampled);
+        let first = ((FIRST_PER_DISTINCT * in_sample) as u64).clamp(fewest, most);
+        // Later ones keep a few translations of each word, and now and then a stray link.
+        const LATER_PER_DISTINCT: u64 = 3;
+        const WORDS_PER_STRAY: u64 = 64;
+        let later = LATER_PER_DISTINCT * distinct + running / WORDS_PER_STRAY;
+        later.max(first) * Model::BYTES_PER_ENTRY
+    }
+
     /// Where training starts: it knows only how the words of the source and the target sound.
     pub fn untrained(words: Arc<[Words; 2]>, recipe: Recipe) -> Model {
         let lexicons = std::array::from_fn(|view| Lexicon::untrained(&words, view));

@@ -65,22 +65,17 @@ impl Row<'_> {
     }
 }
 
-impl Table {
-    pub fn new(sources: usize) -> Table {
-        Table { slots: vec![VACANT], rows: vec![[0, 0]; sources] }
-    }
+/// Some rows of a table.
+#[derive(Debug, Default)]
+pub(crate) struct Rows {
+    slots: Vec<Slot>,
+    /// Each row's source id and its number of slots.
+    sizes: Vec<[u32; 2]>,
+}
 
-    /// With these entries for each source id, as [`Table::set_row`] takes them.
-    pub fn of_rows(rows: &[Vec<(u32, f32)>]) -> Table {
-        let mut table = Table::new(rows.len());
-        for (row, source) in rows.iter().zip(0..).filter(|(row, _)| !row.is_empty()) {
-            table.set_row(source, row);
-        }
-        table
-    }
-
-    /// Sets the values of one source id. The target ids must be distinct, and rise.
-    pub fn set_row(&mut self, source: u32, entries: &[(u32, f32)]) {
+impl Rows {
+    /// Adds the values of one source id. The target ids must be distinct, and rise.
+    pub fn push(&mut self, source: u32, entries: &[(u32, f32)]) {
         let start = self.slots.len();
         let mut size = (2 * entries.len()).next_power_of_two();
         loop {
@@ -94,7 +89,38 @@ impl Table {
             self.slots.truncate(start);
             size *= 2;
         }
-        self.rows[source as usize] = [start as u32, size as u32 - 1];
+        self.sizes.push([source, size as u32]);
+    }
+}
+
+impl Table {
+    /// A source id that is in no part has an empty row.
+    pub fn of_parts(sources: usize, parts: Vec<Rows>) -> Table {
+        let mut table = Table { slots: vec![VACANT], rows: vec![[0, 0]; sources] };
+        table.slots.reserve_exact(parts.iter().map(|part| part.slots.len()).sum());
+        for part in parts {
+            let mut start = table.slots.len() as u32;
+            for [source, size] in part.sizes {
+                table.rows[source as usize] = [start, size - 1];
+                start += size;
+            }
+            table.slots.extend(part.slots);
+        }
+        table
+    }
+
+    /// With these entries for each source id, as [`Rows::push`] takes them.
+    pub fn of_rows(rows: &[Vec<(u32, f32)>]) -> Table {
+        const ROWS_PER_PART: usize = 1024;
+        let part = |(rows, first): (&[Vec<_>], u32)| {
+            let mut part = Rows::default();
+            for (row, source) in rows.iter().zip(first..).filter(|(row, _)| !row.is_empty()) {
+                part.push(source, row);
+            }
+            part
+        };
+        let parts = rows.chunks(ROWS_PER_PART).zip((0..).step_by(ROWS_PER_PART)).map(part);
+        Table::of_parts(rows.len(), parts.collect())
     }
 
     #[inline(always)]

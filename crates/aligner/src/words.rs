@@ -52,6 +52,8 @@ pub struct Words {
     views: [Vocabulary; VIEWS],
     /// For each word's id, its id in every view.
     ids: Vec<[u32; VIEWS]>,
+    /// For each word's id, its class.
+    classes: Vec<u16>,
     /// How many words have a class of their own.
     pub(crate) own_classes: u32,
 }
@@ -77,10 +79,12 @@ impl Words {
         own_classes: u32,
     ) -> Words {
         let own_classes = own_classes.min(OWN_CLASSES);
-        let mut words = Words { ids: vec![[UNKNOWN; VIEWS]], own_classes, ..Words::default() };
+        let (ids, classes) = (vec![[UNKNOWN; VIEWS]], vec![BOUNDARY]);
+        let mut words = Words { ids, classes, own_classes, ..Words::default() };
         for folded in ranked {
             let plain = spelling::unaccented(folded);
             let forms = forms(folded, &plain);
+            words.classes.push(words.class(words.ids.len() as u32, folded));
             words.ids.push(std::array::from_fn(|view| words.views[view].intern(forms[view]) + 1));
         }
         words
@@ -115,10 +119,9 @@ impl Words {
         }
     }
 
-    /// The class of each whole word, by its id.
-    pub(crate) fn classes(&self) -> Vec<u16> {
-        let known = self.ranked().words().zip(1..).map(|(folded, id)| self.class(id, folded));
-        std::iter::once(BOUNDARY).chain(known).collect()
+    /// The class of the whole word `id`.
+    pub(crate) fn class_of(&self, id: u32) -> u16 {
+        self.classes[id as usize]
     }
 
     /// The most memory that `words` of `text_bytes` in all take, here and in one model's arrays.

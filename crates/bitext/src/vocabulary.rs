@@ -55,6 +55,12 @@ impl Vocabulary {
         &self.text[self.bounds[id as usize]..self.bounds[id as usize + 1]]
     }
 
+    /// The bytes of that word. It is faster than asking for the word.
+    #[inline]
+    pub fn word_len(&self, id: u32) -> usize {
+        self.bounds[id as usize + 1] - self.bounds[id as usize]
+    }
+
     /// The words, by number.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         (0..self.len() as u32).map(|id| self.word(id))

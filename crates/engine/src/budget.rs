@@ -38,7 +38,17 @@ impl Budget {
 
     /// Whether what stays in memory fits.
     pub fn holds(&self, resident: u64) -> bool {
-        resident <= self.usable / 8 * RESIDENT_EIGHTHS
+        resident <= self.for_resident()
+    }
+
+    /// The most that may stay in memory.
+    pub fn for_resident(&self) -> u64 {
+        self.usable / 8 * RESIDENT_EIGHTHS
+    }
+
+    /// What `resident` leaves to the threads, even if it has outgrown its own share.
+    pub fn spare(&self, resident: u64) -> Option<u64> {
+        (self.usable - self.for_reading().pieces).checked_sub(resident)
     }
 
     /// Fails unless `what`, whose whole size is `resident`, fits.

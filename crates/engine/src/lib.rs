@@ -30,6 +30,8 @@ pub mod codec;
 #[doc(hidden)]
 pub mod ordered;
 #[doc(hidden)]
+pub mod room;
+#[doc(hidden)]
 pub mod steps;
 #[doc(hidden)]
 pub mod store;

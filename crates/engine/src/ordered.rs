@@ -93,13 +93,13 @@ pub fn ordered_tasks<I: Sync, S: Send, T: Send>(
     new_state: impl Fn() -> S + Sync,
     make: impl Fn(&mut S, &I) -> Result<T, Error> + Sync,
     take: impl FnMut(T) -> Result<(), Error>,
-) -> Result<(), Error> {
+) -> Result<Vec<S>, Error> {
     let next = AtomicUsize::new(0);
     let make = |state: &mut S| {
         let number = next.fetch_add(1, Ordering::Relaxed);
         Some((number as u64, make(state, tasks.get(number)?)))
     };
-    ordered(threads.min(tasks.len()), window, new_state, make, take).map(drop)
+    ordered(threads.min(tasks.len()), window, new_state, make, take)
 }
 
 /// [`ordered_tasks`] without a state.
@@ -109,7 +109,7 @@ pub fn ordered_map<I: Sync, T: Send>(
     make: impl Fn(&I) -> Result<T, Error> + Sync,
     take: impl FnMut(T) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    ordered_tasks(threads, threads, tasks, || (), |(), task| make(task), take)
+    ordered_tasks(threads, threads, tasks, || (), |(), task| make(task), take).map(drop)
 }
 
 /// The results of a few tasks that run side by side.
@@ -123,7 +123,7 @@ pub fn side_by_side<I: Sync, T: Send>(
         made.push(result);
         Ok(())
     };
-    ordered_tasks(threads, tasks.len(), tasks, || (), |(), task| make(task), keep).map(|()| made)
+    ordered_tasks(threads, tasks.len(), tasks, || (), |(), task| make(task), keep).map(|_| made)
 }
 
 /// State that the workers of [`ordered`] use one at a time, in the order of their results.

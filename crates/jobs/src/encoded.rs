@@ -15,8 +15,8 @@ use rulemill_survey::Statistics;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::lexicon::{LexiconPass, RESIDENT};
-use crate::{Error, Input, Runner};
+use crate::lexicon::{Counted, LexiconPass, RESIDENT};
+use crate::{Error, Input, Runner, Validation};
 
 #[derive(Serialize, Deserialize)]
 struct Summary<P> {
@@ -50,6 +50,8 @@ pub struct EncodedCorpus {
     pub(crate) tally: Tally,
     /// If the pass gathered them.
     pub(crate) statistics: Option<Statistics>,
+    /// That of known links, if this run has aligned the corpus with them.
+    pub(crate) validation: Option<Validation>,
     pub(crate) tree_side: Option<Side>,
     piece: Piece,
     /// The good pairs before each batch, and in all.
@@ -90,14 +92,45 @@ impl Batches<'_> {
         })
     }
 
-    /// Visits these good pairs.
+    /// The pairs of each batch.
+    pub fn ranges(self) -> Vec<Range<u64>> {
+        self.starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+    }
+
+    /// Visits these good pairs, each with its index among them all.
     pub fn decode(
         self,
         pairs: Range<u64>,
         decoder: &mut BatchDecoder,
+        mut visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut next = pairs.start;
+        self.decode_some(
+            pairs,
+            |_| true,
+            decoder,
+            |pair| {
+                next += 1;
+                visit(next - 1, pair)
+            },
+        )
+    }
+
+    /// Visits those of these good pairs whose index `is_wanted`.
+    pub fn decode_some(
+        self,
+        pairs: Range<u64>,
+        is_wanted: impl Fn(u64) -> bool,
+        decoder: &mut BatchDecoder,
         mut visit: impl FnMut(CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.read(pairs, |batch, pairs| decoder.for_each(batch, pairs, self.tree_side, &mut visit))
+        let mut next = pairs.start;
+        self.read(pairs, |batch, own| {
+            let first = next - u64::from(own.start);
+            next += own.len() as u64;
+            let wanted = own.filter(|&index| is_wanted(first + u64::from(index)));
+            decoder.for_each(batch, wanted, self.tree_side, &mut visit)
+        })
     }
 
     /// Visits all pairs, unless the run is cancelled.
@@ -106,9 +139,13 @@ impl Batches<'_> {
         cancel: &Cancel,
         mut visit: impl FnMut(CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.decode(0..self.starts[self.starts.len() - 1], &mut BatchDecoder::default(), |pair| {
-            if cancel.is_cancelled() { Err(Error::Cancelled) } else { visit(pair) }
-        })
+        self.decode(
+            0..self.starts[self.starts.len() - 1],
+            &mut BatchDecoder::default(),
+            |_, pair| {
+                if cancel.is_cancelled() { Err(Error::Cancelled) } else { visit(pair) }
+            },
+        )
     }
 }
 
@@ -159,11 +196,12 @@ impl EncodedCorpus {
         store.allow(Budget::new(runner.memory, runner.threads)?.for_reading().pieces);
         let mut writer = store.create(name)?;
         let (mut batch_starts, mut total) = (vec![0], 0);
-        let (lexicon, tally, statistics) = pass.run(runner, |(bytes, pairs)| {
-            total += u64::from(pairs);
-            batch_starts.push(total);
-            writer.append(bytes.into())
-        })?;
+        let Counted { lexicon, tally, statistics, validation } =
+            pass.run(runner, |(bytes, pairs)| {
+                total += u64::from(pairs);
+                batch_starts.push(total);
+                writer.append(bytes.into())
+            })?;
         if store.folder.is_some() {
             for block in lexicon.blocks() {
                 runner.check_cancelled()?;
@@ -176,7 +214,8 @@ impl EncodedCorpus {
         let lexicon_footprint = lexicon.footprint();
         let summary = Summary { batch_starts, tally, statistics, plan, lexicon_footprint };
         let piece = writer.finish(&summary)?;
-        Ok(summary.into_corpus(lexicon, piece, pass.input))
+        let (corpus, plan) = summary.into_corpus(lexicon, piece, pass.input);
+        Ok((EncodedCorpus { validation, ..corpus }, plan))
     }
 
     /// Opens what [`EncodedCorpus::encode`] stored, given the same `input` and `spelling`.
@@ -214,7 +253,18 @@ impl EncodedCorpus {
 impl<P> Summary<P> {
     fn into_corpus(self, lexicon: Lexicon, piece: Piece, input: &Input) -> (EncodedCorpus, P) {
         let Summary { batch_starts, tally, statistics, plan, .. } = self;
-        let tree_side = input.corpus.tree_side();
-        (EncodedCorpus { lexicon, tally, statistics, tree_side, piece, batch_starts }, plan)
+        let (tree_side, validation) = (input.corpus.tree_side(), None);
+        (
+            EncodedCorpus {
+                lexicon,
+                tally,
+                statistics,
+                validation,
+                tree_side,
+                piece,
+                batch_starts,
+            },
+            plan,
+        )
     }
 }

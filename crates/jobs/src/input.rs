@@ -40,6 +40,8 @@ pub struct Input {
     pub(crate) align: Option<Arc<Align>>,
     /// Stands for the corpus' bytes in a work folder, if the caller has compared them already.
     pub(crate) fingerprint: Option<[u8; 4]>,
+    /// Whether the writer of a pipe may wait for the result of each pair.
+    pub(crate) is_awaited: bool,
 }
 
 impl<C: Into<Corpus>> From<C> for Input {
@@ -108,7 +110,7 @@ impl Input {
     /// All that decides its pairs, besides the bytes. The pattern has no `..`, so a new field does
     /// not compile until it is given a place.
     pub(crate) fn settings(&self) -> serde_json::Value {
-        let Input { corpus, preparation, align, rejects: _, fingerprint: _ } = self;
+        let Input { corpus, preparation, align, rejects: _, fingerprint: _, is_awaited: _ } = self;
         json!({
             "corpus": corpus.settings(),
             "preparation": self.is_raw().then_some(preparation),

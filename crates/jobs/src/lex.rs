@@ -112,7 +112,7 @@ impl Lex {
         // Both tables are sorted at once, which takes about as much again as the lexicon.
         let of_words = LexiconPass::of_words(&self.input);
         let pass = LexiconPass { spelling, keeps_batches: false, growth: 2, ..of_words };
-        pass.run(runner, |_| Ok(())).map(|(lexicon, tally, _)| (lexicon, tally))
+        pass.run(runner, |_| Ok(())).map(|counted| (counted.lexicon, counted.tally))
     }
 
     fn translations<'a>(

@@ -12,9 +12,12 @@ use rulemill_writer::Format;
 
 use crate::scan::FULL_BATCH;
 use crate::statistics::{Survey, Surveyor};
-use crate::{Error, Input, Runner, Worker};
+use crate::{Error, Input, Runner, Validation, Worker};
 
 pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";
+
+/// The aligner's tasks have about this many pairs, and each must read whole batches.
+const ALIGNER_BATCH: usize = 512;
 
 /// A batch of numbers and how many pairs it has.
 pub(crate) type CodedBatch = (Vec<u8>, u32);
@@ -27,8 +30,18 @@ pub(crate) struct LexiconPass<'a> {
     pub statistics: Option<bool>,
     /// How many times its own size the lexicon will take.
     pub growth: u64,
-    /// A pair with a sentence of more words is kept as text. It must have no links.
-    pub most_words: u32,
+    /// For text without links. Nothing is counted, and a pair that is too long to align is kept as
+    /// text, since it is only written out again.
+    pub is_for_aligner: bool,
+}
+
+/// What the pass gives.
+pub(crate) struct Counted {
+    pub lexicon: Lexicon,
+    pub tally: Tally,
+    pub statistics: Option<Statistics>,
+    /// That of the known links, if the pass has aligned the text with them.
+    pub validation: Option<Validation>,
 }
 
 struct Encoder<'a> {
@@ -70,7 +83,8 @@ impl Worker for Encoder<'_> {
 
     #[inline]
     fn add(&mut self, pair: &Pair<'_>) {
-        if pair.source.len().max(pair.target.len()) > self.pass.most_words {
+        let longer = pair.source.len().max(pair.target.len()) as usize;
+        if self.pass.is_for_aligner && longer > LONGEST_SENTENCE {
             self.encoder.add_as_text(pair, self.lexicon);
         } else {
             self.encoder.add(pair, self.lexicon);
@@ -99,27 +113,24 @@ impl<'a> LexiconPass<'a> {
             keeps_batches: true,
             statistics: None,
             growth: 1,
-            most_words: u32::MAX,
+            is_for_aligner: false,
         }
-    }
-
-    /// The same for text without links. A pair that is too long to align is only written out again,
-    /// so its words need no numbers.
-    pub fn for_aligner(input: &'a Input) -> LexiconPass<'a> {
-        LexiconPass { most_words: LONGEST_SENTENCE as u32, ..LexiconPass::of_words(input) }
     }
 
     pub fn run(
         &self,
         runner: &Runner,
         mut take: impl FnMut(CodedBatch) -> Result<(), Error>,
-    ) -> Result<(Lexicon, Tally, Option<Statistics>), Error> {
+    ) -> Result<Counted, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
         let shares = budget.for_reading();
         let lexicon = SharedLexicon::new(self.spelling);
         let check_size = || self.check_size(lexicon.footprint(), budget);
         let new_worker = || Encoder {
-            encoder: BatchEncoder::new(shares.per_thread),
+            encoder: match BatchEncoder::new(shares.per_thread) {
+                encoder if self.is_for_aligner => encoder.without_counts(),
+                encoder => encoder,
+            },
             statistics: self.statistics.map(|ghkm| Surveyor::new(Survey { ghkm, gallery: false })),
             lexicon: &lexicon,
             pass: self,
@@ -127,11 +138,14 @@ impl<'a> LexiconPass<'a> {
             refusal: Ok(()),
         };
         let take = |batch| check_size().and_then(|()| take(batch));
+        let batch_pairs = if self.is_for_aligner { ALIGNER_BATCH } else { FULL_BATCH };
+        let mut validation = None;
         let outcome = match self.input.aligner() {
-            None => self.input.scan(runner, FULL_BATCH, new_worker, take),
+            None => self.input.scan(runner, batch_pairs, new_worker, take),
             Some(aligner) => {
                 // The aligner has numbered the words already, so they need not become text again.
                 let linked = aligner.linked(runner)?;
+                validation = linked.validation();
                 let numbers = lexicon.numbers_of(linked.lexicon());
                 let add = |worker: &mut Encoder<'_>, pair: CodedPair<'_>, _: &mut _| {
                     worker.add_coded(&pair, &numbers);
@@ -149,8 +163,13 @@ impl<'a> LexiconPass<'a> {
             check_size().map(|()| (tally, statistics))
         });
         match outcome {
-            Ok((tally, statistics)) => Ok((lexicon.finish(), tally, statistics)),
-            Err(Error::Memory { .. }) if self.input.corpus.can_be_read_again()? => {
+            Ok((tally, statistics)) => {
+                Ok(Counted { lexicon: lexicon.finish(), tally, statistics, validation })
+            }
+            // The aligner measures the text itself, for all that it needs.
+            Err(Error::Memory { .. })
+                if !self.is_for_aligner && self.input.corpus.can_be_read_again()? =>
+            {
                 drop(lexicon);
                 Err(self.measure(runner)?)
             }

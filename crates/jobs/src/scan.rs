@@ -6,7 +6,7 @@ use rulemill_bitext::{Message, Pair, Setting, Side};
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered;
 use rulemill_reader::Error as ReadError;
-use rulemill_reader::{Audit, Batch, Origin, PairParser, Problem, Reader, Tally};
+use rulemill_reader::{Audit, Batch, Origin, PairParser, Problem, Reader, Report, Tally};
 use rulemill_tokenizer::Tokenizer;
 use rulemill_writer::{Output, json_line};
 
@@ -133,7 +133,9 @@ impl Input {
         let budget = Budget::new(runner.memory, runner.threads)?;
         let Shares { threads, per_thread, .. } = budget.for_reading();
         let affordable = (per_thread / PAIR_BYTES).clamp(FIXED_BATCH, LARGEST_BATCH);
-        let reader = Reader::open_cancellable(&self.corpus, runner.cancel.clone())?
+        let open = if self.is_awaited { Reader::open_prompt } else { Reader::open_cancellable };
+        let stop_reading = runner.cancel.child();
+        let reader = open(&self.corpus, stop_reading.clone())?
             .with_memory(runner.memory)
             .with_batch_pairs(batch_pairs.min(affordable));
         let mut rejects = self.rejects.as_deref().map(Output::create_aside).transpose()?;
@@ -175,10 +177,10 @@ impl Input {
                 runner.check_cancelled()?;
                 Ok((report, Ok(worker.end_batch()?)))
             });
-            Some((number, result))
+            Some((number, Ok(result)))
         };
         let new_state = || (Batch::default(), PairParser::default(), new_worker());
-        let outcome = ordered(threads, threads, new_state, make, |(report, made)| {
+        let mut absorb = |(report, made): (Report, Result<W::Made, ReadError>)| {
             if let Some(rejects) = &mut rejects {
                 let mut lines = report.problems().iter().map(reject_line);
                 lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
@@ -193,8 +195,12 @@ impl Input {
             };
             progress.update(reader.bytes_read(), audit.pairs_read());
             take(made)
-        })
-        .and_then(|states| {
+        };
+        // After a failure, no worker may go on waiting for a pipe.
+        let absorb = |made: Result<_, Error>| {
+            made.and_then(&mut absorb).inspect_err(|_| stop_reading.cancel())
+        };
+        let outcome = ordered(threads, threads, new_state, make, absorb).and_then(|states| {
             runner.check_cancelled()?;
             audit.absorb_end(&reader)?;
             Ok(states.into_iter().map(|(_, _, worker)| worker).collect())

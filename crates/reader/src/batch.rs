@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use rulemill_bitext::Cancel;
 
-use crate::chunk::{Chunk, Limits};
+use crate::chunk::{AtPause, Chunk, Limits};
 use crate::formats::{Findings, Format};
 use crate::part::{Links, Opening, Part, Text};
 use crate::{Corpus, Error, Files, Place, bytes, lock};
@@ -101,6 +101,17 @@ impl Reader {
     /// As [`Reader::open`]. After `cancel`, a wait for a pipe ends with an error.
     #[doc(hidden)]
     pub fn open_cancellable(corpus: &Corpus, cancel: Cancel) -> Result<Reader, Error> {
+        Reader::open_with(corpus, cancel, false)
+    }
+
+    /// The same for a program that may wait for an answer to each pair: a batch ends as soon as a
+    /// pipe has no further line of words to give.
+    #[doc(hidden)]
+    pub fn open_prompt(corpus: &Corpus, cancel: Cancel) -> Result<Reader, Error> {
+        Reader::open_with(corpus, cancel, corpus.raw.is_none())
+    }
+
+    fn open_with(corpus: &Corpus, cancel: Cancel, may_pause: bool) -> Result<Reader, Error> {
         corpus.validate()?;
         if let Some(pairs) = corpus.pairs.clone() {
             let size = pairs.texts().map(|text| text.len() as u64).sum();
@@ -108,7 +119,7 @@ impl Reader {
             return Ok(Reader::new(corpus.clone(), Some(size), Box::new(open)));
         }
         let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
-        let open = bytes::opener(&corpus.paths().collect::<Vec<_>>(), cancel)?;
+        let open = bytes::opener(&corpus.paths().collect::<Vec<_>>(), cancel, may_pause)?;
         let open = move |path: &Path, progress| Ok(bytes::counted(open(path)?, progress));
         Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(open)))
     }
@@ -184,9 +195,14 @@ impl Reader {
 
         let mut column = lock(&open.columns[0]);
         // After a failure the other files are still read, for the sake of the pairs before it.
-        let limits = Limits { records: open.most_records, bytes: self.batch_bytes() };
+        let limits = Limits {
+            records: open.most_records,
+            bytes: self.batch_bytes(),
+            at_pause: AtPause::End,
+        };
         let mut outcome = column.fill(&mut batch.chunks[0], limits);
-        let goes_on = outcome.is_ok() && batch.chunks[0].has_more;
+        let goes_on = outcome.is_ok() && (batch.chunks[0].has_more || batch.chunks[0].is_paused);
+        let at_pause = if goes_on { AtPause::FillUp } else { AtPause::Wait };
         let records = batch.chunks[0].records.len();
         let mut take_others = |batch: &mut Batch, head: Option<MutexGuard<'_, Head>>| {
             let mut head = head;
@@ -195,7 +211,8 @@ impl Reader {
                 drop(head.take());
                 let (earlier, later) = batch.chunks.split_at_mut(index);
                 open.part.numbering.announce(&open.part, earlier, &mut later[0]);
-                let taken = column.fill(&mut later[0], Limits { records, bytes: usize::MAX });
+                let taken =
+                    column.fill(&mut later[0], Limits { records, bytes: usize::MAX, at_pause });
                 if outcome.is_ok() {
                     outcome = taken;
                 }

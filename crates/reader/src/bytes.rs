@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use rulemill_bitext::Cancel;
 
+use crate::pause::{Pause, read_up_to};
 use crate::pipe::Pipe;
 use crate::{Error, Place, lock};
 
@@ -59,15 +60,16 @@ pub(crate) fn open(path: &Path, cancel: &Cancel) -> Result<Stream, Error> {
     let failed = |cause| Error::Open { path: path.into(), cause };
     Ok(match size(path)? {
         Some(_) => Box::new(File::open(path).map_err(failed)?),
-        None => Pipe::reserve(path, cancel.clone()).map_err(failed)?.begin(),
+        None => Pipe::reserve(path, cancel.clone()).map_err(failed)?.begin(false),
     })
 }
 
 /// Opens each of `paths` when its turn comes. The pipes among them are reserved at once, since one
-/// program may feed them all.
+/// program may feed them all. With `may_pause`, they [pause](crate::pause).
 pub(crate) fn opener(
     paths: &[&Path],
     cancel: Cancel,
+    may_pause: bool,
 ) -> Result<impl Fn(&Path) -> Result<Stream, Error> + use<>, Error> {
     let mut pipes = Vec::new();
     for &path in paths {
@@ -82,7 +84,7 @@ pub(crate) fn opener(
     Ok(move |path: &Path| {
         let mut pipes = lock(&pipes);
         match pipes.iter().position(|(known, _)| known == path) {
-            Some(index) => Ok(pipes.swap_remove(index).1.begin()),
+            Some(index) => Ok(pipes.swap_remove(index).1.begin(may_pause)),
             None => open(path, &cancel),
         }
     })
@@ -93,11 +95,16 @@ pub(crate) fn counted(inner: Stream, progress: Arc<AtomicU64>) -> Stream {
     Box::new(Counted { inner, progress })
 }
 
-/// Up to `count` bytes from the start, and a stream that still has them.
+/// Up to `count` bytes from the start, or the whole lines before a pause, and a stream that still
+/// has them.
 pub(crate) fn peek(mut stream: Stream, count: usize) -> io::Result<(Vec<u8>, Stream)> {
     let mut head = Vec::new();
-    stream.by_ref().take(count as u64).read_to_end(&mut head)?;
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
+    let has_paused = read_up_to(&mut stream, count, &mut head)?;
+    let stream = Box::new(Cursor::new(head.clone()).chain(Pause(has_paused)).chain(stream));
+    if has_paused && let Some(last) = memchr::memrchr(b'\n', &head) {
+        head.truncate(last + 1);
+    }
+    Ok((head, stream))
 }
 
 struct Counted {

@@ -9,6 +9,17 @@ use crate::flaw::Flaw;
 pub(crate) struct Limits {
     pub records: usize,
     pub bytes: usize,
+    pub at_pause: AtPause,
+}
+
+/// What to do when a pipe [pauses](crate::pause).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AtPause {
+    /// End the chunk, if it has a record.
+    End,
+    /// Wait for the records, but not to see what follows them.
+    FillUp,
+    Wait,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +39,8 @@ pub(crate) struct Chunk {
     pub cells: Vec<([Range<usize>; 3], Option<Flaw>)>,
     /// Whether anything but white space follows in the file.
     pub has_more: bool,
+    /// Whether a pause has left that unknown.
+    pub is_paused: bool,
     /// Whether anything at all follows.
     pub has_lines_left: bool,
     /// Whether the next line says that its verse is part of the last one here.
@@ -42,7 +55,8 @@ impl Chunk {
     pub fn clear(&mut self) {
         self.records.clear();
         self.cells.clear();
-        (self.filled, self.has_more, self.has_lines_left) = (0, false, false);
+        self.filled = 0;
+        (self.has_more, self.is_paused, self.has_lines_left) = (false, false, false);
     }
 
     pub fn reaches(&self, limits: Limits) -> bool {

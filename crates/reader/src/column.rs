@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use crate::bytes::{self, BLOCK, Stream};
-use crate::chunk::{Chunk, Limits, Record, is_blank};
+use crate::chunk::{AtPause, Chunk, Limits, Record, is_blank};
 use crate::formats::Format;
 use crate::notation::tree_framing::TreeFraming;
+use crate::pause::{is_pause, read_up_to};
 use crate::verses::MERGED_VERSE;
 use crate::{Error, MAX_LINE_BYTES, Place, decode, not_text, unpack};
 
@@ -27,6 +28,8 @@ pub(crate) struct Column {
     pub framing: Framing,
     stream: Stream,
     has_ended: bool,
+    /// Whether the next read may have to wait.
+    is_paused: bool,
     line_end: u8,
     /// Read, but in no chunk yet.
     ahead: Vec<u8>,
@@ -59,8 +62,8 @@ impl Column {
         }
         let mut stream = decode::to_utf8(stream, &head, encoding);
         let mut ahead = Vec::new();
-        stream.by_ref().take(BLOCK as u64).read_to_end(&mut ahead).map_err(failed)?;
-        let has_ended = ahead.len() < BLOCK;
+        let is_paused = read_up_to(&mut stream, BLOCK, &mut ahead).map_err(failed)?;
+        let has_ended = ahead.len() < BLOCK && !is_paused;
         if ahead.starts_with(BYTE_ORDER_MARK) {
             ahead.drain(..BYTE_ORDER_MARK.len());
         }
@@ -71,6 +74,7 @@ impl Column {
             framing: Framing::Lines(1),
             stream,
             has_ended,
+            is_paused,
             line_end,
             ahead,
             lines: 0,
@@ -108,12 +112,14 @@ impl Column {
             self.check_length(searched)?;
             self.extend_sample()?;
         }
-        if searched > 0 { self.extend_sample() } else { Ok(()) }
+        if searched > 0 && !self.is_paused { self.extend_sample() } else { Ok(()) }
     }
 
     fn extend_sample(&mut self) -> Result<(), Error> {
-        let outcome = self.stream.by_ref().take(BLOCK as u64).read_to_end(&mut self.ahead);
-        self.has_ended = outcome.map_err(|cause| bytes::failure(self.next_place(), cause))? < BLOCK;
+        let end = self.ahead.len() + BLOCK;
+        let outcome = read_up_to(&mut self.stream, BLOCK, &mut self.ahead);
+        self.is_paused = outcome.map_err(|cause| bytes::failure(self.next_place(), cause))?;
+        self.has_ended = self.ahead.len() < end && !self.is_paused;
         Ok(())
     }
 
@@ -163,8 +169,9 @@ impl Column {
                     self.next_line_if(chunk, position, TreeFraming::is_failure_marker)?;
                 }
                 let mut depth = framing.depth_change(&chunk.buffer[record.clone()]);
-                while let Some(line) =
-                    self.next_line_if(chunk, position, |line| depth > 0 && framing.continues(line))?
+                while depth > 0
+                    && let Some(line) =
+                        self.next_line_if(chunk, position, |line| framing.continues(line))?
                 {
                     depth += framing.depth_change(&chunk.buffer[line.clone()]);
                     record.end = line.end;
@@ -210,7 +217,7 @@ impl Column {
             }
             searched = chunk.filled;
             self.check_length(searched - start)?;
-            if !self.read_block(chunk)? {
+            if !self.read_block(chunk, true)? {
                 if start == searched {
                     return Ok(None);
                 }
@@ -231,36 +238,45 @@ impl Column {
         Ok(Some(start..end))
     }
 
-    /// Whether anything but white space is left from `position` on.
-    fn has_content(&mut self, chunk: &mut Chunk, position: usize) -> Result<bool, Error> {
+    /// Whether the bytes from `position` on come to pass `test`, before the end of the file or any
+    /// pause at which it `may_wait` no longer.
+    fn reaches(
+        &mut self,
+        chunk: &mut Chunk,
+        position: usize,
+        may_wait: bool,
+        test: impl Fn(&[u8]) -> bool,
+    ) -> Result<bool, Error> {
         let mut searched = position;
-        while is_blank(&chunk.buffer[searched..chunk.filled]) {
+        while !test(&chunk.buffer[searched..chunk.filled]) {
             searched = chunk.filled;
             self.check_length(searched - position)?;
-            if !self.read_block(chunk)? {
+            if !self.read_block(chunk, may_wait)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn read_block(&mut self, chunk: &mut Chunk) -> Result<bool, Error> {
+    /// Gives whether there was anything to read.
+    fn read_block(&mut self, chunk: &mut Chunk, may_wait: bool) -> Result<bool, Error> {
         let end = chunk.filled + BLOCK;
         if chunk.buffer.len() < end {
             chunk.buffer.resize(end, 0);
         }
-        while !self.has_ended {
+        while !self.has_ended && (may_wait || !self.is_paused) {
             match self.stream.read(&mut chunk.buffer[chunk.filled..end]) {
-                Ok(0) => self.has_ended = true,
                 Ok(count) => {
                     chunk.filled += count;
-                    break;
+                    (self.has_ended, self.is_paused) = (count == 0, false);
+                    return Ok(count > 0);
                 }
+                Err(cause) if is_pause(&cause) => self.is_paused = true,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => return Err(bytes::failure(self.next_place(), cause)),
             }
         }
-        Ok(!self.has_ended)
+        Ok(false)
     }
 
     fn check_length(&self, bytes: usize) -> Result<(), Error> {
@@ -286,16 +302,27 @@ impl Format for Column {
             chunk.buffer.resize(chunk.filled, 0);
         }
         chunk.buffer[..chunk.filled].copy_from_slice(&self.ahead);
-        let mut position = 0;
+        let (mut position, mut whole_lines, line_end) = (0, 0, self.line_end);
         while chunk.records.len() < limits.records && position < limits.bytes {
+            let has_line_end = |bytes: &[u8]| memchr::memchr(line_end, bytes).is_some();
+            // Lines before the last line end need no second search.
+            if limits.at_pause == AtPause::End && position > 0 && position >= whole_lines {
+                if !self.reaches(chunk, position, false, has_line_end)? && self.is_paused {
+                    break;
+                }
+                let last = memchr::memrchr(line_end, &chunk.buffer[..chunk.filled]);
+                whole_lines = last.map_or(0, |last| last + 1);
+            }
             let line = self.lines + 1;
             let Some(bytes) = self.next_record(chunk, &mut position)? else { break };
             chunk.records.push(Record { bytes, line });
         }
         chunk.last_line = self.lines;
-        chunk.has_more = self.has_content(chunk, position)?;
+        let may_wait = limits.at_pause == AtPause::Wait;
+        chunk.has_more = self.reaches(chunk, position, may_wait, |bytes| !is_blank(bytes))?;
+        chunk.is_paused = !chunk.has_more && !self.has_ended;
         chunk.has_lines_left = position < chunk.filled;
-        while chunk.filled - position < MERGED_VERSE.len() && self.read_block(chunk)? {}
+        while chunk.filled - position < MERGED_VERSE.len() && self.read_block(chunk, may_wait)? {}
         chunk.precedes_merged_verse =
             chunk.buffer[position..chunk.filled].starts_with(MERGED_VERSE.as_bytes());
         self.ahead.clear();

@@ -48,6 +48,7 @@ mod numbering;
 mod pairs;
 mod parse;
 mod part;
+mod pause;
 mod pipe;
 pub mod raw;
 mod records;

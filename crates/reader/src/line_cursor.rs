@@ -1,7 +1,7 @@
 //! A file's lines one at a time, for readers that ask for the next when they need it.
 
 use crate::bytes::BLOCK;
-use crate::chunk::{Chunk, Limits};
+use crate::chunk::{AtPause, Chunk, Limits};
 use crate::column::Column;
 use crate::formats::Format;
 use crate::{Error, Place};
@@ -22,7 +22,8 @@ impl LineCursor {
     pub fn next(&mut self) -> Result<Option<(u64, &[u8])>, Error> {
         if self.next >= self.chunk.records.len() {
             self.chunk.clear();
-            self.column.fill(&mut self.chunk, Limits { records: usize::MAX, bytes: BLOCK })?;
+            let limits = Limits { records: usize::MAX, bytes: BLOCK, at_pause: AtPause::Wait };
+            self.column.fill(&mut self.chunk, limits)?;
             self.next = 0;
         }
         let index = self.next;

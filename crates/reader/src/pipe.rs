@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use rulemill_bitext::Cancel;
 
 use crate::bytes::{BLOCK, Stream, is_stdin, refusal};
-use crate::lock;
+use crate::{lock, pause};
 
 /// Enough for a pipe to run several batches ahead of the others.
 const MEMORY_BYTES: usize = 3 << 20;
@@ -26,6 +26,9 @@ const STALL: Duration = Duration::from_millis(20);
 
 /// After this long, the program may be stuck on a pipe whose turn has not come.
 const LONG_STALL: Duration = Duration::from_secs(1);
+
+/// The format is recognised from the lines before the first pause, so that one must be a real one.
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
 
 /// When each wait for a pipe began. Whether a program is stuck concerns all readers alike.
 static WAITS: Mutex<Vec<Instant>> = Mutex::new(Vec::new());
@@ -173,6 +176,10 @@ impl Shared {
 pub(crate) struct Pipe {
     shared: Arc<Shared>,
     cancel: Cancel,
+    /// How long it must be empty before it pauses, if it may.
+    patience: Option<Duration>,
+    /// Whether it has given the end of a line since it last paused.
+    has_given_line: bool,
 }
 
 impl Pipe {
@@ -184,10 +191,11 @@ impl Pipe {
             let outcome = for_thread.drain(&path);
             for_thread.change(|backlog| backlog.end = Some(outcome));
         })?;
-        Ok(Pipe { shared, cancel })
+        Ok(Pipe { shared, cancel, patience: None, has_given_line: false })
     }
 
-    pub fn begin(self) -> Stream {
+    pub fn begin(mut self, may_pause: bool) -> Stream {
+        self.patience = may_pause.then_some(FIRST_PAUSE);
         self.shared.change(|backlog| backlog.is_due = true);
         Box::new(self)
     }
@@ -195,13 +203,24 @@ impl Pipe {
 
 impl Read for Pipe {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut wait = None;
-        self.shared.until(|backlog| {
+        let (mut wait, patience) = (None, self.patience.filter(|_| self.has_given_line));
+        let outcome = self.shared.until(|backlog| {
             backlog.take(buffer).or_else(|| {
-                wait.get_or_insert_with(Wait::begin);
+                let waited = wait.get_or_insert_with(Wait::begin).0.elapsed();
+                if patience.is_some_and(|patience| waited >= patience) {
+                    return Some(Err(pause::error()));
+                }
                 self.cancel.is_cancelled().then(|| Err(io::Error::other("cancelled")))
             })
-        })
+        });
+        match &outcome {
+            Ok(count) => self.has_given_line |= buffer[..*count].contains(&b'\n'),
+            Err(_) if patience.is_some() => {
+                (self.patience, self.has_given_line) = (Some(Duration::ZERO), false);
+            }
+            Err(_) => {}
+        }
+        outcome
     }
 }
 

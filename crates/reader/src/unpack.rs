@@ -7,6 +7,7 @@ use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 
 use crate::bytes::{BLOCK, Stream, peek, refusal};
+use crate::pause::is_pause;
 
 /// Enough to hold any magic number, and the header of a zstd frame.
 const HEAD_BYTES: usize = 18;
@@ -70,7 +71,7 @@ impl Input {
             match self.stream.read(&mut self.buffer[self.end..]) {
                 Ok(0) => break,
                 Ok(read) => self.end += read,
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted || is_pause(&cause) => {}
                 Err(cause) => return Err(cause),
             }
         }

@@ -10,7 +10,7 @@ use rulemill_engine::{PartialFile, destination};
 
 use crate::{Compression, Compressor, Error};
 
-const SYNC_BYTES: u64 = 16 << 20;
+const SYNC_BYTES: u64 = 8 << 20;
 
 #[derive(Debug)]
 enum Target {
@@ -27,6 +27,7 @@ pub struct Output {
     /// Not packed yet.
     text: Vec<u8>,
     bytes: u64,
+    checksum: crc32fast::Hasher,
     is_aside: bool,
 }
 
@@ -38,7 +39,8 @@ impl Output {
         let name = path.unwrap_or(Path::new("standard output"));
         let target = open(path).map_err(|cause| Error::new(name, cause))?;
         let (path, compression) = (name.into(), Compression::of(path));
-        Ok(Output { target, path, compression, text: Vec::new(), bytes: 0, is_aside: false })
+        let (text, bytes, checksum) = Default::default();
+        Ok(Output { target, path, compression, text, bytes, checksum, is_aside: false })
     }
 
     /// Opens an output beside the main one. If its pipe is closed, the run goes on without it.
@@ -51,6 +53,10 @@ impl Output {
         self.compression
     }
 
+    pub(crate) fn is_stream(&self) -> bool {
+        matches!(self.target, Target::Stream(_))
+    }
+
     /// Appends a block that a [`Compressor`] has packed.
     pub fn write(&mut self, block: &[u8]) -> Result<(), Error> {
         if !self.text.is_empty() {
@@ -61,10 +67,10 @@ impl Output {
             Target::File(partial) => partial.file(),
         };
         let before = self.bytes;
+        self.checksum.update(block);
         self.bytes += block.len() as u64;
         // Syncing now and then overlaps with the work, and leaves little to wait for at the end.
-        let must_sync =
-            matches!(self.target, Target::File(_)) && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
+        let must_sync = !self.is_stream() && before / SYNC_BYTES < self.bytes / SYNC_BYTES;
         let outcome =
             file.write_all(block).and_then(|()| if must_sync { file.sync_data() } else { Ok(()) });
         match outcome.map_err(|cause| self.error(cause)) {
@@ -86,7 +92,13 @@ impl Output {
     }
 
     /// Finishes the output, and gives its size in bytes.
-    pub fn commit(mut self) -> Result<u64, Error> {
+    pub fn commit(self) -> Result<u64, Error> {
+        Ok(self.commit_summed()?.0)
+    }
+
+    /// The same, with the CRC-32 of those bytes.
+    #[doc(hidden)]
+    pub fn commit_summed(mut self) -> Result<(u64, u32), Error> {
         // A file of no bytes is not valid gzip.
         if self.bytes == 0 || !self.text.is_empty() {
             self.pack_text()?;
@@ -98,7 +110,7 @@ impl Output {
             outcome.map_err(|cause| Error::new(self.path, cause))?;
             let _ = File::open(folder).and_then(|folder| folder.sync_all());
         }
-        Ok(self.bytes)
+        Ok((self.bytes, self.checksum.finalize()))
     }
 
     fn error(&self, cause: io::Error) -> Error {

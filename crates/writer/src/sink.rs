@@ -55,11 +55,35 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// Whether anyone can read the text before it is finished.
+    #[doc(hidden)]
+    pub fn is_stream(&self) -> bool {
+        match &self.0 {
+            Target::Output(output) => output.is_stream(),
+            Target::Writer { .. } => true,
+        }
+    }
+
+    /// Sees to it that a stream's reader has the blocks that were written.
+    #[doc(hidden)]
+    pub fn flush(&mut self) -> Result<(), Error> {
+        match &mut self.0 {
+            Target::Output(_) => Ok(()),
+            Target::Writer { writer, .. } => writer.flush().map_err(failed),
+        }
+    }
+
     /// As [`Output::commit`].
     pub fn commit(self) -> Result<u64, Error> {
+        Ok(self.commit_summed()?.0)
+    }
+
+    /// As [`Output::commit_summed`]. A writer's bytes have no checksum.
+    #[doc(hidden)]
+    pub fn commit_summed(self) -> Result<(u64, u32), Error> {
         match self.0 {
-            Target::Output(output) => output.commit(),
-            Target::Writer { writer, bytes } => writer.flush().map(|()| bytes).map_err(failed),
+            Target::Output(output) => output.commit_summed(),
+            Target::Writer { writer, bytes } => writer.flush().map(|()| (bytes, 0)).map_err(failed),
         }
     }
 }

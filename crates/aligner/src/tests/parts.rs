@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::spelling::{Sound, fold, stem, unaccented};
-use crate::table::{Key, Table};
+use crate::table::{Key, Rows, Table};
 use crate::{Pass, Recipe, Sample};
 
 #[test]
@@ -15,8 +15,9 @@ fn a_table_equals_a_map() {
             (0..size).map(|_| (rng.u32(..300) << (size % 9), 1.0 + rng.f32())),
         ))
     });
-    let (rows, mut table) = (Vec::from_iter(rows), Table::new(201));
-    (1..200).for_each(|source| table.set_row(source, &rows[source as usize]));
+    let (rows, mut parts) = (Vec::from_iter(rows), <[Rows; 3]>::default());
+    (1..200).for_each(|source| parts[rng.usize(..3)].push(source, &rows[source as usize]));
+    let table = Table::of_parts(201, parts.into());
     for (row, source) in rows.iter().zip(0..) {
         for target in (0..600).chain(row.iter().map(|entry| entry.0)) {
             let expected = row.iter().find(|entry| entry.0 == target).map_or(0.0, |entry| entry.1);

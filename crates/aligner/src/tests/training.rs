@@ -58,9 +58,9 @@ pub(super) fn train(recipe: Recipe, pairs: &[Pair], batch_pairs: usize) -> Model
             let counts = Counts::default();
             aligner.count(&model, &batch(pairs, &words), &pass, &counts);
             aligner.flush(&counts);
-            counts.into_blocks().for_each(|block| all.add_block(block));
+            counts.take_blocks().for_each(|block| all.add_block(block));
         }
-        model = Estimator::new(words.clone(), all, &pass).finish(Vec::new());
+        model = Estimator::new(words.clone(), all, &pass).estimate();
     }
     model
 }

@@ -66,6 +66,12 @@ impl Shards {
         self.bounds.len() + 1
     }
 
+    /// About how many bytes the keys of all rule occurrences take.
+    pub fn bytes(&self) -> u64 {
+        let count = self.count() as f64;
+        (count.max(count * count / MANY) * SHARD_BYTES) as u64
+    }
+
     #[inline(always)]
     pub(super) fn of_target(&self, key: Key<'_>) -> u32 {
         let target = key.side(Side::Target);

@@ -1,7 +1,5 @@
 //! A batch of numbers in; its pairs out.
 
-use std::ops::Range;
-
 use rulemill_bitext::{
     Alignment, Constituent, Link, ParseTree, Sentence, Side, Span, Structure, Syntax,
 };
@@ -31,12 +29,13 @@ pub struct BatchDecoder {
 }
 
 impl BatchDecoder {
-    /// Visits the pairs of a batch whose index is in `wanted`.
+    /// Visits the pairs of a batch with the `wanted` indices, which must rise. Passing over the
+    /// others costs little.
     #[inline]
     pub fn for_each<E>(
         &mut self,
         mut batch: &[u8],
-        wanted: Range<u32>,
+        wanted: impl Iterator<Item = u32>,
         tree_side: Option<Side>,
         mut visit: impl FnMut(CodedPair<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -45,30 +44,29 @@ impl BatchDecoder {
         let mut lines = (!batch.is_empty()).then(|| Packed::take(&mut batch));
         let mut text_lengths = (!batch.is_empty()).then(|| Packed::take(&mut batch));
         let mut arrays = [source, target, labels, links, nodes];
-        for index in 0..wanted.end {
-            if lengths.is_empty() {
-                break;
+        let mut next = 0;
+        for index in wanted {
+            let passed = index - std::mem::replace(&mut next, index + 1);
+            if passed > 0 {
+                let counts = numbers_in(lengths.take_sums(passed));
+                arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
+                lines.iter_mut().for_each(|lines| _ = lines.skip(2 * passed));
+                if let Some(lengths) = &mut text_lengths {
+                    let [source, target] = lengths.take_sums(passed);
+                    batch = &batch[(source + target) as usize..];
+                }
             }
-            lengths.read(LENGTHS_PER_PAIR as u32, &mut self.numbers);
-            let [source_len, target_len, link_count, node_count] =
-                [0, 1, 2, 3].map(|field| self.numbers[field]);
-            let (link_numbers, node_numbers) =
-                (NUMBERS_PER_LINK * link_count, NUMBERS_PER_NODE * node_count);
-            let counts = [source_len, target_len, node_count, link_numbers, node_numbers];
+            let own @ [source_len, target_len, ..] = lengths.take_sums::<LENGTHS_PER_PAIR>(1);
+            let counts @ [.., link_numbers, node_numbers] = numbers_in(own);
             let line = lines.as_mut().map_or(0, |lines| {
-                lines.read(2, &mut self.numbers);
-                u64::from(self.numbers[0]) << 32 | u64::from(self.numbers[1])
+                let [high, low] = lines.take_sums(1);
+                u64::from(high) << 32 | u64::from(low)
             });
             let text = text_lengths.as_mut().and_then(|lengths| {
-                lengths.read(2, &mut self.numbers);
-                let text = [0, 1]
-                    .map(|side| batch.split_off(..self.numbers[side] as usize).unwrap_or_default());
+                let text = (lengths.take_sums::<2>(1))
+                    .map(|bytes| batch.split_off(..bytes as usize).unwrap_or_default());
                 text.iter().any(|side| !side.is_empty()).then_some(text)
             });
-            if index < wanted.start {
-                arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
-                continue;
-            }
             for (field, ids) in self.ids.iter_mut().enumerate() {
                 arrays[field].read(counts[field], ids);
             }
@@ -102,4 +100,10 @@ impl BatchDecoder {
         }
         Ok(())
     }
+}
+
+/// How many numbers of each further array belong to pairs with these lengths.
+#[inline]
+fn numbers_in([source, target, links, nodes]: [u32; LENGTHS_PER_PAIR]) -> [u32; 5] {
+    [source, target, nodes, NUMBERS_PER_LINK * links, NUMBERS_PER_NODE * nodes]
 }

@@ -29,6 +29,7 @@ pub struct BatchEncoder {
     text: String,
     text_lengths: Vec<u32>,
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
+    /// Empty if no links are counted.
     recent: Vec<(u64, u64)>,
     evicted: Vec<(u64, u64)>,
     striped: Vec<Vec<LinkCount>>,
@@ -54,6 +55,11 @@ impl BatchEncoder {
             keys: Vec::new(),
             is_aligned: Default::default(),
         }
+    }
+
+    /// The same, but it gives the lexicon only words, and no counts.
+    pub fn without_counts(self) -> BatchEncoder {
+        BatchEncoder { recent: Vec::new(), ..self }
     }
 
     /// Adds a pair to the batch.
@@ -129,8 +135,10 @@ impl BatchEncoder {
         for (interner, vocabulary) in self.interners.iter_mut().zip(&lexicon.vocabularies) {
             interner.resolve(vocabulary);
         }
-        self.count_links(lexicon);
-        self.hand_over(lexicon);
+        if !self.recent.is_empty() {
+            self.count_links(lexicon);
+            self.hand_over(lexicon);
+        }
         let pairs = self.pairs();
         let (text, mut text_lengths) = (take(&mut self.text), take(&mut self.text_lengths));
         let [source, target, labels] = &mut self.interners;

@@ -35,15 +35,32 @@ impl<'a> Packed<'a> {
         Packed { width, bytes: own }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.bytes.is_empty()
-    }
-
     #[inline]
     pub fn skip(&mut self, count: u32) -> &'a [u8] {
         let (skipped, rest) = self.bytes.split_at(self.width * count as usize);
         self.bytes = rest;
         skipped
+    }
+
+    /// Takes `rows` of `N` numbers, and gives the sum of each column.
+    #[inline(always)]
+    pub fn take_sums<const N: usize>(&mut self, rows: u32) -> [u32; N] {
+        #[inline(always)]
+        fn sums<const WIDTH: usize, const N: usize>(bytes: &[u8]) -> [u32; N] {
+            let mut sums = [0; N];
+            for row in bytes.as_chunks::<WIDTH>().0.as_chunks::<N>().0 {
+                for (sum, number) in sums.iter_mut().zip(row) {
+                    *sum += number.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte));
+                }
+            }
+            sums
+        }
+        let bytes = self.skip(rows * N as u32);
+        match self.width {
+            1 => sums::<1, N>(bytes),
+            2 => sums::<2, N>(bytes),
+            _ => sums::<4, N>(bytes),
+        }
     }
 
     /// Replaces `values` with the next `count` numbers.

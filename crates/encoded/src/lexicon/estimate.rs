@@ -51,6 +51,11 @@ impl LexiconEstimate {
         self.links.merge(other.links);
     }
 
+    /// The distinct words and their bytes, or a little more.
+    pub fn words(self) -> (u64, u64) {
+        self.words.estimate()
+    }
+
     /// What [`SharedLexicon::footprint`](crate::SharedLexicon::footprint) would be, or a little more.
     pub fn footprint(self) -> u64 {
         let (words, text_bytes) = self.words.estimate();

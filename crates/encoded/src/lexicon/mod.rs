@@ -131,6 +131,11 @@ impl Lexicon {
         footprint(sum(Vocabulary::len), sum(Vocabulary::text_len), self.links.len() as u64)
     }
 
+    /// The footprint of one that has only words, and no counts.
+    pub fn footprint_of_words(words: u64, text_bytes: u64) -> u64 {
+        footprint(words, text_bytes, 0)
+    }
+
     /// Fills in the count of each of `links`.
     pub fn look_up(&self, links: &mut [LinkCount]) {
         self.links.look_up(links);

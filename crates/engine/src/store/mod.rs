@@ -60,6 +60,11 @@ impl Store {
         Ok(store)
     }
 
+    /// A store with the same temporary folder, whose pieces do not last.
+    pub fn without_folder(&self) -> Store {
+        Store { folder: None, temp_dir: self.temp_dir.clone(), allowance: Arc::default() }
+    }
+
     /// Sets how many bytes of pieces may stay in memory.
     pub fn allow(&self, bytes: u64) {
         self.allowance.limit.store(bytes, Ordering::Relaxed);
@@ -70,6 +75,11 @@ impl Store {
             Some(folder) => PieceWriter::lasting(folder.file(name), folder.fingerprint),
             None => Ok(PieceWriter::temporary(self.temp_dir.clone(), self.allowance.clone())),
         }
+    }
+
+    /// A piece that goes straight to a file without a name.
+    pub fn create_nameless(&self) -> PieceWriter {
+        PieceWriter::temporary(self.temp_dir.clone(), Arc::default())
     }
 
     /// Makes a piece with a section for each value.

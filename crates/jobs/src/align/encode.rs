@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use rulemill_aligner::{Aligner, Counts, LONGEST_SENTENCE, Sample};
+use rulemill_aligner::{Aligner, LONGEST_SENTENCE, Sample};
 use rulemill_bitext::Side;
 use rulemill_encoded::{BatchDecoder, CodedPair};
+use rulemill_engine::budget::Budget;
+use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::{Piece, Store};
-use rulemill_reader::Tally;
 use serde::{Deserialize, Serialize};
 
 use super::KnownLinks;
@@ -15,7 +16,7 @@ use crate::lexicon::LexiconPass;
 use crate::{EncodedCorpus, Error, Input, Runner};
 
 /// A unit ends at this cost, after some milliseconds of work.
-const UNIT_COST: u64 = 1 << 19;
+pub(super) const UNIT_COST: u64 = 1 << 19;
 /// A pair costs one for each source word with each target word, and this for each word.
 const WORD_COST: u64 = 4;
 const MOST_PARTS: usize = 256;
@@ -43,27 +44,59 @@ pub(super) struct Lengths {
 }
 
 impl Lengths {
-    /// Gives the pair's cells, or `None` if it is too long.
-    pub fn add_pair(&mut self, lengths: [usize; 2], is_trained_on: bool) -> Option<u64> {
-        let [source, target] =
-            Aligner::takes(lengths).then_some(lengths.map(|words| words as u64))?;
-        let (most_cells, weight) = (source * target, u64::from(is_trained_on));
-        self.merge(&Lengths {
-            words: weight * (source + target),
-            cells: weight * most_cells,
-            most_cells,
-        });
-        Some(most_cells)
+    /// A pair that is too long counts for nothing.
+    pub fn add_pair(&mut self, lengths: [usize; 2], is_trained_on: bool) {
+        if Aligner::takes(lengths) {
+            let [source, target] = lengths.map(|words| words as u64);
+            let (most_cells, weight) = (source * target, u64::from(is_trained_on));
+            let words = weight * (source + target);
+            self.merge(&Lengths { words, cells: weight * most_cells, most_cells });
+        }
     }
 
     pub fn merge(&mut self, other: &Lengths) {
         (self.words, self.cells) = (self.words + other.words, self.cells + other.cells);
         self.most_cells = self.most_cells.max(other.most_cells);
     }
+}
 
-    /// How many pairs of words to expect counts for, among this many `distinct` words.
-    pub fn word_pairs(&self, distinct: u64) -> u64 {
-        Counts::usual_word_pairs(distinct, self.words, self.cells)
+/// What a pair with these lengths adds to its unit.
+pub(super) fn cost_of(lengths: [usize; 2]) -> u64 {
+    let [source, target] = lengths.map(|words| words as u64);
+    WORD_COST * (source + target) + if Aligner::takes(lengths) { source * target } else { 0 }
+}
+
+/// The pairs that are too long to align.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(super) struct TooLong {
+    count: u64,
+    first_lines: Vec<u64>,
+}
+
+impl TooLong {
+    /// Counts a pair if it is one of them. Lines must rise.
+    pub fn note(&mut self, line: u64, lengths: [usize; 2]) {
+        if !Aligner::takes(lengths) {
+            self.count += 1;
+            if self.first_lines.len() < EXAMPLES {
+                self.first_lines.push(line);
+            }
+        }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let lines = self.first_lines.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        let which = match self.count {
+            0 => return None,
+            1 => format!("the pair on line {lines} is too long, and has"),
+            count if count > EXAMPLES as u64 => {
+                format!("{count} pairs (lines {lines}, ...) are too long, and have")
+            }
+            count => format!("{count} pairs (lines {lines}) are too long, and have"),
+        };
+        Some(format!(
+            "{which} no links: a sentence may have at most {LONGEST_SENTENCE} words, so split longer ones"
+        ))
     }
 }
 
@@ -75,8 +108,7 @@ pub(super) struct Plan {
     /// How often each word of each side occurs in the pairs that training reads.
     pub occurrences: [Vec<u64>; 2],
     pub lengths: Lengths,
-    too_long: u64,
-    first_too_long: Vec<u64>,
+    pub too_long: TooLong,
 }
 
 impl Plan {
@@ -105,41 +137,55 @@ impl Plan {
 
     /// It also checks that the `known` links fit the text, before any piece depends on them.
     fn of(draft: &Draft<'_>, known: Option<&KnownLinks>, runner: &Runner) -> Result<Plan, Error> {
-        let occurrences = Side::BOTH.map(|side| vec![0; draft.lexicon.words(side).len()]);
-        let mut plan = Plan { occurrences, ..Plan::default() };
+        let distinct = Side::BOTH.map(|side| draft.lexicon.words(side).len());
+        let blank = || distinct.map(|words| vec![0; words]);
         let sample = Sample::largest(draft.tally.pairs);
-        let mut unit = Unit { pairs: 0..0, lines: 1..1, cost: 0 };
-        draft.batches.for_each(&runner.cancel, |pair| {
-            known.map_or(Ok(()), |known| known.check_pair(&pair))?;
-            unit.cost += plan.add(&pair, sample.has(unit.pairs.end));
-            (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, pair.line + 1);
-            if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
-                plan.units.push(unit.clone());
-                (unit.pairs.start, unit.lines.start, unit.cost) =
-                    (unit.pairs.end, unit.lines.end, 0);
+        let measure = |(decoder, occurrences): &mut (_, [Vec<u64>; 2]), pairs: &Range<u64>| {
+            runner.check_cancelled()?;
+            let mut shapes = Vec::new();
+            draft.batches.decode(pairs.clone(), decoder, |index, pair| {
+                known.map_or(Ok(()), |known| known.check_pair(&pair))?;
+                let lengths = Side::BOTH.map(|side| pair.structure.alignment.words(side) as usize);
+                if sample.has(index) && Aligner::takes(lengths) {
+                    for (occurrences, ids) in occurrences.iter_mut().zip(pair.ids) {
+                        ids.iter().for_each(|&id| occurrences[id as usize] += 1);
+                    }
+                }
+                shapes.push((pair.line, lengths));
+                Ok(())
+            })?;
+            Ok(shapes)
+        };
+        let (mut plan, mut unit) = (Plan::default(), Unit { pairs: 0..0, lines: 1..1, cost: 0 });
+        let add = |shapes: Vec<(u64, [usize; 2])>| {
+            for (line, lengths) in shapes {
+                plan.lengths.add_pair(lengths, sample.has(unit.pairs.end));
+                plan.too_long.note(line, lengths);
+                unit.cost += cost_of(lengths);
+                (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, line + 1);
+                if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
+                    plan.units.push(unit.clone());
+                    (unit.pairs.start, unit.lines.start, unit.cost) =
+                        (unit.pairs.end, unit.lines.end, 0);
+                }
             }
             Ok(())
-        })?;
+        };
+        // Each thread counts the words by itself.
+        let shares = Budget::new(runner.memory, runner.threads)?.for_reading();
+        let own_bytes = (distinct[0] + distinct[1] + 1) * size_of::<u64>();
+        let affordable = shares.per_thread.saturating_mul(shares.threads) / own_bytes;
+        let (threads, batches) = (affordable.clamp(1, shares.threads), draft.batches.ranges());
+        let new_state = || (BatchDecoder::default(), blank());
+        let states = ordered_tasks(threads, threads, &batches, new_state, measure, add)?;
+        plan.occurrences = blank();
+        for (_, own) in states {
+            let sums = plan.occurrences.iter_mut().flatten();
+            sums.zip(own.iter().flatten()).for_each(|(sum, count)| *sum += count);
+        }
         let lines = draft.tally.pairs + draft.tally.skipped_in_all();
         known.map_or(Ok(()), |known| known.check_end(lines))?;
         Ok(plan)
-    }
-
-    /// Gives the pair's cost.
-    fn add(&mut self, pair: &CodedPair<'_>, is_trained_on: bool) -> u64 {
-        let lengths = Side::BOTH.map(|side| pair.structure.alignment.words(side) as usize);
-        let cost_of_words = WORD_COST * (lengths[0] + lengths[1]) as u64;
-        let Some(cells) = self.lengths.add_pair(lengths, is_trained_on) else {
-            self.too_long += 1;
-            self.first_too_long.extend((self.first_too_long.len() < EXAMPLES).then_some(pair.line));
-            return cost_of_words;
-        };
-        if is_trained_on {
-            for (occurrences, ids) in self.occurrences.iter_mut().zip(pair.ids) {
-                ids.iter().for_each(|&id| occurrences[id as usize] += 1);
-            }
-        }
-        cells + cost_of_words
     }
 }
 
@@ -159,8 +205,10 @@ impl Encoded {
         store: &Store,
         name: &str,
     ) -> Result<Encoded, Error> {
-        let (pass, plan) =
-            (LexiconPass::for_aligner(text), |draft: Draft<'_>| Plan::of(&draft, known, runner));
+        let (pass, plan) = (
+            LexiconPass { is_for_aligner: true, ..LexiconPass::of_words(text) },
+            |draft: Draft<'_>| Plan::of(&draft, known, runner),
+        );
         let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, plan)?;
         Ok(Encoded { corpus, plan })
     }
@@ -176,13 +224,9 @@ impl Encoded {
         &self,
         pairs: Range<u64>,
         decoder: &mut BatchDecoder,
-        mut visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
+        visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut next = pairs.start;
-        self.corpus.batches().decode(pairs, decoder, |pair| {
-            next += 1;
-            visit(next - 1, pair)
-        })
+        self.corpus.batches().decode(pairs, decoder, visit)
     }
 
     /// The words of a side that training reads, with how often.
@@ -196,24 +240,5 @@ impl Encoded {
         let tally = &self.corpus.tally;
         self.plan.units.last().map_or(1, |unit| unit.lines.end)
             ..tally.pairs + tally.skipped_in_all() + 1
-    }
-
-    /// The corpus' tally, with a warning of the pairs that are too long.
-    pub fn tally(&self) -> Tally {
-        let (mut tally, Plan { too_long, first_too_long, .. }) =
-            (self.corpus.tally.clone(), &self.plan);
-        let lines = first_too_long.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
-        let which = match too_long {
-            0 => return tally,
-            1 => format!("the pair on line {lines} is too long, and has"),
-            _ if *too_long > EXAMPLES as u64 => {
-                format!("{too_long} pairs (lines {lines}, ...) are too long, and have")
-            }
-            _ => format!("{too_long} pairs (lines {lines}) are too long, and have"),
-        };
-        tally.warnings.push(format!(
-            "{which} no links: a sentence may have at most {LONGEST_SENTENCE} words, so split longer ones"
-        ));
-        tally
     }
 }

@@ -1,13 +1,12 @@
 //! The encoded text with its links, and the ways to read it: as lines, as values, or as pairs.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use rulemill_aligner::Linked;
+use rulemill_aligner::{Linked, Validation};
 use rulemill_bitext::{Alignment, Side, Structure, lock};
 use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon};
 use rulemill_engine::budget::Budget;
-use rulemill_engine::ordered::ordered;
+use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::Piece;
 use rulemill_reader::{Batch, Tally};
 use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
@@ -15,7 +14,8 @@ use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
 use super::doubts::{self, Doubts};
 use super::encode::{Encoded, Unit};
 use super::linker::Linker;
-use super::passes::{Meter, Passes, Scratch};
+use super::meter::Meter;
+use super::passes::{Passes, Scratch};
 use super::{Aligned, AlignedPair};
 use crate::{Error, Runner, Worker};
 
@@ -102,15 +102,13 @@ impl LinkedCorpus {
         runner: &Runner,
         mut visit: impl FnMut(AlignedPair),
     ) -> Result<Aligned, Error> {
-        let bad = |line| AlignedPair { line, ..AlignedPair::default() };
+        let bad = |line| AlignedPair::new(line, Linked::default());
         let make = |decoder: &mut BatchDecoder, unit: &Unit, linked: Vec<Linked>| {
             let (mut pairs, mut linked) =
                 (Vec::from_iter(unit.lines.clone().map(bad)), linked.into_iter());
             self.text.read(unit.pairs.clone(), decoder, |_, pair| {
-                let (line, Linked { links, probabilities, score }) =
-                    (pair.line, linked.next().unwrap_or_default());
-                pairs[(line - unit.lines.start) as usize] =
-                    AlignedPair { line, links, probabilities, score };
+                pairs[(pair.line - unit.lines.start) as usize] =
+                    AlignedPair::new(pair.line, linked.next().unwrap_or_default());
                 Ok(())
             })?;
             Ok(pairs)
@@ -121,6 +119,11 @@ impl LinkedCorpus {
         })?;
         self.text.last_lines().map(bad).for_each(visit);
         Ok(outcome)
+    }
+
+    /// The error rates on the known links, if this run has learned from them.
+    pub fn validation(&self) -> Option<Validation> {
+        self.outcome.validation
     }
 
     /// The words that the numbers stand for.
@@ -171,29 +174,25 @@ impl LinkedCorpus {
     ) -> Result<(Aligned, Vec<S>), Error> {
         let (plan, mut outcome) = (&self.text.plan, self.outcome.clone());
         let (phase, threads) = match &self.source {
-            LinkSource::Model { passes, .. } => ("linking", passes.threads),
+            LinkSource::Model { passes, .. } => ("linking", passes.memory.threads()),
             LinkSource::Stored(_) => {
                 ("joining", Budget::new(runner.memory, runner.threads)?.for_reading().threads)
             }
         };
         let mut meter = std::mem::take(&mut *lock(&self.meter));
         meter.start(phase.into(), plan.whole_cost(), runner);
-        let (next, mut doubts) = (AtomicUsize::new(0), Doubts::default());
-        let make = |(scratch, state): &mut (Scratch, S)| {
-            let number = next.fetch_add(1, Ordering::Relaxed);
-            let unit = plan.units.get(number)?;
-            let made = self.links_of(number, scratch, runner).and_then(|linked| {
-                let links = linked.iter().map(|pair| pair.links.len() as u64).sum::<u64>();
-                let unlinked = linked.iter().filter(|pair| pair.links.is_empty()).count() as u64;
-                let facts = doubts::facts(&self.text, unit, &linked, &mut scratch.decoder)?;
-                Ok((number, links, unlinked, facts, make(state, unit, linked)?))
-            });
-            Some((number as u64, made))
+        let (units, mut doubts) = (Vec::from_iter(0..plan.units.len()), Doubts::default());
+        let make = |(scratch, state): &mut (Scratch, S), &number: &usize| {
+            let (unit, linked) = (&plan.units[number], self.links_of(number, scratch, runner)?);
+            let links = linked.iter().map(|pair| pair.links.len() as u64).sum::<u64>();
+            let unlinked = linked.iter().filter(|pair| pair.links.is_empty()).count() as u64;
+            let facts = doubts::facts(&self.text, unit, &linked, &mut scratch.decoder)?;
+            Ok((number, links, unlinked, facts, make(state, unit, linked)?))
         };
-        let threads = threads.min(plan.units.len());
-        let states = ordered(
+        let states = ordered_tasks(
             threads,
             threads,
+            &units,
             || (Scratch::default(), new_state()),
             make,
             |(number, links, unlinked, facts, made)| {

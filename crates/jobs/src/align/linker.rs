@@ -1,6 +1,6 @@
 //! What follows training: learning from known links, and choosing each pair's links.
 
-use rulemill_aligner::{Aligner, Batch, Choice, KnownPair, Lessons, Linked};
+use rulemill_aligner::{Aligner, Batch, Choice, KnownPair, Lessons, Linked, Sample};
 use rulemill_encoded::{BatchDecoder, CodedPair};
 
 use super::encode::Unit;
@@ -26,6 +26,14 @@ impl Linker {
         }
     }
 
+    /// The model's links for each pair of a batch, whether or not its links are known.
+    pub fn link_batch(&self, aligner: &mut Aligner, batch: &Batch) -> Vec<Linked> {
+        let (min_probability, conventions) =
+            (self.min_probability, self.model.conventions.as_deref());
+        let choice = Choice { min_probability, fills: self.fills, conventions };
+        aligner.link(&self.model.model, batch, choice)
+    }
+
     /// The links of each pair of a unit, on this thread.
     pub fn link(
         &self,
@@ -33,10 +41,11 @@ impl Linker {
         unit: &Unit,
         scratch: &mut Scratch,
     ) -> Result<Vec<Linked>, Error> {
-        let (min_probability, conventions) =
-            (self.min_probability, self.model.conventions.as_deref());
-        let choice = Choice { min_probability, fills: self.fills, conventions };
-        let mut linked = passes.link(&self.model.model, choice, unit, scratch)?;
+        let mut linked = Vec::new();
+        passes.in_batches(unit.pairs.clone(), Sample::ALL, scratch, |aligner, batch| {
+            linked.append(&mut self.link_batch(aligner, batch));
+            Ok(())
+        })?;
         if let Some(known) = &self.known {
             for_each_known(known, passes, unit, &mut scratch.decoder, |index, _, given| {
                 let own = &mut linked[(index - unit.pairs.start) as usize];

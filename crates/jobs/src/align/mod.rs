@@ -1,23 +1,28 @@
 //! `align`: word links, learned from the text and from any links that are known.
 //!
 //! A run encodes the corpus, trains a model in a few passes, links every pair and writes the links.
-//! Over a work folder these are [`AlignStep`]s, whose tasks each make one immutable piece.
+//! Over a work folder these are [`AlignStep`]s, whose tasks each make one immutable piece. With a
+//! given model, and nothing to learn or keep, it links each batch as it is read instead.
 
+mod counting;
 mod doubts;
 mod encode;
 mod known;
 mod linked;
 mod linker;
 mod memory;
+mod meter;
 mod model_file;
+mod model_fit;
 mod passes;
 mod run;
 mod step;
+mod stream;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use rulemill_aligner::{Recipe, Validation};
+use rulemill_aligner::{Linked, Recipe, Validation};
 use rulemill_bitext::Link;
 use rulemill_engine::steps::{self, Left, Pieces};
 use rulemill_engine::store::{Access, Folder, Role, Settings, settings_of};
@@ -31,6 +36,7 @@ pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 use self::run::Run;
 pub use self::step::AlignStep;
+use self::stream::Stream;
 use crate::{Error, Input, JobFiles, Runner, Work};
 
 /// Rises when the same settings give other links. A folder is finished by the version that started it.
@@ -56,7 +62,8 @@ pub(crate) const VERSION_KEY: &str = "aligner";
 pub struct Align {
     /// The text. Any links that it has are ignored.
     pub input: Input,
-    /// A model to use, in place of training one.
+    /// A model to use, in place of training one. Without `known_links` and `work_dir`, the text is
+    /// then linked as it is read, and a pair from a pipe is answered once no more input is waiting.
     pub model: Option<AlignmentModel>,
     /// Where to keep the model.
     pub save_model: Option<PathBuf>,
@@ -110,6 +117,12 @@ pub struct AlignedPair {
     pub score: Option<f32>,
 }
 
+impl AlignedPair {
+    fn new(line: u64, Linked { links, probabilities, score }: Linked) -> AlignedPair {
+        AlignedPair { line, links, probabilities, score }
+    }
+}
+
 impl Align {
     /// The default of `min_probability`.
     pub const MIN_PROBABILITY: f32 = 0.5;
@@ -144,13 +157,12 @@ impl Align {
 
     /// Writes a line for each line of the corpus, doing whatever the work folder lacks.
     pub fn run(&self, runner: &Runner) -> Result<Aligned, Error> {
-        let run = self.start(Access::Whole, runner)?;
-        self.write(run, Sink::create(self.output.as_deref())?)
+        self.write_all(|| Sink::create(self.output.as_deref()), runner)
     }
 
     /// Like [`Align::run`], but the lines go to `writer`, not to `output`.
     pub fn write_to(&self, mut writer: impl Write, runner: &Runner) -> Result<Aligned, Error> {
-        self.write(self.start(Access::Whole, runner)?, Sink::writer(&mut writer))
+        self.write_all(|| Ok(Sink::writer(&mut writer)), runner)
     }
 
     /// Like [`Align::run`], but gives `visit` each line's links in turn, also those of a bad pair.
@@ -159,6 +171,9 @@ impl Align {
         runner: &Runner,
         visit: impl FnMut(AlignedPair),
     ) -> Result<Aligned, Error> {
+        if let Some(stream) = Stream::of(self, runner)? {
+            return stream.for_each(visit);
+        }
         let corpus = self.start(Access::Whole, runner)?.link_lazily(self.open_model_file()?)?;
         corpus.for_each(runner, visit)
     }
@@ -199,6 +214,17 @@ impl Align {
         self.start(Access::Whole, runner)?.link(self.open_model_file()?)
     }
 
+    fn write_all<'a>(
+        &self,
+        open: impl FnOnce() -> Result<Sink<'a>, rulemill_writer::Error>,
+        runner: &Runner,
+    ) -> Result<Aligned, Error> {
+        match Stream::of(self, runner)? {
+            Some(stream) => stream.write(open()?),
+            None => self.write(self.start(Access::Whole, runner)?, open()?),
+        }
+    }
+
     fn write(&self, run: Run<'_>, sink: Sink<'_>) -> Result<Aligned, Error> {
         let runner = run.runner;
         run.link_lazily(self.open_model_file()?)?.write(self.format, sink, runner)
@@ -224,9 +250,12 @@ impl Align {
         self.input.text().validate(false)
     }
 
+    fn check(&self) -> Result<(), Error> {
+        self.validate().and_then(|()| self.files().check())
+    }
+
     fn start<'a>(&self, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
-        self.validate()?;
-        self.files().check()?;
+        self.check()?;
         let mut job = self.clone();
         job.is_version_1 |= self.work_dir.as_deref().is_some_and(is_work_of_version_1);
         let text = self.input.text();

@@ -3,20 +3,23 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rulemill_aligner::{Counts, Model};
+use rulemill_aligner::{Counts, Model, Pass};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::steps::{Left, Pieces, with_repairs};
-use rulemill_engine::store::{Access, Piece};
+use rulemill_engine::store::{Access, Piece, PieceWriter};
 use rulemill_reader::Tally;
 use rulemill_writer::Output;
 
+use super::counting::{Counted, Counter};
 use super::doubts;
 use super::encode::{Encoded, Plan};
 use super::linked::{LinkSource, LinkedCorpus};
 use super::linker::{Linker, teach};
 use super::memory::with_all_needs;
-use super::passes::{Meter, Passes, Scratch};
+use super::meter::Meter;
+use super::model_fit::ModelFit;
+use super::passes::{Passes, Scratch};
 use super::step::AlignStep::{self, Encode, Join, Link, Pass3, Start};
 use super::{Align, Aligned, AlignmentModel};
 use crate::{EncodedCorpus, Error, Input, Runner, Work};
@@ -145,7 +148,7 @@ impl<'a> Run<'a> {
         self.input.renew_rejects(&mut self.pieces, &Encode.piece(0), self.runner)?;
         with_repairs(self, |run| {
             let text = Arc::new(run.text()?);
-            let passes = Passes::new(text, &run.job, run.pieces.are_lasting(), run.runner)?;
+            let passes = Passes::new(text, &run.job, run.runner)?;
             work(run, &passes).map(|made| (passes, made))
         })
     }
@@ -160,12 +163,7 @@ impl<'a> Run<'a> {
                 Encoded::new(input, self.job.known_links.as_ref(), &runner, store, &name)
             }),
         };
-        match text {
-            Err(Error::Memory { needed, .. }) => {
-                Err(with_all_needs(needed, input, &self.job, &runner)?)
-            }
-            other => other,
-        }
+        text.or_else(|error| Err(with_all_needs(error, input, &self.job, true, &runner)?))
     }
 
     fn final_model(&mut self, passes: &Passes) -> Result<AlignmentModel, Error> {
@@ -188,25 +186,33 @@ impl<'a> Run<'a> {
 
     fn model_after(&mut self, passes: &Passes, step: AlignStep) -> Result<Model, Error> {
         let pass = &passes.schedule[step.last_pass(passes.schedule.len())];
-        let counts = match self.pieces.are_lasting() {
-            true => passes.add_up(&self.whole_step(passes, step)?, pass)?,
-            false => self.train_through(passes, pass.number())?,
+        let counted = if self.pieces.are_lasting() {
+            Counted { counts: Counts::default(), pieces: self.whole_step(passes, step)? }
+        } else {
+            let writer = self.pieces.store.create_nameless();
+            self.train_through(passes, pass.number(), writer)?.finish()?
         };
-        passes.estimate(counts, pass)
+        passes.estimate(counted, pass)
     }
 
-    /// Runs the passes up to `last` in memory, and gives the counts of that one.
-    fn train_through(&mut self, passes: &Passes, last: usize) -> Result<Counts, Error> {
-        let mut counts = Counts::default();
-        for pass in &passes.schedule[..=last] {
-            let model = match pass.number().checked_sub(1) {
-                Some(before) => passes.estimate(counts, &passes.schedule[before])?,
-                None => Model::untrained(passes.words.clone(), passes.recipe),
-            };
+    /// Runs the passes up to `last`, and gives the counts of that one, which spill to `writer`.
+    fn train_through(
+        &mut self,
+        passes: &Passes,
+        last: usize,
+        writer: PieceWriter,
+    ) -> Result<Counter, Error> {
+        let store = self.pieces.store.clone();
+        let mut count = |model: Model, pass: &Pass, writer| {
             self.start_meter(passes, pass.number()..last + 1, passes.text.plan.whole_cost());
-            counts = passes.count_all(&model, pass, &mut self.meter)?;
+            passes.count_all(&model, pass, writer, &mut self.meter)
+        };
+        let mut model = Model::untrained(passes.words.clone(), passes.recipe);
+        for pass in &passes.schedule[..last] {
+            model =
+                passes.estimate(count(model, pass, store.create_nameless())?.finish()?, pass)?;
         }
-        Ok(counts)
+        count(model, &passes.schedule[last], writer)
     }
 
     /// Shows the first of the passes `own`, each of which reads units of this `cost`. Linking counts
@@ -259,9 +265,10 @@ impl<'a> Run<'a> {
     }
 
     fn make_start(&mut self, passes: &Passes) -> Result<Piece, Error> {
-        let counts = self.train_through(passes, Start.last_pass(passes.schedule.len()))?;
+        let writer = self.pieces.store.create(&Start.piece(0))?;
+        let counter = self.train_through(passes, Start.last_pass(passes.schedule.len()), writer)?;
         self.pieces.note_made(&Start.piece(0));
-        self.pieces.store.put(&Start.piece(0), counts.into_blocks().map(Ok))
+        counter.into_piece()
     }
 
     /// Makes pieces of a step that has many, each on one thread.
@@ -287,13 +294,10 @@ impl<'a> Run<'a> {
                 let link = |unit| linker.link(passes, unit, scratch);
                 return store.put(&name, plan.units[units].iter().map(link));
             };
-            store.put(
-                &name,
-                passes.count_part(&model.model, pass, units, scratch)?.into_blocks().map(Ok),
-            )
+            passes.count_part(&model.model, pass, units, store.create(&name)?, scratch)
         };
-        let (threads, mut pieces) = (passes.threads, Vec::new());
-        ordered_tasks(threads, threads, parts, Scratch::default, make, |piece| {
+        let (threads, mut pieces) = (passes.memory.threads(), Vec::new());
+        ordered_tasks(threads, parts.len(), parts, Scratch::default, make, |piece| {
             let part = parts[pieces.len()];
             self.meter.add(&plan.units[plan.units_of(part)], passes.share(number));
             self.pieces.note_made(&step.piece(part));
@@ -305,10 +309,15 @@ impl<'a> Run<'a> {
 
     fn outcome(&self, text: &Encoded) -> Aligned {
         let (reused, repaired) = (self.pieces.reused(), self.pieces.repaired.clone());
-        let (mut tally, known) = (text.tally(), self.job.known_links.as_ref());
-        tally
-            .warnings
-            .extend(self.job.model.as_ref().and_then(|model| doubts::of_model(model, text)));
+        let (mut tally, known) = (text.corpus.tally.clone(), self.job.known_links.as_ref());
+        tally.warnings.extend(text.plan.too_long.warning());
+        if let Some(given) = &self.job.model {
+            let mut fit = ModelFit::new(given);
+            for side in 0..2 {
+                text.occurring(side).for_each(|(word, count)| fit.add(side, word, count));
+            }
+            tally.warnings.extend(fit.warning(tally.pairs));
+        }
         let validation = known.and(self.model.as_ref()).and_then(AlignmentModel::validation);
         if let Some(known) = known {
             tally.warnings.extend(known.warnings(validation));

@@ -33,7 +33,7 @@ pub(super) struct Joiner<'a> {
     labels: TreeLabels,
     statistics: Option<Output>,
     made: Extracted,
-    /// How many sections of stored pieces are in the table.
+    /// How many sections of pieces are in the table.
     appended: usize,
 }
 
@@ -79,6 +79,11 @@ impl<'a> Joiner<'a> {
         })
     }
 
+    /// Whether nothing was appended yet.
+    pub fn is_empty(&self) -> bool {
+        self.appended == 0
+    }
+
     /// Appends the next piece.
     pub fn append(&mut self, piece: &Piece, runner: &Runner) -> Result<(), Error> {
         self.add_figures(piece)?;
@@ -115,11 +120,7 @@ impl<'a> Joiner<'a> {
         (self.made.lines, self.made.oversized) = (0, 0);
         pieces.iter().try_for_each(|piece| self.add_figures(piece))?;
         let remaining = &sections[self.appended..];
-        let append = |section: Section| {
-            self.appended += 1;
-            self.append_section(&section)
-        };
-        ordered_map(threads, remaining, read, append)
+        ordered_map(threads, remaining, read, |section| self.append_section(&section))
     }
 
     fn add_figures(&mut self, piece: &Piece) -> Result<(), Error> {
@@ -131,6 +132,7 @@ impl<'a> Joiner<'a> {
     }
 
     fn append_section(&mut self, section: &Section) -> Result<(), Error> {
+        self.appended += 1;
         let mut block = section.segment(0);
         let written = match &mut self.table {
             _ if self.made.is_cut_short => Ok(()),
@@ -174,12 +176,16 @@ impl<'a> Joiner<'a> {
             output.write_text(render_statistics(&rows, *format).as_bytes())?;
         }
         // The table comes last: where it exists, the run is whole.
-        let others = [self.reordering, self.glue, self.unknown_labels, self.statistics];
+        if let Some((output, table)) = self.reordering.zip(job.reordering.as_ref()) {
+            self.made.sums.push((table.output.clone(), output.commit_summed()?));
+        }
+        let others = [self.glue, self.unknown_labels, self.statistics];
         others.into_iter().flatten().try_for_each(|output| output.commit().map(drop))?;
-        let bytes = match self.table {
-            Destination::Text(sink) if !self.made.is_cut_short => sink.commit()?,
-            _ => 0,
-        };
-        Ok(Extracted { bytes, tally: encoded.corpus.tally.clone(), ..self.made })
+        if let (Destination::Text(sink), false) = (self.table, self.made.is_cut_short) {
+            let sum = sink.commit_summed()?;
+            self.made.bytes = sum.0;
+            self.made.sums.extend(job.output.clone().map(|path| (path, sum)));
+        }
+        Ok(Extracted { tally: encoded.corpus.tally.clone(), ..self.made })
     }
 }

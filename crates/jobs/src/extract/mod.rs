@@ -98,6 +98,8 @@ pub struct Extracted {
     pub repaired: Vec<PathBuf>,
     /// Whether the table's pipe was closed before its end, which is no failure.
     pub is_cut_short: bool,
+    /// The size and the CRC-32 of each large file that was written.
+    pub(crate) sums: Vec<(PathBuf, (u64, u32))>,
 }
 
 /// A table to make. A run keeps up to 800 files open, and each thread a few dozen more.
@@ -132,6 +134,8 @@ pub struct Extract {
     pub work_dir: Option<PathBuf>,
     /// Whether the written pieces hold entries for the caller, in place of text.
     gives_entries: bool,
+    /// Whether a table that fits in memory keeps only its encoded corpus in the work folder.
+    pub(crate) spares_disk: bool,
 }
 
 impl Extract {
@@ -184,7 +188,7 @@ impl Extract {
         runner: &Runner,
         open_table: impl FnOnce() -> Result<Destination<'a>, Error>,
     ) -> Result<Extracted, Error> {
-        self.start(Access::Whole, runner)?.all(open_table()?)
+        self.start(Access::Whole, runner)?.all(open_table()?, |_| Ok(()))
     }
 
     /// Does one part of one step. Only [`Step::Join`] fills in all of the result.
@@ -208,6 +212,15 @@ impl Extract {
         read: impl Fn(&EncodedCorpus) -> Result<(), Error>,
     ) -> Result<Extracted, Error> {
         self.start(Access::First, runner)?.in_folder(None, |_, encoded, _| read(&encoded.corpus))
+    }
+
+    /// [`Extract::run`], which lets `read` pass over the encoded corpus first, perhaps more than once.
+    pub(crate) fn run_after(
+        &self,
+        runner: &Runner,
+        read: impl Fn(&EncodedCorpus) -> Result<(), Error>,
+    ) -> Result<Extracted, Error> {
+        self.start(Access::Whole, runner)?.all(Destination::file(self)?, read)
     }
 
     pub(crate) fn settings(&self) -> Settings {

@@ -10,7 +10,7 @@ use super::Step;
 /// Few enough that a task can keep open the pieces that it reads, one from each task before it.
 const MOST_TASKS: usize = 256;
 /// Enough that the threads end a step at about the same time.
-const TASKS_PER_THREAD: usize = 16;
+const TASKS_PER_THREAD: usize = 32;
 /// No table has fewer shards.
 const FEWEST_TASKS: usize = 16;
 /// Less work is not worth a task's files.

@@ -24,6 +24,7 @@ pub(super) fn of(job: &Extract) -> Settings {
         glue: _,
         unknown_labels: _,
         work_dir: _,
+        spares_disk: _,
     } = job;
     let reordering =
         reordering.as_ref().map(|table @ Reordering { model, smoothing, output: _ }| {

@@ -238,6 +238,7 @@ impl Tasks<'_> {
                 progress.update(done as u64, done as u64 * corpus.tally.pairs / plan.tasks as u64);
                 take(task, pieces)
             })
+            .map(drop)
         })
     }
 }

@@ -109,9 +109,14 @@ impl ModelFolder {
         self.path.join(name)
     }
 
+    /// The hidden folder that records what is done.
+    pub fn record_dir(&self) -> PathBuf {
+        self.path.join(RECORD)
+    }
+
     /// Where unfinished work goes, unless the user chooses a place.
     pub fn work_dir(&self) -> PathBuf {
-        self.path.join(RECORD).join(WORK)
+        self.record_dir().join(WORK)
     }
 
     /// A checksum of the input and the settings.
@@ -124,13 +129,21 @@ impl ModelFolder {
         Some(self.store.open(stage.name()).ok()??.summary().unwrap_or_default())
     }
 
-    /// The same as the files are now.
-    pub fn measured(&self, files: &[&str]) -> Result<Vec<(u64, u32)>, Error> {
-        files.iter().map(|name| summarize_file(&self.file(name), &self.cancel)).collect()
+    /// The same as the files are now. Those that are `known` need not be read.
+    pub fn measured(
+        &self,
+        files: &[&str],
+        known: &[(PathBuf, (u64, u32))],
+    ) -> Result<Vec<(u64, u32)>, Error> {
+        let measure = |path: PathBuf| match known.iter().find(|known| known.0 == path) {
+            Some(&(_, sum)) => Ok(sum),
+            None => summarize_file(&path, &self.cancel),
+        };
+        files.iter().map(|name| measure(self.file(name))).collect()
     }
 
-    pub fn mark(&self, stage: Stage, files: &[&str]) -> Result<(), Error> {
-        let sums = self.measured(files)?;
+    /// Records a stage as finished, with the `sums` of its files.
+    pub fn mark(&self, stage: Stage, sums: &[(u64, u32)]) -> Result<(), Error> {
         self.store.create(stage.name())?.finish(&sums).map(drop)
     }
 

@@ -17,6 +17,8 @@ use crate::{Align, Error, Extract, Input, Reordering, Runner};
 
 /// The aligner's part of the work folder.
 const ALIGN_WORK: &str = "align";
+/// Smaller input is aligned within a minute or so, and that is all that a kill can cost.
+const LARGE_BYTES: u64 = 256 << 20;
 
 pub(super) struct Plan {
     /// The user's text, if it must be prepared.
@@ -111,14 +113,29 @@ impl Plan {
         sources
     }
 
-    /// Gives the jobs their work folders.
-    pub fn settle_in(&mut self, folder: &ModelFolder) {
+    /// Gives the jobs their work folders. A whole run that the user gave none stores the corpus with
+    /// its links, and other work only if that is large.
+    pub fn settle_in(&mut self, folder: &ModelFolder, is_whole: bool) {
+        let is_sparing = is_whole && self.extract.work_dir.is_none();
         let work = self.extract.work_dir.take().unwrap_or_else(|| folder.work_dir());
-        self.extract.work_dir = Some(work.join("extract"));
+        let align_work = work.join(ALIGN_WORK);
+        let keeps_passes = !is_sparing || align_work.exists() || self.bytes() > LARGE_BYTES;
+        (self.extract.work_dir, self.extract.spares_disk) =
+            (Some(work.join("extract")), is_sparing);
         self.extract.input.fingerprint = Some(folder.fingerprint().to_le_bytes());
         if let Some(align) = self.extract.input.aligner() {
-            self.extract.input = Align { work_dir: Some(work.join(ALIGN_WORK)), ..align }.into();
+            self.extract.input =
+                Align { work_dir: keeps_passes.then_some(align_work), ..align }.into();
         }
+    }
+
+    /// The size of what the user gave. A pipe counts for nothing, since its run cannot resume.
+    fn bytes(&self) -> u64 {
+        let size = |source| match source {
+            Source::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
+            Source::Memory(bytes) => bytes.len() as u64,
+        };
+        self.sources().into_iter().map(size).sum()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Runs the jobs of a [`Plan`] that the folder still needs.
 
+use std::cell::Cell;
+
 use rulemill_bitext::Side;
 use rulemill_engine::budget::Budget;
 use rulemill_engine::steps::Left;
@@ -11,13 +13,13 @@ use super::folder::{LINKS, MOSES_INI, ModelFolder, STATISTICS, Stage, TEXTS, WOR
 use super::plan::Plan;
 use super::{Train, TrainStep, Trained, describe, direction, ini};
 use crate::align::names_a_stretch;
-use crate::{AlignStep, Error, Extracted, Prepared, Runner, Step, Work, prepare};
+use crate::{AlignStep, EncodedCorpus, Error, Extracted, Prepared, Runner, Step, Work, prepare};
 
 const DESCRIPTION: [&str; 4] = [LINKS, WORD_TABLES[0], WORD_TABLES[1], STATISTICS];
 
 pub(super) struct Run<'a> {
     job: &'a Train,
-    runner: &'a Runner,
+    runner: Runner,
     plan: Plan,
     folder: ModelFolder,
     /// For each stage, whether an earlier run finished it and its files are intact.
@@ -26,7 +28,7 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn open(job: &'a Train, access: Access, runner: &'a Runner) -> Result<Run<'a>, Error> {
+    pub fn open(job: &'a Train, access: Access, runner: &Runner) -> Result<Run<'a>, Error> {
         let mut plan = Plan::new(job, runner)?;
         ini::check_language_model(job)?;
         Budget::new(runner.memory, runner.threads)?;
@@ -64,7 +66,12 @@ impl<'a> Run<'a> {
             && !job.table.input.corpus.can_be_read_again()?;
         let warning = "a bitext from a pipe is aligned anew; if it has links, save it as a file to \
                        keep them";
-        plan.settle_in(&folder);
+        plan.settle_in(&folder, access == Access::Whole);
+        let mut runner = runner.clone();
+        if access == Access::Whole && job.table.work_dir.is_none() {
+            // Also without a work folder, what does not fit in memory goes to the model's disk.
+            runner.temp_dir.get_or_insert_with(|| folder.record_dir());
+        }
         let mut trained = Trained {
             is_aligned,
             is_resumed: folder.is_resumed,
@@ -91,12 +98,10 @@ impl<'a> Run<'a> {
             }),
         );
         self.starting(Run::prepare)?;
-        let encoded = (!self.is_finished()).then(|| self.starting(Run::encode)).transpose()?;
         if !self.has_tables() {
-            // The skipped pairs were written when the corpus was encoded.
-            self.plan.extract.input.rejects = None;
-            let made = self.trained.extracted.insert(self.plan.extract.run(self.runner)?);
-            made.repaired.extend(encoded.into_iter().flat_map(|encoded| encoded.repaired));
+            self.trained.extracted = Some(self.starting(|run| run.extract(true))?);
+        } else if !self.has_description() {
+            self.starting(|run| run.extract(false))?;
         }
         self.finish()
     }
@@ -106,18 +111,18 @@ impl<'a> Run<'a> {
             (TrainStep::Prepare, _) if self.plan.raw.is_some() => self.starting(Run::prepare)?,
             (TrainStep::Align(step), Some(align)) if step != AlignStep::Join => {
                 let part =
-                    |run: &mut Run<'_>| align.run_part(Work { step, task, tasks }, run.runner);
+                    |run: &mut Run<'_>| align.run_part(Work { step, task, tasks }, &run.runner);
                 match step {
                     AlignStep::Encode => self.starting(part),
                     _ => part(&mut self),
                 }?;
             }
             (TrainStep::Extract(Step::Encode), _) => {
-                self.trained.extracted = Some(self.starting(Run::encode)?);
+                self.trained.extracted = Some(self.starting(|run| run.extract(false))?);
             }
             (TrainStep::Extract(Step::Join), _) if self.has_tables() => return self.finish(),
             (TrainStep::Extract(step), _) => {
-                let made = self.plan.extract.run_part(Work { step, task, tasks }, self.runner)?;
+                let made = self.plan.extract.run_part(Work { step, task, tasks }, &self.runner)?;
                 self.trained.extracted = Some(made);
                 if step == Step::Join {
                     return self.finish();
@@ -139,10 +144,10 @@ impl<'a> Run<'a> {
             left.push((TrainStep::Prepare, Left::One));
         }
         if !self.is_finished() {
-            let mut table = self.plan.extract.left(self.runner)?;
+            let mut table = self.plan.extract.left(&self.runner)?;
             let is_encoded = table[0].0 != Step::Encode;
             if let Some(align) = self.plan.extract.input.aligner().filter(|_| !is_encoded) {
-                let steps = align.left(self.runner)?.into_iter();
+                let steps = align.left(&self.runner)?.into_iter();
                 let steps = steps.filter(|(step, _)| *step != AlignStep::Join);
                 left.extend(steps.map(|(step, left)| (TrainStep::Align(step), left)));
             }
@@ -177,35 +182,42 @@ impl<'a> Run<'a> {
             sinks.push((Sink::create(Some(&self.folder.file(name)))?, Some(side)));
         }
         self.trained.prepared =
-            Some(Prepared::of(prepare::lines::write(raw, sinks, false, self.runner)?));
+            Some(Prepared::of(prepare::lines::write(raw, sinks, false, &self.runner)?));
         // Another release may have split the words differently, and all else rests on them.
-        if let Some(before) = self.folder.recorded(Stage::Text)
-            && before != self.folder.measured(&TEXTS)?
-        {
+        let sums = self.folder.measured(&TEXTS, &[])?;
+        if self.folder.recorded(Stage::Text).is_some_and(|before| before != sums) {
             self.folder.restart()?;
             self.is_done = [false; 3];
         }
-        self.folder.mark(Stage::Text, &TEXTS)
+        self.folder.mark(Stage::Text, &sums)
     }
 
-    /// Aligns and encodes the corpus, as far as that is not done, and describes it.
-    fn encode(&mut self) -> Result<Extracted, Error> {
-        let (extract, folder) = (&self.plan.extract, &self.folder);
-        let is_described = self.has_description();
-        let made = extract.encode_for(self.runner, |corpus| {
-            if self.has_description() {
-                return Ok(());
+    /// Aligns, encodes and describes the corpus, as far as that is not done, and perhaps goes on.
+    fn extract(&mut self, makes_tables: bool) -> Result<Extracted, Error> {
+        let (extract, folder, runner) = (&self.plan.extract, &self.folder, &self.runner);
+        let (is_described, validation) = (Cell::new(self.has_description()), Cell::new(None));
+        let describe = |corpus: &EncodedCorpus| {
+            if !is_described.get() {
+                describe::write(corpus, extract.kind.is_labelled(), folder, runner)?;
+                folder.mark(Stage::Description, &folder.measured(&DESCRIPTION, &[])?)?;
+                is_described.set(true);
+                validation.set(corpus.validation);
             }
-            describe::write(corpus, extract.kind.is_labelled(), folder, self.runner)?;
-            folder.mark(Stage::Description, &DESCRIPTION)
-        })?;
+            Ok(())
+        };
+        let made = match makes_tables {
+            true => extract.run_after(runner, describe)?,
+            false => extract.encode_for(runner, describe)?,
+        };
+        self.trained.validation = validation.get();
         if let Some(mut align) = extract.input.aligner()
             && align.known_links.is_some()
-            && !is_described
+            && self.trained.validation.is_none()
+            && !self.has_description()
         {
-            // The validation is in no piece, so the known links are learned from again.
+            // Another process has made the links, and the validation is in no piece.
             align.input.rejects = None;
-            self.trained.validation = align.train(self.runner)?.0.validation();
+            self.trained.validation = align.train(runner)?.0.validation();
         }
         Ok(made)
     }
@@ -213,7 +225,8 @@ impl<'a> Run<'a> {
     /// `moses.ini` comes last: where it exists, the model is whole.
     fn finish(mut self) -> Result<Trained, Error> {
         if !self.has_tables() {
-            self.folder.mark(Stage::Tables, &self.plan.tables)?;
+            let known = self.trained.extracted.as_ref().map_or(&[][..], |made| &made.sums);
+            self.folder.mark(Stage::Tables, &self.folder.measured(&self.plan.tables, known)?)?;
         }
         let mut warnings = self.trained.extracted.iter().flat_map(|made| &made.tally.warnings);
         if self.plan.raw.is_some() && warnings.any(|warning| names_a_stretch(warning)) {

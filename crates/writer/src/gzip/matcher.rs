@@ -60,8 +60,8 @@ impl Lane<'_> {
     fn step(&mut self, text: &[u8]) {
         let position = self.position;
         let ahead = &text[position..position + STRIDE];
-        let word = u64::from_le_bytes(ahead.as_chunks().0[0]);
-        let hash = word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
+        let start = u64::from_le_bytes(ahead.as_chunks().0[0]);
+        let hash = start.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
         let earlier = std::mem::replace(&mut self.recent[hash as usize], position as u16);
         let distance = (position as u16).wrapping_sub(earlier);
         let from = position - usize::from(distance);
@@ -74,7 +74,7 @@ impl Lane<'_> {
         self.repeats[self.found] =
             Repeat { start: position as u32, length: length as u16, distance };
         self.found += usize::from(length >= SHORTEST);
-        self.position += select_unpredictable(length >= SHORTEST, length, to_next_word(word));
+        self.position += select_unpredictable(length >= SHORTEST, length, to_next_word(ahead));
     }
 
     fn finish(mut self, text: &[u8]) -> usize {
@@ -153,11 +153,10 @@ fn long_length(a: &[u8], b: &[u8]) -> usize {
     length.min(LONGEST)
 }
 
-/// How many bytes, from 1 to 8, reach past the next space, line end, quote or comma.
+/// How many bytes, from 1 to 16, reach past the next space, line end, quote or comma.
 #[inline(always)]
-fn to_next_word(word: u64) -> usize {
-    const EACH: u64 = u64::from_le_bytes([1; 8]);
-    let is_above_comma = (word | (0x80 * EACH)) - u64::from(b'-') * EACH;
-    let breaks = !(is_above_comma | word) & (0x80 * EACH) | 1 << 63;
-    breaks.trailing_zeros() as usize / 8 + 1
+fn to_next_word(ahead: &[u8]) -> usize {
+    let bytes = u8x16::new(ahead.as_chunks().0[0]);
+    let breaks = bytes.min(u8x16::splat(b',')).cmp_eq(bytes).move_mask();
+    (breaks | 1 << 15).trailing_zeros() as usize + 1
 }

@@ -56,21 +56,27 @@ impl Texts {
         rules: &impl RuleRun,
         side: Side,
     ) {
-        let numbers = rules.symbols(side);
-        let mut text = std::mem::take(&mut self.text);
-        text.clear();
-        self.bounds.resize(numbers.len() + 1, 0);
-        for (&number, bound) in numbers.iter().zip(&mut self.bounds[1..]) {
+        let (numbers, Texts { text, bounds }) = (rules.symbols(side), self);
+        // Each text is copied as this many bytes, over the surplus of the one before.
+        const COPIED: usize = 32;
+        let room = numbers.len() * COPIED + SIDE_BYTES;
+        text.resize(text.len().max(room), 0);
+        bounds.resize(numbers.len() + 1, 0);
+        let (mut end, mut window) = (0, &mut text[..]);
+        for (&number, bound) in numbers.iter().zip(&mut bounds[1..]) {
             let facts = &facts[number as usize];
-            if usize::from(facts.length) <= facts.text.len() {
-                append::<32>(&mut text, &facts.text, facts.length.into());
+            if usize::from(facts.length) <= COPIED {
+                window[end..end + COPIED].copy_from_slice(&facts.text[..COPIED]);
+                end += usize::from(facts.length);
             } else {
-                writer.put_symbol(side, rules.symbol(side, number), &mut text);
+                text.truncate(end);
+                writer.put_symbol(side, rules.symbol(side, number), text);
+                end = text.len();
+                text.resize(end + room, 0);
+                window = &mut text[..];
             }
-            *bound = text.len();
+            *bound = end;
         }
-        text.extend_from_slice(&[0; SIDE_BYTES]);
-        self.text = text;
     }
 
     /// Appends some consecutive texts.

@@ -2,91 +2,93 @@
 //! word's mean probability given its partners, or given the empty word if it has none.
 
 use rulemill_bitext::Side;
-use rulemill_encoded::prefetch::prefetch;
-use rulemill_encoded::{EMPTY, LinkCount, SymbolWeight, link_key};
+use rulemill_encoded::{EMPTY, LinkCount, SymbolFacts, link_key};
 
 use super::symbols::SymbolTable;
 
-/// The links of one symbol within its rule.
-#[derive(Clone, Copy, Debug, Default)]
-struct Partners {
-    probabilities: f64,
-    count: f64,
+/// What is known of the symbols of one side, with a row for each thing. So a loop can take several
+/// symbols at once.
+#[derive(Debug, Default)]
+struct Rows {
+    /// As in [`SymbolWeight`](rulemill_encoded::SymbolWeight).
+    alone: Vec<f64>,
+    /// The sum of the probabilities of each symbol's links within its rule, and their number.
+    partners: Vec<[f64; 2]>,
 }
 
 #[derive(Debug)]
 pub(super) struct LexicalWeigher<'a> {
     table: &'a SymbolTable<'a>,
-    weights: [Vec<SymbolWeight>; 2],
-    partners: [Vec<Partners>; 2],
+    rows: [Rows; 2],
     counts: Vec<LinkCount>,
     products: [Vec<f64>; 2],
 }
 
 impl<'a> LexicalWeigher<'a> {
     pub fn new(table: &'a SymbolTable<'a>) -> LexicalWeigher<'a> {
-        let (weights, partners, counts, products) = Default::default();
-        LexicalWeigher { table, weights, partners, counts, products }
+        let (rows, counts, products) = Default::default();
+        LexicalWeigher { table, rows, counts, products }
     }
 
     /// Weighs rules whose sides stand in two rows of `symbols`. `links` are places in those rows.
     /// Gives two rows in which a side's weight stands in the place of its last symbol.
     pub fn weigh(&mut self, symbols: [&[u32]; 2], links: &mut Vec<[u32; 2]>) -> &[Vec<f64>; 2] {
         let facts = [self.table.facts(Side::Source), self.table.facts(Side::Target)];
-        for side in 0..2 {
-            symbols[side].iter().for_each(|&symbol| prefetch(&facts[side][symbol as usize]));
+        // The loads do not wait for each other, and bring in the facts for all that follows.
+        for (side, rows) in self.rows.iter_mut().enumerate() {
+            rows.alone.clear();
+            (rows.alone)
+                .extend(symbols[side].iter().map(|&own| facts[side][own as usize].weight.alone));
+            rows.partners.clear();
+            rows.partners.resize(symbols[side].len(), [0.0; 2]);
         }
-        for side in 0..2 {
-            let all = facts[side];
-            self.weights[side].clear();
-            self.weights[side]
-                .extend(symbols[side].iter().map(|&symbol| all[symbol as usize].weight));
-            self.partners[side].clear();
-            self.partners[side].resize(symbols[side].len(), Partners::default());
-        }
-        self.look_up(links);
-        let [sources, targets] = self.weights.each_ref().map(Vec::as_slice);
-        let [source_partners, target_partners] = self.partners.each_mut().map(Vec::as_mut_slice);
+        self.look_up(facts, symbols, links);
+        let [sources, targets] = self.rows.each_mut().map(|rows| rows.partners.as_mut_slice());
         for (&[source, target], link) in links.iter().zip(&self.counts) {
             let (source, target, count) =
                 (source as usize, target as usize, link.count as i64 as f64);
-            for (partners, given) in [
-                (&mut source_partners[source], &targets[target]),
-                (&mut target_partners[target], &sources[source]),
-            ] {
-                partners.probabilities += count / given.links;
-                partners.count += 1.0;
+            let given =
+                |side: usize, place: usize| facts[side][symbols[side][place] as usize].weight;
+            let shares = [count / given(1, target).links, count / given(0, source).links];
+            for (partners, share) in
+                [&mut sources[source], &mut targets[target]].into_iter().zip(shares)
+            {
+                *partners = [partners[0] + share, partners[1] + 1.0];
             }
         }
-        for side in 0..2 {
+        for (rows, products) in self.rows.iter().zip(&mut self.products) {
+            products.clear();
+            products.extend(rows.alone.iter().zip(&rows.partners).map(
+                |(&alone, &[sum, count])| {
+                    let mean = sum / count;
+                    if count > 0.0 { mean } else { alone }
+                },
+            ));
             let mut product = 1.0;
-            let symbols = self.weights[side].iter().zip(&self.partners[side]);
-            self.products[side].clear();
-            self.products[side].extend(symbols.map(|(weight, partners)| {
-                // Masks, since a branch here would often be mispredicted.
-                let is_alone = u64::from(partners.count.to_bits() == 0).wrapping_neg();
-                let alone = f64::from_bits(weight.alone.to_bits() & is_alone);
-                let divisor = if partners.count > 1.0 { partners.count } else { 1.0 };
-                let (before, after) =
-                    (product, product * (alone + partners.probabilities / divisor));
+            for factor in products {
+                let after = product * std::mem::replace(factor, product);
                 product = if after < 1.0 { after } else { 1.0 };
-                before
-            }));
+            }
         }
         &self.products
     }
 
     /// Drops the links between nonterminals, and finds the counts of the others.
-    fn look_up(&mut self, links: &mut Vec<[u32; 2]>) {
-        let [sources, targets] = self.weights.each_ref().map(Vec::as_slice);
+    fn look_up(
+        &mut self,
+        facts: [&[SymbolFacts]; 2],
+        symbols: [&[u32]; 2],
+        links: &mut Vec<[u32; 2]>,
+    ) {
         self.counts.resize(links.len(), LinkCount::default());
         let (mut kept, places, counts) = (0, &mut links[..], &mut self.counts[..]);
         for index in 0..places.len() {
-            let [source, target] = places[index];
-            let words = [sources[source as usize].word, targets[target as usize].word];
-            places[kept] = [source, target];
-            counts[kept].key = link_key(words[0], words[1]);
-            kept += usize::from(words[0] != EMPTY);
+            let own = places[index];
+            let word =
+                |side: usize| facts[side][symbols[side][own[side] as usize] as usize].weight.word;
+            places[kept] = own;
+            counts[kept].key = link_key(word(0), word(1));
+            kept += usize::from(word(0) != EMPTY);
         }
         links.truncate(kept);
         self.table.lexicon.look_up(&mut self.counts[..kept]);
