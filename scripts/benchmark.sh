@@ -3,8 +3,8 @@
 #
 #   RULEMILL_DATA=DIR [MOSES_BIN=DIR] scripts/benchmark.sh [PART...]
 #
-# Without arguments it runs gzip, moses, reordering, cores, memory, folder, tenfold and serial. The
-# last three are in benchmark/scale.sh, and any other part is the script of its name in that folder.
+# Without arguments it runs gzip, moses, reordering, cores, memory, folder, budget and serial. The
+# last three and tenfold are in benchmark/scale.sh, and any other part is the script of its name there.
 # `moses` needs MOSES_BIN (see moses-table.sh). Short runs are repeated RUNS times (default 5) and
 # the median counts. It needs GNU time, and an idle machine.
 set -euo pipefail
@@ -93,7 +93,7 @@ in_bounded_memory() {
 }
 
 export RULEMILL
-[ $# -gt 0 ] || set -- gzip ${MOSES_BIN:+moses} reordering cores memory folder tenfold serial
+[ $# -gt 0 ] || set -- gzip ${MOSES_BIN:+moses} reordering cores memory folder budget serial
 for part in "$@"; do
   case $part in
     gzip) against_gzip ;;
@@ -101,7 +101,7 @@ for part in "$@"; do
     cores) against_one_core ;;
     memory) in_bounded_memory ;;
     reordering) "$scripts/benchmark/train.sh" reordering ;;
-    folder | tenfold | serial) "$scripts/benchmark/scale.sh" "$part" ;;
+    folder | tenfold | budget | serial) "$scripts/benchmark/scale.sh" "$part" ;;
     *)
       [ -x "$scripts/benchmark/$part.sh" ] || { echo "unknown part: $part" >&2 && exit 2; }
       "$scripts/benchmark/$part.sh"

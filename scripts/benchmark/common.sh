@@ -42,3 +42,19 @@ first_pairs() {
   done
   plain=(--source "${files[0]}" --target "${files[1]}" --align "${files[2]}")
 }
+
+# Writes $1 copies of the text of first_pairs, gzipped, and sets $copies to the flags for them. Each
+# copy has its own spelling of all but the 5,000 commonest words, so the vocabulary grows with the text.
+growing_copies() {
+  local side copy
+  for side in fr en; do
+    tr ' ' '\n' <"$work/$side" | LC_ALL=C awk '{ count[$0]++ } END { for (word in count) print count[word], word }' |
+      LC_ALL=C sort -k 1,1nr -k 2 | awk 'NR <= 5000 { print $2 }' >"$work/common"
+    LC_ALL=C awk 'NR == FNR { common[$0]; next } { for (i = 1; i <= NF; i++) if (!($i in common)) $i = $i "\t"; print }' \
+      "$work/common" "$work/$side" >"$work/marked"
+    for copy in $(seq "$1"); do
+      LC_ALL=C sed "s/\t/_$copy/g" "$work/marked" | "$(command -v pigz || echo gzip)" -1
+    done >"$work/copies.$side.gz"
+  done
+  copies=(--source "$work/copies.fr.gz" --target "$work/copies.en.gz")
+}

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Measures how phrase tables scale: the work folder's size, ten times the pairs, and the serial share.
+# Measures how runs scale: the work folder's size, ten times the pairs, memory, and the serial share.
 #
-#   RULEMILL_DATA=DIR scripts/benchmark/scale.sh [folder] [tenfold] [serial]
+#   RULEMILL_DATA=DIR scripts/benchmark/scale.sh [folder] [tenfold] [budget] [serial]
 #
-# PAIRS (default 500,000) takes fewer pairs of hansards-500k. `tenfold` takes ten copies of them, each
-# with its own suffix on every word, and needs 25 GB in TMPDIR. `serial` needs Linux.
+# PAIRS (default 500,000) takes fewer pairs of hansards-500k. `tenfold` trains on 2 and on 20 copies of
+# them, needs 60 GB in TMPDIR, and gives `train` any flags in TRAIN_FLAGS. `serial` needs Linux.
 set -euo pipefail
 
 if [ ! -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
@@ -18,9 +18,20 @@ first_pairs "$pairs"
 for name in fr en align; do gzip -1 <"$work/$name" >"$work/$name.gz"; done
 gzipped=(--source "$work/fr.gz" --target "$work/en.gz" --align "$work/align.gz")
 
-# Measures one run of `extract` with a work folder under the name $1, and leaves the most that the
-# folder held, looked at five times a second, in $folder_bytes.
-measure_in_folder() {
+# As `measure`, for one run. It leaves the most that the folder $1 held, looked at twice a second, in
+# $folder_bytes.
+measure_with_folder() {
+  local watcher
+  rm -rf "$work"/out*
+  while sleep 0.5; do du -sb "$1" 2>/dev/null || true; done >"$work/sizes" &
+  watcher=$!
+  measure 1 "${@:2}"
+  kill "$watcher"
+  folder_bytes=$(du -sb "$1" | cat - "$work/sizes" | sort -n | awk 'END { print $1 }')
+  echo "  => the folder held at most $((folder_bytes >> 20)) MiB"
+}
+
+folder() {
   local watcher
   rm -rf "$work"/out*
   while sleep 0.2; do du -sb "$work/out-work" 2>/dev/null || true; done >"$work/sizes" &
@@ -34,7 +45,9 @@ measure_in_folder() {
 folder() {
   local kind plain_bytes
   for kind in minimal phrase; do
-    measure_in_folder "$kind, $pairs pairs, in a work folder" --kind $kind "${gzipped[@]}"
+    measure_with_folder "$work/out-work" "$kind, $pairs pairs, in a work folder" "$RULEMILL" extract -q \
+      --kind $kind "${gzipped[@]}" --memory 2G --work-dir "$work/out-work" -o "$work/out.gz"
+    echo "  => the table has $(($(wc -c <"$work/out.gz") >> 20)) MiB"
     plain_bytes=$(gzip -dc "$work/out.gz" | gzip -1 | wc -c)
     ratio "$folder_bytes" "$plain_bytes" "times the table under gzip -1, for the folder"
     ratio "$(wc -c <"$work/out.gz")" "$plain_bytes" "times the table under gzip -1, for the table"
@@ -42,49 +55,64 @@ folder() {
 }
 
 tenfold() {
-  local copy side baseline
-  for copy in $(seq 0 9); do
-    for side in fr en; do
-      LC_ALL=C sed "s/ /_$copy /g; s/\$/_$copy/" "$work/$side" | gzip -1 >>"$work/ten.$side.gz"
-    done
-    cat "$work/align.gz" >>"$work/ten.align.gz"
+  local count baseline flags
+  read -ra flags <<<"${TRAIN_FLAGS:-}"
+  for count in 2 20; do
+    baseline=${seconds:-}
+    growing_copies $count
+    measure_with_folder "$work/out" "train, $((count * pairs)) pairs, --memory 4G" \
+      "$RULEMILL" train -q "${copies[@]}" --memory 4G "${flags[@]}" -o "$work/out"
   done
-  measure_in_folder "phrase, $pairs pairs" --kind phrase "${gzipped[@]}"
-  baseline=$seconds
-  measure_in_folder "phrase, $((10 * pairs)) pairs" --kind phrase \
-    --source "$work/ten.fr.gz" --target "$work/ten.en.gz" --align "$work/ten.align.gz"
   ratio "$seconds" "$baseline" "times the time for ten times the pairs"
-  rm -rf "$work"/ten.* "$work"/out*
+  rm -rf "$work"/out*
 }
 
-# The main thread does all that is serial, and nothing else. Of the locks, only each input file's is
-# held for long: to inflate the file, which takes rulemill less time than it takes gzip.
+budget() {
+  local named
+  "$RULEMILL" align -q "${gzipped[@]:0:4}" --save-model "$work/model" -o "$work/out"
+  growing_copies 4
+  measure 1 "align --model, $pairs pairs" "$RULEMILL" align -q --model "$work/model" "${gzipped[@]:0:4}"
+  measure 1 "align --model, $((4 * pairs)) pairs" "$RULEMILL" align -q --model "$work/model" "${copies[@]}"
+  named=$("$RULEMILL" align "${copies[@]}" --memory 16M 2>&1 | awk 'END { print $NF }') || true
+  measure 1 "align, $((4 * pairs)) pairs, the named $named" "$RULEMILL" align -q "${copies[@]}" --memory "$named"
+}
+
+# Runs a command with 64 threads, and looks every few milliseconds at how many of them could run. The
+# work of that moment would be spread over just so many cores. Waiting for the disk is left out.
+spread() {
+  local running run nothing
+  rm -rf "$work"/out*
+  "$RULEMILL" "${@:2}" -q --threads 64 --memory 16G &
+  run=$!
+  exec {nothing}<> <(:)
+  while kill -0 "$run" 2>/dev/null; do
+    read -r _ _ _ running _ </proc/loadavg
+    echo "$EPOCHREALTIME ${running%/*}"
+    read -rt 0.002 -u "$nothing" || true
+  done | awk -v name="$1" -v cores="$(nproc)" '
+    NR > 1 && (threads = $2 - 1) > 0 {
+      done = ($1 - before) * (threads < cores ? threads : cores)
+      all += done; spread += done / (threads < 64 ? threads : 64); if (threads == 1) serial += done
+    }
+    { before = $1 }
+    END {
+      printf "%-30s %5.1f%% serial; estimated speed-up: %.0f at most, and %.0f on 64 cores\n",
+        name, 100 * serial / all, all / serial, all / spread
+    }'
+  wait "$run"
+}
+
 serial() {
-  local kind timer process main all inflating TIMEFORMAT=%U
-  inflating=$({ time gzip -dc "$work/fr.gz" >/dev/null; } 2>&1)
-  for kind in minimal phrase; do
-    # shellcheck disable=SC2016 # the inner shell expands these
-    command time -f '%U + %S' -o "$work/all" bash -c 'echo $$ >"$0"; exec "$@"' "$work/process" \
-      "$RULEMILL" extract -q --kind $kind "${gzipped[@]}" -o "$work/out.gz" &
-    timer=$!
-    sleep 0.1
-    process=$(cat "$work/process") main=0
-    while read -r nanoseconds _ <"/proc/$process/task/$process/schedstat"; do
-      main=${nanoseconds}e-9
-      sleep 0.02
-    done 2>/dev/null
-    wait "$timer"
-    all=$(calculate "$(cat "$work/all")")
-    printf '%s, %s pairs: %.2f s of CPU, %.2f s on the main thread, at most %.2f s under one lock\n' \
-      $kind "$pairs" "$all" "$main" "$inflating"
-    ratio "$all" "($main + $inflating)" "times the speed of one core is the estimated bound for any number"
-  done
+  spread "align, $pairs pairs" align "${gzipped[@]:0:4}" -o "$work/out.gz"
+  spread "train, $pairs pairs" train "${gzipped[@]:0:4}" -o "$work/out"
+  spread "phrase table, $pairs pairs" extract --kind phrase "${gzipped[@]}" -o "$work/out.gz"
+  spread "minimal rules, $pairs pairs" extract "${gzipped[@]}" -o "$work/out.gz"
 }
 
-[ $# -gt 0 ] || set -- folder tenfold serial
+[ $# -gt 0 ] || set -- folder tenfold budget serial
 for part in "$@"; do
   case $part in
-    folder | tenfold | serial) "$part" ;;
+    folder | tenfold | budget | serial) "$part" ;;
     *) echo "unknown part: $part" >&2 && exit 2 ;;
   esac
   echo

@@ -37,6 +37,7 @@ mod reference;
 mod resources;
 mod sentence_numbers;
 mod stored;
+mod streaming;
 mod tables;
 mod teaching;
 mod train;

@@ -14,6 +14,7 @@ const PROGRAM_MEBIBYTES: u64 = 6;
 struct Peaks {
     /// Without the program's own pages, which are many times more in a debug build.
     mebibytes: u64,
+    threads: u64,
     /// While it had a file without a name open.
     threads_while_spilling: u64,
 }
@@ -29,6 +30,7 @@ fn watch(sandbox: &Sandbox, arguments: &str) -> Peaks {
         };
         peaks.mebibytes =
             peaks.mebibytes.max(field("VmHWM:").saturating_sub(field("RssFile:")) >> 10);
+        peaks.threads = peaks.threads.max(field("Threads:"));
         let files = std::fs::read_dir(format!("{process}/fd")).into_iter().flatten().flatten();
         let mut names = files.filter_map(|file| file.path().read_link().ok());
         if names.any(|name| name.to_string_lossy().ends_with("(deleted)")) {
@@ -103,6 +105,73 @@ fn the_budget_that_an_error_names_holds_the_filter_too() {
                 .shell(&format!("{command} {}", refusal.split("it needs ").nth(1).unwrap()))
                 .ok();
         }
+    }
+}
+
+/// Writes `text`: `pairs` pairs of eight words, in which every tenth word is new.
+fn write_growing_text(sandbox: &Sandbox, pairs: usize, more: &str) {
+    let (mut rng, mut text) = (fastrand::Rng::with_seed(4), String::new());
+    for _ in 0..pairs {
+        let ids = [(); 8].map(|()| if rng.u8(..10) == 0 { rng.u32(..) } else { rng.u32(..40) });
+        let [source, target] = [7, 11].map(|key| ids.map(|id| format!("{:x}", id.wrapping_mul(key))));
+        text += &format!("{} ||| {}\n", source.join(" "), target.join(" "));
+    }
+    sandbox.write("text", text + more);
+}
+
+fn long_pair(words: usize) -> String {
+    format!("{}||| {}\n", "7 e ".repeat(words / 2), "b 16 ".repeat(words / 2))
+}
+
+/// In mebibytes. The command must be refused with `budget`.
+#[track_caller]
+fn named_budget(sandbox: &Sandbox, command: &str, budget: u64) -> u64 {
+    let refusal = sandbox.run(&format!("{command} --memory {budget}M")).says(1, &["it needs --memory"]);
+    refusal.err.rsplit(' ').next().unwrap().trim_end_matches("M\n").parse().unwrap()
+}
+
+#[test]
+fn the_aligner_names_a_budget_that_will_do_and_is_nearly_the_least() {
+    let sandbox = Sandbox::new();
+    write_growing_text(&sandbox, 40_000, &long_pair(1000));
+    let links = sandbox.run("align --bitext text --save-model model").ok();
+    for command in [
+        "align --bitext text -o links",
+        "align --bitext text --work-dir work -o links",
+        "align --bitext text --model model -o links",
+        "train --bitext text --no-fill --max-length 2 -o folder",
+    ] {
+        let named = named_budget(&sandbox, command, 16);
+        assert!(named_budget(&sandbox, command, named * 9 / 10) <= named, "{command}");
+        let peaks = watch(&sandbox, &format!("{command} --threads 3 --memory {named}M"));
+        assert!(peaks.mebibytes <= named - PROGRAM_MEBIBYTES, "{command}: {peaks:?} in {named}");
+        assert!(sandbox.read("links") == links, "{command}");
+    }
+    assert!(sandbox.read("folder/links.gz") == links);
+}
+
+#[test]
+fn a_model_links_any_number_of_new_words_in_the_same_memory() {
+    let sandbox = Sandbox::new();
+    write_growing_text(&sandbox, 200, "");
+    sandbox.run("align --bitext text --save-model model").ok();
+    write_growing_text(&sandbox, 150_000, "");
+    let peaks = watch(&sandbox, "align --bitext text --model model --memory 24M -o links");
+    assert!((1..=24 - PROGRAM_MEBIBYTES).contains(&peaks.mebibytes), "{peaks:?}");
+    assert_eq!(sandbox.read("links").lines().filter(|line| !line.is_empty()).count(), 150_000);
+}
+
+#[test]
+fn long_pairs_take_turns_and_leave_the_other_threads() {
+    let sandbox = Sandbox::new();
+    write_growing_text(&sandbox, 100, "");
+    sandbox.run("align --bitext text --save-model model").ok();
+    // Each takes 100 MB, so the budget has room for one.
+    write_growing_text(&sandbox, 30_000, &long_pair(2500).repeat(3));
+    for flags in ["", "--work-dir work"] {
+        let align = "align --bitext text --model model --threads 6 --memory 200M -o links";
+        let peaks = watch(&sandbox, &format!("{align} {flags}"));
+        assert!(peaks.threads >= 6 + 2 && peaks.mebibytes < 200, "{peaks:?}");
     }
 }
 

@@ -202,6 +202,25 @@ fn a_resumed_run_does_not_make_again_what_was_finished() {
 }
 
 #[test]
+fn a_run_that_fits_in_memory_stores_only_the_linked_corpus() {
+    let sandbox = Sandbox::new();
+    sandbox.random_corpus(3000, 5).run(&format!("train {TEXT} -o whole")).ok();
+    for (folder, memory, has_more) in [("roomy", "1G", false), ("tight", "32M", true)] {
+        let (train, record) = (format!("train {TEXT} -o {folder}"), format!("{folder}/.rulemill"));
+        let (table, mark) = (format!("{folder}/phrase-table.gz"), format!("{record}/tables.rulemill"));
+        sandbox.kill_between(&format!("{train} --memory {memory}"), &table, &mark);
+        assert_eq!(sandbox.list(&format!("{record}/work")), ["extract"]);
+        let mut pieces = sandbox.list(&format!("{record}/work/extract"));
+        pieces.retain(|name| name.contains('-'));
+        assert!(pieces[0] == "encode-000.rulemill" && (pieces.len() > 1) == has_more, "{pieces:?}");
+        let pending = sandbox.run(&format!("{train} --step pending")).ok();
+        assert!(!pending.contains("align") && !pending.contains("encode"), "{pending}");
+        sandbox.run(&train).says(0, &["resumed an earlier run"]);
+        assert_same_model(&sandbox, folder, "whole");
+    }
+}
+
+#[test]
 fn separate_steps_give_the_same_model() {
     let sandbox = Sandbox::new();
     sandbox.random_corpus(500, 6).run(&format!("train {TEXT} --prepare -o whole")).ok();

@@ -18,7 +18,7 @@ pub mod prefetch;
 pub mod sketch;
 #[doc(hidden)]
 pub use {
-    batch::{BatchDecoder, BatchEncoder, CodedPair},
+    batch::{BatchDecoder, BatchEncoder, CodedPair, Numberer},
     lexicon::{EMPTY, LABELS, LinkCount, link_key},
     lexicon::{Lexicon, LexiconBlock, LexiconEstimate, SharedLexicon, Spelling},
     scored::{RuleRun, ScoredRule, SymbolFacts, SymbolWeight, append, link_of_byte},

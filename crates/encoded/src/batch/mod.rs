@@ -10,10 +10,12 @@
 mod decode;
 mod encode;
 mod interner;
+mod numberer;
 mod packed;
 
 pub use decode::{BatchDecoder, CodedPair};
 pub use encode::BatchEncoder;
+pub use numberer::Numberer;
 
 /// A pair's lengths are those of its source, its target, its links and its labels.
 const LENGTHS_PER_PAIR: usize = 4;

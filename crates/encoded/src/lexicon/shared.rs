@@ -34,9 +34,13 @@ pub(crate) struct SharedVocabulary {
 }
 
 impl SharedVocabulary {
-    fn new(spell: fn(&str) -> Cow<'_, str>) -> SharedVocabulary {
+    pub fn new(spell: fn(&str) -> Cow<'_, str>) -> SharedVocabulary {
         let stripes = (0..STRIPES).map(|_| Mutex::default()).collect();
         SharedVocabulary { spell, stripes, all: Mutex::default() }
+    }
+
+    pub fn all(&mut self) -> &Vocabulary {
+        self.all.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The number of a word as it was read.

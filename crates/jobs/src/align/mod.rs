@@ -15,6 +15,7 @@ mod meter;
 mod model_file;
 mod model_fit;
 mod passes;
+mod recent;
 mod run;
 mod step;
 mod stream;

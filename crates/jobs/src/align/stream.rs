@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use rulemill_aligner::{Aligner, Batch, Linked, Word, Words};
-use rulemill_bitext::{Pair, Sentence, Vocabulary};
+use rulemill_aligner::{Aligner, Batch, Linked};
+use rulemill_bitext::{Pair, Sentence};
 use rulemill_engine::budget::Budget;
 use rulemill_survey::PairFacts;
 use rulemill_writer::{Compression, Compressor, LinkFormat, LinkLine, Sink};
@@ -13,42 +13,12 @@ use super::encode::{TooLong, UNIT_COST, cost_of};
 use super::linker::Linker;
 use super::memory::{Memory, with_all_needs};
 use super::model_fit::ModelFit;
+use super::recent::Recent;
 use super::{Align, Aligned, AlignedPair, AlignmentModel};
 use crate::{Error, Input, Runner, Worker};
 
 /// Few enough that a thread's lines take little memory, and enough to fill the aligner's batches.
 const BATCH_PAIRS: usize = 1024;
-/// A thread's recent words of one side. That is some 30,000, which cover nearly all of any text.
-const MOST_RECENT_BYTES: usize = 3 << 20;
-
-/// Describing a word is slow, so each thread keeps those that it has met, until they fill their memory.
-#[derive(Default)]
-struct Recent {
-    words: Vocabulary,
-    /// With how often each was met.
-    described: Vec<(Word, u64)>,
-}
-
-impl Recent {
-    #[inline]
-    fn describe(&mut self, word: &str, known: &Words) -> Word {
-        let id = self.words.intern(word) as usize;
-        if id == self.described.len() {
-            self.described.push((known.describe(word), 0));
-        }
-        self.described[id].1 += 1;
-        self.described[id].0
-    }
-
-    fn footprint(&self) -> usize {
-        self.words.footprint() + size_of_val(&self.described[..])
-    }
-
-    fn forget(&mut self, side: usize, fit: &mut ModelFit<'_>) {
-        let Recent { words, described } = std::mem::take(self);
-        words.words().zip(described).for_each(|(word, (_, count))| fit.add(side, word, count));
-    }
-}
 
 /// What a batch of the reader gives.
 #[derive(Default)]
@@ -69,24 +39,44 @@ struct Streamer<'a> {
     stream: &'a Stream<'a>,
     format: Option<LinkFormat>,
     recent: [Recent; 2],
-    recent_bytes: usize,
     fit: ModelFit<'a>,
     aligner: Aligner,
     batch: Batch,
-    edges: Vec<u32>,
     /// The sentences, each followed by a tab, if the format has them.
     sentences: String,
     made: Made,
-    failure: Option<Error>,
 }
 
 impl Streamer<'_> {
+    /// Links the pairs that were added, and completes their facts.
     fn link(&mut self) -> Result<(), Error> {
-        let _room = self.stream.memory.for_batch(&self.batch)?;
-        self.stream.runner.check_cancelled()?;
-        self.made.linked.append(&mut self.stream.linker.link_batch(&mut self.aligner, &self.batch));
-        self.batch.clear();
+        let Streamer { stream, recent: [sources, targets], aligner, batch, made, .. } = self;
+        let known = stream.model.model.words();
+        let (mut sources, mut targets) = (sources.resolve(&known[0]), targets.resolve(&known[1]));
+        let pairs = made.facts.len();
+        for (index, facts) in made.facts.iter_mut().enumerate() {
+            let lengths = if Aligner::takes(facts.words) { facts.words } else { [0; 2] };
+            let [source_bytes, target_bytes] = &mut facts.bytes;
+            let sides = [(&mut sources, lengths[0], source_bytes), (&mut targets, lengths[1], target_bytes)];
+            batch.push(sides.map(|(words, length, all_bytes)| {
+                words.take(length).map(move |(word, bytes)| {
+                    *all_bytes += bytes + 1;
+                    word
+                })
+            }));
+            if batch.is_full() || index + 1 == pairs {
+                let _room = stream.memory.for_batch(batch)?;
+                stream.runner.check_cancelled()?;
+                made.linked.append(&mut stream.linker.link_batch(aligner, batch));
+                batch.clear();
+            }
+        }
+        made.facts.iter_mut().zip(&made.linked).for_each(|(facts, linked)| facts.score = linked.score);
         Ok(())
+    }
+
+    fn forget(&mut self, side: usize) {
+        self.recent[side].forget(|word, count| self.fit.add(side, word, count));
     }
 
     fn spell(&mut self, format: LinkFormat) {
@@ -115,43 +105,26 @@ impl Worker for Streamer<'_> {
     }
 
     fn add(&mut self, pair: &Pair<'_>) {
-        if self.failure.is_some() {
-            return;
-        }
         let sides = [pair.source, pair.target];
         let words = sides.map(|sentence| sentence.len() as usize);
-        let (known, mut bytes) = (self.stream.model.model.words(), [0; 2]);
-        let described = [0, 1].map(|side| {
-            let (text, recent) = (sides[side].text(), &mut self.recent[side]);
-            if recent.footprint() > self.recent_bytes {
-                recent.forget(side, &mut self.fit);
-            }
-            self.edges.clear();
-            if Aligner::takes(words) {
-                sides[side].word_edges(&mut self.edges);
-            }
-            Vec::from_iter(self.edges.as_chunks().0.iter().map(|&[start, end]| {
-                bytes[side] += (end - start) as usize + 1;
-                recent.describe(&text[start as usize..end as usize], &known[side])
-            }))
-        });
-        self.batch.push(described);
-        self.made.facts.push(PairFacts { line: pair.line, bytes, words, score: None });
+        if Aligner::takes(words) {
+            self.recent.iter_mut().zip(sides).for_each(|(recent, sentence)| recent.add(sentence));
+        }
+        self.made.facts.push(PairFacts { line: pair.line, bytes: [0; 2], words, score: None });
         if self.format.is_some_and(LinkFormat::has_words) {
             for sentence in sides {
                 self.sentences.extend(sentence.words().flat_map(|word| [" ", word]).skip(1));
                 self.sentences.push('\t');
             }
         }
-        if self.batch.is_full() {
-            self.failure = self.link().err();
-        }
     }
 
     fn end_batch(&mut self) -> Result<Made, Error> {
-        self.failure.take().map_or_else(|| self.link(), Err)?;
-        for (facts, linked) in self.made.facts.iter_mut().zip(&self.made.linked) {
-            facts.score = linked.score;
+        self.link()?;
+        for side in 0..2 {
+            if self.recent[side].is_full() {
+                self.forget(side);
+            }
         }
         if let Some(format) = self.format {
             self.spell(format);
@@ -217,24 +190,11 @@ impl<'a> Stream<'a> {
         runner.threads = self.memory.threads();
         // No pieces are kept, so their share is free.
         let share = Budget::new(runner.memory, runner.threads)?.for_reading().pieces;
-        let recent_bytes =
-            (share / 4 / runner.threads as u64).min(MOST_RECENT_BYTES as u64) as usize;
         let new_worker = || {
-            let (recent, aligner, batch, edges, sentences, made, failure) = Default::default();
-            let (stream, fit) = (self, ModelFit::new(self.model));
-            Streamer {
-                stream,
-                format,
-                recent,
-                recent_bytes,
-                fit,
-                aligner,
-                batch,
-                edges,
-                sentences,
-                made,
-                failure,
-            }
+            let (aligner, batch, sentences, made) = Default::default();
+            let recent = [(); 2].map(|()| Recent::new(share / 2 / runner.threads as u64));
+            let fit = ModelFit::new(self.model);
+            Streamer { stream: self, format, recent, fit, aligner, batch, sentences, made }
         };
         let (mut doubts, mut too_long) = (Doubts::default(), TooLong::default());
         let (mut links, mut unlinked) = (0, 0);
@@ -251,7 +211,7 @@ impl<'a> Stream<'a> {
             .or_else(|error| Err(with_all_needs(error, &text, self.job, false, &runner)?))?;
         let mut fit = ModelFit::new(self.model);
         for mut worker in workers {
-            (0..2).for_each(|side| worker.recent[side].forget(side, &mut fit));
+            (0..2).for_each(|side| worker.forget(side));
             fit.merge(&worker.fit);
         }
         model_file.map_or(Ok(()), |file| self.model.write(file))?;

@@ -79,9 +79,9 @@ impl<'a> Joiner<'a> {
         })
     }
 
-    /// Whether nothing was appended yet.
-    pub fn is_empty(&self) -> bool {
-        self.appended == 0
+    /// Whether the table goes to a file, and nothing was appended yet.
+    pub fn is_empty_file(&self) -> bool {
+        self.appended == 0 && matches!(&self.table, Destination::Text(sink) if !sink.is_stream())
     }
 
     /// Appends the next piece.

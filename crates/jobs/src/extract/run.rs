@@ -148,8 +148,9 @@ impl<'a> Run<'a> {
         plan.remove_unneeded(&mut self.pieces, Step::Count)?;
         plan.remove_unneeded(&mut self.pieces, Step::Score)?;
         let unwritten = plan.unfinished(&mut self.pieces, Step::Write, 0..plan.tasks, &[0])?;
-        if self.pieces.makes_missing() && unwritten.len() == plan.tasks && joiner.is_empty() {
-            // The table grows while the tasks run, so that the disk does not wait for them.
+        if self.pieces.makes_missing() && unwritten.len() == plan.tasks && joiner.is_empty_file() {
+            // The table grows while the tasks run, so that the disk does not wait for them. A pipe's
+            // reader could hold them up.
             let runner = self.runner;
             self.make(encoded, Step::Write, &unwritten, &mut |piece| joiner.append(piece, runner))?;
         }

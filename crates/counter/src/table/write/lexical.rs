@@ -2,6 +2,7 @@
 //! word's mean probability given its partners, or given the empty word if it has none.
 
 use rulemill_bitext::Side;
+use rulemill_encoded::prefetch::prefetch;
 use rulemill_encoded::{EMPTY, LinkCount, SymbolFacts, link_key};
 
 use super::symbols::SymbolTable;
@@ -30,11 +31,17 @@ impl<'a> LexicalWeigher<'a> {
         LexicalWeigher { table, rows, counts, products }
     }
 
+    /// Asks for the facts of some symbols, well before they are weighed.
+    #[inline(always)]
+    pub fn expect(&self, side: Side, symbols: &[u32]) {
+        let facts = self.table.facts(side);
+        symbols.iter().for_each(|&symbol| prefetch(&facts[symbol as usize]));
+    }
+
     /// Weighs rules whose sides stand in two rows of `symbols`. `links` are places in those rows.
     /// Gives two rows in which a side's weight stands in the place of its last symbol.
     pub fn weigh(&mut self, symbols: [&[u32]; 2], links: &mut Vec<[u32; 2]>) -> &[Vec<f64>; 2] {
         let facts = [self.table.facts(Side::Source), self.table.facts(Side::Target)];
-        // The loads do not wait for each other, and bring in the facts for all that follows.
         for (side, rows) in self.rows.iter_mut().enumerate() {
             rows.alone.clear();
             (rows.alone)

@@ -127,6 +127,7 @@ impl<'a> ScoredRules<'a> {
             let is_kept = pruner.select(&mut self.rules, &self.symbols);
             self.retain(is_kept);
         }
+        Side::BOTH.into_iter().for_each(|side| weigher.expect(side, self.symbols(side)));
         self.links.extend_from_slice(&[0; PADDING]);
         let mut linked = std::mem::take(&mut self.linked);
         linked.clear();
