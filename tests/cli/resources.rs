@@ -113,7 +113,8 @@ fn write_growing_text(sandbox: &Sandbox, pairs: usize, more: &str) {
     let (mut rng, mut text) = (fastrand::Rng::with_seed(4), String::new());
     for _ in 0..pairs {
         let ids = [(); 8].map(|()| if rng.u8(..10) == 0 { rng.u32(..) } else { rng.u32(..40) });
-        let [source, target] = [7, 11].map(|key| ids.map(|id| format!("{:x}", id.wrapping_mul(key))));
+        let [source, target] =
+            [7, 11].map(|key| ids.map(|id| format!("{:x}", id.wrapping_mul(key))));
         text += &format!("{} ||| {}\n", source.join(" "), target.join(" "));
     }
     sandbox.write("text", text + more);
@@ -126,7 +127,8 @@ fn long_pair(words: usize) -> String {
 /// In mebibytes. The command must be refused with `budget`.
 #[track_caller]
 fn named_budget(sandbox: &Sandbox, command: &str, budget: u64) -> u64 {
-    let refusal = sandbox.run(&format!("{command} --memory {budget}M")).says(1, &["it needs --memory"]);
+    let refusal =
+        sandbox.run(&format!("{command} --memory {budget}M")).says(1, &["it needs --memory"]);
     refusal.err.rsplit(' ').next().unwrap().trim_end_matches("M\n").parse().unwrap()
 }
 

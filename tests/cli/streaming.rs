@@ -53,7 +53,8 @@ fn each_pair_is_answered_before_the_next_is_given() {
     for (separator, line_end, threads) in [(" ||| ", "\n", 1), ("\t", "\r\n", 3)] {
         let mut talk = Conversation::start(&sandbox, &format!("--bitext - --threads {threads}"));
         let pairs = source.lines().zip(target.lines());
-        let lines = Vec::from_iter(pairs.map(|(one, other)| [one, separator, other, line_end].concat()));
+        let lines =
+            Vec::from_iter(pairs.map(|(one, other)| [one, separator, other, line_end].concat()));
         for (line, links) in lines.iter().zip(&links).take(30) {
             assert_eq!(&talk.say(line).answer(), links);
         }
@@ -102,12 +103,17 @@ fn the_bytes_and_warnings_are_those_of_a_run_over_a_work_folder() {
     sandbox.write("text", sandbox.read("text") + &long + "\ty\nz  z\tz\n\n\n");
     for flags in ["--format jsonl --fill", "--format tsv"] {
         let align = format!("$RULEMILL align --model model {flags}");
-        let stored = sandbox.shell(&format!("{align} --bitext text --work-dir work -o stored.gz; rm -r work"));
+        let stored = sandbox
+            .shell(&format!("{align} --bitext text --work-dir work -o stored.gz; rm -r work"));
         let said = stored.says(0, &["swapped", "too long"]).err;
-        let streamed = sandbox.shell(&format!("{align} --bitext text --threads 3 --memory 20M -o streamed.gz"));
+        let streamed = sandbox
+            .shell(&format!("{align} --bitext text --threads 3 --memory 20M -o streamed.gz"));
         assert_eq!(streamed.err, said);
         assert!(sandbox.bytes("streamed.gz") == sandbox.bytes("stored.gz"));
         let dribble = "while IFS= read -r line; do printf '%s\\n' \"$line\"; done < text";
-        assert!(sandbox.shell(&format!("{dribble} | {align} --bitext -")).ok() == sandbox.read("stored.gz"));
+        assert!(
+            sandbox.shell(&format!("{dribble} | {align} --bitext -")).ok()
+                == sandbox.read("stored.gz")
+        );
     }
 }

@@ -207,7 +207,8 @@ fn a_run_that_fits_in_memory_stores_only_the_linked_corpus() {
     sandbox.random_corpus(3000, 5).run(&format!("train {TEXT} -o whole")).ok();
     for (folder, memory, has_more) in [("roomy", "1G", false), ("tight", "32M", true)] {
         let (train, record) = (format!("train {TEXT} -o {folder}"), format!("{folder}/.rulemill"));
-        let (table, mark) = (format!("{folder}/phrase-table.gz"), format!("{record}/tables.rulemill"));
+        let (table, mark) =
+            (format!("{folder}/phrase-table.gz"), format!("{record}/tables.rulemill"));
         sandbox.kill_between(&format!("{train} --memory {memory}"), &table, &mark);
         assert_eq!(sandbox.list(&format!("{record}/work")), ["extract"]);
         let mut pieces = sandbox.list(&format!("{record}/work/extract"));

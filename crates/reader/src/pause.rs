@@ -46,7 +46,8 @@ mod tests {
     /// Each line of the corpus, with the words of a good pair, or `None` if reading fails. `cut` says
     /// where each text pauses, after its first line.
     fn read(texts: &[String; 2], cut: impl Fn(&str) -> Vec<usize>) -> Option<Vec<String>> {
-        let files = Files { source: Some("0".into()), target: Some("1".into()), ..Files::default() };
+        let files =
+            Files { source: Some("0".into()), target: Some("1".into()), ..Files::default() };
         let corpus = Corpus { link_use: LinkUse::Ignored, ..files.into() };
         let parts = texts.clone().map(|text| (cut(&text), text));
         let open = move |path: &Path, _| {
@@ -78,7 +79,8 @@ mod tests {
             let lines = rng.usize(..8);
             let texts = [(); 2].map(|()| {
                 let own = (0..lines + rng.usize(..5) / 3).map(|_| ["", "é b", "c"][rng.usize(..3)]);
-                format!("first line\n{}", Vec::from_iter(own).join("\n")) + ["", "\n"][rng.usize(..2)]
+                format!("first line\n{}", Vec::from_iter(own).join("\n"))
+                    + ["", "\n"][rng.usize(..2)]
             });
             let cut = |text: &str| {
                 let mut rng = fastrand::Rng::with_seed(seed + text.len() as u64);

@@ -44,7 +44,8 @@ impl Recent {
 
     pub fn is_full(&mut self) -> bool {
         // The numberer holds each word twice.
-        2 * self.numberer.words().footprint() + size_of_val(&self.described[..]) > self.bytes / 4 * 3
+        2 * self.numberer.words().footprint() + size_of_val(&self.described[..])
+            > self.bytes / 4 * 3
     }
 
     /// Starts afresh, and gives `visit` each word with how often it was met.

@@ -57,7 +57,10 @@ impl Streamer<'_> {
         for (index, facts) in made.facts.iter_mut().enumerate() {
             let lengths = if Aligner::takes(facts.words) { facts.words } else { [0; 2] };
             let [source_bytes, target_bytes] = &mut facts.bytes;
-            let sides = [(&mut sources, lengths[0], source_bytes), (&mut targets, lengths[1], target_bytes)];
+            let sides = [
+                (&mut sources, lengths[0], source_bytes),
+                (&mut targets, lengths[1], target_bytes),
+            ];
             batch.push(sides.map(|(words, length, all_bytes)| {
                 words.take(length).map(move |(word, bytes)| {
                     *all_bytes += bytes + 1;
@@ -71,7 +74,10 @@ impl Streamer<'_> {
                 batch.clear();
             }
         }
-        made.facts.iter_mut().zip(&made.linked).for_each(|(facts, linked)| facts.score = linked.score);
+        made.facts
+            .iter_mut()
+            .zip(&made.linked)
+            .for_each(|(facts, linked)| facts.score = linked.score);
         Ok(())
     }
 

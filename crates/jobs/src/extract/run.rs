@@ -106,7 +106,7 @@ impl<'a> Run<'a> {
                 let plan = &encoded.plan;
                 let parts = plan.needed_parts(&mut run.pieces, step)?;
                 let tasks = plan.unfinished(&mut run.pieces, step, work.own(plan.tasks), &parts)?;
-                run.make(encoded, step, &tasks, &mut |_| Ok(()))
+                run.make(encoded, step, &tasks, &mut |_| {})
             }),
         }
     }
@@ -151,8 +151,14 @@ impl<'a> Run<'a> {
         if self.pieces.makes_missing() && unwritten.len() == plan.tasks && joiner.is_empty_file() {
             // The table grows while the tasks run, so that the disk does not wait for them. A pipe's
             // reader could hold them up.
-            let runner = self.runner;
-            self.make(encoded, Step::Write, &unwritten, &mut |piece| joiner.append(piece, runner))?;
+            let (runner, mut appended) = (self.runner, Ok(()));
+            self.make(encoded, Step::Write, &unwritten, &mut |piece| {
+                // If only the table's disk is full, the next run should find all pieces made.
+                if appended.is_ok() {
+                    appended = joiner.append(piece, runner);
+                }
+            })?;
+            appended?;
         }
         self.require(encoded, Step::Write, &[0])?;
         joiner.count_labels(self.job, encoded, self.runner)?;
@@ -216,7 +222,7 @@ impl<'a> Run<'a> {
                 let id = PieceId { step, task: task.number, part: task.parts[0] };
                 Err(self.pieces.store.missing(&id.name(), step))
             }
-            _ => self.make(encoded, step, &tasks, &mut |_| Ok(())),
+            _ => self.make(encoded, step, &tasks, &mut |_| {}),
         }
     }
 
@@ -227,7 +233,7 @@ impl<'a> Run<'a> {
         encoded: &Encoded,
         step: Step,
         tasks: &[Task],
-        take: &mut dyn FnMut(&Piece) -> Result<(), Error>,
+        take: &mut dyn FnMut(&Piece),
     ) -> Result<(), Error> {
         let (plan, before) = (&encoded.plan, step_before(step));
         if tasks.is_empty() {
@@ -253,7 +259,8 @@ impl<'a> Run<'a> {
             {
                 plan.remove(&mut self.pieces, before, part);
             }
-            made.iter().try_for_each(&mut *take)
+            made.iter().for_each(&mut *take);
+            Ok(())
         })
     }
 
