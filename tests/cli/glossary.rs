@@ -7,8 +7,11 @@ use serde_json::Value;
 
 use crate::harness::{CORPUS, SAMPLE, Sandbox};
 
+/// Stands for a nonterminal in a phrase.
+const GAP: &str = "\t";
+
 fn phrase(rule: &Value, side: &str) -> String {
-    let words = rule[side].as_array().unwrap().iter().map(|word| word.as_str().unwrap());
+    let words = rule[side].as_array().unwrap().iter().map(|word| word.as_str().unwrap_or(GAP));
     words.collect::<Vec<_>>().join(" ")
 }
 
@@ -16,7 +19,8 @@ fn phrase(rule: &Value, side: &str) -> String {
 fn significance_by_definition(sentences: &[Vec<String>; 2], phrases: [String; 2]) -> f64 {
     let [sources, targets] = [0, 1].map(|side| {
         let spaced = format!(" {} ", phrases[side]);
-        sentences[side].iter().map(|sentence| sentence.contains(&spaced)).collect::<Vec<_>>()
+        let holds = |sentence: &String| spaced.split(GAP).all(|run| sentence.contains(run));
+        sentences[side].iter().map(holds).collect::<Vec<_>>()
     });
     let count = |flags: &[bool]| flags.iter().filter(|&&flag| flag).count();
     let (all, source, target) = (sources.len(), count(&sources), count(&targets));
@@ -30,13 +34,22 @@ fn significance_by_definition(sentences: &[Vec<String>; 2], phrases: [String; 2]
 
 #[test]
 fn significance_agrees_with_a_brute_force_and_changes_no_score() {
+    compare_with_a_brute_force("phrase");
+}
+
+#[test]
+fn a_hiero_rule_counts_the_pairs_that_hold_each_of_its_runs_of_words() {
+    compare_with_a_brute_force("hiero --max-span 6 --min-gap 1 --allow-adjacent");
+}
+
+fn compare_with_a_brute_force(kind: &str) {
     const PAIRS: usize = 120;
     let sandbox = Sandbox::new();
     sandbox.random_corpus(PAIRS, 3);
     let sentences = ["fr", "en"]
         .map(|name| sandbox.read(name).lines().map(|line| format!(" {line} ")).collect());
     let table = |flags: &str| {
-        sandbox.json(&format!("extract {CORPUS} --kind phrase --format jsonl {flags}"))
+        sandbox.json(&format!("extract {CORPUS} --kind {kind} --format jsonl {flags}"))
     };
     let whole: Vec<(Value, f64)> = (table("").into_iter())
         .map(|rule| {

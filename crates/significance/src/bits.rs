@@ -59,6 +59,27 @@ impl PairSet {
         &buffer[..count]
     }
 
+    /// The bits of the pairs that are in all of some sets, a machine word at a time.
+    fn common(sets: &[&PairSet]) -> impl Iterator<Item = u64> {
+        let places = 0..sets.first().map_or(0, |set| set.words.len());
+        places.map(|place| sets.iter().fold(u64::MAX, |bits, set| bits & set.words[place]))
+    }
+
+    /// The number of pairs that are in all `sets`.
+    pub fn count_common(sets: &[&PairSet]) -> u32 {
+        PairSet::common(sets).map(u64::count_ones).sum()
+    }
+
+    /// Appends the pairs that are in all `sets`.
+    pub fn list_common(sets: &[&PairSet], list: &mut Vec<u32>) {
+        for (mut bits, place) in PairSet::common(sets).zip(0..) {
+            while bits != 0 {
+                list.push(place * u64::BITS + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+    }
+
     /// The number of pairs that are in both sets.
     pub fn count_shared(&self, other: &PairSet) -> u32 {
         self.words.iter().zip(&other.words).map(|(own, other)| (own & other).count_ones()).sum()

@@ -2,6 +2,7 @@
 
 use rulemill_bitext::Cancel;
 
+use crate::bits::PairSet;
 use crate::fisher::Fisher;
 use crate::part::{Occurrences, Part};
 use crate::sorter::hash_of;
@@ -87,6 +88,15 @@ impl SideIndex {
         Some(Occurrences::at(picked))
     }
 
+    /// The sentence pairs of a phrase, if it is frequent enough for those to be stored.
+    pub fn set(&self, phrase: &[u32]) -> Option<&PairSet> {
+        if phrase.len() > self.depth {
+            return None;
+        }
+        let (part, hash) = self.locate(phrase);
+        part.find(&self.text, phrase, hash)?.set
+    }
+
     /// The part and the hash by which a phrase is found.
     #[inline]
     pub fn locate(&self, phrase: &[u32]) -> (&Part, u64) {
@@ -100,6 +110,8 @@ impl SideIndex {
 pub struct Index {
     pub(crate) sides: [SideIndex; 2],
     pub(crate) fisher: Fisher,
+    /// The number that stands for a gap on each side, if rules have gaps.
+    pub(crate) gaps: [Option<u32>; 2],
     extra_bytes_per_word: u64,
     cancel: Cancel,
 }
@@ -133,18 +145,27 @@ impl Index {
             sides: texts.map(|text| {
                 SideIndex::new(text, longest_phrase.clamp(1, MOST_SORTED_WORDS), cancel)
             }),
+            gaps: [None; 2],
             extra_bytes_per_word: LEAST_EXTRA_BYTES_PER_WORD + spare,
             cancel: cancel.clone(),
         }
     }
 
+    /// For rules in whose source and target these numbers stand for a gap. Call it before sorting.
+    pub fn with_gaps(self, gaps: [u32; 2]) -> Index {
+        Index { gaps: gaps.map(Some), ..self }
+    }
+
     /// The work that completes the index. The tasks may run in any order, on any threads.
     pub fn sorting_tasks(&mut self) -> impl Iterator<Item = SortingTask<'_>> + Send {
         let (bytes_per_word, cancel) = (self.extra_bytes_per_word, &self.cancel);
-        self.sides.iter_mut().zip([false, true]).flat_map(move |(side, is_target)| {
+        // A source phrase's pairs are gathered once for all its targets, so it needs no stored set.
+        // But a frequent run is a part of many sources with gaps.
+        let wants_sets = [self.gaps[0].is_some(), true];
+        self.sides.iter_mut().zip(wants_sets).flat_map(move |(side, wants_sets)| {
             let (text, depth) = (&side.text, side.depth);
             let task =
-                move |part| SortingTask { part, text, depth, bytes_per_word, is_target, cancel };
+                move |part| SortingTask { part, text, depth, bytes_per_word, wants_sets, cancel };
             side.parts.iter_mut().map(task)
         })
     }
@@ -169,7 +190,7 @@ pub struct SortingTask<'a> {
     text: &'a Text,
     depth: usize,
     bytes_per_word: u64,
-    is_target: bool,
+    wants_sets: bool,
     cancel: &'a Cancel,
 }
 
@@ -177,7 +198,6 @@ impl SortingTask<'_> {
     /// Does the work.
     pub fn run(self) {
         let bytes = self.part.positions.len().saturating_mul(self.bytes_per_word as usize);
-        // A source phrase's pairs are gathered once for all its targets, so it needs no stored set.
-        self.part.sort(self.text, self.depth, bytes, self.is_target, self.cancel);
+        self.part.sort(self.text, self.depth, bytes, self.wants_sets, self.cancel);
     }
 }

@@ -3,7 +3,8 @@
 //!
 //! The significance of a phrase pair is −ln p, where p is the chance that its two phrases would
 //! share so many sentence pairs if they were independent. A sentence pair counts if it contains a
-//! phrase at all, however the words are linked.
+//! phrase at all, however the words are linked. It holds a side of a rule with gaps if it contains
+//! each run of words between the gaps.
 //!
 //! ```
 //! use rulemill_significance::{Index, Texts, Threshold};
@@ -24,6 +25,7 @@ mod bits;
 mod fisher;
 mod index;
 mod part;
+mod runs;
 mod sorter;
 mod tester;
 mod text;

@@ -5,6 +5,9 @@ use rulemill_significance::{Index, Texts, Threshold};
 
 type Corpus = Vec<[Vec<u32>; 2]>;
 
+/// No word has this number.
+const GAP: u32 = 1 << 30;
+
 /// Words are skewed, targets follow their sources, and some pairs come twice.
 fn random_corpus(rng: &mut fastrand::Rng, pairs: usize, vocabulary: u32) -> Corpus {
     let mut corpus = Corpus::new();
@@ -23,10 +26,13 @@ fn random_corpus(rng: &mut fastrand::Rng, pairs: usize, vocabulary: u32) -> Corp
     corpus
 }
 
-fn index_of(corpus: &Corpus, longest_phrase: usize, spare_bytes: u64) -> Index {
+fn index_of(corpus: &Corpus, longest_phrase: usize, spare_bytes: u64, has_gaps: bool) -> Index {
     let mut texts = Texts::default();
     corpus.iter().for_each(|[source, target]| texts.push([source, target]));
     let mut index = Index::new(texts, longest_phrase, spare_bytes, &Default::default());
+    if has_gaps {
+        index = index.with_gaps([GAP; 2]);
+    }
     index.sorting_tasks().for_each(|task| task.run());
     assert!(index.spare_bytes_used() <= spare_bytes);
     index
@@ -34,7 +40,8 @@ fn index_of(corpus: &Corpus, longest_phrase: usize, spare_bytes: u64) -> Index {
 
 fn by_definition(corpus: &Corpus, phrases: [&[u32]; 2]) -> f64 {
     let has = |pair: &[Vec<u32>; 2], side: usize| {
-        pair[side].windows(phrases[side].len()).any(|words| words == phrases[side])
+        let contains = |run: &[u32]| pair[side].windows(run.len()).any(|words| words == run);
+        phrases[side].split(|&word| word == GAP).all(|run| run.is_empty() || contains(run))
     };
     let count = |sides: &[usize]| {
         corpus.iter().filter(|pair| sides.iter().all(|&side| has(pair, side))).count()
@@ -57,8 +64,31 @@ fn random_phrase<'a>(rng: &mut fastrand::Rng, sentence: &'a [u32]) -> &'a [u32] 
     &rest[..[1, 1, 1, 2, 2, 3, 5, 20][rng.usize(..8)].min(rest.len())]
 }
 
+/// A phrase, or up to three with gaps between and around them.
+fn random_side(rng: &mut fastrand::Rng, sentence: &[u32], has_gaps: bool) -> Vec<u32> {
+    if !has_gaps {
+        return random_phrase(rng, sentence).to_vec();
+    }
+    let runs = [0, 1, 1, 2, 2, 2, 2, 3][rng.usize(..8)];
+    let mut runs: Vec<&[u32]> = (0..runs).map(|_| random_phrase(rng, sentence)).collect();
+    if runs.is_empty() || rng.bool() {
+        runs.insert(0, &[]);
+        runs.push(&[]);
+    }
+    runs.join(&GAP)
+}
+
 #[test]
 fn values_and_thresholds_agree_with_the_definition_under_any_memory() {
+    compare_with_the_definition(false);
+}
+
+#[test]
+fn so_do_those_of_rules_with_gaps() {
+    compare_with_the_definition(true);
+}
+
+fn compare_with_the_definition(has_gaps: bool) {
     let mut rng = fastrand::Rng::with_seed(17);
     let (mut kept, mut dropped) = (0, 0);
     for (pairs, vocabulary) in
@@ -66,7 +96,7 @@ fn values_and_thresholds_agree_with_the_definition_under_any_memory() {
     {
         let corpus = random_corpus(&mut rng, pairs, vocabulary);
         let indexes = [(7, u64::MAX), (7, 0), (2, 40 * pairs as u64), (100, u64::MAX)]
-            .map(|(longest, spare)| index_of(&corpus, longest, spare));
+            .map(|(longest, spare)| index_of(&corpus, longest, spare, has_gaps));
         let alpha = (pairs as f64).ln();
         let thresholds = [
             (Threshold::AtLeast(0.0), -1.0),
@@ -79,9 +109,9 @@ fn values_and_thresholds_agree_with_the_definition_under_any_memory() {
             .collect();
         for _ in 0..100 {
             let [source, target] = &corpus[rng.usize(..pairs)];
-            let source = random_phrase(&mut rng, source);
+            let source = random_side(&mut rng, source, has_gaps);
             for _ in 0..3 {
-                let phrases = [source, random_phrase(&mut rng, target)];
+                let phrases = [&source[..], &random_side(&mut rng, target, has_gaps)];
                 let expected = by_definition(&corpus, phrases);
                 for (tester, least) in &mut testers {
                     tester.look_ahead(1, |_| phrases);
@@ -100,6 +130,7 @@ fn values_and_thresholds_agree_with_the_definition_under_any_memory() {
 #[test]
 fn a_chance_below_the_smallest_float_has_a_finite_value() {
     let corpus: Corpus = (0..4000).map(|pair| [vec![pair % 2], vec![pair % 2]]).collect();
-    let value = index_of(&corpus, 7, 0).tester(Threshold::AboveAlpha).test([&[0], &[0]]).unwrap();
+    let value =
+        index_of(&corpus, 7, 0, false).tester(Threshold::AboveAlpha).test([&[0], &[0]]).unwrap();
     assert!(value > 2000.0 && (value - by_definition(&corpus, [&[0], &[0]])).abs() < 1e-7);
 }

@@ -69,6 +69,11 @@ impl Code {
             .extend(words.iter().map(|&word| self.symbols[side as usize].id(Symbol::Word(word))));
     }
 
+    /// The number of the nonterminal of a table without labels.
+    pub fn plain_gap(&self, side: Side) -> u32 {
+        self.symbols[side as usize].id(Symbol::Gap(PLAIN))
+    }
+
     /// The side by which the links of a record are sorted.
     #[inline(always)]
     pub(super) fn links_order(&self) -> Side {

@@ -250,8 +250,10 @@ impl Extract {
             "Travatar translates from trees: give ‹source-trees›, or add ‹swap-sides›"
         } else if self.glue.is_some() && !self.format.has_glue() {
             "‹glue› is for ‹format moses›, cdec and joshua"
-        } else if self.pruning.significance.is_some() && !is_phrase {
-            "‹significance› is for ‹kind phrase›"
+        } else if self.pruning.significance.is_some()
+            && !matches!(self.kind, Kind::Phrase(_) | Kind::Hiero(_))
+        {
+            "‹significance› is for ‹kind phrase› and ‹kind hiero›"
         } else if self.pruning.words_only && !is_phrase {
             "‹words-only› is for ‹kind phrase›"
         } else if self.unknown_labels.is_some() && !self.kind.is_labelled() {

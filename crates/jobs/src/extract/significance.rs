@@ -63,9 +63,12 @@ impl IndexSize {
 
 /// The index, if the job needs one, and the memory that it takes with a tester on each thread.
 pub(super) fn build(tasks: &Tasks<'_>, other: u64) -> Result<(Option<Index>, u64), Error> {
-    let (Some(size), Kind::Phrase(options)) = (IndexSize::of(tasks, other)?, tasks.job.kind) else {
-        return Ok((None, 0));
+    let longest_phrase = match tasks.job.kind {
+        Kind::Phrase(options) => options.max_length,
+        Kind::Hiero(options) => options.max_span,
+        _ => return Ok((None, 0)),
     };
+    let Some(size) = IndexSize::of(tasks, other)? else { return Ok((None, 0)) };
     let (corpus, code) = (&tasks.encoded.corpus, &tasks.encoded.code);
     let mut texts = Texts::with_capacity(corpus.tally.pairs, size.words);
     let mut numbers = [Vec::new(), Vec::new()];
@@ -75,8 +78,10 @@ pub(super) fn build(tasks: &Tasks<'_>, other: u64) -> Result<(Option<Index>, u64
         }
         texts.push([&numbers[0], &numbers[1]]);
     })?;
-    let mut index =
-        Index::new(texts, options.max_length as usize, size.spare, &tasks.runner.cancel);
+    let mut index = Index::new(texts, longest_phrase as usize, size.spare, &tasks.runner.cancel);
+    if tasks.job.kind.is_hierarchical() {
+        index = index.with_gaps(Side::BOTH.map(|side| code.plain_gap(side)));
+    }
     let threads =
         tasks.budget.for_working(corpus.lexicon.footprint() + other + size.bytes()).threads;
     sort(&mut index, threads, tasks)?;

@@ -30,7 +30,7 @@ pub struct Pruning {
     /// letter, but a hyphen may stand between two words.
     #[serde(default)]
     pub words_only: bool,
-    /// Of the rest, the phrase pairs that are less significant by Fisher's exact test.
+    /// Of the rest, the phrase pairs or Hiero rules that are less significant by Fisher's exact test.
     #[serde(default)]
     pub significance: Option<Threshold>,
 }

@@ -24,7 +24,7 @@ pub struct TableFlags {
     /// Leave out rules with more nonterminals
     #[arg(long, value_name = "N")]
     max_rank: Option<u32>,
-    /// phrase: leave out pairs that are less significant by Fisher's exact test: a+e, a-e, or -ln p such as 20
+    /// phrase, hiero: leave out rules that are less significant by Fisher's exact test: a+e, a-e, or -ln p such as 20
     #[arg(long, value_name = "THRESHOLD")]
     significance: Option<Significance>,
     /// phrase: leave out pairs with punctuation or numbers, as for a glossary
