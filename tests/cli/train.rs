@@ -218,3 +218,22 @@ fn separate_steps_give_the_same_model() {
     assert_same_model(&sandbox, "model", "whole");
     assert_eq!(sandbox.run(&format!("{train} pending")).ok(), "join 0\n");
 }
+
+#[test]
+fn max_span_reaches_the_decoder() {
+    let sandbox = Sandbox::new();
+    for (number, (flags, spans)) in [
+        ("", "20\n1000"),
+        ("--max-span 6", "6\n1000"),
+        ("--max-span 10", "10\n1000"),
+        ("--max-span 30 --significance a-e", "30\n1000"),
+        ("--max-span 2000", "2000\n2000"),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        sandbox.run(&format!("train {SAMPLE} --kind hiero {flags} -o {number}")).ok();
+        let ini = sandbox.read(&format!("{number}/moses.ini"));
+        assert!(ini.contains(&format!("[max-chart-span]\n{spans}\n")), "{flags}: {ini}");
+    }
+}

@@ -7,6 +7,10 @@ use rulemill_extractor::ReorderingModel;
 
 /// The longest source phrase that Moses looks up, unless it is told otherwise.
 const DEFAULT_PHRASE_LENGTH: u32 = 20;
+/// The most words that a rule may cover, as `train-model.perl` has it.
+const DEFAULT_CHART_SPAN: u32 = 20;
+/// The same for a glue rule, which must cover a whole sentence.
+const GLUE_SPAN: u32 = 1000;
 const TABLE_SCORES: usize = 4;
 
 /// How Moses searches, with the files that only this way needs.
@@ -21,6 +25,8 @@ pub enum Search<'a> {
     },
     /// Over a chart of spans.
     Chart {
+        /// The most words that a rule of the table may cover, unless it is Moses' usual number.
+        max_span: Option<u32>,
         /// The glue grammar.
         glue: &'a str,
         /// The side that labels come from.
@@ -91,13 +97,14 @@ impl MosesIni<'_> {
                     section("max-phrase-length", &max_length.to_string());
                 }
             }
-            Search::Chart { tree_side, unknown_labels, .. } => {
+            Search::Chart { max_span, tree_side, unknown_labels, .. } => {
                 section("mapping", "0 T 0\n1 T 1");
                 section("search-algorithm", "3");
                 section("cube-pruning-pop-limit", "1000");
                 section("non-terminals", "X");
                 // For the table, then for the glue grammar.
-                section("max-chart-span", "20\n1000");
+                let span = max_span.unwrap_or(DEFAULT_CHART_SPAN);
+                section("max-chart-span", &format!("{span}\n{}", GLUE_SPAN.max(span)));
                 if tree_side == Some(Side::Source) {
                     section("inputtype", "3");
                 }

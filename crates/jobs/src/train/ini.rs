@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::Path;
 
-use rulemill_extractor::Kind;
+use rulemill_extractor::{HieroOptions, Kind};
 use rulemill_writer::{MosesIni, Output, Search};
 
 use super::Train;
@@ -24,6 +24,12 @@ pub(super) fn check_language_model(job: &Train) -> Result<(), Error> {
 
 fn unreadable(path: &Path, cause: std::io::Error) -> Error {
     rulemill_reader::Error::Open { path: path.into(), cause }.into()
+}
+
+/// The span of Hiero rules, unless it is the default.
+fn chosen_span(kind: Kind) -> Option<u32> {
+    let Kind::Hiero(options) = kind else { return None };
+    Some(options.max_span).filter(|&span| span != HieroOptions::default().max_span)
 }
 
 /// Writes it with full paths, since Moses looks for files from wherever it is run. Gives warnings.
@@ -55,7 +61,8 @@ pub(super) fn write(
         (kind, _) => {
             let tree_side = table.input.corpus.tree_side().filter(|_| kind.is_labelled());
             let unknown_labels = table.unknown_labels.as_ref().map(|_| labels.as_str());
-            (&rules, Search::Chart { glue: &glue, tree_side, unknown_labels })
+            let max_span = job.max_chart_span.or(chosen_span(kind));
+            (&rules, Search::Chart { max_span, glue: &glue, tree_side, unknown_labels })
         }
     };
     let has_filled_links = table.input.align.as_ref().is_some_and(|align| align.fill);

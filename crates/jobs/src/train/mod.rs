@@ -51,6 +51,9 @@ pub struct Train {
     pub folder: PathBuf,
     /// A language model in KenLM's or the ARPA format, for `moses.ini` to name.
     pub language_model: Option<PathBuf>,
+    /// The most words that the decoder lets a rule with gaps cover. `None` is the `max_span` of
+    /// Hiero rules if that is not the default, and else Moses' usual 20.
+    pub max_chart_span: Option<u32>,
 }
 
 /// What a run made.
@@ -83,7 +86,14 @@ impl Train {
         let mut table = Extract::new(input);
         table.kind = Kind::Phrase(PhraseOptions::default());
         let align = Align { fill: true, ..Align::new(Input::default()) };
-        Train { table, prepare: None, align, folder: folder.into(), language_model: None }
+        Train {
+            table,
+            prepare: None,
+            align,
+            folder: folder.into(),
+            language_model: None,
+            max_chart_span: None,
+        }
     }
 
     /// The same from raw text.

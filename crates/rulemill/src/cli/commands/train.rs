@@ -66,6 +66,10 @@ fn adapt_flag(flag: Arg) -> Arg {
         "work_dir" => flag.help(
             "Keep unfinished work here [default: inside --output, until the model is finished]",
         ),
+        "max_span" => flag.help(
+            "hiero: the most words that a rule covers, in the text and in the decoder [default: 10 \
+             in the text, 20 in the decoder]",
+        ),
         _ => flag,
     }
 }
@@ -113,6 +117,7 @@ pub fn job(flags: &Flags) -> Result<Train> {
     job.table.kind = flags.limits.settings(flags.kind);
     flags.table.apply(&mut job.table);
     job.table.work_dir.clone_from(&flags.steps.work_dir);
+    job.max_chart_span = flags.limits.max_span.filter(|_| flags.kind == RuleKind::Hiero);
     job.language_model.clone_from(&flags.lm);
     flags.run.guard(job.files().reading(flags.aligner.files()), None)?;
     job.align.fill = !flags.no_fill;

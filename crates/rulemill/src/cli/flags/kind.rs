@@ -83,9 +83,9 @@ pub struct KindFlags {
     /// phrase, hiero: do not extend phrase pairs over unaligned edge words
     #[arg(long)]
     tight: bool,
-    /// hiero: the most words that a rule covers on either side
-    #[arg(long, value_name = "N", default_value_t = HieroOptions::default().max_span, value_parser = value_parser!(u32).range(1..))]
-    max_span: u32,
+    /// hiero: the most words that a rule covers on either side [default: 10]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub max_span: Option<u32>,
     /// hiero: the most terminals and nonterminals on the source side
     #[arg(long, value_name = "N", default_value_t = HieroOptions::default().max_symbols, value_parser = value_parser!(u32).range(1..))]
     max_symbols: u32,
@@ -144,7 +144,7 @@ impl KindFlags {
             }
             RuleKind::Hiero => {
                 let mut options = HieroOptions::default();
-                options.max_span = self.max_span;
+                options.max_span = self.max_span.unwrap_or(options.max_span);
                 options.max_symbols = self.max_symbols;
                 options.max_nonterminals = self.max_nonterminals;
                 options.min_gap = self.min_gap;
