@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Prints rulemill's figures beside those of Zhang, Gildea and Chiang (2008), Tables 1 and 2, and of
-# Galley et al. (2004), Figure 9. docs/statistics.md lists the files that DATA must hold.
+# Galley et al. (2004), Figures 9 and 10. docs/statistics.md lists the files that DATA must hold.
 set -euo pipefail
 
 data=${1:-${RULEMILL_DATA:-}}
 if [ ! -d "$data" ]; then
-  echo "usage: $0 DATA, a folder with wpt03-en-fr, wpt05-en-hi, wpt05-ro-en and hansards-trees" >&2
+  echo "usage: $0 DATA, a folder with wpt03-en-fr, wpt05-en-hi, wpt05-ro-en, hansards-trees and aligner-output" >&2
   exit 2
 fi
 # shellcheck source=scripts/binary.sh
@@ -60,13 +60,78 @@ echo "In the paper's Romanian and Spanish rows, the columns of the blanks are in
 
 trees=$data/hansards-trees
 [ -d "$trees" ] || exit 0
-printf '\nGalley et al., Figure 9: %% of trees covered by one expansion, and the expansions that cover all\n'
-coverage() {
-  tr , '\t' <<<"$3" | row "$1" paper
-  "$RULEMILL" stats --quiet --kind ghkm --format tsv --source "$trees/fr" --target-trees "$trees/en.ptb" --align "$trees/$2" |
-    awk -F '\t' '$1 == "coverage" { if ($2 == 1) first = $3; last = $2 } END { print first "\t" last }' | row "" rulemill
+giza=$data/aligner-output
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# Keeps the curves of the links on standard input: lines of k, % of trees and % of frontier nodes.
+measure() {
+  "$RULEMILL" stats --quiet --kind ghkm --format tsv --source "$trees/fr" --target-trees "$trees/en.ptb" --align - |
+    grep '^coverage' | cut -f 2- >"$work/$1"
 }
-coverage "sure links" sure.align 19.4,17
-coverage "possible links" possible.align 14.3,18
+
+# GIZA++ ran on the same 447 pairs, and wrote Latin-1.
+giza_links() {
+  "$RULEMILL" links --quiet --encoding latin1 --align "$@"
+}
+
+measure "sure links" <"$trees/sure.align"
+measure "possible links" <"$trees/possible.align"
+if [ -d "$giza" ]; then
+  measure "GIZA++ links" <"$giza/symal.grow-diag-final-and"
+  giza_links "$giza/giza.e-f.A3.final.gz" | measure "GIZA++ fr to en"
+  giza_links "$giza/giza.f-e.A3.final.gz" --swap-sides | measure "GIZA++ en to fr"
+fi
+
+# Prints our row for some links. The further arguments are those of awk, which makes its cells.
+ours() {
+  local links=$1 name=$2
+  shift 2
+  if [ -f "$work/$links" ]; then
+    awk -F '\t' "$@" "$work/$links" | row "$name" rulemill
+  else
+    printf '%-18s %-9s  not at hand\n' "$name" rulemill
+  fi
+}
+
+ends() {
+  local name=$1
+  if [ -n "${2:-}" ]; then
+    tr , '\t' <<<"$2" | row "$1" paper
+    name=
+  fi
+  # shellcheck disable=SC2016
+  ours "$1" "$name" '$1 == 1 { first = $2 } { last = $1 } END { print first "\t" last }'
+}
+
+# The curve in one column, for each set of links. A k without a line has the value of the one before.
+curves() {
+  local limits=1,2,3,4,5,7,10,15,20,25 links
+  tr , '\t' <<<"$limits" | row "" k
+  for links in "sure links" "possible links" "GIZA++ links" "GIZA++ fr to en" "GIZA++ en to fr"; do
+    # shellcheck disable=SC2016
+    ours "$links" "$links" -v column="$1" -v limits=$limits '
+      BEGIN { count = split(limits, limit, ",") }
+      { for (i = 1; i <= count; i++) if ($1 <= limit[i]) cell[i] = $column }
+      END { for (i = 1; i <= count; i++) printf "%s%s", cell[i], (i < count ? "\t" : "\n") }'
+  done
+}
+
+printf '\nGalley et al., Figure 9: %% of trees covered by one expansion, and the expansions that cover all\n'
+ends "sure links" 19.4,17
+ends "possible links" 14.3,18
+ends "GIZA++ links" 16.5,23
+ends "GIZA++ fr to en"
+ends "GIZA++ en to fr"
+ends "Chinese, GIZA++" 12.1,43
+
+printf '\nFigure 9: %% of trees covered by rules of at most k expansions\n'
+curves 2
+
+printf '\nFigure 10: %% of frontier nodes covered by rules of at most k expansions\n'
+curves 3
+printf '%-18s %-9s  72.3 to 85.1 at k = 1\n' "its four curves" paper
 echo
-echo "The paper's trees come from another parser."
+echo "The paper's trees come from another parser, and its GIZA++ links from another run."
+echo "It does not say whether it joined GIZA++'s two directions. \"GIZA++ links\" joins them by grow-diag-final-and."
+echo "In \"fr to en\" each English word has at most one link, and in \"en to fr\" each French word."

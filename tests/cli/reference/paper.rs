@@ -85,4 +85,14 @@ fn the_script_prints_the_papers_rows_twice() {
         rows.contains(&"rulemill 18.3 20".into()) && rows.contains(&"rulemill 12.5 21".into()),
         "{printed}"
     );
+    let giza = rows.iter().position(|row| row == "GIZA++ links paper 16.5 23").unwrap();
+    assert_eq!(rows[giza + 1], "rulemill 19.7 21");
+    let figure_10 = rows.iter().position(|row| row.starts_with("Figure 10")).unwrap();
+    for (row, start) in rows[figure_10 + 2..].iter().zip([
+        "sure links rulemill 85.1 94.8",
+        "possible links rulemill 79.7 86.9",
+        "GIZA++ links rulemill 85.8 91.7",
+    ]) {
+        assert!(row.starts_with(start) && row.ends_with(" 100.0"), "{printed}");
+    }
 }
