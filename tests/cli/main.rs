@@ -16,6 +16,7 @@ mod harness;
 mod induce;
 mod induce_job;
 mod input;
+mod lemmas;
 mod library;
 mod links;
 mod lost_work;

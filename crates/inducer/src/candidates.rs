@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use rulemill_bitext::counted;
 use rulemill_engine::{Progress, Runner};
 
+use crate::form::Sighting;
 use crate::generalize::{Generalizations, Generalizer, Grid};
 use crate::pattern::Pattern;
 use crate::text::{Cell, rule_cells};
@@ -59,7 +60,13 @@ impl<'a> Candidates<'a> {
 
     /// How many rules took their probability from the lexicon.
     pub fn with_prior(&self) -> usize {
-        self.transfers.with_prior
+        self.transfers.with_prior + self.generalizations.with_prior
+    }
+
+    /// How many of those are generalizations.
+    #[doc(hidden)]
+    pub fn generalizations_with_prior(&self) -> usize {
+        self.generalizations.with_prior
     }
 
     /// How many searches had too many brackets to finish, and so may have missed a heavier
@@ -69,7 +76,7 @@ impl<'a> Candidates<'a> {
     }
 
     /// Visits each distinct rule: for each pair its transfer rules and then itself, each followed
-    /// by its generalizations.
+    /// by its generalizations. A rule of lemmas has only the form in which it first occurs.
     pub fn for_each<E>(
         &self,
         runner: &Runner,
@@ -95,20 +102,30 @@ impl<'a> Candidates<'a> {
             for cell in rule_cells(grid.pair, |_| true) {
                 let Some(id) = grid.id(cell) else { continue };
                 check()?;
+                let spell = |pattern: &Pattern, daughters: &[Cell], numbers| {
+                    let rule = Rule::new(self.text, pattern, numbers);
+                    if !self.text.has_lemmas {
+                        return rule;
+                    }
+                    rule.with_forms(
+                        self.text,
+                        &[(Sighting::of_cell(grid.pair, cell, daughters), 1)],
+                    )
+                };
                 if !std::mem::replace(&mut is_transfer_listed[id], true) {
                     let rule = grid.rule(cell);
                     pattern.set(grid.pair, cell, &[]);
-                    rules.push(Rule::new(self.text, &pattern, (rule.p, rule.w)));
+                    rules.push(spell(&pattern, &[], (rule.p, rule.w)));
                 }
                 let list = |daughters: &[Cell]| {
                     pattern.set(grid.pair, cell, daughters);
                     let id = self.generalizations.id(&pattern.fingerprint(&mut bytes));
                     if id.is_some_and(|id| !std::mem::replace(&mut is_listed[id], true)) {
-                        let numbers = self.generalizations.with(id, grid.weigh(cell, daughters));
-                        rules.push(Rule::new(self.text, &pattern, numbers));
+                        let own = grid.weigh(cell, daughters, grid.prior(&pattern));
+                        rules.push(spell(&pattern, daughters, self.generalizations.with(id, own)));
                     }
                 };
-                generalizer.for_each(grid, cell, &self.settings, |_| true, list);
+                generalizer.for_each(grid, cell, &self.settings, list);
                 rules.drain(..).try_for_each(&mut visit)?;
             }
             progress.update(grid.number as u64, grid.number as u64);

@@ -52,9 +52,14 @@ impl Grid<'_> {
         self.id(cell).map(|id| self.transfers.rules[id]).unwrap_or_default()
     }
 
-    /// The term of equation 5 for one reference.
-    pub fn weigh(self, cell: Cell, daughters: &[Cell]) -> Transfer {
-        let p = self.rule(cell).p;
+    /// The probability that the lexicon gives a generalization.
+    pub fn prior(self, pattern: &Pattern) -> Option<Weight> {
+        self.transfers.listed.prior(pattern)
+    }
+
+    /// The term of equation 5 for one reference. A prior takes the place of its probability.
+    pub fn weigh(self, cell: Cell, daughters: &[Cell], prior: Option<Weight>) -> Transfer {
+        let p = prior.unwrap_or(self.rule(cell).p);
         let daughters = daughters.iter().map(|&daughter| self.rule(daughter));
         let (w, unshared) =
             daughters.fold((p, p), |(w, unshared), rule| (w + rule.w, unshared + rule.unshared));
@@ -63,16 +68,24 @@ impl Grid<'_> {
 }
 
 impl Generalizer {
-    /// Visits the daughters of each of the heaviest generalizations of `cell` whose daughters are
-    /// all `is_usable`. Gives `false` if the search was cut short.
+    /// Visits the daughters of each of the heaviest generalizations of `cell`. As with transfer
+    /// rules (section 7), one that has listed ones has no others. Gives `false` if the search was
+    /// cut short.
     pub fn for_each(
         &mut self,
         grid: Grid<'_>,
         cell: Cell,
         settings: &Settings,
-        mut is_usable: impl FnMut(Cell) -> bool,
         mut visit: impl FnMut(&[Cell]),
     ) -> bool {
+        self.prepare(grid, cell, |_| true);
+        let (listed, is_exact) = self.listed(grid, cell, settings);
+        listed.iter().for_each(|daughters| visit(daughters));
+        (!listed.is_empty() || self.search(settings, visit)) && is_exact
+    }
+
+    /// Gets ready to generalize `cell` with the daughters that are `is_usable`.
+    pub fn prepare(&mut self, grid: Grid<'_>, cell: Cell, mut is_usable: impl FnMut(Cell) -> bool) {
         let outer = brackets(grid.pair, cell).map(|bracket| bracket.span.start);
         self.reductions.clear();
         self.columns.clear();
@@ -90,6 +103,22 @@ impl Generalizer {
                 self.reductions.push(Reduction { cell: inner, spans, score });
             }
         }
+    }
+
+    /// The heaviest generalizations of the prepared cell that the lexicon lists, and whether all
+    /// were tried.
+    pub fn listed(
+        &self,
+        grid: Grid<'_>,
+        cell: Cell,
+        settings: &Settings,
+    ) -> (Vec<Vec<Cell>>, bool) {
+        grid.transfers.listed.matches(grid.pair, cell, &self.reductions, settings)
+    }
+
+    /// Visits those of the prepared cell whose daughters weigh most. Gives `false` if the search was
+    /// cut short.
+    pub fn search(&mut self, settings: &Settings, mut visit: impl FnMut(&[Cell])) -> bool {
         let most = settings.max_reductions.unwrap_or(usize::MAX);
         let is_exact = self.search.run(&self.reductions, settings.best, most);
         for numbers in self.search.found() {
@@ -109,6 +138,8 @@ pub(crate) struct Generalizations {
     entries: Vec<Weighed>,
     /// How many searches were cut short.
     pub inexact: u64,
+    /// How many have a prior.
+    pub with_prior: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,9 +149,9 @@ struct Weighed {
     w: Weight,
 }
 
-/// A generalization, the number of a rule that it comes from (the paper's *reference*), and the
-/// probability and weights that it has by that rule.
-type Finding = (Fingerprint, u32, Transfer);
+/// A generalization, whether it has a prior, the number of a rule that it comes from (the paper's
+/// *reference*), and the probability and weights that it has by that rule.
+type Finding = (Fingerprint, bool, u32, Transfer);
 
 /// The number of a pair, and one of its cells.
 type Task = (u32, [u8; 2]);
@@ -155,7 +186,9 @@ impl Generalizations {
                 });
                 for (findings, inexact) in found {
                     table.inexact += inexact;
-                    for (fingerprint, reference, numbers) in findings {
+                    for (fingerprint, has_prior, reference, numbers) in findings {
+                        let is_first_prior = has_prior && table.id(&fingerprint).is_none();
+                        table.with_prior += usize::from(is_first_prior);
                         references.push((reference, table.add(fingerprint, numbers)));
                         let rule = &mut transfers.rules[reference as usize];
                         rule.unshared = rule.unshared.max(numbers.unshared);
@@ -264,10 +297,11 @@ fn find(
         let Some(reference) = grid.id(cell) else { continue };
         let note = |daughters: &[Cell]| {
             pattern.set(grid.pair, cell, daughters);
-            let fingerprint = pattern.fingerprint(&mut bytes);
-            findings.push((fingerprint, reference as u32, grid.weigh(cell, daughters)));
+            let (fingerprint, prior) = (pattern.fingerprint(&mut bytes), grid.prior(&pattern));
+            let numbers = grid.weigh(cell, daughters, prior);
+            findings.push((fingerprint, prior.is_some(), reference as u32, numbers));
         };
-        inexact += u64::from(!generalizer.for_each(grid, cell, settings, |_| true, note));
+        inexact += u64::from(!generalizer.for_each(grid, cell, settings, note));
     }
     (findings, inexact)
 }

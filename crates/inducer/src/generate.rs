@@ -7,6 +7,7 @@ use rulemill_engine::Runner;
 use crate::error::RunError;
 use crate::generalize::Generalizations;
 use crate::input::Priors;
+use crate::listed::Listed;
 use crate::memory::{self, Need};
 use crate::text::{Cell, Pair, level, rule_cells};
 use crate::transfer::{Transfers, may_pair};
@@ -47,6 +48,7 @@ impl<'a> Candidates<'a> {
             Ok(())
         };
         let mut transfers = Transfers::extract(text, &priors, settings, check, runner)?;
+        transfers.listed = Listed::new(&lexicon.templates, text);
         resident += transfers.footprint();
 
         let has_rule = |pair, cell| transfers.id(pair, cell).is_some();

@@ -26,11 +26,13 @@
 mod candidates;
 mod error;
 mod filter;
+mod form;
 mod format;
 mod generalize;
 mod generate;
 mod input;
 mod line_result;
+mod listed;
 mod memory;
 mod pair_result;
 mod pattern;
@@ -45,6 +47,7 @@ mod weight;
 pub use candidates::Candidates;
 pub use error::{Error, SyntaxError};
 pub use filter::Grammar;
+pub use form::{FormPart, RuleForm};
 pub use format::Format;
 pub use input::{Lexicon, Notation, SideFile};
 pub use line_result::{Hypothesis, LineResult, LineStatus};
@@ -57,7 +60,7 @@ pub use text::BracketedText;
 #[doc(hidden)]
 pub use {
     filter::Filtered,
-    format::read_rule,
+    format::{read_form, read_rule},
     translate::{Interruption, Translator},
 };
 

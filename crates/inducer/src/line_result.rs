@@ -10,12 +10,15 @@ pub enum LineStatus {
     CutShort,
     /// It has no word.
     Empty,
-    /// Some of its words are in no rule.
+    /// Some of its words are in no rule, and were not to be kept.
     UnknownWords,
     /// Its words are known, but the rules do not fit together over the whole line.
     NoDerivation,
     /// It has over 1,000 words, or too many partial derivations.
     TooLong,
+    /// It has unknown words that were to be kept, and no derivation even so. Its one translation is
+    /// that of its pieces, in their order, with the other words copied.
+    InPieces,
 }
 
 impl LineStatus {
@@ -28,6 +31,7 @@ impl LineStatus {
             LineStatus::UnknownWords => "unknown-words",
             LineStatus::NoDerivation => "no-derivation",
             LineStatus::TooLong => "too-long",
+            LineStatus::InPieces => "in-pieces",
         }
     }
 }
@@ -40,7 +44,7 @@ pub struct Hypothesis {
     pub text: String,
     /// The line as the derivation brackets it, such as `(a') (b' (c'))`.
     pub brackets: String,
-    /// How many rules the derivation takes.
+    /// How many rules the derivation takes. Unknown words that fill a variable count as one.
     pub rules: u32,
     /// The sum of their probabilities.
     pub w: f64,

@@ -42,7 +42,7 @@ pub struct TaggedSpan {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct AppliedRule {
-    /// The rule.
+    /// The rule, without its forms.
     pub rule: InducedRule,
     /// The source and the target words that it derives: two brackets that were chosen.
     pub spans: [Span; 2],
@@ -60,7 +60,7 @@ pub struct PairResult {
     pub line: u64,
     /// Whether the grammar derives it.
     pub status: PairStatus,
-    /// Its words, unless it was skipped.
+    /// Its words without their lemmas, unless it was skipped.
     pub words: [Vec<String>; 2],
     /// If it is regenerated, the rules that derive it, from the top down and from the left.
     pub rules: Vec<AppliedRule>,

@@ -2,9 +2,9 @@
 
 use rulemill_bitext::Token;
 
-use crate::BracketedText;
 use crate::pattern::Pattern;
 use crate::weight::{Weight, real};
+use crate::{BracketedText, RuleForm};
 
 /// A part of one side of a [`Rule`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,6 +35,9 @@ pub struct Rule<'a> {
     pub p: f64,
     /// The weight (equations 4 and 5).
     pub w: f64,
+    /// If its words are lemmas, how it was spelled in the text, the most frequent way first. A rule
+    /// without forms is spelled as it stands.
+    pub forms: Vec<RuleForm>,
 }
 
 impl<'a> Rule<'a> {
@@ -56,7 +59,7 @@ impl<'a> Rule<'a> {
             symbols.collect()
         });
         let labels = pattern.tags.map(|tag| text.tags.word(tag));
-        Rule { labels, source, target, p: real(p), w: real(w) }
+        Rule { labels, source, target, p: real(p), w: real(w), forms: Vec::new() }
     }
 }
 
@@ -74,6 +77,8 @@ pub struct InducedRule {
     pub p: f64,
     /// The weight (equations 4 and 5).
     pub w: f64,
+    /// As [`Rule::forms`].
+    pub forms: Vec<RuleForm>,
 }
 
 impl From<Rule<'_>> for InducedRule {
@@ -84,7 +89,14 @@ impl From<Rule<'_>> for InducedRule {
         };
         let [source, target] =
             [rule.source, rule.target].map(|side| side.into_iter().map(token).collect());
-        InducedRule { labels: rule.labels.map(String::from), source, target, p: rule.p, w: rule.w }
+        InducedRule {
+            labels: rule.labels.map(String::from),
+            source,
+            target,
+            p: rule.p,
+            w: rule.w,
+            forms: rule.forms,
+        }
     }
 }
 
@@ -97,6 +109,6 @@ impl<'a> From<&'a InducedRule> for Rule<'a> {
         let [source, target] =
             [&rule.source, &rule.target].map(|side| side.iter().map(symbol).collect());
         let labels = rule.labels.each_ref().map(String::as_str);
-        Rule { labels, source, target, p: rule.p, w: rule.w }
+        Rule { labels, source, target, p: rule.p, w: rule.w, forms: rule.forms.clone() }
     }
 }

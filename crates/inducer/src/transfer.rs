@@ -10,6 +10,7 @@ use rulemill_engine::{Progress, Runner};
 
 use crate::error::RunError;
 use crate::input::Priors;
+use crate::listed::Listed;
 use crate::memory::GROWTH_PEAK;
 use crate::text::{Bracket, Cell, Pair, Sentence, brackets, cells, rule_cells, spans, whole};
 use crate::weight::{Weight, fixed, real};
@@ -34,6 +35,8 @@ pub(crate) struct Transfers {
     pub with_prior: usize,
     /// Whether any two brackets make a rule, other than whole sentences.
     pub has_inner_rules: bool,
+    /// The generalizations that have a prior.
+    pub listed: Listed,
     grids: Vec<u32>,
     /// Where each pair's grid starts, and the length of its rows.
     layouts: Vec<(usize, usize)>,

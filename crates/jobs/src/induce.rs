@@ -38,9 +38,13 @@ pub struct Induce {
     pub notations: [Notation; 2],
     /// Whether every subsequence of each sentence is a bracket.
     pub all_brackets: bool,
+    /// Whether words carry their lemmas, as in `das|art`. The rules are then made of lemmas, and
+    /// keep the forms in which they were seen.
+    pub lemmas: bool,
     /// The encoding of the text's files, if it is not Unicode.
     pub encoding: Option<String>,
-    /// Prior translations: lines of `source ||| target ||| p`, or word tables of `lex`.
+    /// Prior translations: lines of `source ||| target ||| p`, which may have variables, or word
+    /// tables of `lex`.
     pub lexicons: Vec<Lines>,
     /// What limits and weighs the candidates.
     pub settings: Settings,
@@ -176,13 +180,8 @@ impl Induce {
         let candidates = Candidates::generate(&text, &lexicon, &self.settings, runner)?;
         let (pairs, skipped) = (text.len() as u64, text.skipped());
         let mut warnings = [text.warnings(), candidates.warnings()].concat();
-        if !self.lexicons.is_empty() && candidates.with_prior() == 0 {
-            warnings.push(
-                "no entry of ‹lexicon› matches two brackets of a pair; check its languages and its \
-                 case, and that lines with ||| have the source first"
-                    .into(),
-            );
-        }
+        warnings.extend(lexicon.warning());
+        warnings.extend(self.warn_of_unused_priors(&lexicon, &candidates));
         let mut rules = 0;
         let mut give_rule = |rule| {
             rules += 1;
@@ -210,12 +209,35 @@ impl Induce {
         Ok(Induced { pairs, skipped, rules, regenerated, warnings })
     }
 
+    fn warn_of_unused_priors(
+        &self,
+        lexicon: &Lexicon,
+        candidates: &Candidates<'_>,
+    ) -> Option<String> {
+        let warning = if lexicon.has_generalizations()
+            && candidates.generalizations_with_prior() == 0
+        {
+            "no entry of ‹lexicon› matches among those with variables; check their words and tags, \
+             and that each variable stands for a bracket on both sides"
+        } else if !self.lexicons.is_empty() && candidates.with_prior() == 0 {
+            "no entry of ‹lexicon› matches two brackets of a pair; check its languages and its \
+             case, and that lines with ||| have the source first"
+        } else {
+            return None;
+        };
+        let advice = if self.lemmas { "; with ‹lemmas›, its words must be lemmas" } else { "" };
+        Some(format!("{warning}{advice}"))
+    }
+
     fn read(&self, runner: &Runner) -> Result<(BracketedText, Lexicon), Error> {
         let encoding = self.encoding.as_deref();
         let mut text = match self.all_brackets {
             true => BracketedText::with_all_brackets(),
             false => BracketedText::default(),
         };
+        if self.lemmas {
+            text = text.with_lemmas();
+        }
         for lines in &self.bitext {
             text.read_pairs(lines, self.notations, encoding, runner)?;
         }

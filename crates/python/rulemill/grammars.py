@@ -50,6 +50,15 @@ class Estimate(NamedTuple):
     """The lines of the new grammar, unless they went to `output`."""
 
 
+class RuleForm(NamedTuple):
+    """One way in which a rule of lemmas was spelled. A variable is its first and its last word."""
+
+    source: tuple[str | tuple[str, str], ...]
+    target: tuple[str | tuple[str, str], ...]
+    seen: int
+    """How often."""
+
+
 class InducedRule(NamedTuple):
     """A rule of `induce`, with the fields of its format `jsonl`."""
 
@@ -59,6 +68,17 @@ class InducedRule(NamedTuple):
     target: tuple[str, ...]
     p: float
     w: float
+
+    @property
+    def forms(self) -> tuple[RuleForm, ...]:
+        """With `lemmas`, how it was spelled in the text. A rule without is spelled as it stands."""
+        return getattr(self, "_forms", ())
+
+
+class _RuleWithForms(InducedRule):
+    """Holds the forms beside the tuple, so that every rule unpacks into the same six fields."""
+
+    _forms: tuple[RuleForm, ...]
 
 
 class Hypothesis(NamedTuple):
@@ -92,7 +112,20 @@ def _induced_rule(line: str) -> InducedRule:
     fields = json.loads(line)
     for side in "source", "target":
         fields[side] = tuple(t if isinstance(t, str) else Nonterminal(**t) for t in fields[side])
-    return InducedRule(**fields)
+    if "forms" not in fields:
+        return InducedRule(**fields)
+    forms = tuple(map(_rule_form, fields.pop("forms")))
+    rule = _RuleWithForms(**fields)
+    rule._forms = forms
+    return rule
+
+
+def _rule_form(fields: dict[str, Any]) -> RuleForm:
+    source, target = (
+        tuple(part if isinstance(part, str) else (part[0], part[1]) for part in fields[side])
+        for side in ("source", "target")
+    )
+    return RuleForm(source, target, fields["seen"])
 
 
 def _translated(line: str) -> Translated:

@@ -197,6 +197,7 @@ class InduceKeywords(_Run, total=False):
     target_trees: Files | bool
     plain: Literal["source", "target", "both"]
     all_brackets: bool
+    lemmas: bool
     encoding: str
     lexicon: Files
     match_tags: bool
@@ -212,6 +213,7 @@ class InduceKeywords(_Run, total=False):
 class TranslateKeywords(_Run, total=False):
     grammar: Files
     reverse: bool
+    keep_unknown: bool
     top: int
     format: Literal["text", "jsonl"]
     encoding: str

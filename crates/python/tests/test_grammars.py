@@ -66,3 +66,16 @@ def test_translate() -> None:
     assert as_json(translated) == records("translate text --grammar grammar --top 2 --format jsonl")
     assert rulemill.translate("text", grammar="grammar", output="english").pairs == 1
     assert Path("english").read_text() == command("translate text --grammar grammar")
+
+
+@pytest.mark.filterwarnings("ignore:copied unknown words")
+def test_lemmas_and_unknown_words() -> None:
+    pairs = [("das|art (Haus)", "the (house)"), ("die|art (Räder|Rad)", "the (wheels|wheel)")]
+    top, house, _ = rulemill.induce(pairs, lemmas=True)
+    assert (len(top), top.source[0], house.forms) == (6, "art", ())
+    assert top.forms[0] == (("das", ("Haus", "Haus")), ("the", ("house", "house")), 1)
+    rulemill.induce(pairs, lemmas=True, output="grammar")
+    lines = ["the wheels", "the boat"]
+    results = rulemill.translate(lines, grammar="grammar", reverse=True, keep_unknown=True)
+    assert [result.translations[0].text for result in results] == ["die Räder", "das boat"]
+    assert results[1].unknown == ["boat"]

@@ -5,6 +5,7 @@
 //! all of its daughters find a place; else its rules are taken back, and the next one is tried.
 
 mod derivation;
+mod forms;
 mod outcome;
 mod parse;
 mod rulebook;
@@ -71,7 +72,13 @@ impl<'a> Candidates<'a> {
                 *root = Root::Parsed;
             }
         }
-        Ok(Filtered { text: self.text, book, derivations, roots, added_by })
+        let held = resident + book.footprint() + derivations.len() * STEP_BYTES;
+        let mut filtered =
+            Filtered { text: self.text, book, derivations, roots, added_by, forms: Vec::new() };
+        if self.text.has_lemmas {
+            filtered.count_forms(held, runner)?;
+        }
+        Ok(filtered)
     }
 }
 
@@ -94,5 +101,8 @@ pub(crate) fn expected_bytes(text: &BracketedText, transfers: usize) -> usize {
         rules += source.min(target);
         nodes = [0, 1].map(|side| nodes[side] + pair[side].words.len());
     }
-    index_bytes(text, transfers) + Rulebook::bytes_for(rules, nodes) + rules * STEP_BYTES
+    index_bytes(text, transfers)
+        + Rulebook::bytes_for(rules, nodes)
+        + rules * STEP_BYTES
+        + forms::expected_bytes(text, rules, nodes[0] + nodes[1])
 }

@@ -5,6 +5,7 @@ use rulemill_bitext::Span;
 use super::derivation::{Derivations, StepId};
 use super::parse;
 use super::rulebook::Rulebook;
+use crate::form::Sighting;
 use crate::pattern::Token;
 use crate::text::{Bracket, Origin, Pair, spans, whole};
 use crate::{AppliedRule, BracketedText, PairResult, PairStatus, Rule, TaggedSpan};
@@ -29,12 +30,17 @@ pub struct Filtered<'a> {
     pub(super) roots: Vec<Root>,
     /// For each rule, the pair that added it.
     pub(super) added_by: Vec<u32>,
+    /// For each rule, its forms with their counts. Empty unless the text has lemmas.
+    pub(super) forms: Vec<Vec<(Sighting, u64)>>,
 }
 
 impl<'a> Filtered<'a> {
     /// In the order of [`Grammar::rules`](crate::Grammar::rules).
     pub fn rules(&self) -> impl Iterator<Item = Rule<'a>> {
-        (0..self.book.rules.len()).map(|number| self.rule(number))
+        (0..self.book.rules.len()).map(|number| {
+            let seen = self.forms.get(number).map_or(&[][..], Vec::as_slice);
+            self.rule(number).with_forms(self.text, seen)
+        })
     }
 
     /// How many pairs the rules derive.
@@ -73,8 +79,13 @@ impl<'a> Filtered<'a> {
 
     fn describe(&self, number: usize, result: &mut PairResult) {
         let pair = &self.text.pairs[number];
-        let word = |&word: &u32| self.text.words.word(word).to_owned();
-        result.words = pair.each_ref().map(|side| side.words.iter().map(word).collect());
+        result.words = pair.each_ref().map(|side| {
+            let (words, vocabulary) = match self.text.has_lemmas {
+                true => (&side.forms, &self.text.forms),
+                false => (&side.words, &self.text.words),
+            };
+            words.iter().map(|&word| vocabulary.word(word).to_owned()).collect()
+        });
         let Some(steps) = self.derivation(number) else {
             result.status = PairStatus::NotRegenerated;
             result.conflicts = self.conflicts(pair).map(|rule| self.rule(rule).into()).collect();
@@ -98,7 +109,7 @@ impl<'a> Filtered<'a> {
     }
 
     /// Each rule with its spans, in pre-order.
-    fn derivation(&self, number: usize) -> Option<Vec<(usize, [Span; 2])>> {
+    pub(super) fn derivation(&self, number: usize) -> Option<Vec<(usize, [Span; 2])>> {
         let pair = &self.text.pairs[number];
         let everything = spans(pair, whole(pair));
         match self.roots[number] {

@@ -152,8 +152,10 @@ impl<'a> Filter<'a> {
             daughters.retain(|daughter| !self.failed.contains(daughter));
             self.pattern.set(grid.pair, goal.cell, daughters);
             let fit = self.book.fit(&self.pattern);
+            // What the lexicon lists is wanted, even where it adds a translation.
+            let is_exempt = daughters.is_empty() || grid.prior(&self.pattern).is_some();
             goal.rule = match fit {
-                Fit::New if daughters.is_empty() || !self.adds_ambiguity(&mut derived_sides) => {
+                Fit::New if is_exempt || !self.adds_ambiguity(&mut derived_sides) => {
                     let numbers = self.numbers(grid, goal.cell, daughters);
                     self.book.push(self.pattern.clone(), numbers);
                     self.book.rules.len() - 1
@@ -186,8 +188,8 @@ impl<'a> Filter<'a> {
         derived.inspect(|&side| known[side].clone_from(&sides[side])).is_some()
     }
 
-    /// The rules for a cell, the best last: its heaviest generalizations, then the first of them
-    /// with ever more context, and in the end no variable at all.
+    /// The rules for a cell, the best last: its listed generalizations, its heaviest ones, then the
+    /// first of all those with ever more context, and in the end no variable at all.
     fn options(&mut self, grid: Grid<'_>, cell: Cell) -> Vec<Vec<Cell>> {
         // For each bracket inside: the lexical rule that has its words, and whether it is innermost.
         let [sources, targets] = [0, 1].map(|side| {
@@ -210,12 +212,13 @@ impl<'a> Filter<'a> {
             !self.failed.contains(&inner)
                 && (!is_blocked || grid.id(inner).is_some_and(|id| steps[id] != NOT_DERIVED))
         };
-        let mut options: Vec<Vec<Cell>> = Vec::new();
-        let keep = |daughters: &[Cell]| options.push(daughters.to_vec());
-        self.generalizer.for_each(grid, cell, &self.candidates.settings, is_usable, keep);
+        let settings = &self.candidates.settings;
+        self.generalizer.prepare(grid, cell, is_usable);
+        let (mut options, _) = self.generalizer.listed(grid, cell, settings);
+        self.generalizer.search(settings, |daughters| options.push(daughters.to_vec()));
         options.sort_by_cached_key(|daughters| {
             self.pattern.set(grid.pair, cell, daughters);
-            Reverse(self.numbers(grid, cell, daughters).1)
+            Reverse((grid.prior(&self.pattern).is_some(), self.numbers(grid, cell, daughters).1))
         });
         let mut daughters = options.first().cloned().unwrap_or_default();
         while daughters.len() > 1 {
@@ -234,7 +237,7 @@ impl<'a> Filter<'a> {
             return (grid.rule(cell).p, grid.rule(cell).w);
         }
         let table = &self.candidates.generalizations;
-        table
-            .with(table.id(&self.pattern.fingerprint(&mut self.bytes)), grid.weigh(cell, daughters))
+        let own = grid.weigh(cell, daughters, grid.prior(&self.pattern));
+        table.with(table.id(&self.pattern.fingerprint(&mut self.bytes)), own)
     }
 }

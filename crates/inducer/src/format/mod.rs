@@ -1,17 +1,20 @@
 //! Rules as lines of text. In each format, no word can pass for a variable or a mark.
 
+mod form;
 mod read;
 mod results;
 
 use std::fmt::{self, Write};
 
 use rulemill_bitext::{Link, Side};
-use rulemill_writer::{JsonRule, MosesLine};
+use rulemill_writer::{JsonRule, MosesLine, json_line};
 use serde_json::Value;
 
+use self::form::SEEN;
+pub use self::form::read_form;
 pub use self::read::read_rule;
 use crate::text::syntax::NO_TAG;
-use crate::{InducedRule, Rule, Symbol};
+use crate::{InducedRule, Rule, RuleForm, Symbol};
 
 /// How rules are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,10 +35,14 @@ impl Format {
         if self == Format::Table { "p         w         rule\n" } else { "" }
     }
 
-    /// One line, with its line end.
+    /// One line, with its line end. In a table, each of the rule's forms adds a line.
     pub fn line(self, rule: &Rule<'_>) -> String {
         match self {
-            Format::Table => format!("{:9} {:9} {rule}\n", short(rule.p), short(rule.w)),
+            Format::Table => {
+                let line = |form: &RuleForm| format!("  {SEEN} {:<12} {form}\n", form.count);
+                let forms: String = rule.forms.iter().map(line).collect();
+                format!("{:9} {:9} {rule}\n{forms}", short(rule.p), short(rule.w))
+            }
             Format::Jsonl => jsonl(rule),
             Format::Moses => moses(rule),
         }
@@ -151,6 +158,14 @@ fn jsonl(rule: &Rule<'_>) -> String {
     for (key, value) in [("p", rule.p), ("w", rule.w)] {
         object.number(key, &Value::from(rounded(value)).to_string()[..]);
     }
+    if !rule.forms.is_empty() {
+        let list = object.field("forms");
+        for (number, form) in rule.forms.iter().enumerate() {
+            list.push(if number == 0 { b'[' } else { b',' });
+            list.extend(json_line(&form::to_json(form)).bytes());
+        }
+        list.push(b']');
+    }
     object.finish();
     String::from_utf8_lossy(&text).into_owned() + "\n"
 }
@@ -194,5 +209,9 @@ fn moses(rule: &Rule<'_>) -> String {
         links.map(|(from, to)| Link { source: from.0 as u32, target: to.0 as u32 }).collect();
     let [p, w] = [rule.p, rule.w].map(|number| rounded(number).to_string());
     line.finish([&p[..]; 4], &links, [&w[..]; 3]);
+    // They come after the last field that Moses knows.
+    for form in &rule.forms {
+        text.extend(format!(" ||| {SEEN} {} {form}", form.count).bytes());
+    }
     String::from_utf8_lossy(&text).into_owned() + "\n"
 }

@@ -5,12 +5,15 @@ use rulemill_reader::{TableFormat, TableLine, TableSymbol, excerpt};
 use rulemill_writer::unescape_moses;
 use serde_json::Value;
 
-use super::{Escaped, Format};
+use super::{Escaped, Format, form};
 use crate::InducedRule;
 use crate::text::syntax::NO_TAG;
 
 const REMEDY: &str = "give a grammar that `induce` wrote, or lines such as \
                       `0.2 0.4 (art {noun:1})dp ||| (the {noun:1})dp`";
+
+/// The fields of a line in Moses' format that come before a rule's forms.
+const MOSES_FIELDS: usize = 7;
 
 /// The rule of a line and the line's format, or `None` for a blank line or a table's header.
 pub fn read_rule(line: &str) -> Result<Option<(InducedRule, Format)>, String> {
@@ -23,7 +26,7 @@ pub fn read_rule(line: &str) -> Result<Option<(InducedRule, Format)>, String> {
         0 if fields[0].starts_with('{') => (json_rule(line)?, Format::Jsonl),
         1 => (table_rule(&fields)?, Format::Table),
         0 | 2 | 3 => return Err(format!("this is no rule; {REMEDY}")),
-        _ => (moses_rule(TableFormat::Moses.parse(line)?), Format::Moses),
+        _ => (moses_rule(TableFormat::Moses.parse(line)?, &fields)?, Format::Moses),
     };
     Ok(Some(rule))
 }
@@ -45,12 +48,17 @@ fn json_rule(line: &str) -> Result<InducedRule, String> {
     };
     let label = |key: &str| rule[key].as_str().map(String::from).ok_or_else(|| lacks(key));
     let number = |key: &str| rule[key].as_f64().ok_or_else(|| lacks(key));
+    let forms = match &rule["forms"] {
+        Value::Null => Some(Vec::new()),
+        forms => forms.as_array().and_then(|forms| forms.iter().map(form::from_json).collect()),
+    };
     Ok(InducedRule {
         source: side("source")?,
         target: side("target")?,
         labels: [label("source_label")?, label("target_label")?],
         p: number("p")?,
         w: number("w")?,
+        forms: forms.ok_or_else(|| lacks("forms"))?,
     })
 }
 
@@ -64,7 +72,14 @@ fn table_rule(fields: &[&str]) -> Result<InducedRule, String> {
         return Err(format!("this is no rule; {REMEDY}"));
     };
     let ((source, source_label), (target, target_label)) = (source?, target?);
-    Ok(InducedRule { labels: [source_label, target_label], source, target, p, w })
+    Ok(InducedRule {
+        labels: [source_label, target_label],
+        source,
+        target,
+        p,
+        w,
+        forms: Vec::new(),
+    })
 }
 
 /// The symbols and the tag of `(art {noun:1})dp` or of `art {noun:1}`.
@@ -108,7 +123,10 @@ fn table_token(text: &str) -> Option<Token> {
     Some(Token::Nonterminal { label: Escaped::undo(label)?, index: index.parse().ok()? })
 }
 
-fn moses_rule(line: TableLine<'_>) -> InducedRule {
+fn moses_rule(line: TableLine<'_>, fields: &[&str]) -> Result<InducedRule, String> {
+    let further: Vec<&[&str]> = fields.split(|&field| field == "|||").skip(MOSES_FIELDS).collect();
+    let is_form = |sides: &&[&[&str]]| sides[0].first() == Some(&form::SEEN);
+    let forms = further.chunks(2).filter(is_form).map(form::from_text).collect::<Result<_, _>>()?;
     let [source, target] = [0, 1].map(|side| {
         let tokens = line.sides[side].iter().zip(0..).map(|(symbol, position)| match symbol {
             TableSymbol::Word(word) => Token::Word(unescape_moses(word)),
@@ -120,5 +138,5 @@ fn moses_rule(line: TableLine<'_>) -> InducedRule {
         tokens.collect()
     });
     let labels = line.head.each_ref().map(|label| label.to_string());
-    InducedRule { labels, source, target, p: line.scores.direct, w: line.counts.rule }
+    Ok(InducedRule { labels, source, target, p: line.scores.direct, w: line.counts.rule, forms })
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rulemill_engine::{Progress, Runner};
-use rulemill_reader::{Lines, Place, TreeEntry};
+use rulemill_reader::{Lines, Place, TreeEntry, excerpt};
 
 use super::mistake;
 use crate::error::RunError;
@@ -80,7 +80,7 @@ impl BracketedText {
         let is_plain = notations.map(|notation| notation == Notation::Plain);
         lines.for_each(encoding, &runner.cancel, |line, text| {
             if !text.trim_ascii().is_empty() {
-                let sides = syntax::parse_pair(text, is_plain)
+                let sides = syntax::parse_pair(text, is_plain, self.has_lemmas)
                     .map_err(|error| mistake(path, line, error))?;
                 self.add_written(sides, line, || Some(Place { path: path.into(), line }));
             }
@@ -136,13 +136,16 @@ impl BracketedText {
         };
         if notation == Notation::Trees {
             lines.for_each_tree(encoding, &runner.cancel, |line, entry| {
-                let sentence = self.encode(entry.map(bracketing).unwrap_or_default());
+                let tree = entry.map(|entry| bracketing(entry, self.has_lemmas)).transpose();
+                let tree = tree.map_err(|message| mistake(lines.name(), line, message))?;
+                let sentence = self.encode(tree.unwrap_or_default());
                 keep(self, line, sentence)
             })?;
         } else {
             lines.for_each(encoding, &runner.cancel, |line, text| {
-                let written = syntax::parse_side(text, notation == Notation::Plain)
-                    .map_err(|error| mistake(lines.name(), line, error))?;
+                let written =
+                    syntax::parse_side(text, notation == Notation::Plain, self.has_lemmas)
+                        .map_err(|error| mistake(lines.name(), line, error))?;
                 let sentence = self.encode_written(side, written);
                 keep(self, line, sentence)
             })?;
@@ -164,11 +167,13 @@ fn line_check(runner: &Runner) -> impl FnMut(usize, u64) -> Result<(), RunError>
     }
 }
 
-fn bracketing(entry: TreeEntry<'_>) -> Bracketing<'_> {
+fn bracketing(entry: TreeEntry<'_>, has_lemmas: bool) -> Result<Bracketing<'_>, String> {
     let nodes = entry.tree.nodes.iter().zip(entry.labels.split(' '));
-    Bracketing {
-        words: entry.words.split_terminator(' ').map(Into::into).collect(),
-        brackets: nodes.map(|(node, label)| (node.words, Some(label))).collect(),
-        spaced: 0,
+    let brackets = nodes.map(|(node, label)| (node.words, Some(label))).collect();
+    let mut tree = Bracketing { brackets, ..Bracketing::default() };
+    for word in entry.words.split_terminator(' ') {
+        let added = tree.push(word, true, has_lemmas);
+        added.map_err(|message| format!("{}: {message}", excerpt(word)))?;
     }
+    Ok(tree)
 }

@@ -3,6 +3,7 @@
 mod files;
 mod lexicon;
 mod priors;
+mod template;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -11,6 +12,7 @@ pub use files::{Notation, SideFile};
 pub use lexicon::Lexicon;
 pub(crate) use priors::Priors;
 use rulemill_reader::Place;
+pub(crate) use template::Template;
 
 use crate::error::RunError;
 

@@ -1,5 +1,6 @@
 //! Bracketed sentence pairs in memory, as numbers.
 
+pub(crate) mod lemma;
 mod misreading;
 pub(crate) mod syntax;
 
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use rulemill_bitext::{Span, Vocabulary, counted};
 use rulemill_reader::Place;
 
+use self::lemma::LemmaSigns;
 use self::misreading::Signs;
 use self::syntax::{Bracketing, NO_TAG};
 use crate::memory::BLOCK_OVERHEAD;
@@ -24,7 +26,10 @@ pub(crate) struct Bracket {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sentence {
+    /// Their lemmas, if they carry those.
     pub words: Box<[u32]>,
+    /// In [`BracketedText::forms`]. Empty unless the words carry lemmas.
+    pub forms: Box<[u32]>,
     /// By start, then end. After them comes the whole sentence, which pairs with no other bracket.
     pub brackets: Box<[Bracket]>,
 }
@@ -111,14 +116,18 @@ pub struct BracketedText {
     /// For each pair of the input, the skipped ones too.
     pub(crate) origins: Vec<Origin>,
     pub(crate) words: Vocabulary,
+    /// How words that carry their lemmas are spelled.
+    pub(crate) forms: Vocabulary,
     pub(crate) tags: Vocabulary,
     /// The words of each bracket, with spaces between them.
     pub(crate) phrases: Vocabulary,
+    pub(crate) has_lemmas: bool,
     brackets_everything: bool,
     sentence_bytes: usize,
     /// For each cause, the number of pairs and the place of the first.
     skipped: BTreeMap<Skip, (u64, Option<Place>)>,
     signs: [Signs; 2],
+    lemma_signs: LemmaSigns,
 }
 
 impl BracketedText {
@@ -127,10 +136,21 @@ impl BracketedText {
         BracketedText { brackets_everything: true, ..BracketedText::default() }
     }
 
+    /// Has each word carry its lemma, as in `das|art` (section 9). The rules are then made of
+    /// lemmas, and have [forms](crate::Rule::forms). Words that were added before are their own lemmas.
+    pub fn with_lemmas(mut self) -> BracketedText {
+        for sentence in self.pairs.iter_mut().flatten().filter(|side| side.forms.is_empty()) {
+            let words = sentence.words.iter().map(|&word| self.words.word(word));
+            sentence.forms = words.map(|word| self.forms.intern(word)).collect();
+        }
+        BracketedText { has_lemmas: true, ..self }
+    }
+
     /// Adds a line `source ||| target`. A pair that is over a limit or has an empty side is skipped.
     pub fn add(&mut self, line: &str) -> Result<(), SyntaxError> {
         let number = self.origins.len() as u64 + 1;
-        syntax::parse_pair(line, [false; 2]).map(|sides| self.add_written(sides, number, || None))
+        syntax::parse_pair(line, [false; 2], self.has_lemmas)
+            .map(|sides| self.add_written(sides, number, || None))
     }
 
     /// The number of pairs, without the skipped ones.
@@ -167,7 +187,8 @@ impl BracketedText {
             format!("skipped {}{first}: {cause}", counted(*count, "pair"))
         });
         let sides = self.signs.iter().zip(["source", "target"]);
-        skipped.chain(sides.filter_map(|(signs, side)| signs.warning(side))).collect()
+        let misread = sides.filter_map(|(signs, side)| signs.warning(side));
+        skipped.chain(misread).chain(self.lemma_signs.warning(self.has_lemmas)).collect()
     }
 
     pub(crate) fn add_written(
@@ -210,7 +231,8 @@ impl BracketedText {
     }
 
     pub(crate) fn encode(&mut self, side: Bracketing<'_>) -> Result<Sentence, Skip> {
-        let Bracketing { words, mut brackets, .. } = side;
+        let Bracketing { words, forms, mut brackets, .. } = side;
+        self.lemma_signs.note(&words, &forms);
         let length = match words.len() {
             0 => return Err(Skip::Empty),
             length if length > MAX_WORDS => return Err(Skip::TooManyWords),
@@ -238,10 +260,14 @@ impl BracketedText {
         });
         let brackets: Box<[Bracket]> = brackets.collect();
         let words: Box<[u32]> = words.iter().map(|word| self.words.intern(word)).collect();
+        let forms: Box<[u32]> = forms.iter().map(|form| self.forms.intern(form)).collect();
+        if self.has_lemmas {
+            self.sentence_bytes += size_of_val(&*forms) + BLOCK_OVERHEAD;
+        }
         self.sentence_bytes += size_of::<Sentence>()
             + (size_of_val(&*brackets) + BLOCK_OVERHEAD)
             + (size_of_val(&*words) + BLOCK_OVERHEAD);
-        Ok(Sentence { words, brackets })
+        Ok(Sentence { words, forms, brackets })
     }
 
     /// Whether `phrase` is a word or a bracket of the text.
@@ -251,7 +277,8 @@ impl BracketedText {
 
     /// The bytes that this takes.
     pub(crate) fn footprint(&self) -> usize {
-        let vocabularies = [&self.words, &self.tags, &self.phrases].map(Vocabulary::footprint);
+        let vocabularies =
+            [&self.words, &self.forms, &self.tags, &self.phrases].map(Vocabulary::footprint);
         self.sentence_bytes + size_of_val(&self.origins[..]) + vocabularies.iter().sum::<usize>()
     }
 }

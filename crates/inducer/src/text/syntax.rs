@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use rulemill_bitext::{Sentence, Span};
 
+use super::lemma::{self, BAD_LEMMA};
 use crate::SyntaxError;
 
 /// The label of a bracket without a tag.
@@ -32,17 +33,40 @@ const EXTRA_FIELD: &str = "one ||| too many; put || between two bracketings of a
 /// or earlier one comes first.
 #[derive(Debug, Default)]
 pub(crate) struct Bracketing<'a> {
+    /// Their lemmas, if they carry those.
     pub words: Vec<Cow<'a, str>>,
+    /// Empty unless the words carry lemmas.
+    pub forms: Vec<Cow<'a, str>>,
     pub brackets: Vec<(Span, Option<&'a str>)>,
     /// How many brackets open with a space after them.
     pub spaced: u64,
 }
 
+impl<'a> Bracketing<'a> {
+    /// Adds a word as it was written. Fails if it should be `form|lemma` or one word, and is neither.
+    pub fn push(
+        &mut self,
+        written: &'a str,
+        is_plain: bool,
+        has_lemmas: bool,
+    ) -> Result<(), &'static str> {
+        if has_lemmas {
+            let [form, lemma] = lemma::split(written, is_plain).ok_or(BAD_LEMMA)?;
+            self.forms.push(form);
+            self.words.push(lemma);
+        } else {
+            self.words.push(if is_plain { written.into() } else { unescape(written) });
+        }
+        Ok(())
+    }
+}
+
 pub(crate) fn parse_pair(
     line: &str,
     is_plain: [bool; 2],
+    has_lemmas: bool,
 ) -> Result<[Bracketing<'_>; 2], SyntaxError> {
-    let mut scanner = Scanner { line, at: 0 };
+    let mut scanner = Scanner { line, at: 0, has_lemmas };
     let source = scanner.side(is_plain[0])?;
     if scanner.rest().is_empty() {
         return Err(scanner.error(scanner.at, NO_TARGET));
@@ -51,25 +75,27 @@ pub(crate) fn parse_pair(
     Ok([source, scanner.last_side(is_plain[1])?])
 }
 
-pub(crate) fn parse_side(line: &str, is_plain: bool) -> Result<Bracketing<'_>, SyntaxError> {
-    if is_plain { Ok(plain(line)) } else { Scanner { line, at: 0 }.last_side(false) }
-}
-
-fn plain(text: &str) -> Bracketing<'_> {
-    Bracketing { words: Sentence::new(text).words().map(Cow::from).collect(), ..Default::default() }
+pub(crate) fn parse_side(
+    line: &str,
+    is_plain: bool,
+    has_lemmas: bool,
+) -> Result<Bracketing<'_>, SyntaxError> {
+    let mut scanner = Scanner { line, at: 0, has_lemmas };
+    if is_plain { scanner.plain(line) } else { scanner.last_side(false) }
 }
 
 struct Scanner<'a> {
     line: &'a str,
     /// In bytes.
     at: usize,
+    has_lemmas: bool,
 }
 
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-fn is_escapable(byte: u8) -> bool {
+pub(super) fn is_escapable(byte: u8) -> bool {
     matches!(byte, b'(' | b')' | b'|' | b'\\')
 }
 
@@ -89,6 +115,16 @@ impl<'a> Scanner<'a> {
             && self.line[..self.at].bytes().next_back().is_none_or(is_space)
     }
 
+    /// `text` is a part of the line.
+    fn plain(&self, text: &'a str) -> Result<Bracketing<'a>, SyntaxError> {
+        let mut side = Bracketing::default();
+        for word in Sentence::new(text).words() {
+            let at = word.as_ptr().addr() - self.line.as_ptr().addr();
+            side.push(word, true, self.has_lemmas).map_err(|message| self.error(at, message))?;
+        }
+        Ok(side)
+    }
+
     fn last_side(&mut self, is_plain: bool) -> Result<Bracketing<'a>, SyntaxError> {
         let side = self.side(is_plain)?;
         if self.rest().is_empty() { Ok(side) } else { Err(self.error(self.at, EXTRA_FIELD)) }
@@ -101,14 +137,14 @@ impl<'a> Scanner<'a> {
             while let Some(next) = self.rest().chars().next().filter(|_| !self.sees("|||")) {
                 self.at += next.len_utf8();
             }
-            return Ok(plain(&self.line[start..self.at]));
+            return self.plain(&self.line[start..self.at]);
         }
         let mut side = self.bracketing()?;
         while self.sees("||") {
             let mark = self.at;
             self.at += "||".len();
             let other = self.bracketing()?;
-            if other.words != side.words {
+            if other.words != side.words || other.forms != side.forms {
                 return Err(self.error(mark, OTHER_WORDS));
             }
             side.brackets.extend(other.brackets);
@@ -142,7 +178,11 @@ impl<'a> Scanner<'a> {
                     self.at += 1;
                     *tag = self.tag()?;
                 }
-                _ => side.words.push(unescape(self.token())),
+                _ => {
+                    let (start, word) = (self.at, self.token());
+                    let added = side.push(word, false, self.has_lemmas);
+                    added.map_err(|message| self.error(start, message))?;
+                }
             }
         }
         open.pop().map_or(Ok(side), |(_, start)| Err(self.error(start, UNCLOSED)))
@@ -174,7 +214,7 @@ impl<'a> Scanner<'a> {
     }
 }
 
-fn unescape(token: &str) -> Cow<'_, str> {
+pub(super) fn unescape(token: &str) -> Cow<'_, str> {
     if !token.contains('\\') {
         return Cow::Borrowed(token);
     }
@@ -219,7 +259,7 @@ mod tests {
     #[test]
     fn tags_escapes_and_alternatives_are_read() {
         let line = r"(das (Haus)noun)dp \( 1\/2 \||| a|b ||| (a b) c || a (b c)np";
-        let [source, target] = parse_pair(line, [false; 2]).unwrap();
+        let [source, target] = parse_pair(line, [false; 2], false).unwrap();
         assert_eq!(source.words, ["das", "Haus", "(", r"1\/2", "|||", "a|b"]);
         assert_eq!(
             source.brackets,
@@ -242,7 +282,7 @@ mod tests {
             ("a ||| b ||| 0-0", 9, EXTRA_FIELD),
         ] {
             assert_eq!(
-                parse_pair(line, [false; 2]).unwrap_err(),
+                parse_pair(line, [false; 2], false).unwrap_err(),
                 SyntaxError { column, message },
                 "{line}"
             );

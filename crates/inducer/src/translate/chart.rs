@@ -2,6 +2,9 @@
 //!
 //! Start positions are taken from the right. From each, the trie is walked along the words and along
 //! the finished rules of later starts. A finished rule can itself begin a longer one.
+//!
+//! Unknown words can be *placed* in two ways. A run of them fills a variable with any tag. Or a rule
+//! skips one that follows one of its words, which costs more than any number of rules.
 
 use std::collections::BTreeMap;
 
@@ -43,6 +46,9 @@ pub(super) fn check(used: usize, most: usize, budget: usize, cancel: &Cancel) ->
 pub(super) struct Chart<'a> {
     pub grammar: &'a Translator,
     pub length: u32,
+    /// For each word of the line, the words of the rules that it can be.
+    words: &'a [Vec<u32>],
+    places_unknown: bool,
     /// For each span, the nodes of the trie that read its words, in order of their numbers.
     prefixes: HashMap<Span, Vec<(Node, Cost)>>,
     /// For each start and label, where a finished rule ends, from the left.
@@ -59,6 +65,9 @@ const REACHED_BYTES: usize = 4 * size_of::<(Node, Cost)>();
 /// What a span takes in [`Chart::prefixes`] at most, beside its nodes.
 const SPAN_BYTES: usize = 4 * size_of::<(Span, Vec<(Node, Cost)>)>();
 
+/// What a label takes in [`Chart::finished`] for one start, beside its ends.
+const LABEL_BYTES: usize = 160;
+
 /// The most ways to extend a prefix that are tried for one line. They take a few seconds.
 const MOST_STEPS: usize = 200_000_000;
 
@@ -67,7 +76,8 @@ impl<'a> Chart<'a> {
 
     pub fn fill(
         grammar: &'a Translator,
-        words: &[u32],
+        words: &'a [Vec<u32>],
+        places_unknown: bool,
         budget: usize,
         cancel: &Cancel,
     ) -> Result<Chart<'a>, Limit> {
@@ -75,6 +85,8 @@ impl<'a> Chart<'a> {
         let mut chart = Chart {
             grammar,
             length: length as u32,
+            words,
+            places_unknown,
             prefixes: HashMap::new(),
             finished: vec![BTreeMap::new(); length + 1],
             bytes: 0,
@@ -82,14 +94,18 @@ impl<'a> Chart<'a> {
         let mut steps = 0;
         for start in (0..length).rev() {
             let mut reached = vec![Reached::new(); length + 1];
-            let first = grammar.child(ROOT, Token::word(words[start]));
-            let mut waiting = chart.reach(&mut reached, first, start + 1, Cost::default());
+            let mut waiting = chart.read_word(&mut reached, ROOT, start, Cost::default());
+            let mut is_copy = places_unknown;
             for end in start + 1..=length {
-                let prefixes = chart.close(start, end, std::mem::take(&mut reached[end]));
+                is_copy &= words[end - 1].is_empty();
+                let prefixes = chart.close(start, end, std::mem::take(&mut reached[end]), is_copy);
+                if is_copy {
+                    chart.bytes +=
+                        usize::from(end == start + 1) * grammar.labels().len() * LABEL_BYTES;
+                    check(chart.bytes, Chart::MOST_BYTES, budget, cancel)?;
+                }
                 for &(node, cost) in &prefixes {
-                    let next =
-                        words.get(end).and_then(|&word| grammar.child(node, Token::word(word)));
-                    waiting += chart.reach(&mut reached, next, end + 1, cost);
+                    waiting += chart.read_word(&mut reached, node, end, cost);
                     for (&label, ends) in &chart.finished[end] {
                         let Some(next) = grammar.child(node, Token::variable(label)) else {
                             continue;
@@ -116,6 +132,20 @@ impl<'a> Chart<'a> {
         Ok(chart)
     }
 
+    /// Goes on from `node` over the word at `position`, if there is one. Gives the new entries.
+    #[inline]
+    fn read_word(&self, reached: &mut [Reached], node: Node, position: usize, cost: Cost) -> usize {
+        let Some(words) = self.words.get(position) else { return 0 };
+        if words.is_empty() {
+            // After a variable, its daughter takes the word.
+            let follows_word = node != ROOT && !self.grammar.parent(node).1.is_variable();
+            let same = Some(node).filter(|_| self.places_unknown && follows_word);
+            return self.reach(reached, same, position + 1, cost + Cost::SKIP);
+        }
+        let nodes = words.iter().map(|&word| self.grammar.child(node, Token::word(word)));
+        nodes.map(|next| self.reach(reached, next, position + 1, cost)).sum()
+    }
+
     /// Notes that `node` is reached at `end`, if its rules have room. Gives 1 if that is news.
     #[inline]
     fn reach(&self, reached: &mut [Reached], node: Option<Node>, end: usize, cost: Cost) -> usize {
@@ -127,10 +157,19 @@ impl<'a> Chart<'a> {
     }
 
     /// Finishes the rules that end at the nodes of a span. Gives those nodes, together with the
-    /// ones that read the whole span as a first variable.
-    fn close(&mut self, start: usize, end: usize, reached: Reached) -> Vec<(Node, Cost)> {
+    /// ones that read the whole span as a first variable. `is_copy` is [`Self::is_copy`] of the span.
+    fn close(
+        &mut self,
+        start: usize,
+        end: usize,
+        reached: Reached,
+        is_copy: bool,
+    ) -> Vec<(Node, Cost)> {
         let grammar = self.grammar;
         let mut labels: BTreeMap<Label, Cost> = BTreeMap::new();
+        if is_copy {
+            labels.extend(grammar.labels().map(|label| (label, Cost::COPY)));
+        }
         for (&node, &cost) in &reached {
             for rule in grammar.rules_at(node).map(|rule| &grammar.rules[rule as usize]) {
                 let cost = cost + rule.cost();
@@ -148,6 +187,20 @@ impl<'a> Chart<'a> {
         prefixes.sort_unstable();
         prefixes.shrink_to_fit();
         prefixes
+    }
+
+    pub fn is_unknown(&self, position: u32) -> bool {
+        self.words[position as usize].is_empty()
+    }
+
+    /// Whether a span fills variables as it stands.
+    pub fn is_copy(&self, span: Span) -> bool {
+        self.places_unknown && (span.start..span.end).all(|position| self.is_unknown(position))
+    }
+
+    /// Where each derivation from a start ends, and its cost.
+    pub fn ends(&self, start: u32) -> impl Iterator<Item = (u32, Cost)> {
+        self.finished[start as usize].values().flatten().copied()
     }
 
     pub fn prefixes(&self, span: Span) -> &[(Node, Cost)] {

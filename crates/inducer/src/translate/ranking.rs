@@ -13,14 +13,13 @@ use hashbrown::{HashMap, HashSet};
 use rulemill_bitext::{Cancel, Span};
 
 use super::chart::{Chart, Limit, check};
+use super::derivation::{Derivation, Reading, Use};
 use super::rules::{Cost, Label, Node, ROOT};
-use crate::Hypothesis;
-use crate::text::syntax::{NO_TAG, bracketed};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Item {
     Prefix(Span, Node),
-    /// The whole line may have any label.
+    /// The whole line, or a piece that stands alone, may have any label.
     Finished(Span, Option<Label>),
 }
 
@@ -28,9 +27,30 @@ enum Item {
 struct Way {
     /// The prefix before the last symbol or of the whole rule, and the daughter under a last variable.
     parts: [Option<Item>; 2],
-    /// The rule, if this finishes one.
-    rule: Option<u32>,
+    step: Step,
 }
+
+/// What a way adds to its parts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Step {
+    /// It reads one more symbol of a rule.
+    Read,
+    /// It passes over an unknown word.
+    Skip,
+    /// It finishes this rule.
+    Rule(u32),
+    /// It has no parts, and copies unknown words.
+    Copy,
+}
+
+impl Way {
+    fn rule(self) -> Option<u32> {
+        if let Step::Rule(rule) = self.step { Some(rule) } else { None }
+    }
+}
+
+/// The words under one input symbol of a rule, and for a variable its item and that item's rank.
+type Read = (Span, Option<(Item, u32)>);
 
 /// The order of the fields is the order of preference.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,24 +99,36 @@ impl<'a> Ranking<'a> {
         Ranking { chart, lists: HashMap::new(), bytes: 0, budget, cancel }
     }
 
-    /// The translation of this rank, from 0, if there are so many. `words` are those of the line.
-    pub fn hypothesis(&mut self, rank: usize, words: &[&str]) -> Result<Option<Hypothesis>, Limit> {
-        let line = Item::Finished(Span::new(0, self.chart.length), None);
-        self.settle(line, rank as u32)?;
-        let list = &self.lists[&line];
-        let Some(&choice) = list.found.get(rank) else { return Ok(None) };
-        let output =
-            list.texts[rank].iter().map(|&word| self.chart.grammar.output_words.word(word));
-        let text = output.collect::<Vec<_>>().join(" ");
-
-        let (mut spans, mut waiting) = (Vec::new(), vec![(line, rank as u32)]);
-        while let Some((item @ Item::Finished(span, _), rank)) = waiting.pop() {
-            spans.push((span, NO_TAG));
-            waiting.extend(self.daughters(item, self.lists[&item].found[rank as usize]));
+    /// The derivation of a span that has this rank, from 0, if there are so many, and its cost.
+    pub fn derivation(
+        &mut self,
+        span: Span,
+        rank: u32,
+    ) -> Result<Option<(Derivation, Cost)>, Limit> {
+        let top = Item::Finished(span, None);
+        self.settle(top, rank)?;
+        let Some(&best) = self.lists[&top].found.get(rank as usize) else { return Ok(None) };
+        let (mut derivation, mut items) = (Derivation::new(), vec![(top, rank)]);
+        while let Some(&(item @ Item::Finished(span, _), rank)) = items.get(derivation.len()) {
+            let (list, first_daughter) = (&self.lists[&item], items.len());
+            let choice = list.found[rank as usize];
+            let symbols = self.symbols(item, choice);
+            items.extend(symbols.iter().filter_map(|(_, daughter)| *daughter));
+            let reading =
+                |(span, daughter): Read| Reading { span, is_variable: daughter.is_some() };
+            derivation.push(Use {
+                rule: list.ways[choice.way as usize].rule(),
+                span,
+                symbols: symbols.into_iter().map(reading).collect(),
+                daughters: (first_daughter..items.len()).collect(),
+            });
         }
-        let brackets = bracketed(words, spans.into_iter());
-        self.bytes += text.len() + brackets.len();
-        Ok(Some(Hypothesis { text, brackets, rules: choice.cost.rules, w: choice.cost.weight() }))
+        Ok(Some((derivation, best.cost)))
+    }
+
+    /// Counts what the caller has made of a derivation.
+    pub fn charge(&mut self, bytes: usize) {
+        self.bytes += bytes;
     }
 
     /// Works until the item has a derivation of this rank, or is known to have none. Derivations
@@ -150,16 +182,25 @@ impl<'a> Ranking<'a> {
                 let rule = &grammar.rules[number as usize];
                 if label.is_none_or(|label| label == rule.label) {
                     let parts = [Some(Item::Prefix(span, node)), None];
-                    ways.push((Way { parts, rule: Some(number) }, cost + rule.cost()));
+                    ways.push((Way { parts, step: Step::Rule(number) }, cost + rule.cost()));
                 }
             }
         }
-        ways.sort_unstable_by_key(|(way, _)| way.rule);
+        if self.chart.is_copy(span) {
+            ways.push((Way { parts: [None; 2], step: Step::Copy }, Cost::COPY));
+        }
+        ways.sort_unstable_by_key(|(way, _)| way.step);
         ways
     }
 
     fn ways_to_reach(&self, span: Span, node: Node) -> Vec<(Way, Cost)> {
         let (parent, token) = self.chart.grammar.parent(node);
+        if !token.is_variable() && self.chart.is_unknown(span.end - 1) {
+            let before = Span::new(span.start, span.end - 1);
+            let way = Way { parts: [Some(Item::Prefix(before, node)), None], step: Step::Skip };
+            let cost = self.chart.prefix(before, node);
+            return Vec::from_iter(cost.map(|cost| (way, cost + Cost::SKIP)));
+        }
         let splits =
             if token.is_variable() { span.start..span.end } else { span.end - 1..span.end };
         let way = |split: u32| {
@@ -175,7 +216,7 @@ impl<'a> Ranking<'a> {
                 (parent != ROOT).then_some(Item::Prefix(before, parent)),
                 token.is_variable().then_some(Item::Finished(last, Some(token.id()))),
             ];
-            Some((Way { parts, rule: None }, cost))
+            Some((Way { parts, step: Step::Read }, cost))
         };
         splits.filter_map(way).collect()
     }
@@ -185,11 +226,15 @@ impl<'a> Ranking<'a> {
         let list = &self.lists[&item];
         let Some(&(number, ranks)) = list.successors.last() else { return };
         let way = list.ways[number as usize];
-        let own = way.rule.map(|rule| self.chart.grammar.rules[rule as usize].cost());
-        let cost = ranked_parts(way, ranks)
-            .try_fold(own.unwrap_or_default(), |sum, (part, rank)| {
-                Some(sum + self.lists[&part].found.get(rank as usize)?.cost)
-            });
+        let own = match way.step {
+            Step::Read => Cost::default(),
+            Step::Skip => Cost::SKIP,
+            Step::Rule(rule) => self.chart.grammar.rules[rule as usize].cost(),
+            Step::Copy => Cost::COPY,
+        };
+        let cost = ranked_parts(way, ranks).try_fold(own, |sum, (part, rank)| {
+            Some(sum + self.lists[&part].found.get(rank as usize)?.cost)
+        });
         let list = self.lists.entry(item).or_default();
         list.successors.pop();
         list.candidates.extend(cost.map(|cost| Reverse(Choice { cost, way: number, ranks })));
@@ -202,7 +247,7 @@ impl<'a> Ranking<'a> {
             return;
         };
         let way = self.lists[&item].ways[choice.way as usize];
-        let text = way.rule.map(|rule| self.spell(rule, &self.daughters(item, choice)));
+        let text = self.spell(item, choice);
         let list = self.lists.entry(item).or_default();
         // The first rank rises only while the second is 0, so that no choice is reached twice.
         let [first, second] = choice.ranks;
@@ -222,21 +267,38 @@ impl<'a> Ranking<'a> {
         list.found.push(choice);
     }
 
-    /// The items and ranks under the variables of a finished item's choice, from the left.
-    fn daughters(&self, item: Item, choice: Choice) -> Vec<(Item, u32)> {
-        let (mut daughters, mut next) = (Vec::new(), Some((item, choice)));
+    /// What each input symbol of a finished item's choice has read, from the left.
+    fn symbols(&self, item: Item, choice: Choice) -> Vec<Read> {
+        let (mut symbols, mut next) = (Vec::new(), Some((item, choice)));
         while let Some((item, Choice { way, ranks, .. })) = next {
-            let [prefix, daughter] = self.lists[&item].ways[way as usize].parts;
-            daughters.extend(daughter.map(|daughter| (daughter, ranks[1])));
+            let Way { parts: [prefix, daughter], step } = self.lists[&item].ways[way as usize];
+            match (item, daughter) {
+                (_, Some(inner @ Item::Finished(span, _))) => {
+                    symbols.push((span, Some((inner, ranks[1]))));
+                }
+                (Item::Prefix(span, _), _) if step == Step::Read => {
+                    symbols.push((Span::new(span.end - 1, span.end), None));
+                }
+                _ => {}
+            }
             next = prefix.map(|prefix| (prefix, self.lists[&prefix].found[ranks[0] as usize]));
         }
-        daughters.reverse();
-        daughters
+        symbols.reverse();
+        symbols
     }
 
-    fn spell(&self, rule: u32, daughters: &[(Item, u32)]) -> Rc<[u32]> {
+    /// What tells a finished item's translations apart: their output words, which are lemmas in a
+    /// grammar of those. A copied word is its position, after those numbers. Skipped ones do not count.
+    fn spell(&self, item: Item, choice: Choice) -> Option<Rc<[u32]>> {
+        let (grammar, Item::Finished(span, _)) = (self.chart.grammar, item) else { return None };
+        let Some(rule) = self.lists[&item].ways[choice.way as usize].rule() else {
+            let first = grammar.output_words.len() as u32;
+            return Some((first + span.start..first + span.end).collect());
+        };
+        let daughters: Vec<_> =
+            self.symbols(item, choice).iter().filter_map(|read| read.1).collect();
         let mut words = Vec::new();
-        for token in self.chart.grammar.output(rule) {
+        for token in grammar.output(rule) {
             if token.is_variable() {
                 let (daughter, rank) = daughters[token.id() as usize];
                 words.extend_from_slice(&self.lists[&daughter].texts[rank as usize]);
@@ -244,7 +306,7 @@ impl<'a> Ranking<'a> {
                 words.push(token.id());
             }
         }
-        words.into()
+        Some(words.into())
     }
 }
 

@@ -1,14 +1,17 @@
 //! A grammar for one direction: a trie of the sides that are read, and what each rule writes.
 
+use std::borrow::Cow;
 use std::iter::successors;
-use std::ops::Add;
+use std::ops::{Add, Range};
 
 use hashbrown::HashMap;
 use rulemill_bitext::{Token as Written, Vocabulary};
 use rulemill_writer::unescape_moses;
 
+use super::forms::Forms;
 use crate::memory::GROWTH_PEAK;
 use crate::pattern::Token;
+use crate::text::lemma;
 use crate::weight::{Weight, fixed, real};
 use crate::{Format, InducedRule};
 
@@ -20,14 +23,26 @@ pub(super) const ROOT: Node = 0;
 /// The two tags of a rule or a variable, as one number.
 pub(super) type Label = u32;
 
-/// What a derivation costs. The lower is the better: the fewer rules, then the higher weight.
+/// What a derivation costs. The lower is the better: the fewer unknown words that fill no variable,
+/// then the fewer rules, then the higher weight.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Cost {
+    skips: u32,
     pub rules: u32,
     negated_weight: i64,
 }
 
 impl Cost {
+    /// Of unknown words that fill a variable.
+    pub const COPY: Cost = Cost { skips: 0, rules: 1, negated_weight: 0 };
+    /// Of an unknown word that a rule passes over.
+    pub const SKIP: Cost = Cost { skips: 1, rules: 0, negated_weight: 0 };
+
+    /// What counts before the weight.
+    pub fn size(self) -> (u32, u32) {
+        (self.skips, self.rules)
+    }
+
     pub fn weight(self) -> f64 {
         real(self.negated_weight.unsigned_abs())
     }
@@ -38,6 +53,7 @@ impl Add for Cost {
 
     fn add(self, other: Cost) -> Cost {
         Cost {
+            skips: self.skips + other.skips,
             rules: self.rules + other.rules,
             negated_weight: self.negated_weight + other.negated_weight,
         }
@@ -56,7 +72,7 @@ pub(super) struct Production {
 
 impl Production {
     pub fn cost(&self) -> Cost {
-        Cost { rules: 1, negated_weight: -(self.p as i64) }
+        Cost { skips: 0, rules: 1, negated_weight: -(self.p as i64) }
     }
 }
 
@@ -74,10 +90,15 @@ struct NodeFacts {
 /// Rules that translate in one direction.
 #[derive(Debug)]
 pub struct Translator {
+    /// Whether a word that is in no rule is copied. If not, its line has no translation.
+    pub keeps_unknown: bool,
     is_reversed: bool,
     /// Whether a rule came in Moses' format, which spells some characters as `&#124;`.
     has_moses_words: bool,
     input_words: Vocabulary,
+    /// For each of them, whether a rule without forms has it, so that it is a form of itself.
+    is_own_form: Vec<bool>,
+    pub(super) forms: Forms,
     pub(super) output_words: Vocabulary,
     labels: Vocabulary,
     children: HashMap<(Node, Token), Node>,
@@ -93,9 +114,12 @@ impl Translator {
         let root =
             NodeFacts { parent: ROOT, token: Token::word(0), last_rule: None, least_rest: 0 };
         Translator {
+            keeps_unknown: false,
             is_reversed,
             has_moses_words: false,
             input_words: Vocabulary::default(),
+            is_own_form: Vec::new(),
+            forms: Forms::default(),
             output_words: Vocabulary::default(),
             labels: Vocabulary::default(),
             children: HashMap::new(),
@@ -125,12 +149,14 @@ impl Translator {
         let Some(partners) = partners.filter(|_| is_one_to_one) else {
             return Err("the variables do not match; give each number once on each side".into());
         };
+        rule.forms.iter().try_for_each(|form| form.check(rule))?;
         if matches!(input[..], [] | [Written::Nonterminal { .. }]) {
             return Ok(false);
         }
         self.has_moses_words |= format == Some(Format::Moses);
 
         let (mut node, mut partners) = (ROOT, partners.into_iter());
+        let mut tokens = Vec::with_capacity(input.len());
         for (symbol, rest) in input.iter().zip((0..input.len() as u32).rev()) {
             let token = match symbol {
                 Written::Word(word) => Token::word(self.input_words.intern(word)),
@@ -140,6 +166,15 @@ impl Translator {
                 }
             };
             node = self.extend_trie(node, token, rest);
+            tokens.push(token);
+        }
+        self.is_own_form.resize(self.input_words.len(), false);
+        if rule.forms.is_empty() {
+            for word in tokens.iter().filter(|token| !token.is_variable()) {
+                self.is_own_form[word.id() as usize] = true;
+            }
+        } else {
+            self.forms.add(self.rules.len() as u32, &tokens, &rule.forms, self.is_reversed);
         }
         self.outputs.extend(output.iter().map(|symbol| match symbol {
             Written::Word(word) => Token::word(self.output_words.intern(word)),
@@ -153,6 +188,14 @@ impl Translator {
         let output_end = self.outputs.len();
         self.rules.push(Production { label, p: fixed(rule.p), output_end, previous });
         Ok(true)
+    }
+
+    /// Whether the last rule gives another translation to the input side of an earlier one, whose
+    /// number is at least `first`. No grammar that was filtered has two such rules.
+    pub fn last_has_rival(&self, first: usize) -> bool {
+        let Some(last) = self.rules.last() else { return false };
+        let rival = last.previous.filter(|&rival| rival as usize >= first);
+        rival.is_some_and(|rival| self.output(rival) != self.output(self.rules.len() as u32 - 1))
     }
 
     fn label(&mut self, input_tag: &str, output_tag: &str) -> Label {
@@ -185,12 +228,37 @@ impl Translator {
         let vocabularies = [&self.input_words, &self.output_words, &self.labels];
         vocabularies.into_iter().map(Vocabulary::footprint).sum::<usize>()
             + self.children.allocation_size() * if is_about_to_grow { GROWTH_PEAK } else { 1 }
+            + self.forms.footprint()
+            + size_of_val(&self.is_own_form[..])
             + size_of_val(&self.nodes[..])
             + size_of_val(&self.rules[..])
             + size_of_val(&self.outputs[..])
     }
 
-    pub(super) fn input_word(&self, word: &str) -> Option<u32> {
+    /// A word of a line without any lemma that it carries, and the words of the rules that it can be.
+    /// In a grammar of lemmas, those are the lemmas that it was seen with, or else the one that it
+    /// carries or is.
+    pub(super) fn read_word<'w>(&self, word: &'w str) -> (Cow<'w, str>, Vec<u32>) {
+        let (own, mut lemmas) = (self.input_word(word), self.forms.lemmas_of(word).to_vec());
+        if let Some(own) = own
+            && (lemmas.is_empty() || self.is_own_form[own as usize] && !lemmas.contains(&own))
+        {
+            lemmas.push(own);
+        }
+        if lemmas.is_empty()
+            && !self.forms.is_empty()
+            && let Some([form, lemma]) = lemma::split(word, true)
+        {
+            return (form, Vec::from_iter(self.input_word(&lemma)));
+        }
+        (word.into(), lemmas)
+    }
+
+    pub(super) fn labels(&self) -> Range<Label> {
+        0..self.labels.len() as Label
+    }
+
+    fn input_word(&self, word: &str) -> Option<u32> {
         let unescaped = || self.has_moses_words.then(|| unescape_moses(word));
         self.input_words.id(word).or_else(|| self.input_words.id(&unescaped()?))
     }

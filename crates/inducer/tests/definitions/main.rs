@@ -1,6 +1,7 @@
 //! Random small texts against brute force over the paper's definitions.
 
 mod grammar;
+mod lemmas;
 mod results;
 mod translation;
 mod weights;

@@ -1,11 +1,11 @@
 //! Translation against a search over all derivations, and against the pairs of the grammar.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rulemill_bitext::Token;
 use rulemill_inducer::{
-    Candidates, Format, Hypothesis, InducedRule, Lexicon, LineStatus, PairStatus, Translator,
-    read_rule,
+    Candidates, Format, Hypothesis, InducedRule, Lexicon, LineResult, LineStatus, PairStatus,
+    Translator, read_rule,
 };
 
 use super::*;
@@ -20,7 +20,7 @@ fn side(rule: &InducedRule, side: usize) -> &[Token] {
     [&rule.source, &rule.target][side]
 }
 
-fn tags(rule: &InducedRule, wanted: u32) -> [&str; 2] {
+pub fn tags(rule: &InducedRule, wanted: u32) -> [&str; 2] {
     [0, 1].map(|number| {
         let tag = side(rule, number).iter().find_map(|token| match token {
             Token::Nonterminal { label, index } if *index == wanted => Some(&label[..]),
@@ -151,4 +151,69 @@ fn a_pair_translates_both_ways_through_every_format_just_if_it_is_regenerated() 
         }
     }
     assert!(counts.iter().all(|&count| count > 1000), "{counts:?}");
+}
+
+/// Each run of unknown words as a rule that copies it, under each pair of tags that a variable has.
+fn copying_rules(rules: &[InducedRule], words: &[&str]) -> Vec<InducedRule> {
+    let mut labels = BTreeSet::from([["X"; 2]]);
+    for rule in rules {
+        let variables = rule.source.iter().filter(|token| !matches!(token, Token::Word(_))).count();
+        labels.extend((1..=variables as u32).map(|index| tags(rule, index)));
+    }
+    let runs = (1..=words.len()).flat_map(|length| words.windows(length));
+    let mut copies = Vec::new();
+    for run in runs.filter(|run| run.iter().all(|word| word.starts_with('?'))) {
+        for labels in &labels {
+            let mut rule = InducedRule::default();
+            rule.source = run.iter().map(|&word| Token::Word(word.into())).collect();
+            (rule.target, rule.labels) = (rule.source.clone(), labels.map(String::from));
+            copies.push(rule);
+        }
+    }
+    copies
+}
+
+#[test]
+fn kept_words_fill_variables_where_they_can_and_each_comes_through_once() {
+    let (mut rng, runner, mut counts) = (Rng::with_seed(9), runner(1), [0; 3]);
+    for round in 0..400 {
+        let (pairs, settings) = (random_pairs(&mut rng, 10), random_settings(&mut rng));
+        let text = text(&pairs);
+        let candidates = Candidates::new(&text, &Lexicon::default(), &settings, &runner).unwrap();
+        let filtered = candidates.filter_pairs(&runner).unwrap();
+        let rules: Vec<InducedRule> = filtered.rules().map(Into::into).collect();
+        let input = round % 2;
+        let mut translator = Translator::new(input == 1);
+        translator.keeps_unknown = true;
+        assert!(rules.iter().all(|rule| translator.add(rule, None).unwrap()));
+        for (pair, _) in pairs.iter().zip(filtered.pairs()).filter(|at| !at.1.rules.is_empty()) {
+            let mut words = pair[input].words.clone();
+            let unknown = &["?1", "?2"][..rng.usize(1..=2)];
+            if rng.bool() {
+                words.remove(rng.usize(..words.len()));
+            }
+            unknown.iter().for_each(|word| words.insert(rng.usize(..=words.len()), word));
+            let result =
+                translator.translate(1, &words.join(" "), 5, usize::MAX, &Default::default());
+            let LineResult { status, translations, .. } = result.unwrap();
+            for hypothesis in &translations {
+                assert!(unknown.iter().all(|word| hypothesis.text.matches(word).count() == 1));
+            }
+            let with_copies = [rules.clone(), copying_rules(&rules, &words)].concat();
+            let all = BruteForce { rules: &with_copies, input }.translate(None, &words);
+            let best = &translations[0];
+            match all.values().copied().reduce(|a, b| if b < a { b } else { a }) {
+                Some(least) => {
+                    let own = all[&Vec::from_iter(best.text.split(' ').map(String::from))];
+                    for (rules, negated) in [own, least] {
+                        assert!(best.rules == rules && (best.w + negated).abs() < 1e-9);
+                    }
+                    assert_eq!(status, LineStatus::Translated);
+                    counts[0] += 1;
+                }
+                None => counts[1 + usize::from(status == LineStatus::InPieces)] += 1,
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
 }

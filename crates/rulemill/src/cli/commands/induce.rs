@@ -18,6 +18,7 @@ A line of FILE:
 
 Examples:
   rulemill induce data-samples/carl-figure-7.txt -o grammar --per-pair results
+  rulemill induce data-samples/carl-figure-7-lemmas.txt --lemmas -o grammar
   rulemill induce --source-trees de.ptb --target-trees en.ptb --lexicon lex.f2e --format jsonl";
 
 const FORMATS: [(&str, Format, &str); 3] = [
@@ -86,6 +87,9 @@ struct TextFlags {
     /// Bracket every subsequence; for sentences of up to 15 words
     #[arg(long)]
     all_brackets: bool,
+    /// Words carry their lemmas, as in `das|art`: learn on the lemmas, and keep the forms for `translate`
+    #[arg(long)]
+    lemmas: bool,
     /// The encoding of files that are not Unicode, such as latin1 or gbk
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -94,7 +98,7 @@ struct TextFlags {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Controls")]
 struct ControlFlags {
-    /// Prior translations: lines of `source ||| target ||| p`, or either table of `lex`; may be repeated
+    /// Prior translations: lines of `source ||| target ||| p`, also with variables such as {noun:1}, or either table of `lex`; may be repeated
     #[arg(long, value_name = "FILE")]
     lexicon: Vec<PathBuf>,
     /// Pair only brackets that have the same tag
@@ -192,7 +196,7 @@ impl TextFlags {
             ));
         }
         job.sides = sources.into_iter().zip(targets).map(Into::into).chain(in_memory).collect();
-        job.notations = [source, target];
+        (job.notations, job.lemmas) = ([source, target], self.lemmas);
         (job.all_brackets, job.encoding) = (self.all_brackets, self.encoding.clone());
         Ok(job)
     }

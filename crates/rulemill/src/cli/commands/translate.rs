@@ -12,8 +12,8 @@ use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
 Examples:
-  rulemill induce data-samples/carl-figure-7.txt -o grammar
-  echo 'Peter lässt ein Rad ungern unbewohnt .' | rulemill translate --grammar grammar
+  rulemill induce data-samples/carl-figure-7-lemmas.txt --lemmas -o grammar
+  echo 'Peter lässt das Haus ungern unbewohnt .' | rulemill translate --grammar grammar
   rulemill translate --grammar grammar --reverse --top 5 english.txt -o german.jsonl";
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -36,6 +36,9 @@ pub struct Flags {
     /// Translate from the grammar's target into its source
     #[arg(long)]
     reverse: bool,
+    /// Copy a word that is in no rule, and translate the rest of its line
+    #[arg(long)]
+    keep_unknown: bool,
     /// Give the N best translations of each line
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     top: u32,
@@ -65,7 +68,7 @@ pub fn job(flags: &Flags, sentences: Option<Lines>) -> Result<Translate> {
     if let Some(sentences) = sentences {
         job.input = vec![sentences];
     }
-    (job.reverse, job.top) = (flags.reverse, flags.top);
+    (job.reverse, job.keep_unknown, job.top) = (flags.reverse, flags.keep_unknown, flags.top);
     (job.output, job.encoding) = (flags.output.clone(), flags.encoding.clone());
     let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
     if flags.format.map_or(is_named_jsonl, |format| format == Format::Jsonl) {

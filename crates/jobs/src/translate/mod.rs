@@ -1,13 +1,15 @@
 //! `translate`: applies a grammar of `induce` to new sentences, in either direction.
 
+mod grammar;
+
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
 use rulemill_bitext::counted;
 use rulemill_engine::ordered::ordered_map;
-use rulemill_inducer::{Format, InducedRule, LineResult, LineStatus, Translator, read_rule};
-use rulemill_reader::{Lines, Place, TableFormat, TableSymbol, excerpt};
+use rulemill_inducer::{InducedRule, LineResult, LineStatus, Translator};
+use rulemill_reader::{Lines, Place, excerpt};
 use rulemill_writer::Sink;
 
 use crate::{Error, JobFiles, Progress, Runner};
@@ -17,9 +19,6 @@ const PROGRAM_BYTES: u64 = 10 << 20;
 
 /// Lines are read until they hold this much, and then translated together.
 const BATCH_BYTES: usize = 256 << 10;
-
-/// The rules between two reports of progress.
-const PROGRESS_INTERVAL: u64 = 4096;
 
 /// How translations are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,6 +60,8 @@ pub struct Translate {
     pub encoding: Option<String>,
     /// Whether to translate from the grammar's target into its source.
     pub reverse: bool,
+    /// Whether a word that is in no rule is copied. If not, its line has no translation.
+    pub keep_unknown: bool,
     /// The most translations of a line; at least 1.
     pub top: u32,
     /// How translations are written.
@@ -91,6 +92,7 @@ impl Default for Translate {
             input: Vec::new(),
             encoding: None,
             reverse: false,
+            keep_unknown: false,
             top: 1,
             format: TranslationFormat::default(),
             output: None,
@@ -101,8 +103,14 @@ impl Default for Translate {
 /// A line of the input: its number over all files, its number in its file, and its text.
 type InputLine = (u64, u64, String);
 
-/// For each status, the number of lines and a description of the first.
-type Statuses = BTreeMap<LineStatus, (u64, String)>;
+/// The lines of the input, by what became of them.
+#[derive(Default)]
+struct Statuses {
+    /// The number of lines with each status, and a description of the first.
+    all: BTreeMap<LineStatus, (u64, String)>,
+    /// The same for the lines whose translation has unknown words.
+    with_copies: Option<(u64, String)>,
+}
 
 impl Translate {
     /// The best translation of each line, from source to target.
@@ -161,78 +169,28 @@ impl Translate {
             return Err(Error::Usage("‹top› is 0; give a number from 1 on".into()));
         }
         let mut translated = Translated::default();
-        let statuses = self.load(&mut translated.warnings, runner).and_then(|translator| {
-            translated.rules = translator.len() as u64;
-            self.translate_input(&translator, runner, give)
-        });
+        let statuses =
+            grammar::load(self, &mut translated.warnings, runner).and_then(|translator| {
+                translated.rules = translator.len() as u64;
+                self.translate_input(&translator, runner, give)
+            });
         // A read that was cancelled fails, but the cancelling is what to report.
-        for (status, (count, first)) in runner.check_cancelled().and(statuses)? {
+        let Statuses { all, with_copies } = runner.check_cancelled().and(statuses)?;
+        if let Some((count, first)) = with_copies {
+            let lines = counted(count, "line");
+            translated.warnings.push(format!("copied unknown words in {lines} (first at {first})"));
+        }
+        for (status, (count, first)) in all {
             translated.lines += count;
-            if matches!(status, LineStatus::Translated | LineStatus::CutShort) {
+            if matches!(
+                status,
+                LineStatus::Translated | LineStatus::CutShort | LineStatus::InPieces
+            ) {
                 translated.translated += count;
             }
             translated.warnings.extend(warning(status, count, &first));
         }
         Ok(translated)
-    }
-
-    fn load(&self, warnings: &mut Vec<String>, runner: &Runner) -> Result<Translator, Error> {
-        let mut translator = Translator::new(self.reverse);
-        let mut progress = Progress::start(runner, "grammar", "rules", None);
-        let (mut read, mut unusable) = (0, 0);
-        let mut count = |translator: &Translator, is_used: bool| {
-            if read % PROGRESS_INTERVAL == 0 {
-                progress.update(read, read);
-            }
-            (read, unusable) = (read + 1, unusable + u64::from(!is_used));
-            let needed = resident(translator);
-            if needed > runner.memory {
-                return Err(Error::Memory { what: "the grammar", needed, is_lower_bound: true });
-            }
-            runner.check_cancelled()
-        };
-        for lines in &self.grammars {
-            let mistake = |line, message| {
-                let place = Place { path: lines.name().into(), line };
-                Error::from(rulemill_reader::Error::Format { place, message })
-            };
-            let (mut is_empty, mut is_foreign) = (true, false);
-            lines.for_each(None, &runner.cancel, |line, text| {
-                let rule = read_rule(text).map_err(|message| mistake(line, message))?;
-                let Some((rule, format)) = rule else { return Ok(()) };
-                is_empty = false;
-                if format == Format::Moses && !is_foreign && !is_induced(text) {
-                    is_foreign = true;
-                    warnings.push(format!(
-                        "{}: this is no grammar of `induce`, so the translations may be nonsense; \
-                         a table of `extract` or `train` needs a decoder such as Moses",
-                        Place { path: lines.name().into(), line }
-                    ));
-                }
-                let is_used = translator.add(&rule, Some(format));
-                count(&translator, is_used.map_err(|message| mistake(line, message))?)
-            })?;
-            if is_empty {
-                let message = "the grammar has no rule; give one that `induce` wrote";
-                return Err(mistake(1, message.into()));
-            }
-        }
-        for (rule, number) in self.rules.iter().zip(1..) {
-            let mistake = |message| Error::Usage(format!("rule {number}: {message}"));
-            let is_used = translator.add(rule, None).map_err(mistake)?;
-            count(&translator, is_used)?;
-        }
-        if read == 0 {
-            return Err(Error::Usage("there is no rule; give a ‹grammar›".into()));
-        }
-        if unusable > 0 {
-            warnings.push(format!(
-                "left out {}: the side to be read is empty or a lone variable, which could apply \
-                 without end",
-                counted(unusable, "rule")
-            ));
-        }
-        Ok(translator)
     }
 
     fn translate_input(
@@ -252,12 +210,15 @@ impl Translate {
             runner.check_cancelled().map(|()| (*line, result))
         };
         let mut progress = Progress::start(runner, "translate", "lines", None);
-        let (mut statuses, mut number) = (Statuses::new(), 0);
+        let (mut statuses, mut number) = (Statuses::default(), 0);
         for lines in &self.input {
             let mut finish = |batch: Vec<InputLine>| {
                 ordered_map(threads as usize, &batch, translate, |(line, result)| {
                     let place = || describe(Place { path: lines.name().into(), line }, &result);
-                    statuses.entry(result.status).or_insert_with(|| (0, place())).0 += 1;
+                    statuses.all.entry(result.status).or_insert_with(|| (0, place())).0 += 1;
+                    if !result.unknown.is_empty() && !result.translations.is_empty() {
+                        statuses.with_copies.get_or_insert_with(|| (0, place())).0 += 1;
+                    }
                     progress.update(result.line, result.line);
                     give(result)
                 })
@@ -277,16 +238,6 @@ impl Translate {
         }
         Ok(statuses)
     }
-}
-
-/// Whether a line in Moses' format can be from `induce`, which has one score and one count to
-/// repeat, and links no words.
-fn is_induced(text: &str) -> bool {
-    let Ok(line) = TableFormat::Moses.parse(text) else { return false };
-    let gaps = line.sides[0].iter().filter(|symbol| matches!(symbol, TableSymbol::Gap { .. }));
-    line.scores.to_array() == [line.scores.direct; 4]
-        && [line.counts.source, line.counts.target] == [line.counts.rule; 2]
-        && line.links.len() == gaps.count()
 }
 
 fn resident(translator: &Translator) -> u64 {
@@ -309,9 +260,15 @@ fn warning(status: LineStatus, count: u64, first: &str) -> Option<String> {
                 "{lines} may have more translations than were given: the search reached its limit"
             ));
         }
+        LineStatus::InPieces => {
+            return Some(format!(
+                "translated {lines} in pieces, with the words between them copied: the rules do not \
+                 fit together over the whole line"
+            ));
+        }
         LineStatus::UnknownWords => {
             "a word is in no rule; write words as the grammar's text did, without brackets, and \
-             check the direction (‹reverse›)"
+             check the direction (‹reverse›), or copy such words with ‹keep-unknown›"
         }
         LineStatus::TooLong => "the line is too long or too ambiguous; split it",
         _ => "the rules do not fit together over the whole line; induce from more text",
