@@ -13,6 +13,9 @@ const PROGRESS_INTERVAL: u64 = 4096;
 /// The most that the forms of a rule take until it is added, for each byte of their lines.
 const BYTES_PER_FORM_BYTE: u64 = 16;
 
+/// The same for a line that holds a rule with all its forms, and is parsed whole.
+const BYTES_PER_LINE_BYTE: u64 = 48;
+
 const FROM_EXTRACT: &str = "this is no grammar of `induce`, so the translations may be nonsense; a \
                             table of `extract` or `train` needs a decoder such as Moses";
 const AMBIGUOUS: &str = "this is no grammar of `induce`, which gives each side one translation, so \
@@ -70,7 +73,7 @@ impl Loader<'_> {
         mistake: impl Fn(String) -> Error,
     ) -> Result<(), Error> {
         self.translator.add(rule, format).map_err(mistake)?;
-        if self.read % PROGRESS_INTERVAL == 0 {
+        if self.read.is_multiple_of(PROGRESS_INTERVAL) {
             self.progress.update(self.read, self.read);
         }
         self.read += 1;
@@ -114,6 +117,7 @@ impl Loader<'_> {
                 own.form_bytes += BYTES_PER_FORM_BYTE * text.len() as u64;
                 return self.check(own.form_bytes);
             }
+            self.check(BYTES_PER_LINE_BYTE * text.len() as u64)?;
             let read = read_rule(text);
             if matches!(read, Ok(None)) {
                 return Ok(());
