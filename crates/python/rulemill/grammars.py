@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, final, overload
 
 from ._running import collect
 from .keywords import Corpus, FilePath, InduceKeywords, ParseKeywords, Sentence, TranslateKeywords
@@ -75,6 +75,7 @@ class InducedRule(NamedTuple):
         return getattr(self, "_forms", ())
 
 
+@final
 class _RuleWithForms(InducedRule):
     """Holds the forms beside the tuple, so that every rule unpacks into the same six fields."""
 
