@@ -54,6 +54,7 @@ pub use worded::{ListedRule, TableEntry, Token};
 pub use {
     entry::Entry,
     message::{counted, grouped},
+    rule::ROOT_LABEL,
     section::Section,
     symbols::{Symbol, Symbols},
     vocabulary::Vocabulary,

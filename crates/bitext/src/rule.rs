@@ -2,6 +2,9 @@
 
 use crate::{Side, Span};
 
+/// A unary rule for this label is no rule: it says that its daughter may be the root.
+pub const ROOT_LABEL: &str = "<root>";
+
 /// A box in the alignment matrix that no link leaves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Phrase {

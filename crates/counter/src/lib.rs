@@ -37,7 +37,7 @@ pub use table::{Pruning, Smoothing};
 // For rulemill's own crates only. Those that take bytes trust them to come from the pass before.
 #[doc(hidden)]
 pub use table::{
-    Code, Count, CountOfCounts, Filter, FilterEstimate, Oriented, Payload, RuleCounter, Sampler,
-    ScoredRules, SectionSink, Selection, Shards, SourceScorer, SymbolTable, TargetScorer, Version1,
-    Workspace,
+    Code, Count, CountOfCounts, Filter, FilterEstimate, LexicalWeigher, Oriented, Payload,
+    RuleCounter, Sampler, ScoredRules, SectionSink, Selection, Shards, SourceScorer, SymbolTable,
+    TargetScorer, Version1, Workspace,
 };

@@ -49,7 +49,7 @@ pub use {
     escape::{fragment_label, moses as escape_moses, unescape_moses},
     json::json_line,
     links::LinkLine,
-    list::{Labels, ListWriter},
+    list::{Labels, ListWriter, unique_labels},
     moses_ini::{MosesIni, Search},
     number::Number,
     reordering::ReorderingScores,

@@ -224,7 +224,7 @@ fn start_line(pair: &Pair<'_>, text: &mut Vec<u8>) {
 }
 
 /// A name for each node, by its number: A for the root, then on level by level.
-pub(crate) fn unique_labels(tree: &Tree) -> Vec<String> {
+pub fn unique_labels(tree: &Tree) -> Vec<String> {
     let mut labels = vec![String::new(); tree.nodes().len()];
     let mut queue: Vec<u32> = tree.root().into_iter().collect();
     for place in 0..labels.len() {

@@ -26,7 +26,8 @@ pub use score::TargetScorer;
 pub use shards::{Sampler, Shards};
 pub use smoothing::{CountOfCounts, Smoothing};
 pub use write::{
-    Filter, FilterEstimate, Pruning, ScoredRules, Selection, SourceScorer, SymbolTable,
+    Filter, FilterEstimate, LexicalWeigher, Pruning, ScoredRules, Selection, SourceScorer,
+    SymbolTable,
 };
 
 /// What one thread may use. No amount of memory is too small: it only makes the work slower.

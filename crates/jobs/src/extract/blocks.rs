@@ -4,7 +4,7 @@
 //! a block of that, or empty. Blocks end by size and at the ends of shards, neither of which depends
 //! on the run.
 
-use rulemill_bitext::{Entry, Section, Side};
+use rulemill_bitext::{Entry, Section, Side, Vocabulary};
 use rulemill_counter::{ScoredRules, SectionSink, SymbolTable};
 use rulemill_encoded::RuleRun;
 use rulemill_engine::codec;
@@ -78,6 +78,25 @@ impl<'a> Blocks<'a> {
         }
         figures.oversized += oversized;
         figures.lines += rules.rules().len() as u64 - oversized;
+        if self.table.bytes.len() >= Compressor::BLOCK_BYTES { self.end(sink) } else { Ok(()) }
+    }
+
+    /// Adds one rule, whose labels are not the lexicon's.
+    pub fn add_labelled(
+        &mut self,
+        entry: &Entry,
+        labels: &Vocabulary,
+        figures: &mut Figures,
+        sink: &mut SectionSink<'_, Error>,
+    ) -> Result<(), Error> {
+        let mut writer = self.writer.with_labels(labels);
+        if self.gives_entries {
+            codec::append(&writer.worded(entry), &mut self.table.bytes)?;
+        } else if !writer.write_entry(entry, &mut self.table.bytes) {
+            figures.oversized += 1;
+            return Ok(());
+        }
+        figures.lines += 1;
         if self.table.bytes.len() >= Compressor::BLOCK_BYTES { self.end(sink) } else { Ok(()) }
     }
 

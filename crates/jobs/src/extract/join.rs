@@ -40,7 +40,8 @@ pub(super) struct Joiner<'a> {
 impl<'a> Joiner<'a> {
     /// Opens the other outputs, so that a wrong path fails before the work.
     pub fn open(job: &Extract, mut table: Destination<'a>) -> Result<Joiner<'a>, Error> {
-        let header = job.format.header(job.pruning.significance.is_some(), job.kind.is_labelled());
+        let has_labels = job.kind.is_labelled() || job.unique_labels;
+        let header = job.format.header(job.pruning.significance.is_some(), has_labels);
         if let (Destination::Text(sink), Some(header)) = (&mut table, header) {
             sink.write_text(header.as_bytes())?;
         }
@@ -172,6 +173,9 @@ impl<'a> Joiner<'a> {
         {
             let rows = [Row::new("corpus", statistics.clone())];
             output.write_text(render_statistics(&rows, *format).as_bytes())?;
+        }
+        if job.unique_labels {
+            self.made.rules = self.made.lines + self.made.oversized;
         }
         // The table comes last: where it exists, the run is whole.
         let others = [self.reordering, self.glue, self.unknown_labels, self.statistics];

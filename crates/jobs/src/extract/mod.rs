@@ -18,6 +18,7 @@ mod settings;
 mod significance;
 mod summary;
 mod tasks;
+mod unique;
 
 use std::fmt;
 use std::io::Write;
@@ -108,6 +109,9 @@ pub struct Extract {
     pub input: Input,
     /// The kind of rule.
     pub kind: Kind,
+    /// Give each node of each pair's decomposition tree its own label, so that the grammar derives
+    /// the corpus' pairs and no others. The minimal rules then come in corpus order.
+    pub unique_labels: bool,
     /// The table's format.
     pub format: Format,
     /// How to discount counts.
@@ -262,6 +266,10 @@ impl Extract {
             "‹reordering› is for a table that is written in ‹format moses›"
         } else if !(0.0..f64::INFINITY).contains(&smoothing) {
             "‹reordering-smoothing› must be a number that is at least 0"
+        } else if self.unique_labels
+            && let Some(mistake) = unique::mistake(self)
+        {
+            mistake
         } else {
             return self.validate_compression_level();
         };

@@ -120,7 +120,7 @@ impl Plan {
         (0..self.parts).map(|part| self.first_shard(self.readers(part).end)).collect()
     }
 
-    fn first_shard(&self, task: usize) -> usize {
+    pub fn first_shard(&self, task: usize) -> usize {
         share_of(self.shards.count(), task, self.tasks).start
     }
 }

@@ -54,7 +54,7 @@ impl<'a> Run<'a> {
         let counts =
             self.make_all(&encoded, Step::Count, Inputs::given(Step::Encode, Vec::new()))?;
         joiner.count_labels(self.job, &encoded, self.runner)?;
-        if self.job.pruning.significance.is_none() {
+        if self.job.pruning.significance.is_none() && !self.job.unique_labels {
             encoded.corpus.drop_pairs();
         }
         let scores = self.make_all(&encoded, Step::Score, counts)?;

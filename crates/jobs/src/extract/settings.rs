@@ -11,6 +11,7 @@ pub(super) fn of(job: &Extract) -> Settings {
     let Extract {
         input,
         kind,
+        unique_labels,
         format,
         smoothing,
         pruning,
@@ -36,6 +37,7 @@ pub(super) fn of(job: &Extract) -> Settings {
     settings_of(&json!({
         "input": input.settings(),
         "kind": kind,
+        "labels": unique_labels.then_some("unique"),
         "format": format,
         "compression": job.compression(),
         "compression-level": compression_level.filter(|&level| level > 1),

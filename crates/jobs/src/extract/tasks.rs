@@ -17,6 +17,7 @@ use super::inputs::Inputs;
 use super::pieces::Task;
 use super::plan::share;
 use super::summary::{Figures, Summary};
+use super::unique::UniqueRules;
 use super::{Extract, Step, filter, significance};
 use crate::{Error, Progress, Runner};
 
@@ -76,6 +77,7 @@ impl Tasks<'_> {
         match own.step {
             Step::Count => self.count::<P>(own, take),
             Step::Score => self.score::<P>(own, take),
+            _ if self.job.unique_labels => self.write_unique(own, take),
             _ => self.write::<P>(own, take),
         }
     }
@@ -85,7 +87,8 @@ impl Tasks<'_> {
         let (shares, workspace) = self.shares(self.reserved);
         let new_counter = || RuleCounter::<P>::new(code, &plan.shards, &workspace);
         self.in_parallel(own, shares, new_counter, take, |counter, task, sink| {
-            let own_pairs = share(corpus.tally.pairs, task, plan.tasks);
+            let counted_pairs = if self.job.unique_labels { 0 } else { corpus.tally.pairs };
+            let own_pairs = share(counted_pairs, task, plan.tasks);
             corpus.batches().read(own_pairs, |batch, pairs| {
                 self.runner.check_cancelled()?;
                 counter.add(batch, pairs, sink)
@@ -139,6 +142,31 @@ impl Tasks<'_> {
                     blocks.end(sink)
                 }
             })?;
+            Ok(figures)
+        })
+    }
+
+    /// Blocks end with the shards here too, since the number of tasks depends on the run.
+    fn write_unique(&self, own: Assignment<'_>, take: &mut Take<'_>) -> Result<(), Error> {
+        let (job, Encoded { corpus, plan, code }) = (self.job, self.encoded);
+        let symbols = SymbolTable::new(code, &corpus.lexicon, |_, _, _| {});
+        let new_state = || {
+            let blocks = Blocks::new(job, self.encoded.table_writer(job), &symbols);
+            (UniqueRules::new(job, &symbols), blocks, Default::default())
+        };
+        let shares = self.shares(0).0;
+        self.in_parallel(own, shares, new_state, take, |(rules, blocks, decoder), task, sink| {
+            let mut figures = Figures::default();
+            for shard in plan.first_shard(task)..plan.first_shard(task + 1) {
+                let pairs = share(corpus.tally.pairs, shard, plan.shards.count());
+                corpus.batches().decode(pairs, decoder, |pair| {
+                    self.runner.check_cancelled()?;
+                    rules.for_each(&pair, |entry, labels| {
+                        blocks.add_labelled(entry, labels, &mut figures, sink)
+                    })
+                })?;
+                blocks.end(sink)?;
+            }
             Ok(figures)
         })
     }

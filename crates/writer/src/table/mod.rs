@@ -8,7 +8,7 @@ mod moses;
 mod spreadsheet;
 mod tsv;
 
-use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry};
+use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Vocabulary};
 use rulemill_encoded::{Lexicon, RuleRun, Spelling};
 use serde::{Deserialize, Serialize};
 
@@ -74,6 +74,7 @@ impl Format {
 pub struct TableWriter<'a> {
     format: Format,
     lexicon: &'a Lexicon,
+    labels: &'a Vocabulary,
     tree_side: Option<Side>,
     order: Vec<u32>,
 }
@@ -81,11 +82,16 @@ pub struct TableWriter<'a> {
 impl<'a> TableWriter<'a> {
     /// `lexicon` must have the format's [`Format::spelling`]. `tree_side` is where labels come from.
     pub fn new(format: Format, lexicon: &'a Lexicon, tree_side: Option<Side>) -> TableWriter<'a> {
-        TableWriter { format, lexicon, tree_side, order: Vec::new() }
+        TableWriter { format, lexicon, labels: lexicon.labels(), tree_side, order: Vec::new() }
+    }
+
+    /// The same for rules whose target side has these labels, in place of the lexicon's.
+    pub fn with_labels(&self, labels: &'a Vocabulary) -> TableWriter<'a> {
+        TableWriter { labels, ..TableWriter::new(self.format, self.lexicon, Some(Side::Target)) }
     }
 
     /// Appends a line for each rule. Gives how many it left out, as more than the format's reader
-    /// can hold. Moses' format is for [`MosesTable`] to write.
+    /// can hold. [`MosesTable`] writes Moses' format faster.
     pub fn write(&mut self, rules: &impl RuleRun, text: &mut Vec<u8>) -> u64 {
         let (mut entry, mut oversized) = (Entry::default(), 0);
         for rule in rules.rules() {
@@ -95,9 +101,10 @@ impl<'a> TableWriter<'a> {
         oversized
     }
 
-    fn write_entry(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {
+    /// Appends the line of one rule, and says whether the format's reader can hold it.
+    pub fn write_entry(&mut self, entry: &Entry, text: &mut Vec<u8>) -> bool {
         match self.format {
-            Format::Moses => unreachable!("Moses' lines are not made one by one"),
+            Format::Moses => moses::write(self, entry, text),
             Format::Cdec | Format::Joshua if !indexed::fits(self.format, entry) => return false,
             Format::Cdec | Format::Joshua => indexed::write(self, entry, text),
             Format::Jsonl => jsonl::write(self, entry, text),
@@ -145,7 +152,7 @@ impl<'a> TableWriter<'a> {
 
     #[inline]
     fn label(&self, label: u32) -> &'a str {
-        self.lexicon.labels().word(label)
+        self.labels.word(label)
     }
 
     /// The label of the left-hand side.

@@ -171,16 +171,31 @@ impl<'a> MosesTable<'a> {
     }
 }
 
-/// Moses orders a phrase pair's links by target, and a rule's as text.
 #[inline(never)]
 fn put_long_links(rules: &impl RuleRun, rule: &ScoredRule, entry: &mut Entry, text: &mut Vec<u8>) {
     rules.read(rule, entry);
-    if entry.source.last() == Some(&Symbol::End) {
-        entry.links.sort_by_key(|link| link.target);
-    } else {
-        entry.links.sort_by_key(|link: &Link| (text_order(link.source), text_order(link.target)));
-    }
+    sort_links(&mut entry.links, &entry.source);
     entry.links.iter().for_each(|&link| put_link(text, link));
+}
+
+/// Moses orders a phrase pair's links by target, and a rule's as text.
+fn sort_links(links: &mut [Link], source: &[Symbol]) {
+    if source.last() == Some(&Symbol::End) {
+        links.sort_by_key(|link| link.target);
+    } else {
+        links.sort_by_key(|link| (text_order(link.source), text_order(link.target)));
+    }
+}
+
+/// One line by itself.
+pub(super) fn write(writer: &TableWriter<'_>, entry: &Entry, text: &mut Vec<u8>) {
+    for side in Side::BOTH {
+        entry.side(side).iter().for_each(|&symbol| writer.put_symbol(side, symbol, text));
+    }
+    let mut links = entry.links.clone();
+    sort_links(&mut links, &entry.source);
+    let (scores, counts) = (entry.scores.to_array(), moses_counts(entry.counts));
+    MosesLine::new(text).finish(scores.map(Fraction), &links, counts.map(Fraction));
 }
 
 /// Sorts as the number's digits do: 1, 10, 2.

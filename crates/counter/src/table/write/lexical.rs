@@ -1,7 +1,7 @@
 //! Lexical weights (Koehn, Och and Marcu, 2003): over the words of one side, the product of each
 //! word's mean probability given its partners, or given the empty word if it has none.
 
-use rulemill_bitext::Side;
+use rulemill_bitext::{Link, Side, Symbol};
 use rulemill_encoded::prefetch::prefetch;
 use rulemill_encoded::{EMPTY, LinkCount, SymbolWeight, link_key};
 
@@ -14,8 +14,9 @@ struct Partners {
     count: f64,
 }
 
+/// Weighs rules on one thread.
 #[derive(Debug)]
-pub(super) struct LexicalWeigher<'a> {
+pub struct LexicalWeigher<'a> {
     table: &'a SymbolTable<'a>,
     weights: [Vec<SymbolWeight>; 2],
     partners: [Vec<Partners>; 2],
@@ -24,6 +25,7 @@ pub(super) struct LexicalWeigher<'a> {
 }
 
 impl<'a> LexicalWeigher<'a> {
+    /// A weigher of the words of `table`.
     pub fn new(table: &'a SymbolTable<'a>) -> LexicalWeigher<'a> {
         let (weights, partners, counts, products) = Default::default();
         LexicalWeigher { table, weights, partners, counts, products }
@@ -31,7 +33,11 @@ impl<'a> LexicalWeigher<'a> {
 
     /// Weighs rules whose sides stand in two rows of `symbols`. `links` are places in those rows.
     /// Gives two rows in which a side's weight stands in the place of its last symbol.
-    pub fn weigh(&mut self, symbols: [&[u32]; 2], links: &mut Vec<[u32; 2]>) -> &[Vec<f64>; 2] {
+    pub(super) fn weigh(
+        &mut self,
+        symbols: [&[u32]; 2],
+        links: &mut Vec<[u32; 2]>,
+    ) -> &[Vec<f64>; 2] {
         let facts = [self.table.facts(Side::Source), self.table.facts(Side::Target)];
         for side in 0..2 {
             symbols[side].iter().for_each(|&symbol| prefetch(&facts[side][symbol as usize]));
@@ -74,6 +80,23 @@ impl<'a> LexicalWeigher<'a> {
             }));
         }
         &self.products
+    }
+
+    /// The inverse and the direct weight of one rule. Its labels need not be the table's.
+    pub fn weigh_rule(&mut self, sides: [&[Symbol]; 2], links: &[Link]) -> [f64; 2] {
+        let numbers = [0, 1].map(|side| {
+            let number = |&symbol: &Symbol| {
+                self.table.code.symbols[side].id(match symbol {
+                    Symbol::Gap(_) => Symbol::Gap(0),
+                    Symbol::Head(_) => Symbol::Head(0),
+                    _ => symbol,
+                })
+            };
+            Vec::from_iter(sides[side].iter().map(number))
+        });
+        let mut places = links.iter().map(|link| [link.source, link.target]).collect();
+        let weights = self.weigh([&numbers[0], &numbers[1]], &mut places);
+        [0, 1].map(|side| weights[side][sides[side].len() - 1])
     }
 
     /// Drops the links between nonterminals, and finds the counts of the others.

@@ -13,7 +13,7 @@ use std::io;
 use rulemill_bitext::{Counts, Scores};
 
 pub use self::filter::{Filter, FilterEstimate};
-use self::lexical::LexicalWeigher;
+pub use self::lexical::LexicalWeigher;
 use self::phrases::PhrasePruner;
 pub use self::rules::ScoredRules;
 use self::selection::Selector;

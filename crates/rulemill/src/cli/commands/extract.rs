@@ -7,6 +7,7 @@ use clap::{Arg, Args};
 use rulemill::writer::{Format, format_extension};
 use rulemill::{Extract, Extracted, Side, Step};
 
+use super::list::Labels;
 use super::stats::format_for;
 use crate::cli::flags::{
     CorpusFlags, KindFlags, RuleKind, RunFlags, StepFlags, TableFlags, choices,
@@ -38,6 +39,9 @@ pub struct Flags {
     /// The kind of rule
     #[arg(long, default_value = "minimal")]
     kind: RuleKind,
+    /// minimal: with `unique`, the grammar derives the corpus' pairs and no others
+    #[arg(long, default_value = "plain")]
+    labels: Labels,
     /// The table's format [default: jsonl if --output ends in .jsonl, or else moses]
     #[arg(long, value_parser = choices(&FORMATS))]
     format: Option<Format>,
@@ -96,6 +100,7 @@ pub fn run(flags: &Flags) -> Result<()> {
 pub fn job(flags: &Flags) -> Result<Extract> {
     let mut job = Extract::new(flags.corpus.input()?);
     job.kind = flags.limits.settings(flags.kind);
+    job.unique_labels = flags.labels == Labels::Unique;
     let is_named_jsonl = format_extension(flags.output.as_deref()) == "jsonl";
     job.format = flags.format.unwrap_or(if is_named_jsonl { Format::Jsonl } else { Format::Moses });
     if flags.format.is_none() && format_extension(flags.output.as_deref()) == "tsv" {

@@ -26,7 +26,7 @@ const KINDS: [(&str, Listed, &str); 5] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
-enum Labels {
+pub(super) enum Labels {
     /// X, or the parse tree's labels for ghkm
     Plain,
     /// A, B, C, ...: one for each node of the decomposition tree
