@@ -35,6 +35,39 @@ pub(crate) fn overlaps(vector: &[u64], span: Span) -> bool {
     blocks.any(|(block, bits)| bits & before(block, span.end) & !before(block, span.start) != 0)
 }
 
+/// Adds the ones of `more`, and says whether all were new.
+#[inline]
+pub(crate) fn add_disjoint(vector: &mut [u64], more: &[u64]) -> bool {
+    vector
+        .iter_mut()
+        .zip(more)
+        .all(|(bits, more)| std::mem::replace(bits, *bits | more) & more == 0)
+}
+
+/// The positions of the ones, in order.
+pub(crate) fn ones(vector: &[u64]) -> impl Iterator<Item = u32> {
+    positions(vector.iter().copied())
+}
+
+/// The position after each run of ones, in order.
+#[inline]
+pub(crate) fn run_ends(vector: &[u64]) -> impl Iterator<Item = u32> {
+    positions(vector.iter().scan(0, |carry, &bits| {
+        Some(!bits & (bits << 1 | std::mem::replace(carry, bits >> (BLOCK - 1))))
+    }))
+}
+
+#[inline]
+fn positions(blocks: impl Iterator<Item = u64>) -> impl Iterator<Item = u32> {
+    blocks.zip(0..).flat_map(|(mut bits, block)| {
+        (0..bits.count_ones()).map(move |_| {
+            let lowest = bits.trailing_zeros();
+            bits &= bits - 1;
+            BLOCK * block + lowest
+        })
+    })
+}
+
 /// The span from the first one to the last, if there is any.
 #[inline]
 pub(crate) fn hull(vector: &[u64]) -> Option<Span> {
@@ -113,6 +146,8 @@ mod tests {
                 Span::new(start, (start..).find(|&end| !at(end)).unwrap())
             });
             assert_eq!(first_run(&vector), (first, starts.len() < 2));
+            assert!(ones(&vector).eq((0..length).filter(|&position| at(position))));
+            assert!(run_ends(&vector).eq((1..=length).filter(|&end| at(end - 1) && !at(end))));
 
             let span = random_span(&mut rng);
             let runs = starts.iter().filter(|&&start| start < span.start).count() as u32;

@@ -8,7 +8,7 @@ use rulemill_reader::FragmentPart;
 
 use crate::grammar::Symbol;
 use crate::notation::quote_if_needed;
-use crate::{Grammar, links_of};
+use crate::{Grammar, Search, links_of};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constituent {
@@ -19,6 +19,8 @@ pub(crate) struct Constituent {
     pub spans: [Span; 2],
     /// The words of its spans that no daughter covers are its rule's own.
     pub daughters: Range<usize>,
+    /// Without the continuity condition, its words in the language that is not the master.
+    pub other_words: Vec<u32>,
 }
 
 /// The most probable derivation of a pair.
@@ -29,8 +31,9 @@ pub struct Derivation<'a> {
     /// The root is the first.
     pub(crate) nodes: Vec<Constituent>,
     pub(crate) log_probability: f64,
-    /// Whether the links were ignored. The rules then pair their own words.
-    pub(crate) is_unguided: bool,
+    /// Where the links were ignored, the rules pair their own words.
+    pub(crate) search: Search,
+    pub(crate) master: Side,
 }
 
 /// A backoff rule of a derivation, written out.
@@ -155,6 +158,9 @@ impl Derivation<'_> {
         let mut daughters: Vec<usize> =
             self.nodes[node].daughters.clone().filter(|&below| !span(below).is_empty()).collect();
         daughters.sort_unstable_by_key(|&below| span(below));
+        if self.search == Search::Discontinuous && side != self.master {
+            return self.scattered_parts(node, &daughters);
+        }
         let (mut parts, mut position) = (Vec::new(), span(node).start);
         for below in daughters {
             parts.extend((position..span(below).start).map(Part::Word));
@@ -163,6 +169,19 @@ impl Derivation<'_> {
         }
         parts.extend((position..span(node).end).map(Part::Word));
         parts
+    }
+
+    /// The same where daughters may have holes. Each stands where its first word does.
+    fn scattered_parts(&self, node: usize, daughters: &[usize]) -> Vec<Part> {
+        let words = &self.nodes[node].other_words;
+        let mut parts = Vec::from_iter(words.iter().map(|&word| Some(Part::Word(word))));
+        for &below in daughters {
+            for (nth, word) in self.nodes[below].other_words.iter().enumerate() {
+                let place = words.partition_point(|other| other < word);
+                parts[place] = (nth == 0).then_some(Part::Node(below));
+            }
+        }
+        parts.into_iter().flatten().collect()
     }
 
     /// A node's daughters in the paper's normal form. A source word goes with the first target
@@ -201,7 +220,7 @@ impl Derivation<'_> {
             }))
         });
         let (rules, links) = (&self.grammar.rules, self.pair.structure.alignment.links());
-        match (self.is_unguided, self.nodes[node].rule) {
+        match (self.search == Search::Unguided, self.nodes[node].rule) {
             (false, _) => own_words[0].iter().flat_map(|&word| links_of(links, word)).collect(),
             (true, Some(rule)) => {
                 rules.place(rule, rules.pairings(rule).next().unwrap_or_default(), &own_words)
@@ -212,7 +231,26 @@ impl Derivation<'_> {
 
     /// How many of its rules the backoff model made up.
     pub(crate) fn backoff_rule_count(&self) -> u32 {
-        self.nodes.iter().filter(|node| node.rule.is_none()).count() as u32
+        if self.grammar.head_model().is_none() {
+            return self.nodes.iter().filter(|node| node.rule.is_none()).count() as u32;
+        }
+        // The head model makes up the given rules too, and may find them likelier.
+        self.backoff_rules().filter(|rule| !self.is_given(rule)).count() as u32
+    }
+
+    fn is_given(&self, rule: &NewRule) -> bool {
+        let sides = Side::BOTH.map(|side| {
+            let symbols = rule.sides[side as usize].iter().map(|&symbol| match symbol {
+                Symbol::Word(nth) => {
+                    self.grammar.word_id(side, &rule.words[nth as usize]).map(Symbol::Word)
+                }
+                category => Some(category),
+            });
+            symbols.collect::<Option<Vec<Symbol>>>()
+        });
+        let [Some(source), Some(target)] = &sides else { return false };
+        let keeps_ranks = self.search != Search::Discontinuous;
+        self.grammar.has_rule(rule.head, [source, target], self.master, keeps_ranks)
     }
 
     /// The rules that the backoff model made up.
@@ -227,6 +265,9 @@ impl Derivation<'_> {
             let mut words = Vec::new();
             let sides = Side::BOTH.map(|side| {
                 Vec::from_iter(parts[side as usize].iter().map(|&part| match part {
+                    Part::Node(below) if self.label(below, side.other()).is_none() => {
+                        Symbol::Alone(self.nodes[below].category)
+                    }
                     Part::Node(below) => {
                         Symbol::Linked(self.nodes[below].category, place(side.other(), part))
                     }

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use rulemill_engine::budget::Budget;
 use rulemill_reader::Place;
 
 /// A grammar that cannot be used, or a failed run. Each message names the cause and a remedy.
@@ -44,11 +43,4 @@ pub enum Error {
     /// The corpus, the output or the machine fails.
     #[error(transparent)]
     Run(#[from] rulemill_jobs::Error),
-}
-
-/// The error for rules of `rule_bytes`, whose indices are known to take `index_bytes` or more.
-pub(crate) fn too_large(rule_bytes: usize, index_bytes: usize) -> rulemill_jobs::Error {
-    // The indices of real tables are at least as large as their rules.
-    let needed = Budget::needed_for((rule_bytes + index_bytes.max(rule_bytes)) as u64);
-    rulemill_jobs::Error::Memory { what: "the grammar and its index", needed, is_lower_bound: true }
 }

@@ -14,6 +14,12 @@ pub(crate) fn add(first: f64, second: f64) -> f64 {
     if low == IMPOSSIBLE { high } else { high + (low - high).exp().ln_1p() }
 }
 
+/// The nearest whole number of units of cost. Sums of such logarithms are exact in any order.
+#[inline]
+pub(crate) fn in_whole_units(log_factor: f64) -> f64 {
+    (log_factor * COST_UNITS).round() / COST_UNITS
+}
+
 /// A positive integer that grows as the probability falls. Sums of costs do not depend on the
 /// order of addition, so equally good derivations tie exactly.
 #[inline]

@@ -5,7 +5,7 @@ use rulemill_bitext::{Alignment, Pair, Side, Span};
 use crate::chart::{
     Chart, Forest, Inference, PairFactors, Scores, Scratch, SizePenalty, Stop, smallest_failure,
 };
-use crate::grammar::TrieStep;
+use crate::grammar::{Trie, TrieStep};
 use crate::{Derivation, Grammar, Search};
 
 /// How to parse.
@@ -23,11 +23,23 @@ pub struct Options {
     /// Apply a rule only where the words that it pairs are linked, and no link joins two words
     /// that it leaves unpaired.
     pub match_links: bool,
+    /// Drop the continuity condition, as in the paper's table (7); see [`Search::Discontinuous`].
+    /// The source is the master unless one is named. A job refuses this beside `unguided`,
+    /// `match_links`, EM or a headless backoff.
+    pub discontinuous: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { master: None, chart_limit: 2_000_000, unguided: false, match_links: false }
+        let (unguided, match_links, discontinuous) = Default::default();
+        Options { master: None, chart_limit: 2_000_000, unguided, match_links, discontinuous }
+    }
+}
+
+impl Options {
+    /// The master language, unless each pair has its own.
+    pub(crate) fn fixed_master(self) -> Option<Side> {
+        self.master.or(self.discontinuous.then_some(Side::Source))
     }
 }
 
@@ -45,9 +57,15 @@ pub enum Status {
     NoLinks,
     /// It passed [`Options::chart_limit`], so whether it has a derivation is not known.
     ChartLimit,
+    /// Its chart does not fit the job's memory budget, so that is not known either.
+    MemoryLimit,
 }
 
 impl Status {
+    pub(crate) fn is_over_a_limit(self) -> bool {
+        matches!(self, Status::ChartLimit | Status::MemoryLimit)
+    }
+
     /// As in the JSON lines, such as `missing-structure`.
     pub fn name(self) -> &'static str {
         match self {
@@ -56,6 +74,7 @@ impl Status {
             Status::MissingStructure => "missing-structure",
             Status::NoLinks => "no-links",
             Status::ChartLimit => "chart-limit",
+            Status::MemoryLimit => "memory-limit",
         }
     }
 }
@@ -145,25 +164,25 @@ impl<'g> Parser<'g> {
     where
         'g: 'a,
     {
-        let is_unguided = self.options.unguided;
-        let mut parse =
-            self.try_recognize(pair, if is_unguided { Search::Unguided } else { Search::Guided })?;
+        let search = self.search();
+        let mut parse = self.try_recognize(pair, search)?;
         let alignment = pair.structure.alignment;
         if parse.status == Status::MissingStructure {
-            parse.failed_spans = Some(match is_unguided {
-                true => Side::BOTH.map(|side| Span::new(0, alignment.words(side))),
-                false => smallest_failure(&self.chart, self.master(alignment), alignment),
+            parse.failed_spans = Some(match search {
+                Search::Guided if self.grammar.fixed_pairs().is_none() => {
+                    smallest_failure(&self.chart, self.master(alignment), alignment)
+                }
+                _ => Side::BOTH.map(|side| Span::new(0, alignment.words(side))),
             });
         } else if parse.status == Status::Parsed {
             let (grammar, master) = (self.grammar, self.master(alignment));
-            let Parser { words, chart, factors, scores, roots, .. } = self;
-            if let Some(backoff) = &grammar.backoff {
-                factors.assign(backoff, pair, words);
-            }
-            let is_learning = expected.is_some() && grammar.backoff.is_some() && !is_unguided;
+            let Parser { chart, factors, scores, roots, .. } = self;
+            let is_learning = expected.is_some()
+                && grammar.headless_model().is_some()
+                && search == Search::Guided;
             let penalty = is_learning.then(|| SizePenalty::new(chart, master, alignment));
-            let forest =
-                Forest { grammar, chart, master, roots, factors, penalty: penalty.as_ref() };
+            let (is_continuous, penalty) = (search != Search::Discontinuous, penalty.as_ref());
+            let forest = Forest { grammar, chart, master, is_continuous, roots, factors, penalty };
             let inside = scores.inside(forest)?;
             if let Some(Expected { rules, roots }) = expected {
                 scores.expect(forest, inside, rules, roots)?;
@@ -171,9 +190,19 @@ impl<'g> Parser<'g> {
             let (nodes, log_probability) = scores.viterbi(forest);
             parse.inside = Some(inside);
             parse.viterbi =
-                Some(Derivation { grammar, pair: *pair, nodes, log_probability, is_unguided });
+                Some(Derivation { grammar, pair: *pair, nodes, log_probability, search, master });
         }
         Ok(parse)
+    }
+
+    fn search(&self) -> Search {
+        if self.options.unguided {
+            Search::Unguided
+        } else if self.options.discontinuous && self.grammar.headless_model().is_none() {
+            Search::Discontinuous
+        } else {
+            Search::Guided
+        }
     }
 
     fn try_recognize<'a>(&mut self, pair: &Pair<'a>, search: Search) -> Result<Parse<'a>, Stop> {
@@ -186,9 +215,23 @@ impl<'g> Parser<'g> {
         } else if has_both_sides && alignment.links().is_empty() && search != Search::Unguided {
             (Status::NoLinks, 0)
         } else {
+            if let Some(backoff) = &self.grammar.backoff {
+                self.factors.assign(backoff, pair, &self.words);
+            }
             (self.fill_chart(alignment, search)?, self.chart.len())
         };
         Ok(Parse { chart_size, unknown_words, ..Parse::unscored(status) })
+    }
+
+    /// The result for a pair that gets no chart.
+    pub(crate) fn give_up<'a>(&mut self, pair: &Pair<'a>, status: Status) -> Parse<'a> {
+        let unknown_words = Side::BOTH.map(|side| self.look_up(pair, side));
+        Parse { unknown_words, ..Parse::unscored(status) }
+    }
+
+    /// The memory that the last chart took, with its scores.
+    pub(crate) fn bytes(&self) -> usize {
+        self.chart.bytes() + self.scores.bytes()
     }
 
     /// Gives back the memory of the charts so far.
@@ -215,7 +258,7 @@ impl<'g> Parser<'g> {
 
     /// Unlinked words are cheaper in the master language (Kuhn 2005, section 4).
     fn master(&self, alignment: &Alignment) -> Side {
-        self.options.master.unwrap_or_else(|| {
+        self.options.fixed_master().unwrap_or_else(|| {
             let links = if self.options.unguided { &[] } else { alignment.links() };
             let [source, target] = Side::BOTH.map(|side| {
                 let mut is_free = vec![true; alignment.words(side) as usize];
@@ -230,16 +273,22 @@ impl<'g> Parser<'g> {
         let master = self.master(alignment);
         let other_words = &self.words[master.other() as usize];
         self.chart.start_pair(other_words.len(), self.options.chart_limit);
+        self.scores.clear();
         self.roots.clear();
+        let (grammar, keeps_ranks) = (self.grammar, search != Search::Discontinuous);
+        let own_trie = grammar.fixed_pairs().filter(|_| keeps_ranks).map(|pairs| {
+            Trie::of_some(&grammar.rules, pairs.rules_for(&grammar.rules, &self.words), master)
+        });
         let mut inference = Inference {
-            grammar: self.grammar,
-            trie: self.grammar.trie(master, search != Search::Discontinuous),
+            grammar,
+            trie: own_trie.as_ref().unwrap_or_else(|| grammar.trie(master, keeps_ranks)),
             search,
             matches_links: self.options.match_links && search == Search::Guided,
             alignment,
             master,
             master_words: &self.words[master as usize],
             other_words,
+            factors: &self.factors,
             chart: &mut self.chart,
             scratch: &mut self.scratch,
         };

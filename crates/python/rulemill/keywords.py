@@ -147,6 +147,7 @@ class _Table(_Corpus, _Limits, total=False):
 class ExtractKeywords(_Table, total=False):
     kind: Literal["minimal", "phrase", "hiero", "ghkm"]
     format: Literal["moses", "cdec", "joshua", "jsonl", "tsv", "fragment", "travatar"]
+    labels: Literal["plain", "unique"]
     reordering_output: FilePath
     glue: FilePath
     unknown_labels: FilePath
@@ -179,9 +180,11 @@ class StatsKeywords(_Corpus, total=False):
 class ParseKeywords(_Corpus, total=False):
     grammar: Files
     backoff: bool
+    headless: bool
     start: str
     match_links: bool
     unguided: bool
+    discontinuous: bool
     master: Literal["auto", "source", "target"]
     chart_limit: int
 

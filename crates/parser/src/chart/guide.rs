@@ -17,7 +17,8 @@ pub enum Search {
     /// The links are ignored: any word may correspond to any other, or to none.
     Unguided,
     /// Constituents need not be continuous in the language that is not the master. Such
-    /// constituents have no order, so that language's ranks are ignored.
+    /// constituents have no order, so that language's ranks are ignored, and the scores of
+    /// derivations need not be probabilities.
     Discontinuous,
 }
 

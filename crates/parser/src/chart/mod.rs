@@ -22,7 +22,7 @@ pub(crate) use self::inference::{Inference, Scratch};
 pub(crate) use self::pair_factors::PairFactors;
 pub(crate) use self::scores::{Forest, Scores};
 pub(crate) use self::size_penalty::SizePenalty;
-use crate::bits;
+use crate::{bits, logarithm};
 
 /// In place of an item or an edge.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -39,11 +39,6 @@ const KEPT_CAPACITY: usize = 1 << 12;
 
 /// Memory and cancelling are checked after this much work.
 const WORK_PER_CHECK: u64 = 1 << 12;
-
-/// What is kept for an item outside the chart: its scores, and its place in rows and tables.
-const ITEM_EXTRA_BYTES: usize = 160;
-/// The same for an edge: its expected count, or its place in the walk over the forest.
-const EDGE_EXTRA_BYTES: usize = 16;
 
 /// Why the work on a pair ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,12 +64,21 @@ pub(crate) enum Kind {
     Branching,
     /// A complete constituent of any category, as the daughter of a backoff rule.
     AnyCategory,
+    /// A complete constituent of any category, as the head of a rule of the head model.
+    Head,
+    /// Such a head with some of its sisters.
+    Headed,
+    /// A sister of any category at its place, a bare word there, or the words of a lexical rule of
+    /// the head model.
+    Weighed,
+    /// The complete constituents that have the same words. It is in no derivation.
+    Candidate,
 }
 
 impl Kind {
     /// Whether an edge to such an item moves a dot over a daughter.
     fn is_dotted(self) -> bool {
-        matches!(self, Kind::Active | Kind::PartlyBranching)
+        matches!(self, Kind::Active | Kind::PartlyBranching | Kind::Headed)
     }
 
     /// Whether an edge to such an item applies a rule, a chain or a shape of backoff rules.
@@ -87,7 +91,7 @@ impl Kind {
 pub(crate) struct Item {
     pub kind: Kind,
     /// The state of the trie for an active item, the category of a constituent, or the number of
-    /// daughters of a partly branching item.
+    /// daughters of a partly branching item. A head packs its state into this and `own_words`.
     pub label: u32,
     /// In the master language; empty and at 0 if the item is NIL there.
     pub span: Span,
@@ -113,7 +117,7 @@ pub(crate) struct Edge {
     /// The item that it continues; `NONE` at the start of a rule.
     pub from: u32,
     /// For a dotted item the daughter, or `NONE` for a word. For a constituent, the grammar's
-    /// number for what made it.
+    /// number for what made it. For a head or a weighed item, an index into `Chart::weights`.
     pub with: u32,
     /// The item's next edge.
     next: u32,
@@ -127,6 +131,10 @@ pub(crate) struct Chart {
     blocks: usize,
     last_edges: Vec<u32>,
     edges: Vec<Edge>,
+    /// The logarithms of the factors that the head model gave some edges.
+    weights: Vec<f64>,
+    /// What inference keeps for the pair's items, outside the chart.
+    side_bytes: usize,
     /// The items that start where the current ones do.
     row: HashTable<u32>,
     max_items: usize,
@@ -143,6 +151,8 @@ impl Chart {
         self.vectors.clear();
         self.last_edges.clear();
         self.edges.clear();
+        self.weights.clear();
+        self.side_bytes = 0;
         if self.row.capacity() > KEPT_CAPACITY {
             self.row = HashTable::new();
         }
@@ -168,24 +178,31 @@ impl Chart {
     #[cold]
     fn check(&mut self) -> Result<(), Stop> {
         self.next_check = self.work_left.saturating_sub(WORK_PER_CHECK);
-        self.check_cancelled()?;
-        if self.max_bytes.is_some_and(|most| self.bytes() > most) {
+        self.check_beside(0)
+    }
+
+    /// Fails if the work is cancelled, or the chart does not fit beside so many other bytes.
+    #[inline]
+    fn check_beside(&self, other_bytes: usize) -> Result<(), Stop> {
+        if self.cancel.is_cancelled() {
+            Err(Stop::Cancelled)
+        } else if self.max_bytes.is_some_and(|most| self.bytes() + other_bytes > most) {
             Err(Stop::Memory)
         } else {
             Ok(())
         }
     }
 
+    /// The memory that the pair's chart takes. Room to grow is never touched, and so takes none.
     #[inline]
-    fn check_cancelled(&self) -> Result<(), Stop> {
-        if self.cancel.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
-    }
-
-    /// The memory that the pair takes once it is scored.
     pub fn bytes(&self) -> usize {
-        self.items.len() * (size_of::<Item>() + ITEM_EXTRA_BYTES)
-            + self.edges.len() * (size_of::<Edge>() + EDGE_EXTRA_BYTES)
+        size_of_val(&self.items[..])
             + size_of_val(&self.vectors[..])
+            + size_of_val(&self.last_edges[..])
+            + size_of_val(&self.edges[..])
+            + size_of_val(&self.weights[..])
+            + self.row.allocation_size()
+            + self.side_bytes
     }
 
     /// Records an inference, and its item if that is new.
@@ -210,9 +227,37 @@ impl Chart {
                 items.len() - 1
             }
         };
+        self.add_edge(id, from, with);
+        Ok(())
+    }
+
+    #[inline]
+    fn add_edge(&mut self, id: usize, from: u32, with: u32) {
         let next = std::mem::replace(&mut self.last_edges[id], self.edges.len() as u32);
         self.edges.push(Edge { from, with, next });
-        Ok(())
+    }
+
+    /// A new weighed item. No other inference can find it, so it needs no words.
+    fn add_weighed(&mut self) -> Result<u32, Stop> {
+        if self.items.len() >= self.max_items {
+            return Err(Stop::ChartLimit);
+        }
+        self.items.push(Item::new(Kind::Weighed, 0, Span::default()));
+        self.vectors.resize(self.vectors.len() + self.blocks, 0);
+        self.last_edges.push(NONE);
+        Ok(self.len() - 1)
+    }
+
+    fn add_weighed_edge(&mut self, id: u32, from: u32, log_factor: f64) {
+        let weight = self.weigh(log_factor);
+        self.add_edge(id as usize, from, weight);
+    }
+
+    /// Keeps a factor for an edge. The master language decides the order of a rule's factors, and
+    /// their sum must not depend on it.
+    fn weigh(&mut self, log_factor: f64) -> u32 {
+        self.weights.push(logarithm::in_whole_units(log_factor));
+        self.weights.len() as u32 - 1
     }
 
     pub fn len(&self) -> u32 {
@@ -235,9 +280,9 @@ impl Chart {
         std::iter::successors(edge(self.last_edges[id as usize]), move |last| edge(last.next))
     }
 
-    /// The source span and the target span of a complete, continuous constituent.
+    /// The source span and the target span of a complete constituent, with any holes.
     pub fn spans(&self, id: u32, master: Side) -> [Span; 2] {
-        let (own, other) = (self.item(id).span, bits::first_run(self.vector(id)).0);
+        let (own, other) = (self.item(id).span, bits::hull(self.vector(id)).unwrap_or_default());
         if master == Side::Source { [own, other] } else { [other, own] }
     }
 }

@@ -1,4 +1,4 @@
-//! What scoring needs of the backoff model, worked out once for each pair.
+//! What the chart needs of the backoff model, worked out once for each pair.
 
 use rulemill_bitext::{Pair, Side, Span};
 
@@ -31,6 +31,9 @@ impl PairFactors {
                 sums.push(sum);
             }
         }
+        if backoff.heads.is_some() {
+            return;
+        }
         let most_daughters = pair.source.len().min(pair.target.len());
         let missing = self.branching.len() as u32 + 1..=most_daughters;
         self.branching.extend(missing.map(|daughters| backoff.branching(daughters)));
@@ -39,6 +42,11 @@ impl PairFactors {
     pub(super) fn words(&self, spans: [Span; 2]) -> f64 {
         let sides = self.words_before.iter().zip(spans);
         sides.map(|(before, span)| before[span.end as usize] - before[span.start as usize]).sum()
+    }
+
+    pub(super) fn word(&self, side: Side, position: u32) -> f64 {
+        let before = &self.words_before[side as usize][position as usize..];
+        before[1] - before[0]
     }
 
     pub(super) fn branching(&self, daughters: u32) -> f64 {

@@ -24,6 +24,13 @@ impl OwnWords {
         }
     }
 
+    /// The memory that the lists take, with room for the table to grow.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        const LIST_BYTES: usize = 48;
+        self.lists.len() * LIST_BYTES
+    }
+
     /// The number of a list with one more word.
     pub fn add(&mut self, list: u32, side: Side, position: u32) -> u32 {
         *self.numbers.entry((list, side as u8, position)).or_insert_with(|| {

@@ -4,7 +4,8 @@
 
 use rulemill_bitext::{Side, Span};
 
-use super::{Chart, Edge, Kind, NONE, PairFactors, SizePenalty, Stop, join, mix};
+use super::inference::mother_and_sisters;
+use super::{Chart, Edge, Item, Kind, NONE, PairFactors, SizePenalty, Stop, join, mix};
 use crate::Grammar;
 use crate::logarithm::{self, IMPOSSIBLE};
 
@@ -23,6 +24,8 @@ pub(crate) struct Forest<'a> {
     pub grammar: &'a Grammar,
     pub chart: &'a Chart,
     pub master: Side,
+    /// Whether constituents are so in the language that is not the master.
+    pub is_continuous: bool,
     pub roots: &'a [u32],
     pub factors: &'a PairFactors,
     /// Changes which derivation is the best, and no probability.
@@ -54,12 +57,27 @@ impl Forest<'_> {
     #[inline]
     pub(super) fn edge_factor(&self, kind: Kind, edge: &Edge) -> f64 {
         match (kind, &self.grammar.backoff) {
-            (Kind::Passive | Kind::BelowChain, _) => self.grammar.log_probability(edge.with),
+            (Kind::Passive | Kind::BelowChain, None) => self.grammar.log_probability(edge.with),
+            (Kind::Passive | Kind::BelowChain, Some(_)) => {
+                self.grammar.log_probability(edge.with) + self.sister_count(edge.from)
+            }
+            (Kind::Head | Kind::Weighed, _) => self.chart.weights[edge.with as usize],
             (Kind::Branching, _) => {
                 self.factors.branching(self.chart.item(edge.from).daughter_count())
             }
             (Kind::AnyCategory, Some(backoff)) => {
                 backoff.daughters[self.chart.item(edge.from).label as usize]
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The factor of ending a rule of the head model after its sisters, if `item` has any.
+    fn sister_count(&self, item: u32) -> f64 {
+        match (self.grammar.head_model(), self.chart.item(item)) {
+            (Some((_, model)), item @ Item { kind: Kind::Headed, .. }) => {
+                let (mother, sisters) = mother_and_sisters(item, model);
+                model.sister_count(mother, sisters)
             }
             _ => 0.0,
         }
@@ -96,17 +114,30 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
+    /// The memory that the last pair's scores take.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.scores[..])
+            + size_of_val(&self.places[..])
+            + size_of_val(&self.pending[..])
+    }
+
+    pub fn clear(&mut self) {
+        self.scores.clear();
+        self.places.clear();
+        self.pending.clear();
+    }
+
     /// Scores all that is below the roots, and gives the pair's log-probability.
     pub fn inside(&mut self, forest: Forest<'_>) -> Result<f64, Stop> {
         let Forest { chart, roots, .. } = forest;
-        self.scores.clear();
-        self.places.clear();
+        self.clear();
+        chart.check_beside(chart.len() as usize * size_of_val(&NONE))?;
         self.places.resize(chart.len() as usize, NONE);
-        self.pending.clear();
         self.pending.extend(roots.iter().map(|&root| (root, false)));
         while let Some((item, is_ready)) = self.pending.pop() {
             if is_ready {
-                chart.check_cancelled()?;
+                chart.check_beside(self.bytes())?;
                 self.places[item as usize] = self.scores.len() as u32;
                 self.scores.extend(self.score(forest, item));
             } else if self.places[item as usize] == NONE {
@@ -188,7 +219,7 @@ impl Scores {
             roots.push((chart.item(root).label, score.posterior));
         }
         for place in (0..self.scores.len()).rev() {
-            chart.check_cancelled()?;
+            chart.check_beside(self.bytes() + size_of_val(&rules[..]))?;
             let Score { item, inside, posterior, .. } = self.scores[place];
             let kind = chart.item(item).kind;
             let all_edges = inside - forest.item_factor(item, kind);

@@ -2,6 +2,7 @@
 
 use super::scores::factor_cost;
 use super::{Forest, Kind, NONE, Scores};
+use crate::bits;
 use crate::derivation::Constituent;
 
 impl Scores {
@@ -13,6 +14,10 @@ impl Scores {
             rule: None,
             spans: chart.spans(item, master),
             daughters: 0..0,
+            other_words: match forest.is_continuous {
+                true => Vec::new(),
+                false => bits::ones(chart.vector(item)).collect(),
+            },
         };
         let cost = |&root: &u32| self.of(root).cost + factor_cost(forest.root_factor(root));
         let Some(root) = forest.roots.iter().copied().min_by_key(cost) else {
@@ -36,7 +41,7 @@ impl Scores {
                 edge = self.of(edge.from).best;
             }
             nodes[node].rule = Some(edge.with).filter(|&number| !grammar.is_backoff(number));
-            log_probability += grammar.log_probability(edge.with);
+            log_probability += forest.edge_factor(Kind::Passive, &edge);
             let (right_side, first) = (edge.from, nodes.len());
             let factors = self.right_side(forest, right_side, &mut daughters);
             daughters.sort_unstable_by_key(|&daughter| chart.spans(daughter, master));
@@ -60,8 +65,19 @@ impl Scores {
         while item != NONE {
             let (kind, edge) = (forest.chart.item(item).kind, self.of(item).best);
             factors += forest.item_factor(item, kind) + forest.edge_factor(kind, &edge);
-            daughters.extend((edge.with != NONE).then_some(edge.with));
             item = edge.from;
+            let daughter = match kind {
+                Kind::Head | Kind::Weighed => std::mem::replace(&mut item, NONE),
+                Kind::Headed => {
+                    let sister = self.of(edge.with).best;
+                    factors += forest.edge_factor(Kind::Weighed, &sister);
+                    sister.from
+                }
+                _ => edge.with,
+            };
+            if daughter != NONE {
+                daughters.push(daughter);
+            }
         }
         factors
     }

@@ -1,7 +1,8 @@
-//! The smoothed model that stands behind a grammar's rules, after Kuhn (2005), section 5.
+//! The smoothed model that stands behind a grammar's rules.
 //!
-//! Each given rule gives up a part of its count (absolute discounting), and the model is estimated
-//! from those parts, in which rare rules weigh as much as common ones. It makes up a rule like this:
+//! Each given rule gives up a part of its count (absolute discounting) to rules that are made up.
+//! A grammar with categories has those from the [`HeadModel`]. The headless model is estimated from
+//! the parts, in which rare rules weigh as much as common ones. It makes up a rule like this:
 //!
 //! 1. The category chooses a [`Shape`].
 //! 2. A lexical rule has one or more words in each language in which the category is not NIL.
@@ -16,7 +17,7 @@
 use rulemill_bitext::Side;
 
 use super::word_model::WordModel;
-use super::{Categories, Rules, Symbol};
+use super::{Categories, HeadModel, Rules, Symbol};
 use crate::logarithm;
 
 /// What a rule gives up of its count. One with a count below 1 gives up this share of it.
@@ -41,29 +42,38 @@ impl Shape {
 
 /// A distribution over the lengths of sequences, as the logarithms of its two probabilities.
 #[derive(Clone, Copy, Debug)]
-struct Geometric {
+pub(super) struct Geometric {
     go_on: f64,
     stop: f64,
 }
 
+impl Geometric {
+    /// That a sequence which is never empty has this length.
+    pub fn at_least_one(self, length: u32) -> f64 {
+        f64::from(length - 1) * self.go_on + self.stop
+    }
+}
+
 /// Some sequences, for estimating a [`Geometric`].
 #[derive(Clone, Copy, Debug, Default)]
-struct Lengths {
+pub(super) struct Lengths {
     sequences: f64,
     /// Beyond those that each sequence must have.
     further_elements: f64,
 }
 
 impl Lengths {
-    /// One sequence with one further element, so that neither probability is 0.
-    const PRIOR: Lengths = Lengths { sequences: 1.0, further_elements: 1.0 };
+    /// One sequence with some further elements, so that neither probability is 0.
+    pub fn prior(further_elements: f64) -> Lengths {
+        Lengths { sequences: 1.0, further_elements }
+    }
 
-    fn add(&mut self, count: f64, sequences: usize, further_elements: usize) {
+    pub fn add(&mut self, count: f64, sequences: usize, further_elements: usize) {
         self.sequences += count * sequences as f64;
         self.further_elements += count * further_elements as f64;
     }
 
-    fn estimate(self) -> Geometric {
+    pub fn estimate(self) -> Geometric {
         let total = (self.sequences + self.further_elements).ln();
         Geometric { go_on: self.further_elements.ln() - total, stop: self.sequences.ln() - total }
     }
@@ -76,7 +86,10 @@ pub(crate) struct Backoff {
     pub shapes: Vec<[f64; Shape::COUNT]>,
     /// For each category, the probability that a daughter has it.
     pub daughters: Vec<f64>,
+    /// For the head model, these are of the words that are new to a label.
     pub words: [WordModel; 2],
+    /// If it is there, it decides all but a rule's shape.
+    pub heads: Option<HeadModel>,
     /// For each category, the logarithm of its counts, the prior ones included.
     totals: Vec<f64>,
     daughter_count: Geometric,
@@ -93,15 +106,26 @@ fn discount(weight: f64) -> f64 {
 }
 
 impl Backoff {
-    pub fn estimate(categories: &Categories, rules: &Rules) -> Backoff {
+    /// `heads` is what [`HeadModel::estimate`] gave, unless the model is to be headless.
+    pub fn estimate(
+        categories: &Categories,
+        rules: &Rules,
+        heads: Option<(HeadModel, [Vec<f64>; 2])>,
+    ) -> Backoff {
+        let (heads, new_word_counts) = heads.unzip();
         let mut by_sides: [[Vec<u32>; 2]; 2] = Default::default();
         let (mut shapes, mut daughters) = (Vec::new(), Vec::new());
         let mut daughter_count = Lengths::default();
         for category in categories.all() {
             let [has_source, has_target] = categories.sides(category);
             by_sides[usize::from(has_source)][usize::from(has_target)].push(category);
-            let branching = if has_source && has_target { PRIOR_COUNT } else { 0.0 };
-            shapes.push([PRIOR_COUNT, branching]);
+            let class = heads.as_ref().map(|model| model.classes[category as usize]);
+            let [lexical, branching] = class
+                .map_or([true, has_source && has_target], |class| {
+                    [class.has_words, class.is_mother]
+                })
+                .map(|is_possible| if is_possible { PRIOR_COUNT } else { 0.0 });
+            shapes.push([lexical, branching]);
             daughters.push(branching * PRIOR_DAUGHTERS);
             daughter_count.sequences += branching;
             daughter_count.further_elements += branching * (PRIOR_DAUGHTERS - 1.0);
@@ -111,7 +135,7 @@ impl Backoff {
             *total = (*total + prior.iter().sum::<f64>()).ln();
         }
 
-        let (mut lexical_length, mut gap_length) = ([Lengths::PRIOR; 2], [Lengths::PRIOR; 2]);
+        let [mut lexical_length, mut gap_length] = [[Lengths::prior(1.0); 2]; 2];
         let mut word_counts = rules.words.each_ref().map(|words| vec![0.0; words.len()]);
         for rule in 0..rules.len() {
             let (sides, count) = (rules.sides(rule), discount(rules.weights[rule as usize]));
@@ -146,8 +170,10 @@ impl Backoff {
             *counts = counts.map(|count| count.ln() - total);
         }
         let all_daughters = daughters.iter().sum::<f64>().ln();
+        let word_counts = new_word_counts.unwrap_or(word_counts);
         Backoff {
             shapes,
+            heads,
             daughters: daughters.iter().map(|count| count.ln() - all_daughters).collect(),
             words: [0, 1].map(|side| WordModel::estimate(&rules.words[side], &word_counts[side])),
             totals,
@@ -179,13 +205,13 @@ impl Backoff {
     /// That a lexical rule has so many source and target words.
     pub fn lexical(&self, words: [u32; 2]) -> f64 {
         let sides = words.into_iter().zip(self.lexical_length).filter(|&(words, _)| words > 0);
-        sides.map(|(words, length)| f64::from(words - 1) * length.go_on + length.stop).sum()
+        sides.map(|(words, length)| length.at_least_one(words)).sum()
     }
 
     /// That a branching rule has so many daughters, in a certain order, and that the words before,
     /// between and after them end.
     pub fn branching(&self, daughters: u32) -> f64 {
-        let count = f64::from(daughters - 1) * self.daughter_count.go_on + self.daughter_count.stop;
+        let count = self.daughter_count.at_least_one(daughters);
         let orders: f64 = (2..=daughters).map(|factor| f64::from(factor).ln()).sum();
         let stops = f64::from(daughters + 1) * (self.gap_length[0].stop + self.gap_length[1].stop);
         let has_a_word = if daughters == 1 { (-stops.exp_m1()).ln() } else { 0.0 };
@@ -198,6 +224,7 @@ impl Backoff {
     }
 
     pub fn bytes(&self) -> usize {
-        self.words.iter().map(WordModel::bytes).sum()
+        self.words.iter().map(WordModel::bytes).sum::<usize>()
+            + self.heads.as_ref().map_or(0, HeadModel::bytes)
     }
 }

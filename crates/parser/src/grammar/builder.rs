@@ -3,11 +3,11 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use rulemill_bitext::{Link, Side};
+use rulemill_bitext::{Link, ROOT_LABEL, Side};
 
 use super::roots::Roots;
 use super::rules::{Fragment, only_daughter};
-use super::{Categories, Cycles, Grammar, Labels, Notation, Rules, Symbol, escape};
+use super::{Categories, Cycles, Grammar, Labels, Notation, Rules, Size, Symbol, escape};
 use crate::logarithm::IMPOSSIBLE;
 
 /// Indexing a rule takes time quadratic in its length.
@@ -17,9 +17,6 @@ const MAX_WEIGHT: f64 = 1e100;
 
 pub(crate) const NO_RULE: &str =
     "there is no rule in it; give a table that `rulemill extract` wrote";
-
-/// A unary rule for this label is no rule: it gives its daughter a weight as the root.
-pub(crate) const ROOT_LABEL: &str = "<root>";
 
 #[derive(Debug, Default)]
 pub(crate) struct Builder {
@@ -163,6 +160,15 @@ impl Builder {
         self.rules.bytes() + self.categories.bytes() + self.known.allocation_size()
     }
 
+    /// Measures the rules so far, and forgets them. The grammar cannot be finished after that.
+    pub fn forget(&mut self) -> Size {
+        let mut size = Size::of(&self.rules, &self.categories);
+        // One table for all the parts may have twice as much room.
+        size.bytes += 2 * self.known.allocation_size();
+        *self = Builder { is_escaped: self.is_escaped, ..Builder::default() };
+        size
+    }
+
     /// The grammar. `roots` has each category's weight as the root.
     pub fn finish(self, notation: Notation, mut roots: Vec<f64>) -> Result<Grammar, String> {
         let Builder { categories, rules, is_escaped, .. } = self;
@@ -187,6 +193,7 @@ impl Builder {
             roots,
             backoff: None,
             tries: Default::default(),
+            fixed_pairs: Default::default(),
         })
     }
 }

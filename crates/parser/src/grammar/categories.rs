@@ -32,6 +32,11 @@ impl Categories {
         Side::BOTH.map(|side| self.label(category, side))
     }
 
+    /// The numbers of its labels. Categories with the same label have the same number for it.
+    pub fn label_ids(&self, category: u32) -> [Option<u32>; 2] {
+        self.pairs[category as usize]
+    }
+
     /// For the source and the target, whether the category has words there.
     pub fn sides(&self, category: u32) -> [bool; 2] {
         self.pairs[category as usize].map(|label| label.is_some())
@@ -52,7 +57,12 @@ impl Categories {
 
     /// The memory that the categories take, with all that a grammar keeps for each.
     pub fn bytes(&self) -> usize {
+        Categories::most_bytes(self.len(), self.labels.text_len())
+    }
+
+    /// The same for so many categories, whose labels have so much text.
+    pub fn most_bytes(categories: usize, text_bytes: usize) -> usize {
         const CATEGORY_BYTES: usize = 256;
-        self.labels.text_len() + self.len() * CATEGORY_BYTES
+        text_bytes + categories * CATEGORY_BYTES
     }
 }

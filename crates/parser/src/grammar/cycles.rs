@@ -42,6 +42,8 @@ pub(crate) struct Cycles {
 }
 
 impl Cycles {
+    pub const CHAIN_BYTES: usize = size_of::<Chain>();
+
     /// `exits` has each category's log-probability of being rewritten by none of the rules.
     pub fn new(
         categories: &Categories,
@@ -119,7 +121,12 @@ impl Cycles {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.chains[..])
+        self.chains.len() * Cycles::CHAIN_BYTES
+    }
+
+    /// The most chains that there are, if so many categories have a unary rule.
+    pub fn most_chains(categories: usize) -> usize {
+        (categories * categories.min(MAX_GROUP)).min(MAX_CHAINS)
     }
 
     /// The chain with this number, if it is a chain's.

@@ -5,9 +5,12 @@ mod builder;
 mod categories;
 mod components;
 mod cycles;
+mod fixed_pairs;
+mod heads;
 mod reestimate;
 mod roots;
 mod rules;
+mod size;
 mod trie;
 mod word_model;
 
@@ -19,11 +22,14 @@ use rulemill_bitext::Side;
 use rulemill_writer::Format;
 
 pub(crate) use self::backoff::{Backoff, Shape};
-pub(crate) use self::builder::{Builder, NO_RULE, ROOT_LABEL};
+pub(crate) use self::builder::{Builder, NO_RULE};
 pub(crate) use self::categories::{Categories, Labels};
 pub(crate) use self::cycles::Cycles;
+use self::fixed_pairs::FixedPairs;
+pub(crate) use self::heads::{HeadModel, Place, Sister};
 pub(crate) use self::reestimate::Counts;
 pub(crate) use self::rules::{Fragment, Rules, Symbol};
+pub(crate) use self::size::Size;
 pub(crate) use self::trie::{StepKind, Trie, TrieStep};
 use crate::Error;
 use crate::logarithm::IMPOSSIBLE;
@@ -66,6 +72,8 @@ pub struct Grammar {
     pub(crate) paths: Vec<std::path::PathBuf>,
     /// By master language, and by whether ranks count. Each is built when first needed.
     tries: [[OnceLock<Trie>; 2]; 2],
+    /// In place of those, if the grammar has that form.
+    fixed_pairs: OnceLock<Option<FixedPairs>>,
 }
 
 impl Grammar {
@@ -89,16 +97,34 @@ impl Grammar {
             let example = self.categories.name(self.rules.heads[0]);
             Error::UnknownStart { name: name.into(), example }
         })?;
+        self.fixed_pairs.take();
         self.roots.fill(0.0);
         (self.roots[start as usize], self.root_total) = (1.0, 1.0);
         Ok(())
     }
 
-    /// The same rules with a smoothed model behind them, after Kuhn (2005), section 5. The rules
-    /// give up a part of their weights, which are read as counts. With that part any category can
-    /// be rewritten as any words, known or not, around any number of daughters in any order.
-    pub fn with_backoff(mut self) -> Result<Grammar, Error> {
-        let backoff = Backoff::estimate(&self.categories, &self.rules);
+    /// The same rules with a smoothed model behind them, so that every linked pair has a parse. The
+    /// rules give up a part of their weights, which are read as counts.
+    ///
+    /// A bank of multitrees, or rules in the paper's notation, get the model of Kuhn (2005), section
+    /// 5, if they have more than one category. It learns each mother's heads, their sisters and the
+    /// sisters' places, and the categories of words. All other grammars get that of
+    /// [`Grammar::with_headless_backoff`].
+    pub fn with_backoff(self) -> Result<Grammar, Error> {
+        let has_heads = self.notation == Notation::Paper && self.categories.len() > 1;
+        self.smoothed(has_heads)
+    }
+
+    /// Like [`Grammar::with_backoff`], with a model that needs no categories and learns no order: any
+    /// category can be rewritten as any words, known or not, around any number of daughters.
+    pub fn with_headless_backoff(self) -> Result<Grammar, Error> {
+        self.smoothed(false)
+    }
+
+    fn smoothed(mut self, has_heads: bool) -> Result<Grammar, Error> {
+        let Grammar { categories, rules, roots, .. } = &self;
+        let heads = has_heads.then(|| HeadModel::estimate(categories, rules, roots));
+        let backoff = Backoff::estimate(categories, rules, heads);
         let weighted = self.rules.heads.iter().zip(&self.rules.weights);
         self.log_probabilities =
             weighted.map(|(&head, &weight)| backoff.given_rule(head, weight)).collect();
@@ -106,7 +132,21 @@ impl Grammar {
         self.cycles = Cycles::new(&self.categories, &self.rules, &self.log_probabilities, exits)
             .map_err(|message| Error::Grammar { path: "grammar".into(), message })?;
         self.backoff = Some(backoff);
+        self.fixed_pairs.take();
         Ok(self)
+    }
+
+    /// The backoff, if it has heads.
+    #[inline]
+    pub(crate) fn head_model(&self) -> Option<(&Backoff, &HeadModel)> {
+        let backoff = self.backoff.as_ref()?;
+        Some((backoff, backoff.heads.as_ref()?))
+    }
+
+    /// The backoff, if it has no heads.
+    #[inline]
+    pub(crate) fn headless_model(&self) -> Option<&Backoff> {
+        self.backoff.as_ref().filter(|backoff| backoff.heads.is_none())
     }
 
     /// The log-probability that the root has this category.
@@ -154,15 +194,33 @@ impl Grammar {
         })
     }
 
+    pub(crate) fn fixed_pairs(&self) -> Option<&FixedPairs> {
+        self.fixed_pairs.get_or_init(|| FixedPairs::of(self)).as_ref()
+    }
+
+    /// Whether a rule is given, by the trie for these settings.
+    pub(crate) fn has_rule(
+        &self,
+        head: u32,
+        sides: [&[Symbol]; 2],
+        master: Side,
+        keeps_ranks: bool,
+    ) -> bool {
+        let trie = self.trie(master, keeps_ranks);
+        let state = trie.find(sides[master as usize], sides[master.other() as usize], keeps_ranks);
+        state.is_some_and(|end| trie.rules(end).any(|rule| self.rules.heads[rule as usize] == head))
+    }
+
     /// Builds the trie that parsing needs now, unless it is there. `check` is as for [`Trie::new`].
     pub(crate) fn index<E>(
         &self,
         master: Side,
+        keeps_ranks: bool,
         check: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let slot = &self.tries[master as usize][usize::from(true)];
+        let slot = &self.tries[master as usize][usize::from(keeps_ranks)];
         if slot.get().is_none() {
-            let trie = Trie::new(&self.rules, &self.cycles, master, true, check)?;
+            let trie = Trie::new(&self.rules, &self.cycles, master, keeps_ranks, check)?;
             slot.get_or_init(|| trie);
         }
         Ok(())

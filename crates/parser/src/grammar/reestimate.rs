@@ -50,7 +50,10 @@ impl Grammar {
             }
         }
         let grammar = builder.finish(self.notation, roots).ok()?;
-        if self.backoff.is_some() { grammar.with_backoff().ok() } else { Some(grammar) }
+        match &self.backoff {
+            Some(backoff) => grammar.smoothed(backoff.heads.is_some()).ok(),
+            None => Some(grammar),
+        }
     }
 
     /// A count can underflow to 0 while that of the rule above it does not. That rule must go too,

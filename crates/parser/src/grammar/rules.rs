@@ -4,6 +4,10 @@ use hashbrown::HashMap;
 use rulemill_bitext::{Link, Side, Vocabulary};
 use rulemill_reader::FragmentPart;
 
+/// For each rule that has further pairings. It is less than a second rule takes with its indices,
+/// so a grammar is no larger than its parts together.
+const OTHER_PAIRING_BYTES: usize = 192;
+
 /// What stands in one side of a rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol {
@@ -170,7 +174,6 @@ impl Rules {
 
     /// The memory that the rules take.
     pub fn bytes(&self) -> usize {
-        const OTHER_PAIRING_BYTES: usize = 256;
         let vocabularies = self.words.iter().chain([&self.fragment_texts]);
         vocabularies.map(Vocabulary::footprint).sum::<usize>()
             + size_of_val(&self.heads[..])
@@ -179,6 +182,18 @@ impl Rules {
             + size_of_val(&self.symbols[..])
             + size_of_val(&self.links[..])
             + self.other_pairings.len() * OTHER_PAIRING_BYTES
+    }
+
+    /// What [`Rules::bytes`] cannot pass for rules without fragments, where every two symbols
+    /// may have a link.
+    pub fn most_bytes(rules: usize, symbols: usize, words: usize, text_bytes: usize) -> usize {
+        /// A word's place in a vocabulary, beside its text.
+        const WORD_BYTES: usize = 40;
+        let rule_bytes = size_of::<u32>() + size_of::<f64>() + size_of::<Stored>();
+        rules * rule_bytes
+            + symbols * (size_of::<Symbol>() + size_of::<Link>() / 2)
+            + words * WORD_BYTES
+            + text_bytes
     }
 }
 

@@ -10,6 +10,7 @@
 use hashbrown::HashMap;
 use rulemill_bitext::{Side, Span};
 
+use super::size::table_bytes;
 use super::{Cycles, Rules, Symbol};
 use crate::bits;
 
@@ -42,8 +43,12 @@ impl TrieStep {
     fn bits(self) -> u32 {
         const KINDS: u32 = 1 << TrieStep::KIND_BITS;
         let (kind, id) = (self.0 % KINDS, self.0 / KINDS);
-        let is_category = kind == StepKind::Category as u32;
-        1 << kind | u32::from(is_category) << (KINDS + id % (u32::BITS - KINDS))
+        1 << kind | u32::from(self.is_category()) << (KINDS + id % (u32::BITS - KINDS))
+    }
+
+    #[inline]
+    fn is_category(self) -> bool {
+        self.0 % (1 << TrieStep::KIND_BITS) == StepKind::Category as u32
     }
 }
 
@@ -90,8 +95,12 @@ pub(crate) struct Trie {
     /// From a state, a step and a slot to the next state.
     edges: HashMap<(u32, u32, u32), u32>,
     states: Vec<State>,
-    /// For each rule, the next one with the same right-hand side.
+    /// For each of its rules, the next one with the same right-hand side.
     next_rules: Vec<u32>,
+    /// The grammar's numbers for its rules, unless it has all of them.
+    numbers: Option<Vec<u32>>,
+    /// Only in a trie of some rules: for each state that takes one category and no other, that one.
+    only_categories: Vec<Option<TrieStep>>,
 }
 
 impl Trie {
@@ -106,33 +115,71 @@ impl Trie {
         keeps_ranks: bool,
         mut check: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<Trie, E> {
-        let mut trie = Trie {
-            edges: HashMap::with_capacity(2 * rules.heads.len()),
-            states: vec![State::LEAF],
-            next_rules: vec![NO_RULE; rules.heads.len()],
-        };
-        let mut ranks = Vec::new();
+        let (mut trie, mut ranks) = (Trie::for_rules(rules.heads.len()), Vec::new());
         for rule in (0..rules.len()).filter(|&rule| !cycles.replaces(rules, rule)) {
             if rule % RULES_PER_CHECK == 0 {
                 check(trie.bytes())?;
             }
-            let sides = rules.sides(rule);
-            let mut state = Trie::ROOT;
-            let (own, other) = (sides[master as usize], sides[master.other() as usize]);
-            for_each_step(own, other, &mut ranks, |step, slot| {
-                state = trie.insert(state, step, if keeps_ranks { slot } else { 0 });
-            });
-            trie.next_rules[rule as usize] =
-                std::mem::replace(&mut trie.states[state as usize].first_rule, rule);
+            trie.add(rule, rules.sides(rule), master, keeps_ranks, &mut ranks);
         }
         check(trie.bytes())?;
         Ok(trie)
+    }
+
+    /// A trie of the rules with these `numbers`, which are on no cycle.
+    pub fn of_some(rules: &Rules, numbers: Vec<u32>, master: Side) -> Trie {
+        let (mut trie, mut ranks) = (Trie::for_rules(numbers.len()), Vec::new());
+        for (&rule, nth) in numbers.iter().zip(0..) {
+            trie.add(nth, rules.sides(rule), master, true, &mut ranks);
+        }
+        trie.only_categories = vec![None; trie.states.len()];
+        let mut has_any = vec![false; trie.states.len()];
+        let steps = trie.edges.keys().map(|&(from, step, _)| (from as usize, TrieStep(step)));
+        for (from, step) in steps.filter(|(_, step)| step.is_category()) {
+            let is_first = !std::mem::replace(&mut has_any[from], true);
+            trie.only_categories[from] = is_first.then_some(step);
+        }
+        Trie { numbers: Some(numbers), ..trie }
+    }
+
+    fn for_rules(rules: usize) -> Trie {
+        Trie {
+            edges: HashMap::with_capacity(2 * rules),
+            states: vec![State::LEAF],
+            next_rules: vec![NO_RULE; rules],
+            numbers: None,
+            only_categories: Vec::new(),
+        }
+    }
+
+    fn add(
+        &mut self,
+        rule: u32,
+        sides: [&[Symbol]; 2],
+        master: Side,
+        keeps_ranks: bool,
+        ranks: &mut Vec<u64>,
+    ) {
+        let mut state = Trie::ROOT;
+        let (own, other) = (sides[master as usize], sides[master.other() as usize]);
+        for_each_step(own, other, ranks, |step, slot| {
+            state = self.insert(state, step, if keeps_ranks { slot } else { 0 });
+        });
+        self.next_rules[rule as usize] =
+            std::mem::replace(&mut self.states[state as usize].first_rule, rule);
     }
 
     pub fn bytes(&self) -> usize {
         self.edges.allocation_size()
             + size_of_val(&self.states[..])
             + size_of_val(&self.next_rules[..])
+    }
+
+    /// What [`Trie::bytes`] cannot pass, which is when no two rules share a step.
+    pub fn most_bytes(rules: usize, steps: usize) -> usize {
+        table_bytes(steps.max(2 * rules), size_of::<((u32, u32, u32), u32)>())
+            + (steps + 1) * size_of::<State>()
+            + rules * size_of_val(&NO_RULE)
     }
 
     fn insert(&mut self, from: u32, step: TrieStep, slot: u32) -> u32 {
@@ -158,13 +205,30 @@ impl Trie {
         self.edges.get(&(from, step.0, slot)).copied()
     }
 
+    /// The state in which a rule with these sides ends, if some rule gets there.
+    pub fn find(&self, own: &[Symbol], other: &[Symbol], keeps_ranks: bool) -> Option<u32> {
+        let mut state = Some(Trie::ROOT);
+        for_each_step(own, other, &mut Vec::new(), |step, slot| {
+            let slot = if keeps_ranks { slot } else { 0 };
+            state = state.and_then(|from| self.follow(from, step, slot));
+        });
+        state
+    }
+
     /// The rules that end in a state.
     #[inline]
     pub fn rules(&self, state: u32) -> impl Iterator<Item = u32> {
         let some = |rule| (rule != NO_RULE).then_some(rule);
-        std::iter::successors(some(self.state(state).first_rule), move |&rule| {
+        let own = std::iter::successors(some(self.state(state).first_rule), move |&rule| {
             some(self.next_rules[rule as usize])
-        })
+        });
+        own.map(|rule| self.numbers.as_ref().map_or(rule, |numbers| numbers[rule as usize]))
+    }
+
+    /// The category that a state takes, if it is known to take no other.
+    #[inline]
+    pub fn only_category(&self, state: u32) -> Option<TrieStep> {
+        *self.only_categories.get(state as usize)?
     }
 }
 

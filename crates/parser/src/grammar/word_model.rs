@@ -4,6 +4,7 @@
 use hashbrown::HashMap;
 use rulemill_bitext::Vocabulary;
 
+use super::size::table_bytes;
 use crate::logarithm;
 
 /// The Unicode scalar values, less the five ASCII characters that end a word.
@@ -67,6 +68,14 @@ impl WordModel {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.known[..]) + self.characters.allocation_size()
+    }
+
+    /// What [`WordModel::bytes`] cannot pass, for so many words with so much text.
+    pub fn most_bytes(words: usize, text_bytes: usize) -> usize {
+        /// A character beyond the first 2,048 takes three bytes or more.
+        const SHORT_CHARACTERS: usize = 2048;
+        let characters = (SHORT_CHARACTERS + text_bytes / 3).min(CHARACTERS as usize);
+        (words + 1) * size_of::<f64>() + table_bytes(characters, size_of::<(char, f64)>())
     }
 }
 

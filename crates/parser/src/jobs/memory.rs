@@ -1,19 +1,28 @@
 //! Keeps a grammar, its indices and the threads' charts within the memory budget.
 //!
-//! Half of what the grammar leaves is split among the threads. A pair whose chart outgrows its
-//! thread's share is parsed again with the other half too, which one thread at a time may use. So the
-//! budget can slow a run or stop it, but never changes a result.
+//! A quarter of what the grammar and the buffers leave is split among the threads. A pair whose chart
+//! outgrows its thread's share is parsed again with the other three quarters, which one thread at a
+//! time may use. A pair that outgrows those too is given up. So the budget decides which pairs are
+//! too large, and the number of threads does not.
 
 use std::sync::Mutex;
 
-use rulemill_bitext::{Side, lock};
+use rulemill_bitext::{Pair, Side, lock};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_jobs::{Error, Runner};
 
 use crate::chart::Stop;
-use crate::error::too_large;
-use crate::{Grammar, Options, Parser};
+use crate::grammar::Size;
+use crate::parser::Expected;
+use crate::{Grammar, Options, Parse, Parser, Status};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Work {
+    Parsing,
+    /// For EM, whose counts and new rules may take all that a grammar could.
+    Counting,
+}
 
 #[derive(Debug)]
 pub(super) struct ChartMemory {
@@ -27,47 +36,64 @@ pub(super) struct ChartMemory {
 
 impl ChartMemory {
     /// Indexes the grammar, and shares out what is left.
-    pub fn new(grammar: &Grammar, options: Options, runner: &Runner) -> Result<ChartMemory, Error> {
+    pub fn new(
+        grammar: &Grammar,
+        options: Options,
+        runner: &Runner,
+        work: Work,
+    ) -> Result<ChartMemory, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
         let reading = budget.for_reading();
-        let masters = options.master.map_or(Side::BOTH.to_vec(), |side| vec![side]);
-        let unindexed = grammar.bytes();
-        let index = |(): &mut (), &master: &Side| {
-            grammar.index(master, |bytes| {
-                runner.check_cancelled()?;
-                let all = bytes * masters.len();
-                if budget.holds((unindexed + all) as u64) {
-                    Ok(())
-                } else {
-                    Err(too_large(unindexed, all))
-                }
-            })
+        let masters = options.fixed_master().map_or(Side::BOTH.to_vec(), |side| vec![side]);
+        let counts =
+            if work == Work::Counting { grammar.cycles.end() * size_of::<f64>() } else { 0 };
+        let unindexed = grammar.bytes() + counts;
+        let check = |index_bytes: usize| {
+            runner.check_cancelled()?;
+            match budget.holds((unindexed + index_bytes) as u64) {
+                true => Ok(()),
+                false => Err(Size::of_grammar(grammar).too_large()),
+            }
         };
-        ordered_tasks(reading.threads, masters.len(), &masters, || (), index, Ok)?;
+        check(0)?;
+        let index = |(): &mut (), &master: &Side| {
+            grammar.index(master, !options.discontinuous, |bytes| check(bytes * masters.len()))
+        };
+        if options.discontinuous || grammar.fixed_pairs().is_none() {
+            ordered_tasks(reading.threads, masters.len(), &masters, || (), index, Ok)?;
+        }
         let resident = grammar.bytes();
-        // Each of the two is half: of what the grammar leaves, and of what reading takes.
-        let reserve = budget.for_working(resident as u64).pieces.saturating_sub(reading.pieces);
-        let reserve = usize::try_from(reserve).unwrap_or(usize::MAX);
-        let per_thread = reserve / reading.threads;
+        let quarter =
+            usize::try_from(for_charts(budget, resident, work) / 4).unwrap_or(usize::MAX / 4);
+        let (per_thread, reserve) = (quarter / reading.threads, 3 * quarter);
         Ok(ChartMemory { budget, resident, per_thread, reserve, reserve_turn: Mutex::new(()) })
     }
 
-    /// Fails unless so many bytes fit beside the grammar.
-    pub fn require(&self, bytes: usize, what: &'static str) -> Result<(), Error> {
+    /// Fails unless so many bytes of EM fit beside the grammar. They grow with the corpus.
+    pub fn require_for_counts(&self, bytes: usize) -> Result<(), Error> {
         let resident = (self.resident + bytes) as u64;
         if self.budget.holds(resident) {
             return Ok(());
         }
-        Err(Error::Memory { what, needed: Budget::needed_for(resident), is_lower_bound: true })
+        let (what, needed) = ("what ‹em› counts and learns", Budget::needed_for(resident));
+        Err(Error::Memory { what, needed, is_lower_bound: true })
     }
 }
 
-/// One thread's parser. After an error it parses no more, and keeps the error for the batch's end.
+/// The threads' buffers take at most an eighth of the budget, and what stays in memory five eighths.
+fn for_charts(budget: Budget, resident: usize, work: Work) -> u64 {
+    let eighth = budget.for_reading().pieces;
+    match work {
+        Work::Parsing => (7 * eighth).saturating_sub(resident as u64),
+        Work::Counting => 2 * eighth,
+    }
+}
+
+/// One thread's parser.
 pub(super) struct BoundedParser<'a> {
     parser: Parser<'a>,
     memory: &'a ChartMemory,
-    budget_bytes: u64,
-    error: Option<Error>,
+    is_cancelled: bool,
 }
 
 impl<'a> BoundedParser<'a> {
@@ -79,41 +105,51 @@ impl<'a> BoundedParser<'a> {
     ) -> Self {
         let mut parser = Parser::new(grammar, options);
         parser.chart.cancel = runner.cancel.clone();
-        BoundedParser { parser, memory, budget_bytes: runner.memory, error: None }
+        BoundedParser { parser, memory, is_cancelled: false }
     }
 
-    /// Does the work on one pair, a second time if its chart needs the reserve.
-    pub fn run<T>(
+    /// As [`Parser::try_parse`], a second time if the chart needs the reserve. `None` if the job is
+    /// cancelled.
+    pub fn parse<'p>(
         &mut self,
-        mut work: impl FnMut(&mut Parser<'a>) -> Result<T, Stop>,
-    ) -> Option<T> {
-        if self.error.is_some() {
-            return None;
-        }
-        self.parser.chart.max_bytes = Some(self.memory.per_thread);
-        let mut outcome = work(&mut self.parser);
+        pair: &Pair<'p>,
+        mut expected: Option<&mut Expected>,
+    ) -> Option<Parse<'p>>
+    where
+        'a: 'p,
+    {
+        let mut attempt = |parser: &mut Parser<'a>, max_bytes| {
+            parser.chart.max_bytes = Some(max_bytes);
+            let outcome = parser.try_parse(pair, expected.as_deref_mut());
+            if let (Err(_), Some(counts)) = (&outcome, expected.as_deref_mut()) {
+                *counts = Expected::default();
+            }
+            outcome
+        };
+        let mut outcome = attempt(&mut self.parser, self.memory.per_thread);
         if matches!(outcome, Err(Stop::Memory)) {
-            let _turn = lock(&self.memory.reserve_turn);
-            self.parser.chart.max_bytes =
-                Some(self.memory.reserve.saturating_add(self.memory.per_thread));
-            outcome = work(&mut self.parser);
+            // What earlier pairs left in its tables must not count against this one.
             self.parser.release();
-        } else if self.parser.chart.bytes() > self.memory.per_thread / 2 {
+            let _turn = lock(&self.memory.reserve_turn);
+            outcome = attempt(&mut self.parser, self.memory.reserve);
+            self.parser.release();
+        } else if self.parser.bytes() > self.memory.per_thread / 2 {
             // One pair's many items and another's many edges would add up.
             self.parser.release();
         }
-        self.error = outcome.as_ref().err().map(|stop| match stop {
-            Stop::Cancelled => Error::Cancelled,
-            Stop::Memory | Stop::ChartLimit => Error::Memory {
-                what: "the chart of a long pair, unless a lower ‹chart-limit› gives up on it",
-                needed: self.budget_bytes,
-                is_lower_bound: true,
-            },
-        });
-        outcome.ok()
+        match outcome {
+            Ok(parse) => Some(parse),
+            Err(Stop::Cancelled) => {
+                self.is_cancelled = true;
+                None
+            }
+            Err(Stop::Memory | Stop::ChartLimit) => {
+                Some(self.parser.give_up(pair, Status::MemoryLimit))
+            }
+        }
     }
 
     pub fn end_batch(&mut self) -> Result<(), Error> {
-        self.error.take().map_or(Ok(()), Err)
+        if self.is_cancelled { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

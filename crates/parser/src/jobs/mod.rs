@@ -18,6 +18,9 @@ use crate::{Grammar, Options, Status};
 /// Parsing a pair can take long, so small batches keep the threads equally busy.
 const BATCH_PAIRS: usize = 32;
 
+const STATUSES: usize = Status::MemoryLimit as usize + 1;
+const NAMED_LINES: usize = 10;
+
 /// How much of a corpus a grammar explains.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -28,23 +31,33 @@ pub struct Coverage {
     pub log_likelihood: f64,
     /// The number of the grammar's rules.
     pub rules: usize,
-    pairs: [u64; Status::ChartLimit as usize + 1],
+    pairs: [u64; STATUSES],
+    first_lines: [Vec<u64>; STATUSES],
 }
 
 impl Coverage {
     fn new(grammar: &Grammar) -> Coverage {
-        let (tally, log_likelihood, pairs) = Default::default();
-        Coverage { tally, log_likelihood, rules: grammar.rule_count(), pairs }
+        let (tally, log_likelihood, pairs, first_lines) = Default::default();
+        Coverage { tally, log_likelihood, rules: grammar.rule_count(), pairs, first_lines }
     }
 
     fn add(&mut self, outcome: Outcome) {
         self.pairs[outcome.status as usize] += 1;
+        let lines = &mut self.first_lines[outcome.status as usize];
+        if lines.len() < NAMED_LINES {
+            lines.push(outcome.line);
+        }
         self.log_likelihood += outcome.inside.unwrap_or(0.0);
     }
 
     /// The number of pairs with this status.
     pub fn pairs(&self, status: Status) -> u64 {
         self.pairs[status as usize]
+    }
+
+    /// The numbers of the first ten of those pairs in the corpus, from 1.
+    pub fn first_lines(&self, status: Status) -> &[u64] {
+        &self.first_lines[status as usize]
     }
 }
 
@@ -57,7 +70,24 @@ struct Outcome {
 }
 
 /// The corpus as these options read it.
-fn input_for(input: &Input, options: Options) -> Result<Cow<'_, Input>, Error> {
+fn input_for<'a>(
+    input: &'a Input,
+    grammar: &Grammar,
+    options: Options,
+) -> Result<Cow<'a, Input>, Error> {
+    if options.discontinuous && (options.unguided || options.match_links) {
+        return Err(Error::Usage(
+            "‹discontinuous› is a search of its own: give it without ‹unguided› and ‹match-links›"
+                .into(),
+        ));
+    }
+    if options.discontinuous && grammar.headless_model().is_some() {
+        return Err(Error::Usage(
+            "the headless backoff has no ‹discontinuous› search: leave out ‹backoff›, or give a \
+             bank of multitrees with categories"
+                .into(),
+        ));
+    }
     if !options.unguided {
         return Ok(Cow::Borrowed(input));
     }

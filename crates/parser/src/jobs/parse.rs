@@ -7,7 +7,7 @@ use rulemill_bitext::Pair;
 use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
 use rulemill_writer::{Compression, Compressor, Sink};
 
-use super::memory::{BoundedParser, ChartMemory};
+use super::memory::{BoundedParser, ChartMemory, Work};
 use super::{BATCH_PAIRS, Coverage, Outcome, ParsedPair, input_for};
 use crate::{Error, Grammar, Options, Parse};
 
@@ -87,8 +87,8 @@ fn scan(
     runner: &Runner,
     mut take: impl FnMut(Batch) -> Result<(), RunError>,
 ) -> Result<Coverage, RunError> {
-    let input = input_for(input, options)?;
-    let memory = ChartMemory::new(grammar, options, runner)?;
+    let input = input_for(input, grammar, options)?;
+    let memory = ChartMemory::new(grammar, options, runner, Work::Parsing)?;
     let new_worker = || ParseWorker {
         parser: BoundedParser::new(grammar, options, &memory, runner),
         compressor: compression.map(Compressor::new),
@@ -119,7 +119,7 @@ impl Worker for ParseWorker<'_> {
     type Made = Batch;
 
     fn add(&mut self, pair: &Pair<'_>) {
-        let Some(parse) = self.parser.run(|parser| parser.try_parse(pair, None)) else { return };
+        let Some(parse) = self.parser.parse(pair, None) else { return };
         let Parse { status, inside, .. } = parse;
         self.batch.outcomes.push(Outcome { line: pair.line, status, inside });
         self.batch.pairs.push(ParsedPair::new(pair, &parse));

@@ -89,9 +89,9 @@ impl ParsedPair {
         }
     }
 
-    /// Whether it has a derivation; `None` over the chart limit, where that is not known.
+    /// Whether it has a derivation; `None` over a limit, where that is not known.
     pub fn parsed(&self) -> Option<bool> {
-        (self.status != Status::ChartLimit).then_some(self.status == Status::Parsed)
+        (!self.status.is_over_a_limit()).then_some(self.status == Status::Parsed)
     }
 
     /// The line that `rulemill parse` writes, without its end.

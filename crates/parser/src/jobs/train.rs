@@ -15,7 +15,7 @@ use rulemill_bitext::Pair;
 use rulemill_jobs::{Error as RunError, Input, Runner, Worker};
 use rulemill_writer::Sink;
 
-use super::memory::{BoundedParser, ChartMemory};
+use super::memory::{BoundedParser, ChartMemory, Work};
 use super::{BATCH_PAIRS, Coverage, Outcome, input_for};
 use crate::derivation::NewRule;
 use crate::grammar::{Builder, Counts};
@@ -55,7 +55,11 @@ pub fn reestimate(
     runner: &Runner,
     mut report: impl FnMut(u32, &Coverage),
 ) -> Result<(Grammar, Coverage), Error> {
-    let input = input_for(input, options)?;
+    if options.discontinuous {
+        let message = "‹em› needs probabilities, and ‹discontinuous› gives none: leave one out";
+        return Err(RunError::Usage(message.into()).into());
+    }
+    let input = input_for(input, &grammar, options)?;
     if !input.corpus.can_be_read_again()? {
         let message = "‹em› reads the corpus once in each round, so it cannot be a pipe or \
                        standard input: save it to a file first";
@@ -64,7 +68,9 @@ pub fn reestimate(
     let prior = grammar.prior_counts();
     let (mut round, mut left_out) = (0, LeftOut::new());
     loop {
-        let (mut counts, mut learned) = (prior.clone(), Builder::like(&grammar));
+        let mut counts = prior.clone();
+        let mut learned =
+            if grammar.backoff.is_some() { Builder::like(&grammar) } else { Builder::default() };
         let coverage =
             expect(&grammar, &input, options, runner, &mut left_out, &mut counts, &mut learned)?;
         if coverage.pairs(Status::Parsed) == 0 {
@@ -94,7 +100,7 @@ fn expect(
     counts: &mut Counts,
     learned: &mut Builder,
 ) -> Result<Coverage, RunError> {
-    let memory = ChartMemory::new(grammar, options, runner)?;
+    let memory = ChartMemory::new(grammar, options, runner, Work::Counting)?;
     let new_worker = || CountWorker {
         parser: BoundedParser::new(grammar, options, &memory, runner),
         left_out,
@@ -117,7 +123,7 @@ fn expect(
         }
         let lists = left_out.allocation_size() + unparsed.allocation_size();
         let bytes = size_of_val(&counts.rules[..]) + learned.bytes() + lists;
-        memory.require(bytes, "the grammar and what ‹em› counts")
+        memory.require_for_counts(bytes)
     })?;
     *left_out = unparsed;
     Ok(Coverage { tally, ..coverage })
@@ -155,9 +161,7 @@ impl Worker for CountWorker<'_> {
             return batch.outcomes.push(Outcome { line: pair.line, status, inside: None });
         }
         let mut expected = Expected::default();
-        let Some(parse) = parser.run(|parser| parser.try_parse(pair, Some(&mut expected))) else {
-            return;
-        };
+        let Some(parse) = parser.parse(pair, Some(&mut expected)) else { return };
         let Parse { status, inside, .. } = parse;
         batch.outcomes.push(Outcome { line: pair.line, status, inside });
         batch.new_rules.extend(parse.viterbi.iter().flat_map(|best| best.backoff_rules()));

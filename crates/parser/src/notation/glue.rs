@@ -9,7 +9,7 @@ use rulemill_bitext::Side;
 use rulemill_reader::GlueLine;
 use rulemill_writer::Format;
 
-use crate::grammar::{Builder, Labels, Notation, Symbol};
+use crate::grammar::{Builder, Labels, Notation, Size, Symbol};
 
 /// The probability of one more piece. It is low, so that a real rule is preferred to glue.
 const ANOTHER_PIECE: f64 = 0.1;
@@ -21,6 +21,20 @@ pub(super) struct Glue(BTreeMap<String, BTreeSet<String>>);
 impl Glue {
     pub fn add(&mut self, line: GlueLine<'_>) {
         self.0.entry(line.top.into()).or_default().extend(line.piece.map(String::from));
+    }
+
+    /// At most what its rules add to a grammar with so many categories.
+    pub fn most_size(&self, categories: usize) -> Size {
+        let (tops, pieces) = (self.0.len(), self.0.len() * categories);
+        let size = Size {
+            rules: 2 * pieces,
+            unary_rules: tops,
+            categories: tops,
+            symbols: 6 * pieces,
+            text_bytes: self.0.keys().map(String::len).sum(),
+            ..Size::default()
+        };
+        size.with_unbuilt_rules()
     }
 
     /// Adds the rules, after all others.

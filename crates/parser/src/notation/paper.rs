@@ -13,7 +13,7 @@ use super::ranked::{self, RankedDaughter};
 use super::tokens::{self, Token, escape_label, quote, unescape_label};
 use super::{Line, Mistake, rounded};
 use crate::Grammar;
-use crate::grammar::{Builder, Symbol};
+use crate::grammar::{Builder, Size, Symbol};
 
 /// One language's half of a category or a daughter.
 #[derive(Clone, Copy, Debug, Default)]
@@ -159,6 +159,26 @@ impl Draft {
     pub fn bytes(&self) -> usize {
         let daughters = self.daughter_count * size_of::<[Half; 2]>();
         2 * (size_of_val(&self.rules[..]) + daughters + self.names.text_len())
+    }
+
+    /// Measures the rules so far, and forgets all but the last, which may go on. The grammar cannot
+    /// be finished after that.
+    pub fn forget(&mut self) -> Size {
+        let heads: HashSet<NameIds> = self.rules.iter().map(|rule| rule.head).collect();
+        let size = Size {
+            bytes: self.bytes(),
+            rules: self.rules.len(),
+            unary_rules: self.rules.iter().filter(|rule| rule.daughters.len() == 1).count(),
+            categories: heads.len(),
+            // A daughter may be a word in each language, and so may a name.
+            symbols: 2 * self.daughter_count,
+            words: 2 * self.names.len(),
+            text_bytes: 2 * self.names.text_len(),
+            may_have_heads: true,
+        };
+        self.rules = Vec::from_iter(self.rules.pop());
+        (self.names, self.daughter_count) = Default::default();
+        size.with_unbuilt_rules()
     }
 
     /// Adds the rules to those of the other files. A mistake comes with the number of its file.

@@ -11,8 +11,7 @@ use super::bank::Bank;
 use super::glue::Glue;
 use super::table::{self, Fragments};
 use super::{Mistake, paper, tokens};
-use crate::error::too_large;
-use crate::grammar::{Builder, NO_RULE, Notation};
+use crate::grammar::{Builder, NO_RULE, Notation, Size};
 use crate::{Error, Grammar};
 
 /// Memory is checked, and progress reported, after this many lines.
@@ -60,6 +59,8 @@ struct Reading {
     /// The last file with a line of glue.
     glue_file: Option<usize>,
     paper: paper::Draft,
+    /// What was forgotten, once the rules have outgrown the budget.
+    forgotten: Option<Size>,
 }
 
 impl Reading {
@@ -136,7 +137,16 @@ impl Reading {
         Error::Rule { place: Place { path: self.paths[file].clone(), line }, message }
     }
 
-    /// Reads files in turn. Once they have outgrown the budget, the rest is only measured.
+    /// Measures the rules so far, and gives their memory back.
+    fn forget(&mut self) -> &mut Size {
+        let size = self.forgotten.get_or_insert_default();
+        *size += self.builder.forget();
+        *size += self.paper.forget();
+        size
+    }
+
+    /// Reads files in turn. If they outgrow the budget, they are read to the end in parts that fit,
+    /// to say what budget will do.
     fn read_files(
         mut self,
         paths: &[PathBuf],
@@ -145,37 +155,35 @@ impl Reading {
     ) -> Result<Grammar, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
         let mut progress = Progress::start(runner, "grammar", "lines", None);
-        let (mut lines, mut text_bytes, mut bytes_per_text_byte) = (0, 0, None);
+        let mut lines = 0;
         for path in paths {
             self.paths.push(path.clone());
             let read =
                 Lines::from(path.clone()).for_each(encoding, &runner.cancel, |line, text| {
                     runner.check_cancelled()?;
-                    (lines, text_bytes) = (lines + 1, text_bytes + text.len());
+                    lines += 1;
                     if lines % LINES_PER_CHECK == 0 {
                         progress.update(lines, lines);
-                        let bytes = self.builder.bytes() + self.paper.bytes();
-                        if !budget.holds(bytes as u64) {
-                            bytes_per_text_byte.get_or_insert(bytes as f64 / text_bytes as f64);
+                        if !budget.holds((self.builder.bytes() + self.paper.bytes()) as u64) {
+                            self.forget();
                         }
                     }
-                    if bytes_per_text_byte.is_none() { self.add(line, text) } else { Ok(()) }
+                    self.add(line, text)
                 });
             // A read that was cancelled fails, but the cancelling is what to report.
             runner.check_cancelled()?;
             read?;
-            if bytes_per_text_byte.is_none() {
-                self.end_file()?;
-            }
+            self.end_file()?;
         }
-        match bytes_per_text_byte {
-            Some(ratio) => Err(too_large((ratio * text_bytes as f64) as usize, 0).into()),
-            None => {
-                let mut grammar = self.finish()?;
-                grammar.paths = paths.into();
-                Ok(grammar)
-            }
+        if self.forgotten.is_some() {
+            let mut size = *self.forget();
+            size += self.glue.most_size(size.categories);
+            size.may_have_heads = self.notation == Some(Notation::Paper);
+            return Err(size.too_large().into());
         }
+        let mut grammar = self.finish()?;
+        grammar.paths = paths.into();
+        Ok(grammar)
     }
 }
 

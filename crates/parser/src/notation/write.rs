@@ -4,11 +4,12 @@ use std::io::Write;
 use std::path::Path;
 
 use hashbrown::HashSet;
+use rulemill_bitext::ROOT_LABEL;
 use rulemill_jobs::{Error as RunError, Progress, Runner};
 use rulemill_writer::{Sink, format_extension};
 
 use super::{Line, paper, table};
-use crate::grammar::{Notation, ROOT_LABEL, Symbol};
+use crate::grammar::{Notation, Symbol};
 use crate::{Error, Grammar};
 
 impl Grammar {

@@ -1,4 +1,4 @@
-//! The backoff model by its definition: write out every rule that fits, and add up.
+//! The headless backoff model by its definition: write out every rule that fits, and add up.
 
 use std::collections::HashMap;
 
@@ -11,16 +11,31 @@ use crate::is_close;
 use crate::model::{CATEGORIES, Example, Part, Rule, has_side, random_rules, text};
 use crate::reference::{Place, Reference};
 
-fn has_both_sides(category: usize) -> bool {
+pub fn has_both_sides(category: usize) -> bool {
     has_side(category, 0) && has_side(category, 1)
 }
 
-fn factorial(number: usize) -> f64 {
+pub fn factorial(number: usize) -> f64 {
     (1..=number).map(|factor| factor as f64).product()
 }
 
-fn rank(rule: &Rule) -> usize {
+pub fn rank(rule: &Rule) -> usize {
     rule.daughters.iter().filter(|&&category| has_both_sides(category)).count()
+}
+
+/// The probability of a word, as one of those that are `known` with a count or else spelled out.
+pub fn any_word(known: &[(&str, f64)], word: &str) -> f64 {
+    let (letters, types) = (String::from_iter(known.iter().map(|one| one.0)), known.len() as f64);
+    let stop = (types + 1.0) / (letters.len() as f64 + 2.0);
+    let letter = |letter| {
+        (letters.matches::<char>(letter).count() as f64 + 1.0 / 1_112_059.0)
+            / (letters.len() as f64 + 1.0)
+    };
+    let spelling =
+        word.chars().map(letter).product::<f64>() * (1.0 - stop).powi(word.len() as i32 - 1) * stop;
+    let spelled = (types + 1.0) / 2.0;
+    let count = known.iter().find(|one| one.0 == word).map_or(0.0, |one| one.1);
+    (count + spelled * spelling) / (known.iter().map(|one| one.1).sum::<f64>() + spelled)
 }
 
 /// The model of the manual, for rules whose `probability` is their count.
@@ -70,18 +85,7 @@ impl Model<'_> {
             let is_it = |part: &&Part| matches!(part, Part::Word(other) if *other == word);
             self.discounted(|rule| rule.sides[side].iter().filter(is_it).count())
         };
-        let (letters, types) = (known.concat(), known.len() as f64);
-        let stop = (types + 1.0) / (letters.len() as f64 + 2.0);
-        let letter = |letter| {
-            (letters.matches::<char>(letter).count() as f64 + 1.0 / 1_112_059.0)
-                / (letters.len() as f64 + 1.0)
-        };
-        let spelling = word.chars().map(letter).product::<f64>()
-            * (1.0 - stop).powi(word.len() as i32 - 1)
-            * stop;
-        let spelled = (types + 1.0) / 2.0;
-        (count(word) + spelled * spelling)
-            / (known.iter().map(|word| count(word)).sum::<f64>() + spelled)
+        any_word(&Vec::from_iter(known.iter().map(|&word| (word, count(word)))), word)
     }
 
     /// That a backoff rule has `daughters` in one order, and so many words in certain places.
@@ -121,14 +125,18 @@ impl Model<'_> {
 
 /// The sum and the maximum over derivations.
 #[derive(Clone, Copy, Debug, Default)]
-struct Both(f64, f64);
+pub struct Both(pub f64, pub f64);
 
 impl Both {
-    fn plus(self, other: Both) -> Both {
+    pub fn of(probability: f64) -> Both {
+        Both(probability, probability)
+    }
+
+    pub fn plus(self, other: Both) -> Both {
         Both(self.0 + other.0, self.1.max(other.1))
     }
 
-    fn times(self, other: Both) -> Both {
+    pub fn times(self, other: Both) -> Both {
         Both(self.0 * other.0, self.1 * other.1)
     }
 }
@@ -223,14 +231,14 @@ impl Sums<'_> {
     }
 }
 
-fn counted_rules(rng: &mut Rng, has_cycles: bool) -> Vec<Rule> {
+pub fn counted_rules(rng: &mut Rng, has_cycles: bool) -> Vec<Rule> {
     let mut rules = random_rules(rng, has_cycles);
     rules.iter_mut().for_each(|rule| rule.probability *= f64::from(rng.u8(1..20)));
     rules
 }
 
 /// Any words, also unknown ones, with few links in any order: so daughters compete for the rest.
-fn any_example(rng: &mut Rng, most_words: usize) -> Example {
+pub fn any_example(rng: &mut Rng, most_words: usize) -> Example {
     let words = [["a", "b", "abc"], ["x", "y", "zz"]]
         .map(|words| Vec::from_iter((0..rng.usize(1..=most_words)).map(|_| words[rng.usize(..3)])));
     let [sources, targets] = words.each_ref().map(|words| words.len() as u32);
@@ -260,7 +268,7 @@ fn smoothed_probabilities_equal_a_sum_over_all_rules() {
         };
         let Both(sum, maximum) = sums.at(whole)[0];
 
-        let grammar = Grammar::from_text(&text(&rules)).unwrap().with_backoff().unwrap();
+        let grammar = Grammar::from_text(&text(&rules)).unwrap().with_headless_backoff().unwrap();
         let [first, second] = Side::BOTH.map(|master| {
             let mut options = Options::default();
             (options.master, options.unguided) = (Some(master), !is_guided);
@@ -319,7 +327,7 @@ fn expected_counts_under_backoff_equal_numerical_derivatives() {
                 Sums { model: Model(&rules), example: &example, reference, known, nudged };
             sums.at(whole)[0].0.ln()
         };
-        let grammar = Grammar::from_text(&text(&rules)).unwrap().with_backoff().unwrap();
+        let grammar = Grammar::from_text(&text(&rules)).unwrap().with_headless_backoff().unwrap();
         let [source, target] = example.words.each_ref().map(|words| words.join(" "));
         let input = Input::from(vec![(source, target, example.links.clone())]);
         let (options, runner) = (Options::default(), Runner::default());

@@ -1,4 +1,4 @@
-//! Adds every rule of the [backoff model](crate::grammar::Backoff) to the chart, without listing any.
+//! Adds every rule of the [headless model](crate::grammar::Backoff) to the chart, without listing any.
 //!
 //! ```text
 //! Passive ─> AnyCategory ─> PartlyBranching ─> … ─> Branching ─> Passive, for each category
@@ -96,14 +96,14 @@ impl BackoffScratch {
 
 impl Inference<'_> {
     /// Whether an item with these words has a source and a target side.
-    fn sides_of(&self, span: Span, vector: &[u64]) -> [bool; 2] {
+    pub(super) fn sides_of(&self, span: Span, vector: &[u64]) -> [bool; 2] {
         let (own, other) = (!span.is_empty(), vector.iter().any(|&bits| bits != 0));
         if self.master == Side::Source { [own, other] } else { [other, own] }
     }
 
     /// Adds the lexical rules that are NIL in the master language and start at `start` in the other.
     pub(super) fn start_nil_backoff_row(&mut self, start: u32) -> Result<(), Stop> {
-        let Some(backoff) = &self.grammar.backoff else { return Ok(()) };
+        let Some(backoff) = self.grammar.headless_model() else { return Ok(()) };
         if !backoff.categories_with(Side::BOTH.map(|side| side != self.master)).is_empty() {
             for end in start + 1..=self.scratch.guide.free_end(start) {
                 self.add_whole(Kind::Lexical, Span::default(), Span::new(start, end), NONE)?;
@@ -114,7 +114,7 @@ impl Inference<'_> {
 
     /// Adds the lexical rules that start at `start`, and the branching ones that start with a word.
     pub(super) fn start_backoff_row(&mut self, start: u32) -> Result<(), Stop> {
-        let Some(backoff) = &self.grammar.backoff else { return Ok(()) };
+        let Some(backoff) = self.grammar.headless_model() else { return Ok(()) };
         let reach = self.scratch.guide.reach;
         self.scratch.backoff.start_row(start, reach);
         let master_alone = backoff.categories_with(Side::BOTH.map(|side| side == self.master));
@@ -146,7 +146,7 @@ impl Inference<'_> {
 
     /// Lets a passive item, whose bit vector is `Scratch::covered`, be a backoff rule's daughter.
     pub(super) fn offer_to_backoff(&mut self, id: u32, passive: Item) -> Result<(), Stop> {
-        if self.grammar.backoff.is_none()
+        if self.grammar.headless_model().is_none()
             || self.grammar.categories.sides(passive.label) != [true; 2]
         {
             return Ok(());
@@ -162,6 +162,7 @@ impl Inference<'_> {
         let daughter = AnyDaughter { item: id, end: any.span.end, other };
         let BackoffScratch { daughters, rows, .. } = &mut self.scratch.backoff;
         daughters.push(daughter);
+        self.chart.side_bytes += size_of_val(&daughter);
         rows[any.span.start as usize].end = daughters.len();
         self.scratch.covered.fill(0);
         self.add_partial(LONE_DAUGHTER, any.span, NONE, Some(daughter))
@@ -195,7 +196,7 @@ impl Inference<'_> {
 
     /// Makes constituents of the right-hand side of a backoff rule.
     pub(super) fn give_categories(&mut self, id: u32, item: Item) -> Result<(), Stop> {
-        let Some(backoff) = &self.grammar.backoff else { return Ok(()) };
+        let Some(backoff) = self.grammar.headless_model() else { return Ok(()) };
         let shape = if item.kind == Kind::Lexical { Shape::Lexical } else { Shape::Branching };
         for &category in backoff.categories_with(self.sides_of(item.span, &self.scratch.covered)) {
             let number = self.grammar.backoff_number(category, shape);

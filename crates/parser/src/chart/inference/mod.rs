@@ -5,15 +5,18 @@
 //! rows of their own, by their start in the other language, and come first.
 
 mod backoff;
+mod heads;
 
 use std::ops::Range;
 
 use rulemill_bitext::{Alignment, Side, Span};
 
 use self::backoff::BackoffScratch;
+use self::heads::HeadScratch;
+pub(super) use self::heads::mother_and_sisters;
 use super::guide::Guide;
 use super::pairing::OwnWords;
-use super::{Chart, Item, Kind, NONE, Stop};
+use super::{Chart, Item, Kind, NONE, PairFactors, Stop};
 use crate::grammar::{StepKind, Trie, TrieStep};
 use crate::{Grammar, Search, bits};
 
@@ -39,14 +42,16 @@ struct Dotted {
     own_words: u32,
 }
 
+/// The passive items of one row and one category.
+type Group = (TrieStep, Range<usize>);
+
 /// Storage that is reused from pair to pair.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     guide: Guide,
     passives: Vec<Daughter>,
-    /// The passive items of one row and one category. With backoff a row has all categories, and
-    /// an active item wants few.
-    groups: Vec<(TrieStep, Range<usize>)>,
+    /// With backoff a row has all categories, and an active item wants few.
+    groups: Vec<Group>,
     /// The groups by their start in the master language.
     rows: Vec<Range<usize>>,
     /// The passive items that are NIL there, by their start in the other language.
@@ -57,6 +62,7 @@ pub(crate) struct Scratch {
     joined: Vec<u64>,
     own_words: OwnWords,
     backoff: BackoffScratch,
+    heads: HeadScratch,
 }
 
 impl Scratch {
@@ -82,6 +88,7 @@ pub(crate) struct Inference<'a> {
     pub master: Side,
     pub master_words: &'a [u32],
     pub other_words: &'a [u32],
+    pub factors: &'a PairFactors,
     pub chart: &'a mut Chart,
     pub scratch: &'a mut Scratch,
 }
@@ -93,7 +100,7 @@ impl Inference<'_> {
         let scratch = &mut *self.scratch;
         scratch.guide.start_pair(self.alignment, self.master, self.search);
         scratch.own_words.clear();
-        if self.grammar.backoff.is_some() {
+        if self.grammar.headless_model().is_some() {
             scratch.backoff.start_pair(&scratch.guide, length, other_length);
         }
         scratch.passives.clear();
@@ -104,6 +111,7 @@ impl Inference<'_> {
         }
         scratch.covered.resize(self.chart.blocks, 0);
         scratch.joined.resize(self.chart.blocks, 0);
+        self.start_heads()?;
 
         if self.trie.state(Trie::ROOT).expects(StepKind::OtherWord)
             || self.grammar.backoff.is_some()
@@ -141,11 +149,19 @@ impl Inference<'_> {
         let (mut next, first_passive) = (self.chart.len(), self.scratch.passives.len());
         self.chart.start_row();
         self.start_rules(start, word)?;
-        match kind {
-            StepKind::NilCategory => self.start_nil_backoff_row(word.other.start)?,
-            _ => self.start_backoff_row(start)?,
+        match (kind, self.grammar.head_model()) {
+            (StepKind::NilCategory, None) => self.start_nil_backoff_row(word.other.start)?,
+            (StepKind::NilCategory, Some(_)) => self.add_nil_words(word.other.start)?,
+            (_, None) => self.start_backoff_row(start)?,
+            (_, Some(_)) => self.start_head_row(start)?,
         }
-        while next < self.chart.len() {
+        loop {
+            if next == self.chart.len() {
+                match self.take_left_sisters()? {
+                    true => continue,
+                    false => return Ok(first_passive..self.scratch.passives.len()),
+                }
+            }
             let item = self.chart.item(next);
             self.scratch.covered.copy_from_slice(self.chart.vector(next));
             match item.kind {
@@ -158,7 +174,9 @@ impl Inference<'_> {
                     let other = bits::first_run(&self.scratch.covered).0;
                     let passive = Daughter { step, item: next, end: item.span.end, other };
                     self.scratch.passives.push(passive);
+                    self.chart.side_bytes += size_of::<Daughter>() + size_of::<Group>();
                     self.offer_to_backoff(next, item)?;
+                    self.offer_to_heads(next, item)?;
                     self.start_rules(start, passive)?;
                 }
                 Kind::BelowChain => {
@@ -171,10 +189,12 @@ impl Inference<'_> {
                 Kind::Lexical | Kind::Branching => self.give_categories(next, item)?,
                 Kind::AnyCategory => self.start_branching(next, item)?,
                 Kind::PartlyBranching => self.advance_branching(next, item)?,
+                Kind::Head | Kind::Headed => self.advance_headed(next, item)?,
+                Kind::Candidate => self.note_candidate(next, item.span),
+                Kind::Weighed => {}
             }
             next += 1;
         }
-        Ok(first_passive..self.scratch.passives.len())
     }
 
     fn start_rules(&mut self, start: u32, first: Daughter) -> Result<(), Stop> {
@@ -211,7 +231,14 @@ impl Inference<'_> {
 
     fn take_row(&mut self, dotted: Dotted, start: u32) -> Result<(), Stop> {
         let state = self.trie.state(dotted.state);
-        for group in self.scratch.rows[start as usize].clone() {
+        let mut groups = self.scratch.rows[start as usize].clone();
+        // With unique labels, each copy of a pair adds a state and a group.
+        if let Some(only) = self.trie.only_category(dotted.state) {
+            let before =
+                self.scratch.groups[groups.clone()].partition_point(|(step, _)| *step < only);
+            groups = groups.start + before..groups.end.min(groups.start + before + 1);
+        }
+        for group in groups {
             let (step, passives) = self.scratch.groups[group].clone();
             if !state.may_take(step) {
                 self.chart.spend(1)?;
@@ -325,21 +352,18 @@ impl Inference<'_> {
         joined.iter_mut().zip(&*covered).for_each(|(new, old)| *new = *old);
         if is_continuous || daughter.item == NONE {
             bits::set(joined, daughter.other);
-        } else {
-            for (bits, more) in joined.iter_mut().zip(self.chart.vector(daughter.item)) {
-                if *bits & more != 0 {
-                    return Ok(());
-                }
-                *bits |= more;
-            }
+        } else if !bits::add_disjoint(joined, self.chart.vector(daughter.item)) {
+            return Ok(());
         }
         let span = Span::new(dotted.span.start, dotted.span.end.max(daughter.end));
-        let own_words = match (self.matches_links && daughter.item == NONE, daughter.end) {
+        let lists_bytes = own_words.bytes();
+        let list = match (self.matches_links && daughter.item == NONE, daughter.end) {
             (false, _) => dotted.own_words,
             (true, 0) => own_words.add(dotted.own_words, self.master.other(), daughter.other.start),
             (true, end) => own_words.add(dotted.own_words, self.master, end - 1),
         };
-        let item = Item { kind: Kind::Active, label, span, own_words };
+        self.chart.side_bytes += own_words.bytes() - lists_bytes;
+        let item = Item { kind: Kind::Active, label, span, own_words: list };
         self.chart.add(item, joined, dotted.item, daughter.item)
     }
 

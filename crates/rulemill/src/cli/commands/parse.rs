@@ -33,9 +33,13 @@ pub struct Flags {
     /// (2005), or multitrees; repeat it to join several
     #[arg(long, value_name = "FILE", required = true)]
     grammar: Vec<PathBuf>,
-    /// Put a smoothed model behind the rules, in which any daughters and any word are possible
+    /// Put a smoothed model behind the rules, so that unseen pairs parse: Kuhn's, with heads and
+    /// word order, for multitrees and his notation with several categories, or else a headless one
     #[arg(long)]
     backoff: bool,
+    /// With --backoff, take the headless model for any grammar
+    #[arg(long, requires = "backoff")]
+    headless: bool,
     /// The parses, or with --em the grammar (as JSON if named `.jsonl`); `.gz` and `.zst` are compressed [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -52,6 +56,10 @@ pub struct Flags {
     /// Ignore the links, as the paper's baseline does; only for short pairs
     #[arg(long)]
     unguided: bool,
+    /// Drop the continuity condition: constituents may have holes in the target, or with --master
+    /// target in the source
+    #[arg(long)]
+    discontinuous: bool,
     /// The language whose spans index the chart; it changes the chart's size, not the parses
     #[arg(long, value_name = "SIDE", default_value = "auto", value_parser = choices(&MASTERS))]
     master: Master,
@@ -82,12 +90,17 @@ impl Flags {
         if let Some(start) = &self.start {
             grammar.set_start(start)?;
         }
-        if self.backoff { grammar.with_backoff() } else { Ok(grammar) }
+        match (self.backoff, self.headless) {
+            (false, _) => Ok(grammar),
+            (true, false) => grammar.with_backoff(),
+            (true, true) => grammar.with_headless_backoff(),
+        }
     }
 
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.unguided, options.match_links) = (self.unguided, self.match_links);
+        options.discontinuous = self.discontinuous;
         options.chart_limit = self.chart_limit;
         options.master = self.master;
         options
@@ -125,23 +138,34 @@ pub fn summarize(flags: &Flags, given_rules: usize, coverage: &Coverage) {
             counted(coverage.pairs(Status::Parsed), "pair")
         ));
     }
-    let over_limit = coverage.pairs(Status::ChartLimit);
-    if over_limit > 0 {
+    warn_of_limit(coverage, Status::ChartLimit, &format!("‹chart-limit {}›", flags.chart_limit));
+    warn_of_limit(coverage, Status::MemoryLimit, "what ‹memory› leaves for a chart");
+    flags.run.summarize(summary(coverage));
+}
+
+fn warn_of_limit(coverage: &Coverage, status: Status, limit: &str) {
+    let (pairs, lines) = (coverage.pairs(status), coverage.first_lines(status));
+    if pairs > 0 {
         report::warn(format_args!(
-            "{} passed ‹chart-limit {}›, and may have a parse; raise it to find out",
-            counted(over_limit, "pair"),
-            flags.chart_limit
+            "{} passed {limit}, and may have a parse; raise it to find out: {} {}{}",
+            counted(pairs, "pair"),
+            if pairs == 1 { "line" } else { "lines" },
+            Vec::from_iter(lines.iter().map(u64::to_string)).join(", "),
+            if pairs > lines.len() as u64 { ", …" } else { "" }
         ));
     }
-    flags.run.summarize(summary(coverage));
 }
 
 fn summary(coverage: &Coverage) -> String {
     let pairs = |status| grouped(coverage.pairs(status));
     let share = coverage.pairs(Status::Parsed) as f64 / coverage.tally.pairs.max(1) as f64;
+    let over_memory = match coverage.pairs(Status::MemoryLimit) {
+        0 => String::new(),
+        count => format!(", {} too large for the memory", grouped(count)),
+    };
     format!(
         "{}; {} parsed ({:.1}%), {} with unknown words, {} with missing structure, {} over the \
-         chart limit; log-likelihood {:.6}",
+         chart limit{over_memory}; log-likelihood {:.6}",
         report::corpus(&coverage.tally),
         pairs(Status::Parsed),
         100.0 * share,
