@@ -2,7 +2,10 @@
 
 mod backoff;
 mod grammars;
+mod heads;
+mod memory;
 mod runs;
+mod unique;
 
 use serde_json::{Value, json};
 

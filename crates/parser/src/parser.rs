@@ -241,6 +241,13 @@ impl<'g> Parser<'g> {
         self.chart.cancel = cancel;
     }
 
+    /// Starts afresh, for a pair whose chart is known to get large.
+    pub(crate) fn make_room(&mut self) {
+        self.release();
+        self.chart.make_room();
+        self.scores.make_room();
+    }
+
     /// Numbers the words of a side, and gives those that are in no rule.
     fn look_up<'a>(&mut self, pair: &Pair<'a>, side: Side) -> Vec<&'a str> {
         let sentence = pair.sentence(side);

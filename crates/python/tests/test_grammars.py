@@ -19,6 +19,20 @@ def test_parse(triples: list[Triple]) -> None:
     assert Path("parses").read_text() == command(f"parse --grammar rules.gz --backoff {CORPUS}")
 
 
+def test_unique_labels_and_the_searches(triples: list[Triple]) -> None:
+    rulemill.extract(triples[:12], labels="unique", output="unique")
+    parses = rulemill.parse(triples, grammar="unique")
+    assert [parse.parsed for parse in parses] == [nth < 12 for nth in range(len(triples))]
+
+    Path("bank").write_text("(S/S (N:1/N:1 a/x) (V:2/V:2 b/y))")
+    inverted = [("a b", "y x", [(0, 1), (1, 0)])]
+    assert rulemill.parse(inverted, grammar="bank", discontinuous=True)[0].parsed
+    [with_heads] = rulemill.parse(inverted, grammar="bank", backoff=True)
+    [headless] = rulemill.parse(inverted, grammar="bank", backoff=True, headless=True)
+    assert with_heads.target_tree == "(S (V y) (N x))"
+    assert with_heads.inside_logprob != headless.inside_logprob
+
+
 def test_a_failed_parse_names_its_span() -> None:
     straight, inverted = [(0, 0), (1, 1)], [(0, 1), (1, 0)]
     rulemill.extract([("a b", "x y", straight)], output="rules")

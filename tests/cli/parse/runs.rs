@@ -72,16 +72,16 @@ fn long_pair(words: u32) -> (String, String, Vec<(u32, u32)>) {
 }
 
 #[test]
-fn the_memory_budget_stops_a_run_or_changes_nothing() {
+fn a_budget_that_holds_the_grammar_and_the_charts_changes_nothing() {
     let rules =
         (0..200_000).map(|nth| format!("f{nth} [X] ||| e{nth} [X] ||| 1 ||| 0-0 ||| 1 1 1\n"));
     let sandbox = sandbox(String::from_iter(rules), "a ||| A ||| 0-0\n");
     sandbox
         .run(&format!("{PARSE} --memory 16M -o out"))
-        .says(1, &["the grammar", "more than --memory"]);
+        .says(1, &["the grammar", "it needs --memory"]);
     assert!(!sandbox.path("out").exists());
 
-    // With eight threads, a chart of 80 words outgrows its thread's share.
+    // With eight threads, a chart of 120 words outgrows its thread's share.
     let grammar = Grammar::from_text(IN_ORDER).unwrap();
     let run = |words, megabytes: u64| {
         let (mut runner, mut text) = (Runner::default(), Vec::new());
@@ -89,8 +89,7 @@ fn the_memory_budget_stops_a_run_or_changes_nothing() {
         let input = Input::from(vec![long_pair(words), long_pair(3)]);
         parse_to(&grammar, &input, Options::default(), &mut text, &runner).map(|_| text)
     };
-    assert_eq!(run(80, 64).unwrap(), run(80, 4096).unwrap());
-    assert!(run(150, 16).unwrap_err().to_string().contains("‹chart-limit›"));
+    assert_eq!(run(120, 64).unwrap(), run(120, 4096).unwrap());
 }
 
 #[test]

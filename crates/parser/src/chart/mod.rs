@@ -163,6 +163,15 @@ impl Chart {
         self.next_check = self.work_left.saturating_sub(WORK_PER_CHECK);
     }
 
+    /// For an empty chart that is known to get large.
+    pub fn make_room(&mut self) {
+        make_room(&mut self.items);
+        make_room(&mut self.vectors);
+        make_room(&mut self.last_edges);
+        make_room(&mut self.edges);
+        make_room(&mut self.weights);
+    }
+
     /// From now on, items start at another position than all before.
     fn start_row(&mut self) {
         self.row.clear();
@@ -285,6 +294,13 @@ impl Chart {
         let (own, other) = (self.item(id).span, bits::hull(self.vector(id)).unwrap_or_default());
         if master == Side::Source { [own, other] } else { [other, own] }
     }
+}
+
+/// A list that grows from little leaves its old copies on the heap, where they stay in memory. One of
+/// more than 32 MiB gets pages of its own, which take memory only when used, and grows in place.
+fn make_room<T>(list: &mut Vec<T>) {
+    // Without that much address space, the list grows as usual.
+    let _ = list.try_reserve_exact((33 << 20) / size_of::<T>());
 }
 
 #[inline]

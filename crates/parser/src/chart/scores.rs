@@ -5,7 +5,7 @@
 use rulemill_bitext::{Side, Span};
 
 use super::inference::mother_and_sisters;
-use super::{Chart, Edge, Item, Kind, NONE, PairFactors, SizePenalty, Stop, join, mix};
+use super::{Chart, Edge, Item, Kind, NONE, PairFactors, SizePenalty, Stop, join, make_room, mix};
 use crate::Grammar;
 use crate::logarithm::{self, IMPOSSIBLE};
 
@@ -120,6 +120,13 @@ impl Scores {
         size_of_val(&self.scores[..])
             + size_of_val(&self.places[..])
             + size_of_val(&self.pending[..])
+    }
+
+    /// As [`Chart::make_room`].
+    pub fn make_room(&mut self) {
+        make_room(&mut self.scores);
+        make_room(&mut self.places);
+        make_room(&mut self.pending);
     }
 
     pub fn clear(&mut self) {

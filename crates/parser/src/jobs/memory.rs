@@ -128,8 +128,7 @@ impl<'a> BoundedParser<'a> {
         };
         let mut outcome = attempt(&mut self.parser, self.memory.per_thread);
         if matches!(outcome, Err(Stop::Memory)) {
-            // What earlier pairs left in its tables must not count against this one.
-            self.parser.release();
+            self.parser.make_room();
             let _turn = lock(&self.memory.reserve_turn);
             outcome = attempt(&mut self.parser, self.memory.reserve);
             self.parser.release();

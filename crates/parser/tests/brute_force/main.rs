@@ -1,6 +1,7 @@
 //! The parser and EM against a brute force, on small random grammars and pairs.
 
 mod backoff;
+mod head_model;
 mod heads;
 mod model;
 mod reference;

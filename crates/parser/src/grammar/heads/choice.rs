@@ -15,6 +15,8 @@ pub(crate) struct Class {
     /// Those may be more than the links tie together, since a given rule has several in each of its
     /// languages.
     pub has_phrases: bool,
+    /// A given rule has it as a daughter.
+    pub is_daughter: bool,
     lexical_rules: u32,
 }
 
@@ -30,7 +32,9 @@ pub(super) fn linked(sides: [&[Symbol]; 2]) -> impl Iterator<Item = (u32, [u32; 
 pub(super) fn classes(categories: &Categories, rules: &Rules, roots: &[f64]) -> Vec<Class> {
     let mut classes = vec![Class::default(); categories.len()];
     for (rule, &category) in (0..).zip(&rules.heads) {
-        let (sides, class) = (rules.sides(rule), &mut classes[category as usize]);
+        let sides = rules.sides(rule);
+        linked(sides).for_each(|(daughter, _)| classes[daughter as usize].is_daughter = true);
+        let class = &mut classes[category as usize];
         if linked(sides).next().is_some() {
             class.is_mother = true;
         } else {

@@ -228,6 +228,20 @@ impl HeadModel {
             - open_orders
     }
 
+    /// Whether a category can be a sister under a mother. Smoothing would nest what the bank keeps
+    /// flat, a clause in a clause above all. So a phrase that the mother was never seen with must be
+    /// a daughter elsewhere, and share no label with the mother.
+    pub fn admits(&self, mother: u32, category: u32) -> bool {
+        let Class { is_mother, has_words, is_daughter, .. } = self.classes[category as usize];
+        let [own, above] = [category, mother].map(|id| self.labels[id as usize]);
+        !is_mother
+            || has_words
+            || is_daughter && own[0] != above[0] && own[1] != above[1]
+            || [&self.sisters, &self.heads]
+                .iter()
+                .any(|seen| seen.count([mother, ANY], category) > 0.0)
+    }
+
     /// That a sister is this one, at these places in the source and the target.
     pub fn sister(&self, mother: u32, sister: Sister, places: [Place; 2]) -> f64 {
         let (outcome, labels) = self.describe(sister);
