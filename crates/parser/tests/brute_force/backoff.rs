@@ -247,6 +247,28 @@ pub fn any_example(rng: &mut Rng, most_words: usize) -> Example {
     Example { words, links }
 }
 
+/// Both master languages must give these scores, and the same tree.
+pub fn assert_scores(
+    grammar: &Grammar,
+    example: &Example,
+    is_guided: bool,
+    Both(sum, maximum): Both,
+    seed: u64,
+) {
+    let [first, second] = Side::BOTH.map(|master| {
+        let mut options = Options::default();
+        (options.master, options.unguided) = (Some(master), !is_guided);
+        example.with_pair(|pair| {
+            let parse = Parser::new(grammar, options).parse(pair);
+            let best = parse.viterbi.unwrap();
+            assert!(is_close(parse.inside.unwrap(), sum.ln()), "seed {seed}: {example:?}");
+            assert!(is_close(best.log_probability(), maximum.ln()), "seed {seed}: {example:?}");
+            best.multitree()
+        })
+    });
+    assert_eq!(first, second, "seed {seed}");
+}
+
 #[test]
 fn smoothed_probabilities_equal_a_sum_over_all_rules() {
     for seed in 0..240 {
@@ -266,21 +288,10 @@ fn smoothed_probabilities_equal_a_sum_over_all_rules() {
             known: HashMap::new(),
             nudged: None,
         };
-        let Both(sum, maximum) = sums.at(whole)[0];
+        let expected = sums.at(whole)[0];
 
         let grammar = Grammar::from_text(&text(&rules)).unwrap().with_headless_backoff().unwrap();
-        let [first, second] = Side::BOTH.map(|master| {
-            let mut options = Options::default();
-            (options.master, options.unguided) = (Some(master), !is_guided);
-            example.with_pair(|pair| {
-                let parse = Parser::new(&grammar, options).parse(pair);
-                let best = parse.viterbi.unwrap();
-                assert!(is_close(parse.inside.unwrap(), sum.ln()), "seed {seed}: {example:?}");
-                assert!(is_close(best.log_probability(), maximum.ln()), "seed {seed}: {example:?}");
-                best.multitree()
-            })
-        });
-        assert_eq!(first, second, "seed {seed}");
+        assert_scores(&grammar, &example, is_guided, expected, seed);
     }
 }
 

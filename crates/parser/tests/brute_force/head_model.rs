@@ -80,7 +80,7 @@ impl<'a> Model<'a> {
             let lead: f64 =
                 self.rules_of(rule.head, true).map(|it| sign(it) * it.probability).sum();
             let lexical_rules = self.rules_of(category, false).count();
-            (lead >= 0.0, !self.is_mother(category), lexical_rules, at(0, nth))
+            (lead > -1e-9, !self.is_mother(category), lexical_rules, at(0, nth))
         })?;
         let offset = |side, rank: usize| Some((rank as i32 - at(side, head)? as i32).clamp(-2, 2));
         let others = (0..rule.daughters.len()).filter(|&nth| nth != head);

@@ -7,9 +7,8 @@ use fastrand::Rng;
 use rulemill_bitext::Side;
 use rulemill_parser::{Grammar, Options, Parser, Status};
 
-use crate::backoff::{Both, any_example, counted_rules, rank};
+use crate::backoff::{Both, any_example, assert_scores, counted_rules, rank};
 use crate::head_model::{Model, WORD, words};
-use crate::is_close;
 use crate::model::{CATEGORIES, Example, Rule, has_side, text};
 use crate::reference::{Place, Reference};
 
@@ -193,22 +192,10 @@ fn probabilities_equal_a_sum_over_all_local_trees() {
         let example = any_example(&mut rng, if is_guided { 5 } else { 3 });
         let reference = Reference::new(&rules, &example, is_guided);
         let (whole, model, known) = (reference.whole(), Model::new(&rules), HashMap::new());
-        let Both(sum, maximum) =
-            Sums { model, example: &example, is_guided, reference, known }.at(whole)[0];
+        let expected = Sums { model, example: &example, is_guided, reference, known }.at(whole)[0];
 
         let grammar = Grammar::from_text(&text(&rules)).unwrap().with_backoff().unwrap();
-        let [first, second] = Side::BOTH.map(|master| {
-            let mut options = Options::default();
-            (options.master, options.unguided) = (Some(master), !is_guided);
-            example.with_pair(|pair| {
-                let parse = Parser::new(&grammar, options).parse(pair);
-                let best = parse.viterbi.unwrap();
-                assert!(is_close(parse.inside.unwrap(), sum.ln()), "seed {seed}: {example:?}");
-                assert!(is_close(best.log_probability(), maximum.ln()), "seed {seed}: {example:?}");
-                best.multitree()
-            })
-        });
-        assert_eq!(first, second, "seed {seed}");
+        assert_scores(&grammar, &example, is_guided, expected, seed);
         checked[usize::from(is_flat)] += 1;
     }
     assert!(checked.iter().all(|&count| count > 50), "{checked:?}");

@@ -5,6 +5,9 @@ use rulemill_bitext::Side;
 
 use crate::grammar::{Categories, Rules, Symbol};
 
+/// A half, less what rounding can take from weights that are not whole.
+const USUAL_SHARE: f64 = 0.5 - 1e-7;
+
 /// What the rules show of a category.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Class {
@@ -89,7 +92,7 @@ impl<'a> HeadFinder<'a> {
         linked(sides).max_by_key(|&(daughter, _)| {
             let class = self.classes[daughter as usize];
             let weight = self.presence.get(&(mother, daughter)).map_or(0.0, |found| found.0);
-            let is_usual = 2.0 * weight >= self.totals[mother as usize];
+            let is_usual = weight >= USUAL_SHARE * self.totals[mother as usize];
             (is_usual, !class.is_mother, self.is_projection(mother, daughter), class.lexical_rules)
         })
     }
