@@ -48,9 +48,12 @@ impl Example {
     }
 }
 
-/// The first pairs with different sources, by their numbers of source words and of NILs.
-fn examples(data: &Path) -> Result<BTreeMap<(u32, u32), Vec<Example>>, Box<dyn Error>> {
-    let (mut cells, mut seen) = (BTreeMap::<_, Vec<Example>>::new(), BTreeSet::new());
+/// Pairs by their numbers of source words and of NILs.
+type Cells = BTreeMap<(u32, u32), Vec<Example>>;
+
+/// The first pairs with different sources.
+fn examples(data: &Path) -> Result<Cells, Box<dyn Error>> {
+    let (mut cells, mut seen) = (Cells::new(), BTreeSet::new());
     hansards(data).for_each(|pair| {
         let (alignment, words) = (pair.structure.alignment, pair.source.len());
         if words > *WORDS.end() || alignment.links().is_empty() {

@@ -164,7 +164,7 @@ impl<'g> Parser<'g> {
     where
         'g: 'a,
     {
-        let search = self.search();
+        let search = self.search(pair);
         let mut parse = self.try_recognize(pair, search)?;
         let alignment = pair.structure.alignment;
         if parse.status == Status::MissingStructure {
@@ -195,8 +195,10 @@ impl<'g> Parser<'g> {
         Ok(parse)
     }
 
-    fn search(&self) -> Search {
-        if self.options.unguided {
+    fn search(&self, pair: &Pair<'_>) -> Search {
+        // A pair that is looked up by its words needs no link to be guided by.
+        let is_looked_up = || self.grammar.fixed_pairs().is_some();
+        if self.options.unguided || pair.structure.alignment.links().is_empty() && is_looked_up() {
             Search::Unguided
         } else if self.options.discontinuous && self.grammar.headless_model().is_none() {
             Search::Discontinuous

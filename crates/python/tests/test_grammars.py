@@ -1,5 +1,6 @@
 """`parse`, `induce` and `translate` equal the commands."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -20,8 +21,10 @@ def test_parse(triples: list[Triple]) -> None:
 
 
 def test_unique_labels_and_the_searches(triples: list[Triple]) -> None:
-    rulemill.extract(triples[:12], labels="unique", output="unique")
-    parses = rulemill.parse(triples, grammar="unique")
+    rulemill.extract(triples[:12], labels="unique", output="unique.jsonl")
+    rules = rulemill.extract(triples[:12], labels="unique")
+    assert as_json(rules) == [json.loads(line) for line in lines("unique.jsonl")]
+    parses = rulemill.parse(triples, grammar="unique.jsonl")
     assert [parse.parsed for parse in parses] == [nth < 12 for nth in range(len(triples))]
 
     Path("bank").write_text("(S/S (N:1/N:1 a/x) (V:2/V:2 b/y))")

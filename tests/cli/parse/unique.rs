@@ -70,23 +70,38 @@ fn parse_accepts_the_corpus_pairs_and_no_others() {
     let corpus = "a b ||| A B ||| 0-0 1-1\nb c a ||| C B x A ||| 0-1 1-0 2-3\na b ||| A B ||| 0-0 1-1\n\
                   c ||| C ||| 0-0\nb b ||| C |||\n";
     let others = "a ||| A ||| 0-0\nb c ||| C B ||| 0-1 1-0\nb a ||| B A ||| 0-0 1-1\n\
-                  a c ||| A C ||| 0-0 1-1\na b ||| C ||| 0-0\na b c ||| A B C ||| 0-0 1-1 2-2\n";
+                  a c ||| A C ||| 0-0 1-1\na b ||| C ||| 0-0\na b c ||| A B C ||| 0-0 1-1 2-2\n\
+                  b ||| C |||\n";
     let sandbox = Sandbox::new();
     sandbox.write("corpus", corpus).write("others", others);
     for table in ["rules.gz", "rules.jsonl"] {
         sandbox.run(&format!("extract --bitext corpus --labels unique -o {table}")).ok();
-        for (flags, accepted) in [("", 4), ("--match-links", 4), ("--unguided", 5)] {
+        for flags in ["", "--match-links", "--unguided"] {
             let parse =
                 |file| sandbox.json(&format!("parse --grammar {table} --bitext {file} {flags}"));
-            let shares = field(&parse("corpus")[..accepted], "inside_logprob");
+            let shares = field(&parse("corpus"), "inside_logprob");
             let copies = shares
                 .as_array()
                 .unwrap()
                 .iter()
                 .map(|it| (5.0 * it.as_f64().unwrap().exp()).round());
-            assert_eq!(Vec::from_iter(copies), [2.0, 1.0, 2.0, 1.0, 1.0][..accepted]);
+            assert_eq!(Vec::from_iter(copies), [2.0, 1.0, 2.0, 1.0, 1.0]);
             assert!(parse("others").iter().all(|line| line["status"] == "missing-structure"));
         }
+    }
+}
+
+#[test]
+fn the_smallest_corpora_are_accepted_too() {
+    for corpus in ["a b ||| A |||\n", "a ||| A ||| 0-0\nb ||| B |||\n", "a b ||| A B ||| 0-0 1-1\n"]
+    {
+        let sandbox = Sandbox::new();
+        sandbox
+            .write("corpus", corpus)
+            .run("extract --bitext corpus --labels unique -o rules")
+            .ok();
+        let lines = sandbox.json("parse --grammar rules --bitext corpus");
+        assert!(lines.iter().all(|line| line["parsed"] == true), "{corpus}");
     }
 }
 
@@ -95,7 +110,7 @@ fn a_chart_does_not_grow_with_the_corpus() {
     let sandbox = Sandbox::new();
     sandbox.random_corpus(3000, 2).run(&format!("extract {CORPUS} --labels unique -o rules")).ok();
     let lines = sandbox.json(&format!("parse {CORPUS} --grammar rules --chart-limit 1000"));
-    assert!(lines.iter().all(|line| line["parsed"] == true || line["status"] == "no-links"));
+    assert!(lines.iter().all(|line| line["parsed"] == true));
 }
 
 #[test]

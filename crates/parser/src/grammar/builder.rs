@@ -31,6 +31,8 @@ pub(crate) struct Builder {
     pub roots: Roots,
     /// As [`Grammar::is_escaped`].
     pub is_escaped: bool,
+    /// As [`Grammar::states_roots`].
+    states_roots: bool,
     /// Each rule's number, with half of its hash, so that growing need not read the rules again.
     known: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
@@ -40,7 +42,7 @@ impl Builder {
     /// An empty builder that numbers categories and spells words as `grammar` does.
     pub fn like(grammar: &Grammar) -> Builder {
         let (categories, is_escaped) = (grammar.categories.clone(), grammar.is_escaped);
-        Builder { categories, is_escaped, ..Builder::default() }
+        Builder { categories, is_escaped, states_roots: grammar.states_roots, ..Builder::default() }
     }
 
     pub fn push_word(&mut self, side: Side, word: &str) {
@@ -93,6 +95,7 @@ impl Builder {
         if let Some(root) = daughter.filter(|_| head.contains(&Some(ROOT_LABEL))) {
             check_weight(weight)?;
             self.roots.stated.push((root, weight));
+            self.states_roots = true;
             self.clear_rule();
             return Ok(None);
         }
@@ -171,7 +174,7 @@ impl Builder {
 
     /// The grammar. `roots` has each category's weight as the root.
     pub fn finish(self, notation: Notation, mut roots: Vec<f64>) -> Result<Grammar, String> {
-        let Builder { categories, rules, is_escaped, .. } = self;
+        let Builder { categories, rules, is_escaped, states_roots, .. } = self;
         if rules.heads.is_empty() {
             return Err(NO_RULE.into());
         }
@@ -191,6 +194,7 @@ impl Builder {
             log_probabilities,
             root_total: roots.iter().sum(),
             roots,
+            states_roots,
             backoff: None,
             tries: Default::default(),
             fixed_pairs: Default::default(),

@@ -21,12 +21,12 @@ pub(crate) struct FixedPairs {
 }
 
 impl FixedPairs {
-    /// `None` unless the grammar is a table without backoff whose rules form several trees: each
-    /// category has one rule, and is either a root or a daughter in one place.
+    /// `None` unless the grammar is a table without backoff that states its roots, and whose rules
+    /// form trees: each category has one rule, and is either a root or a daughter in one place.
     pub fn of(grammar: &Grammar) -> Option<FixedPairs> {
         let Grammar { categories, rules, roots, .. } = grammar;
         let is_table = grammar.notation != Notation::Paper && grammar.backoff.is_none();
-        if !is_table || rules.heads.len() > categories.len() {
+        if !is_table || !grammar.states_roots || rules.heads.len() > categories.len() {
             return None;
         }
         let mut only_rules = vec![NO_RULE; categories.len()];
@@ -41,8 +41,7 @@ impl FixedPairs {
             }
         }
         let lacks_a_rule = |id: u32| is_used[id as usize] && only_rules[id as usize] == NO_RULE;
-        if roots.len() < 2 || roots.len() == rules.heads.len() || categories.all().any(lacks_a_rule)
-        {
+        if categories.all().any(lacks_a_rule) {
             return None;
         }
         let mut pairs =

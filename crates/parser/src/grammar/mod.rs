@@ -67,6 +67,8 @@ pub struct Grammar {
     /// Each category's weight as the root; 0 if it may not be the root.
     pub(crate) roots: Vec<f64>,
     root_total: f64,
+    /// Whether a file has rules for `<root>`.
+    states_roots: bool,
     pub(crate) backoff: Option<Backoff>,
     /// The files that it was read from.
     pub(crate) paths: Vec<std::path::PathBuf>,

@@ -60,12 +60,12 @@ impl Inference<'_> {
         places: [Place; 2],
     ) -> Result<u32, Stop> {
         let HeadScratch { candidates, sisters, .. } = &mut self.scratch.heads;
-        let first = *candidates[candidate].sisters.get_or_insert_with(|| {
-            let first = sisters.len();
+        let first = *candidates[candidate].sisters.get_or_insert(sisters.len());
+        if first == sisters.len() {
             sisters.resize(first + model.mothers.len() * Place::PAIRS, NONE);
             self.chart.side_bytes += size_of_val(&sisters[first..]);
-            first
-        });
+            self.chart.spend(model.mothers.len())?;
+        }
         let slot = first + mother as usize * Place::PAIRS + Place::number(places);
         if sisters[slot] == NONE {
             let (candidate, mother) = (candidates[candidate], model.mothers[mother as usize]);
