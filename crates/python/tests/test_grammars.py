@@ -23,7 +23,8 @@ def test_parse(triples: list[Triple]) -> None:
 def test_unique_labels_and_the_searches(triples: list[Triple]) -> None:
     rulemill.extract(triples[:12], labels="unique", output="unique.jsonl")
     rules = rulemill.extract(triples[:12], labels="unique")
-    assert as_json(rules) == [json.loads(line) for line in lines("unique.jsonl")]
+    text = Path("unique.jsonl").read_text()
+    assert as_json(rules) == [json.loads(line) for line in text.splitlines()]
     parses = rulemill.parse(triples, grammar="unique.jsonl")
     assert [parse.parsed for parse in parses] == [nth < 12 for nth in range(len(triples))]
 
