@@ -23,8 +23,8 @@ def test_parse(triples: list[Triple]) -> None:
 def test_unique_labels_and_the_searches(triples: list[Triple]) -> None:
     rulemill.extract(triples[:12], labels="unique", output="unique.jsonl")
     rules = rulemill.extract(triples[:12], labels="unique")
-    text = Path("unique.jsonl").read_text()
-    assert as_json(rules) == [json.loads(line) for line in text.splitlines()]
+    written = Path("unique.jsonl").read_text().splitlines()
+    assert as_json(list(rules)) == [json.loads(line) for line in written]
     parses = rulemill.parse(triples, grammar="unique.jsonl")
     assert [parse.parsed for parse in parses] == [nth < 12 for nth in range(len(triples))]
 

@@ -159,7 +159,7 @@ impl Tasks<'_> {
             let mut figures = Figures::default();
             for shard in plan.first_shard(task)..plan.first_shard(task + 1) {
                 let pairs = share(corpus.tally.pairs, shard, plan.shards.count());
-                corpus.batches().decode(pairs, decoder, |pair| {
+                corpus.batches().decode(pairs, decoder, |_, pair| {
                     self.runner.check_cancelled()?;
                     rules.for_each(&pair, |entry, labels| {
                         blocks.add_labelled(entry, labels, &mut figures, sink)
@@ -266,6 +266,7 @@ impl Tasks<'_> {
                 progress.update(done as u64, done as u64 * corpus.tally.pairs / plan.tasks as u64);
                 take(task, pieces)
             })
+            .map(drop)
         })
     }
 }

@@ -80,13 +80,10 @@ impl ChartMemory {
     }
 }
 
-/// The threads' buffers take at most an eighth of the budget, and what stays in memory five eighths.
+/// What the threads' buffers leave, beside all that stays in memory.
 fn for_charts(budget: Budget, resident: usize, work: Work) -> u64 {
-    let eighth = budget.for_reading().pieces;
-    match work {
-        Work::Parsing => (7 * eighth).saturating_sub(resident as u64),
-        Work::Counting => 2 * eighth,
-    }
+    let resident = if work == Work::Counting { budget.for_resident() } else { resident as u64 };
+    budget.spare(resident).unwrap_or(0)
 }
 
 /// One thread's parser.
