@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use rulemill_aligner::{Counts, Estimator, Model, Pass};
+use rulemill_aligner::{Aligner, Counts, Estimator, Model, Pass};
 use rulemill_bitext::lock;
 use rulemill_engine::codec;
 use rulemill_engine::ordered::{ordered_map, ordered_tasks};
@@ -92,7 +92,11 @@ impl Passes {
                 Ok(())
             })?;
         let aligners = Vec::from_iter(scratches.into_iter().map(|own| Mutex::new(own.aligner)));
-        ordered_map(threads, &aligners, |aligner| Ok(lock(aligner).flush(&counter.counts)), Ok)?;
+        let flush = |aligner: &Mutex<Aligner>| {
+            lock(aligner).flush(&counter.counts);
+            Ok(())
+        };
+        ordered_map(threads, &aligners, flush, Ok)?;
         Ok(counter)
     }
 

@@ -3,11 +3,11 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
-use rulemill_bitext::{Link, Side};
+use rulemill_bitext::{Link, ROOT_LABEL, Side};
 
 use super::roots::Roots;
 use super::rules::{Fragment, only_daughter};
-use super::{Categories, Cycles, Grammar, Labels, Notation, Rules, Symbol, escape};
+use super::{Categories, Cycles, Grammar, Labels, Notation, Rules, Size, Symbol, escape};
 use crate::logarithm::IMPOSSIBLE;
 
 /// Indexing a rule takes time quadratic in its length.
@@ -17,9 +17,6 @@ const MAX_WEIGHT: f64 = 1e100;
 
 pub(crate) const NO_RULE: &str =
     "there is no rule in it; give a table that `rulemill extract` wrote";
-
-/// A unary rule for this label is no rule: it gives its daughter a weight as the root.
-pub(crate) const ROOT_LABEL: &str = "<root>";
 
 #[derive(Debug, Default)]
 pub(crate) struct Builder {
@@ -34,6 +31,8 @@ pub(crate) struct Builder {
     pub roots: Roots,
     /// As [`Grammar::is_escaped`].
     pub is_escaped: bool,
+    /// As [`Grammar::states_roots`].
+    states_roots: bool,
     /// Each rule's number, with half of its hash, so that growing need not read the rules again.
     known: HashTable<(u32, u32)>,
     hasher: DefaultHashBuilder,
@@ -43,7 +42,7 @@ impl Builder {
     /// An empty builder that numbers categories and spells words as `grammar` does.
     pub fn like(grammar: &Grammar) -> Builder {
         let (categories, is_escaped) = (grammar.categories.clone(), grammar.is_escaped);
-        Builder { categories, is_escaped, ..Builder::default() }
+        Builder { categories, is_escaped, states_roots: grammar.states_roots, ..Builder::default() }
     }
 
     pub fn push_word(&mut self, side: Side, word: &str) {
@@ -96,6 +95,7 @@ impl Builder {
         if let Some(root) = daughter.filter(|_| head.contains(&Some(ROOT_LABEL))) {
             check_weight(weight)?;
             self.roots.stated.push((root, weight));
+            self.states_roots = true;
             self.clear_rule();
             return Ok(None);
         }
@@ -163,9 +163,18 @@ impl Builder {
         self.rules.bytes() + self.categories.bytes() + self.known.allocation_size()
     }
 
+    /// Measures the rules so far, and forgets them. The grammar cannot be finished after that.
+    pub fn forget(&mut self) -> Size {
+        let mut size = Size::of(&self.rules, &self.categories);
+        // One table for all the parts may have twice as much room.
+        size.bytes += 2 * self.known.allocation_size();
+        *self = Builder { is_escaped: self.is_escaped, ..Builder::default() };
+        size
+    }
+
     /// The grammar. `roots` has each category's weight as the root.
     pub fn finish(self, notation: Notation, mut roots: Vec<f64>) -> Result<Grammar, String> {
-        let Builder { categories, rules, is_escaped, .. } = self;
+        let Builder { categories, rules, is_escaped, states_roots, .. } = self;
         if rules.heads.is_empty() {
             return Err(NO_RULE.into());
         }
@@ -185,8 +194,10 @@ impl Builder {
             log_probabilities,
             root_total: roots.iter().sum(),
             roots,
+            states_roots,
             backoff: None,
             tries: Default::default(),
+            fixed_pairs: Default::default(),
         })
     }
 }
