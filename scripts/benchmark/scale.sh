@@ -32,17 +32,6 @@ measure_with_folder() {
 }
 
 folder() {
-  local watcher
-  rm -rf "$work"/out*
-  while sleep 0.2; do du -sb "$work/out-work" 2>/dev/null || true; done >"$work/sizes" &
-  watcher=$!
-  measure 1 "$1" "$RULEMILL" extract -q "${@:2}" --memory 2G --work-dir "$work/out-work" -o "$work/out.gz"
-  kill "$watcher"
-  folder_bytes=$(du -sb "$work/out-work" | cat - "$work/sizes" | sort -n | awk 'END { print $1 }')
-  echo "  => the folder held at most $((folder_bytes >> 20)) MiB; the table has $(($(wc -c <"$work/out.gz") >> 20)) MiB"
-}
-
-folder() {
   local kind plain_bytes
   for kind in minimal phrase; do
     measure_with_folder "$work/out-work" "$kind, $pairs pairs, in a work folder" "$RULEMILL" extract -q \
