@@ -108,7 +108,8 @@ fn the_bytes_and_warnings_are_those_of_a_run_over_a_work_folder() {
         let said = stored.says(0, &["swapped", "too long"]).err;
         let streamed = sandbox
             .shell(&format!("{align} --bitext text --threads 3 --memory 20M -o streamed.gz"));
-        assert_eq!(streamed.err, said);
+        let untimed = |summary: &str| summary.rsplit_once("links; ").unwrap().0.to_owned();
+        assert_eq!(untimed(&streamed.err), untimed(&said));
         assert!(sandbox.bytes("streamed.gz") == sandbox.bytes("stored.gz"));
         let dribble = "while IFS= read -r line; do printf '%s\\n' \"$line\"; done < text";
         assert!(
