@@ -56,6 +56,7 @@ pub use {
     message::{counted, grouped},
     rule::ROOT_LABEL,
     section::Section,
+    sentence::is_unicode_space,
     symbols::{Symbol, Symbols},
     vocabulary::Vocabulary,
 };

@@ -53,6 +53,12 @@ impl<'a> Sentence<'a> {
     }
 }
 
+/// What Python's `str.split` splits at, and Moses does not.
+pub fn is_unicode_space(character: char) -> bool {
+    !matches!(character, ' ' | '\t')
+        && (character.is_whitespace() || ('\x1c'..='\x1f').contains(&character))
+}
+
 /// Visits each block's offset, with a bit set wherever a word starts or has just ended.
 #[inline]
 fn for_each_block(text: &str, mut visit: impl FnMut(u32, u64)) {

@@ -92,6 +92,11 @@ impl Batches<'_> {
         })
     }
 
+    /// The number of good pairs.
+    pub fn pairs(self) -> u64 {
+        self.starts[self.starts.len() - 1]
+    }
+
     /// The pairs of each batch.
     pub fn ranges(self) -> Vec<Range<u64>> {
         self.starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
@@ -139,13 +144,9 @@ impl Batches<'_> {
         cancel: &Cancel,
         mut visit: impl FnMut(CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.decode(
-            0..self.starts[self.starts.len() - 1],
-            &mut BatchDecoder::default(),
-            |_, pair| {
-                if cancel.is_cancelled() { Err(Error::Cancelled) } else { visit(pair) }
-            },
-        )
+        self.decode(0..self.pairs(), &mut BatchDecoder::default(), |_, pair| {
+            if cancel.is_cancelled() { Err(Error::Cancelled) } else { visit(pair) }
+        })
     }
 }
 

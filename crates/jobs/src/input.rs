@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rulemill_engine::steps::Pieces;
 use rulemill_engine::store::Source;
-use rulemill_reader::Corpus;
+use rulemill_reader::raw::{RawCorpus, RawFiles};
+use rulemill_reader::{Corpus, Files};
 use serde_json::json;
 
 use crate::prepare::Preparation;
@@ -67,16 +68,40 @@ impl From<Align> for Input {
 impl Input {
     /// The corpus' files, and the rejects.
     pub fn files(&self) -> JobFiles {
-        let known = self.align.as_ref().and_then(|align| align.known_links_file());
         JobFiles::default()
             .reading(self.corpus.paths())
-            .reading(known)
+            .reading(self.align.iter().flat_map(|align| align.teaching_files()))
             .writing("rejects", &self.rejects)
     }
 
     /// The same without any links, whether given or to be made.
     pub(crate) fn text(&self) -> Input {
         Input { corpus: self.corpus.without_links(), align: None, ..self.clone() }
+    }
+
+    /// Other files of pairs, to be read as this text is.
+    pub(crate) fn with_bitexts(&self, paths: &[PathBuf]) -> Input {
+        let mut corpus = match self.corpus.raw_options() {
+            Some(own) => {
+                let mut raw = RawCorpus::default();
+                raw.parts.extend(paths.iter().cloned().map(RawFiles::Bitext));
+                (raw.options.source_lang, raw.options.target_lang) =
+                    (own.source_lang.clone(), own.target_lang.clone());
+                raw.into()
+            }
+            None => {
+                let mut corpus = Corpus::default();
+                corpus.parts.resize(paths.len(), Files::default());
+                corpus
+                    .parts
+                    .iter_mut()
+                    .zip(paths)
+                    .for_each(|(files, path)| files.bitext = Some(path.clone()));
+                corpus
+            }
+        };
+        corpus.options = self.corpus.options.clone();
+        Input { preparation: self.preparation.clone(), ..corpus.into() }.text()
     }
 
     /// The same for a further pass.

@@ -1,7 +1,7 @@
 //! The pass that `lex` and `extract` share: reads a corpus into a lexicon, within the budget.
 
 use rulemill_aligner::LONGEST_SENTENCE;
-use rulemill_bitext::{Pair, Sentence};
+use rulemill_bitext::{Pair, Sentence, counted};
 use rulemill_encoded::{
     BatchEncoder, CodedPair, Lexicon, LexiconEstimate, SharedLexicon, Spelling,
 };
@@ -12,7 +12,7 @@ use rulemill_writer::Format;
 
 use crate::scan::FULL_BATCH;
 use crate::statistics::{Survey, Surveyor};
-use crate::{Error, Input, Runner, Validation, Worker};
+use crate::{Error, Input, Runner, Validation, Worker, Written, WrittenPair};
 
 pub(crate) const RESIDENT: &str = "the corpus' vocabulary and word table";
 
@@ -33,6 +33,10 @@ pub(crate) struct LexiconPass<'a> {
     /// For text without links. Nothing is counted, and a pair that is too long to align is kept as
     /// text, since it is only written out again.
     pub is_for_aligner: bool,
+    /// Whether each pair's note is its [`WrittenPair`].
+    pub keeps_written: bool,
+    /// More text, whose batches come last and whose pairs are not in the tally.
+    pub further: Option<&'a Input>,
 }
 
 /// What the pass gives.
@@ -50,6 +54,7 @@ struct Encoder<'a> {
     lexicon: &'a SharedLexicon,
     pass: &'a LexiconPass<'a>,
     budget: Budget,
+    keeps_written: bool,
     /// Why the batch fails, if the words of one pair did not fit.
     refusal: Result<(), Error>,
 }
@@ -94,6 +99,17 @@ impl Worker for Encoder<'_> {
         }
     }
 
+    #[inline]
+    fn add_written(&mut self, pair: &Pair<'_>, written: &Written<'_>) {
+        self.add(pair);
+        if self.keeps_written {
+            match WrittenPair::new(written, self.pass.input).to_note() {
+                Ok(note) => self.encoder.add_note(&note),
+                Err(error) => self.refusal = Err(error),
+            }
+        }
+    }
+
     fn end_batch(&mut self) -> Result<CodedBatch, Error> {
         std::mem::replace(&mut self.refusal, Ok(()))?;
         let mut bytes = Vec::new();
@@ -114,6 +130,8 @@ impl<'a> LexiconPass<'a> {
             statistics: None,
             growth: 1,
             is_for_aligner: false,
+            keeps_written: false,
+            further: None,
         }
     }
 
@@ -135,13 +153,23 @@ impl<'a> LexiconPass<'a> {
             lexicon: &lexicon,
             pass: self,
             budget,
+            keeps_written: self.keeps_written,
             refusal: Ok(()),
         };
-        let take = |batch| check_size().and_then(|()| take(batch));
+        let mut take = |batch| check_size().and_then(|()| take(batch));
         let batch_pairs = if self.is_for_aligner { ALIGNER_BATCH } else { FULL_BATCH };
         let mut validation = None;
         let outcome = match self.input.aligner() {
-            None => self.input.scan(runner, batch_pairs, new_worker, take),
+            None => self.input.scan(runner, batch_pairs, new_worker, &mut take).and_then(
+                |(mut tally, workers)| {
+                    if let Some(further) = self.further {
+                        let new_worker = || Encoder { keeps_written: false, ..new_worker() };
+                        let (own, _) = further.scan(runner, batch_pairs, new_worker, take)?;
+                        tally.warnings.extend(warnings_of_further(own));
+                    }
+                    Ok((tally, workers))
+                },
+            ),
             Some(aligner) => {
                 // The aligner has numbered the words already, so they need not become text again.
                 let linked = aligner.linked(runner)?;
@@ -198,4 +226,14 @@ impl<'a> LexiconPass<'a> {
         let needed = Budget::needed_for(estimate.footprint() * self.growth);
         Ok(Error::Memory { what: RESIDENT, needed, is_lower_bound: false })
     }
+}
+
+fn warnings_of_further(
+    Tally { skipped, examples, warnings, .. }: Tally,
+) -> impl Iterator<Item = String> {
+    let skipped = examples.into_iter().map(move |(cause, examples)| {
+        let pairs = counted(skipped[&cause], "pair");
+        format!("skipped {pairs} of ‹learn-from› ({})\n  {}", cause.name(), examples.join("\n  "))
+    });
+    skipped.chain(warnings.into_iter().map(|warning| format!("‹learn-from›: {warning}")))
 }

@@ -70,16 +70,16 @@ pub struct Written<'a> {
     pub origin: Origin<'a>,
     /// The source and the target: raw text as it was written, and other text as its words.
     pub texts: [&'a str; 2],
-    /// `None` if they were split at spaces.
-    pub(crate) tokenizers: Option<[&'a Tokenizer; 2]>,
+    /// For each side its tokenizer and its words, or `None` if they were split at spaces.
+    pub(crate) split: Option<[(&'a Tokenizer, &'a str); 2]>,
 }
 
 impl Written<'_> {
     /// For each word of a side, its bytes in that side's text. They are found only on this call.
     pub fn places(&self, side: Side) -> Vec<Range<usize>> {
         let text = self.texts[side as usize];
-        if let Some(tokenizers) = self.tokenizers {
-            return tokenizers[side as usize].places(text);
+        if let Some((tokenizer, words)) = self.split.map(|sides| sides[side as usize]) {
+            return tokenizer.places_of(text, words);
         }
         let mut edges = Vec::new();
         rulemill_bitext::Sentence::new(text).word_edges(&mut edges);
@@ -171,7 +171,7 @@ impl Input {
                     Some(preparer) => preparer.parse(batch, turn, add)?,
                     None => parser.parse_with_origins(batch, |pair, origin| {
                         let texts = [pair.source.text(), pair.target.text()];
-                        add(pair, &Written { origin, texts, tokenizers: None });
+                        add(pair, &Written { origin, texts, split: None });
                     }),
                 };
                 runner.check_cancelled()?;

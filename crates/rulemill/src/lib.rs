@@ -48,8 +48,8 @@ pub use rulemill_jobs::{
     EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles,
     KnownLinks, Lex, Lines, Links, List, Listed, Listing, Prepare, Prepared, PreparedPair,
     ProgressReport, Reordering, RuleFinder, Runner, Stats, Step, Survey, Train, TrainStep, Trained,
-    Translate, Translated, TranslationFormat, Validation, Work, Worker, Written, check, list,
-    list_rules, list_to, merge_statistics, statistics,
+    Translate, Translated, TranslationFormat, Validation, Work, Worker, Written, WrittenPair,
+    check, list, list_rules, list_to, merge_statistics, statistics,
 };
 #[doc(hidden)]
 pub use rulemill_jobs::{LastTally, Progress, allow_many_open_files, remove_partial_files};

@@ -17,6 +17,7 @@ mod clues;
 mod elision;
 mod line;
 mod markup;
+mod pieces;
 mod places;
 mod syllables;
 #[cfg(test)]
@@ -36,6 +37,8 @@ use crate::elision::Elisions;
 use crate::line::{Line, Stretch};
 use crate::markup::Stripped;
 pub use crate::markup::{Markup, character_of, is_break};
+#[doc(hidden)]
+pub use crate::pieces::{GOES_ON, STARTS_WORD};
 use crate::syllables::{NIKHAHIT, with_sara_am_composed};
 use crate::whole::{Numbering, next_whole};
 
@@ -55,6 +58,7 @@ pub struct Tokenizer {
     /// Turkish and Azerbaijani have a dotless i, and write `%5` for five percent.
     is_turkish: bool,
     strips_markup: bool,
+    joins_pieces: bool,
     /// What counts as a letter besides Unicode's letters.
     letters: Vec<char>,
     /// The bytes that are words by themselves, as long as only more of them follow before a space.
@@ -75,6 +79,7 @@ impl Tokenizer {
             lowercase,
             is_turkish: matches!(language.as_deref(), Some("tr" | "tur" | "az" | "aze")),
             strips_markup: false,
+            joins_pieces: false,
             letters: Vec::new(),
             lone_punctuation: std::array::from_fn(|byte| {
                 (byte as u8).is_ascii_punctuation() && !b"'_%{".contains(&(byte as u8))
@@ -119,14 +124,36 @@ impl Tokenizer {
         self
     }
 
+    /// Whether the pieces of SentencePiece and BPE are joined before the text is split.
+    ///
+    /// ```
+    /// # use rulemill_tokenizer::Tokenizer;
+    /// let mut line = String::new();
+    /// Tokenizer::new(None, false).joining_pieces(true).tokenize("▁A ▁ caf <0xC3> <0xA9> s .", &mut line);
+    /// assert_eq!(line, "A cafés .");
+    /// ```
+    #[must_use]
+    pub fn joining_pieces(mut self, joins: bool) -> Tokenizer {
+        self.joins_pieces = joins;
+        self
+    }
+
     /// Appends the words of `text` to `line`, with single spaces between them, and counts them.
     /// No word holds white space or a control character, starts with a combining mark or an
     /// invisible character, or is `|||`.
     pub fn tokenize(&self, text: &str, line: &mut String) -> usize {
-        if self.strips_markup {
-            return self.tokenize_plain(&Stripped::new(text, &self.letters).text, line);
+        self.tokenize_plain(&self.plain(text).text, line)
+    }
+
+    fn plain<'a>(&self, text: &'a str) -> Stripped<'a> {
+        let mut plain = Stripped::new(text);
+        if self.joins_pieces {
+            plain.edit(pieces::for_each);
         }
-        self.tokenize_plain(text, line)
+        if self.strips_markup {
+            plain.remove_markup(&self.letters);
+        }
+        plain
     }
 
     fn tokenize_plain(&self, text: &str, line: &mut String) -> usize {

@@ -9,7 +9,6 @@ use icu_normalizer::DecomposingNormalizerBorrowed;
 
 use crate::Tokenizer;
 use crate::characters::{is_dependent, is_invisible};
-use crate::markup::Stripped;
 use crate::syllables::SARA_AM;
 
 impl Tokenizer {
@@ -17,38 +16,53 @@ impl Tokenizer {
     /// ascend and do not overlap. They hold what was dropped inside a word, but not at its edges:
     /// without its markup, `<b>B</b>old` is one word, at `B</b>old`.
     pub fn places(&self, text: &str) -> Vec<Range<usize>> {
-        if !self.strips_markup {
-            return self.places_in_plain(text);
-        }
-        let stripped = Stripped::new(text, &self.letters);
-        let mut places = self.places_in_plain(&stripped.text);
-        stripped.trace_back(&mut places);
+        let mut words = String::new();
+        self.tokenize(text, &mut words);
+        self.places_of(text, &words)
+    }
+
+    /// The same, given the `words` of `text`.
+    #[doc(hidden)]
+    pub fn places_of(&self, text: &str, words: &str) -> Vec<Range<usize>> {
+        let plain = self.plain(text);
+        let mut places = self.places_in_plain(&plain.text, words);
+        plain.trace_back(&mut places);
         places
     }
 
-    fn places_in_plain(&self, text: &str) -> Vec<Range<usize>> {
-        let mut line = String::new();
-        self.tokenize_plain(text, &mut line);
-        let mut written = text.char_indices().filter(|&(_, next)| !is_invisible(next)).peekable();
+    fn places_in_plain(&self, text: &str, words: &str) -> Vec<Range<usize>> {
+        let mut end = 0;
         let place_of = |word: &str| {
-            while written
-                .next_if(|&(_, next)| self.parts_words(next) || is_dependent(next))
-                .is_some()
-            {}
-            let start = written.peek().map_or(text.len(), |&(at, _)| at);
-            let (mut wanted, mut taken) = (Parts::default(), Parts::default());
-            word.chars().for_each(|character| wanted.add(character));
-            let mut end = start;
-            while let Some((at, next)) =
-                written.next_if(|&(_, next)| taken.count < wanted.count || taken.skips(next))
-            {
-                taken.add(next);
-                end = at + next.len_utf8();
-            }
+            let is_between =
+                |next| self.parts_words(next) || is_invisible(next) || is_dependent(next);
+            let rest = text[end..].trim_start_matches(is_between);
+            let start = text.len() - rest.len();
+            end = start + bytes_of(word, rest);
             start..end
         };
-        line.split_terminator(' ').map(place_of).collect()
+        words.split_terminator(' ').map(place_of).collect()
     }
+}
+
+/// How many bytes at the start of `text` were made into `word`.
+fn bytes_of(word: &str, text: &str) -> usize {
+    // Nearly every word stands there as it is, or with capitals.
+    if let Some((own, after)) = text.split_at_checked(word.len())
+        && own.eq_ignore_ascii_case(word)
+        && !after.starts_with(|next| is_invisible(next) || is_dependent(next))
+    {
+        return word.len();
+    }
+    let (mut wanted, mut taken, mut end) = (Parts::default(), Parts::default(), 0);
+    word.chars().for_each(|character| wanted.add(character));
+    for (at, next) in text.char_indices().filter(|&(_, next)| !is_invisible(next)) {
+        if taken.count >= wanted.count && !taken.skips(next) {
+            break;
+        }
+        taken.add(next);
+        end = at + next.len_utf8();
+    }
+    end
 }
 
 /// Counts the characters that a text decomposes into.

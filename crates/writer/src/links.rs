@@ -1,5 +1,7 @@
 //! One pair's links as a line.
 
+use std::ops::Range;
+
 use rulemill_bitext::{Link, Pair, Sentence};
 
 use crate::json::{self, put_string, separate};
@@ -62,7 +64,10 @@ impl<'a> LinkLine<'a> {
     /// Appends the line and its end.
     pub fn put(&self, format: LinkFormat, text: &mut Vec<u8>) {
         match (format, self.sentences) {
-            (LinkFormat::Jsonl, _) => self.put_json(text),
+            (LinkFormat::Jsonl, _) => {
+                self.put_fields(text);
+                text.push(b'}');
+            }
             (_, None) => {}
             (LinkFormat::Links, _) => self.put_links(text),
             (LinkFormat::Bitext | LinkFormat::Tsv, Some(sentences)) => {
@@ -80,6 +85,36 @@ impl<'a> LinkLine<'a> {
         text.push(b'\n');
     }
 
+    /// Appends a JSON line that also has the `texts` of the two sides, and the words' `places` in
+    /// them. Those count bytes, and are written in code points.
+    #[doc(hidden)]
+    pub fn put_with_spans(
+        &self,
+        texts: [&str; 2],
+        places: [&[Range<usize>]; 2],
+        text: &mut Vec<u8>,
+    ) {
+        self.put_fields(text);
+        for ((name, written), places) in
+            ["source_spans", "target_spans"].into_iter().zip(texts).zip(places)
+        {
+            let (mut bytes, mut points) = (0, 0);
+            let mut points_before = |at: usize| {
+                points += written[std::mem::replace(&mut bytes, at)..at].chars().count() as u32;
+                points
+            };
+            let spans = places.iter().map(|place| [place.start, place.end].map(&mut points_before));
+            put_array(text, name, spans, |text, [source, target]| {
+                json::put_link(text, Link { source, target })
+            });
+        }
+        for (name, written) in [",\"source_text\":", ",\"target_text\":"].into_iter().zip(texts) {
+            text.extend(name.as_bytes());
+            put_string(text, written);
+        }
+        text.extend(b"}\n");
+    }
+
     fn put_links(&self, text: &mut Vec<u8>) {
         let start = text.len();
         self.links.iter().for_each(|&link| rule::put_link(text, link));
@@ -89,7 +124,7 @@ impl<'a> LinkLine<'a> {
         }
     }
 
-    fn put_json(&self, text: &mut Vec<u8>) {
+    fn put_fields(&self, text: &mut Vec<u8>) {
         text.extend(b"{\"line\":");
         put_integer(text, self.line);
         for (name, sentence) in
@@ -104,7 +139,6 @@ impl<'a> LinkLine<'a> {
             Some(score) => put_rounded(text, score),
             None => text.extend(b"null"),
         }
-        text.push(b'}');
     }
 }
 

@@ -15,6 +15,8 @@ pub struct CodedPair<'a> {
     pub ids: &'a [Vec<u32>; 3],
     /// The source and the target, if the pair was kept as text. Then `ids` has only its labels.
     pub text: Option<[Sentence<'a>; 2]>,
+    /// What the job has kept beside the words, if anything.
+    pub note: &'a [u8],
     /// The links and the parse tree.
     pub structure: Structure<'a>,
 }
@@ -42,7 +44,7 @@ impl BatchDecoder {
         let [mut lengths, source, target, labels, links, nodes] =
             [(); 6].map(|()| Packed::take(&mut batch));
         let mut lines = (!batch.is_empty()).then(|| Packed::take(&mut batch));
-        let mut text_lengths = (!batch.is_empty()).then(|| Packed::take(&mut batch));
+        let [mut texts, mut notes] = [(); 2].map(|()| Strings::take(&mut batch));
         let mut arrays = [source, target, labels, links, nodes];
         let mut next = 0;
         for index in wanted {
@@ -51,10 +53,8 @@ impl BatchDecoder {
                 let counts = numbers_in(lengths.take_sums(passed));
                 arrays.iter_mut().zip(counts).for_each(|(array, count)| _ = array.skip(count));
                 lines.iter_mut().for_each(|lines| _ = lines.skip(2 * passed));
-                if let Some(lengths) = &mut text_lengths {
-                    let [source, target] = lengths.take_sums(passed);
-                    batch = &batch[(source + target) as usize..];
-                }
+                texts.next(2 * passed);
+                notes.next(passed);
             }
             let own @ [source_len, target_len, ..] = lengths.take_sums::<LENGTHS_PER_PAIR>(1);
             let counts @ [.., link_numbers, node_numbers] = numbers_in(own);
@@ -62,11 +62,8 @@ impl BatchDecoder {
                 let [high, low] = lines.take_sums(1);
                 u64::from(high) << 32 | u64::from(low)
             });
-            let text = text_lengths.as_mut().and_then(|lengths| {
-                let text = (lengths.take_sums::<2>(1))
-                    .map(|bytes| batch.split_off(..bytes as usize).unwrap_or_default());
-                text.iter().any(|side| !side.is_empty()).then_some(text)
-            });
+            let text = [(); 2].map(|()| texts.next(1));
+            let text = text.iter().any(|side| !side.is_empty()).then_some(text);
             for (field, ids) in self.ids.iter_mut().enumerate() {
                 arrays[field].read(counts[field], ids);
             }
@@ -95,10 +92,30 @@ impl BatchDecoder {
                 line,
                 ids: &self.ids,
                 text,
+                note: notes.next(1),
                 structure: Structure { alignment: &self.alignment, syntax },
             })?;
         }
         Ok(())
+    }
+}
+
+/// Strings of bytes that a batch may lack. Then all of them are empty.
+struct Strings<'a>(Option<(Packed<'a>, &'a [u8])>);
+
+impl<'a> Strings<'a> {
+    fn take(batch: &mut &'a [u8]) -> Strings<'a> {
+        Strings((!batch.is_empty()).then(|| {
+            let lengths = Packed::take(batch);
+            (lengths, batch.split_off(..lengths.sum() as usize).unwrap_or_default())
+        }))
+    }
+
+    /// The bytes of the next `count` strings.
+    #[inline]
+    fn next(&mut self, count: u32) -> &'a [u8] {
+        let Some((lengths, bytes)) = &mut self.0 else { return &[] };
+        bytes.split_off(..lengths.take_sums::<1>(count)[0] as usize).unwrap_or_default()
     }
 }
 

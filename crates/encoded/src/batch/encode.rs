@@ -28,6 +28,8 @@ pub struct BatchEncoder {
     /// The pairs that are kept as text, and the bytes of each side of all pairs up to the last such.
     text: String,
     text_lengths: Vec<u32>,
+    notes: Vec<u8>,
+    note_lengths: Vec<u32>,
     /// Counts of recent links, by a hash of the key. Most links are frequent ones, and stop here.
     /// Empty if no links are counted.
     recent: Vec<(u64, u64)>,
@@ -49,6 +51,8 @@ impl BatchEncoder {
             lines: Vec::new(),
             text: String::new(),
             text_lengths: Vec::new(),
+            notes: Vec::new(),
+            note_lengths: Vec::new(),
             recent: vec![(0, 0); slots],
             evicted: Vec::new(),
             striped: Vec::new(),
@@ -86,6 +90,12 @@ impl BatchEncoder {
             &Pair { source: Sentence::default(), target: Sentence::default(), ..*pair },
             lexicon,
         );
+    }
+
+    /// Keeps `note` with the last pair. Every pair of a batch has one, or none has.
+    pub fn add_note(&mut self, note: &[u8]) {
+        self.notes.extend_from_slice(note);
+        self.note_lengths.push(note.len() as u32);
     }
 
     /// Adds a pair of another lexicon, given the [`SharedLexicon::numbers_of`] that one. A batch has
@@ -141,6 +151,7 @@ impl BatchEncoder {
         }
         let pairs = self.pairs();
         let (text, mut text_lengths) = (take(&mut self.text), take(&mut self.text_lengths));
+        let (notes, note_lengths) = (take(&mut self.notes), take(&mut self.note_lengths));
         let [source, target, labels] = &mut self.interners;
         let arrays = [
             &mut self.lengths,
@@ -153,10 +164,14 @@ impl BatchEncoder {
         ];
         if let Some(bytes) = bytes {
             arrays.iter().for_each(|values| pack(values, bytes));
-            if !text.is_empty() {
+            if !text.is_empty() || !notes.is_empty() {
                 text_lengths.resize(2 * pairs, 0);
                 pack(&text_lengths, bytes);
                 bytes.extend_from_slice(text.as_bytes());
+            }
+            if !notes.is_empty() {
+                pack(&note_lengths, bytes);
+                bytes.extend_from_slice(&notes);
             }
         }
         for values in arrays {

@@ -6,6 +6,7 @@
 //!
 //! A pair may be kept as text instead, and then has no words in those arrays. Only a batch with such
 //! a pair goes on: with an array of the bytes that each pair's two sides have as text, and that text.
+//! A batch whose pairs have notes always does so, and ends with the notes' lengths and their bytes.
 
 mod decode;
 mod encode;

@@ -35,6 +35,10 @@ impl<'a> Packed<'a> {
         Packed { width, bytes: own }
     }
 
+    pub fn sum(mut self) -> u32 {
+        self.take_sums::<1>((self.bytes.len() / self.width) as u32)[0]
+    }
+
     #[inline]
     pub fn skip(&mut self, count: u32) -> &'a [u8] {
         let (skipped, rest) = self.bytes.split_at(self.width * count as usize);

@@ -90,7 +90,7 @@ pub(super) fn facts(
 /// The warnings that need no scores, for a run that links nothing.
 pub(super) fn from_lengths(text: &Encoded, runner: &Runner) -> Result<Vec<String>, Error> {
     let (mut doubts, mut decoder) = (Doubts::default(), BatchDecoder::default());
-    for unit in &text.plan.units {
+    for unit in text.own_units() {
         runner.check_cancelled()?;
         doubts.add(&facts(text, unit, &[], &mut decoder)?);
     }

@@ -10,13 +10,13 @@ use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::{Piece, Store};
 use serde::{Deserialize, Serialize};
 
-use super::KnownLinks;
+use super::{Align, KnownLinks};
 use crate::encoded::Draft;
 use crate::lexicon::LexiconPass;
 use crate::{EncodedCorpus, Error, Input, Runner};
 
 /// A unit ends at this cost, after some milliseconds of work.
-pub(super) const UNIT_COST: u64 = 1 << 19;
+const UNIT_COST: u64 = 1 << 19;
 /// A pair costs one for each source word with each target word, and this for each word.
 const WORD_COST: u64 = 4;
 const MOST_PARTS: usize = 256;
@@ -27,7 +27,8 @@ const EXAMPLES: usize = 3;
 pub(super) struct Unit {
     /// Among the good pairs, from 0.
     pub pairs: Range<u64>,
-    /// Their lines, and those of the bad pairs before each.
+    /// Their lines, and those of the bad pairs before each. Pairs that are only learned from have
+    /// none, and their units come last.
     pub lines: Range<u64>,
     pub cost: u64,
 }
@@ -60,10 +61,22 @@ impl Lengths {
     }
 }
 
-/// What a pair with these lengths adds to its unit.
-pub(super) fn cost_of(lengths: [usize; 2]) -> u64 {
-    let [source, target] = lengths.map(|words| words as u64);
-    WORD_COST * (source + target) + if Aligner::takes(lengths) { source * target } else { 0 }
+pub(super) fn lengths_of(pair: &CodedPair<'_>) -> [usize; 2] {
+    Side::BOTH.map(|side| pair.structure.alignment.words(side) as usize)
+}
+
+/// The cost of the unit that is being filled.
+#[derive(Default)]
+pub(super) struct UnitCost(u64);
+
+impl UnitCost {
+    /// Adds a pair. If the unit ends with that, as it does if it `is_last`, gives its cost.
+    pub fn add(&mut self, lengths: [usize; 2], is_last: bool) -> Option<u64> {
+        let [source, target] = lengths.map(|words| words as u64);
+        let cells = if Aligner::takes(lengths) { source * target } else { 0 };
+        self.0 += WORD_COST * (source + target) + cells;
+        (self.0 >= UNIT_COST || is_last).then(|| std::mem::take(&mut self.0))
+    }
 }
 
 /// The pairs that are too long to align.
@@ -139,13 +152,16 @@ impl Plan {
     fn of(draft: &Draft<'_>, known: Option<&KnownLinks>, runner: &Runner) -> Result<Plan, Error> {
         let distinct = Side::BOTH.map(|side| draft.lexicon.words(side).len());
         let blank = || distinct.map(|words| vec![0; words]);
-        let sample = Sample::largest(draft.tally.pairs);
+        let (own_pairs, all_pairs) = (draft.tally.pairs, draft.batches.pairs());
+        let sample = Sample::largest(all_pairs);
         let measure = |(decoder, occurrences): &mut (_, [Vec<u64>; 2]), pairs: &Range<u64>| {
             runner.check_cancelled()?;
             let mut shapes = Vec::new();
             draft.batches.decode(pairs.clone(), decoder, |index, pair| {
-                known.map_or(Ok(()), |known| known.check_pair(&pair))?;
-                let lengths = Side::BOTH.map(|side| pair.structure.alignment.words(side) as usize);
+                known
+                    .filter(|_| index < own_pairs)
+                    .map_or(Ok(()), |known| known.check_pair(&pair))?;
+                let lengths = lengths_of(&pair);
                 if sample.has(index) && Aligner::takes(lengths) {
                     for (occurrences, ids) in occurrences.iter_mut().zip(pair.ids) {
                         ids.iter().for_each(|&id| occurrences[id as usize] += 1);
@@ -157,16 +173,19 @@ impl Plan {
             Ok(shapes)
         };
         let (mut plan, mut unit) = (Plan::default(), Unit { pairs: 0..0, lines: 1..1, cost: 0 });
+        let mut cost = UnitCost::default();
         let add = |shapes: Vec<(u64, [usize; 2])>| {
             for (line, lengths) in shapes {
                 plan.lengths.add_pair(lengths, sample.has(unit.pairs.end));
-                plan.too_long.note(line, lengths);
-                unit.cost += cost_of(lengths);
-                (unit.pairs.end, unit.lines.end) = (unit.pairs.end + 1, line + 1);
-                if unit.cost >= UNIT_COST || unit.pairs.end == draft.tally.pairs {
-                    plan.units.push(unit.clone());
-                    (unit.pairs.start, unit.lines.start, unit.cost) =
-                        (unit.pairs.end, unit.lines.end, 0);
+                unit.pairs.end += 1;
+                if unit.pairs.end <= own_pairs {
+                    plan.too_long.note(line, lengths);
+                    unit.lines.end = line + 1;
+                }
+                let is_last = [own_pairs, all_pairs].contains(&unit.pairs.end);
+                if let Some(cost) = cost.add(lengths, is_last) {
+                    plan.units.push(Unit { cost, ..unit.clone() });
+                    (unit.pairs.start, unit.lines.start) = (unit.pairs.end, unit.lines.end);
                 }
             }
             Ok(())
@@ -200,15 +219,19 @@ impl Encoded {
     /// Words must be as they were read: a format's escapes would change their stems.
     pub fn new(
         text: &Input,
-        known: Option<&KnownLinks>,
+        job: &Align,
         runner: &Runner,
         store: &Store,
         name: &str,
     ) -> Result<Encoded, Error> {
-        let (pass, plan) = (
-            LexiconPass { is_for_aligner: true, ..LexiconPass::of_words(text) },
-            |draft: Draft<'_>| Plan::of(&draft, known, runner),
-        );
+        let further = job.further_text();
+        let pass = LexiconPass {
+            is_for_aligner: true,
+            keeps_written: job.keeps_written,
+            further: further.as_ref(),
+            ..LexiconPass::of_words(text)
+        };
+        let plan = |draft: Draft<'_>| Plan::of(&draft, job.known_links.as_ref(), runner);
         let (corpus, plan) = EncodedCorpus::encode(&pass, runner, store, name, plan)?;
         Ok(Encoded { corpus, plan })
     }
@@ -233,6 +256,11 @@ impl Encoded {
     pub fn occurring(&self, side: usize) -> impl Iterator<Item = (&str, u64)> {
         let words = self.corpus.lexicon.words(Side::BOTH[side]).words();
         words.zip(self.plan.occurrences[side].iter().copied()).filter(|&(_, count)| count > 0)
+    }
+
+    /// The units that are linked, and not only learned from.
+    pub fn own_units(&self) -> &[Unit] {
+        &self.plan.units[..self.plan.units.partition_point(|unit| !unit.lines.is_empty())]
     }
 
     /// The lines after the last good pair.

@@ -1,5 +1,6 @@
 //! The links that people made for some of a corpus' pairs.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
@@ -11,6 +12,7 @@ use rulemill_bitext::{Link, Side};
 use rulemill_encoded::CodedPair;
 use rulemill_reader::{Gold, GoldPair};
 
+use super::WrittenPair;
 use crate::Error;
 
 /// Links that people made for some pairs, from which [`Align`](crate::Align) learns their
@@ -53,8 +55,21 @@ impl KnownLinks {
         Ok(known)
     }
 
-    pub(super) fn of(&self, line: u64) -> Option<&KnownPair> {
-        self.pairs.get(&line)
+    /// The links of a pair, between its words.
+    pub(super) fn of(&self, pair: &CodedPair<'_>) -> Option<Cow<'_, KnownPair>> {
+        let given = self.pairs.get(&pair.line)?;
+        let Some(written) = WrittenPair::of(pair) else { return Some(Cow::Borrowed(given)) };
+        let [sure, possible] =
+            [&given.sure, &given.possible].map(|links| written.word_links(links));
+        Some(Cow::Owned(KnownPair { sure, possible }))
+    }
+
+    /// The links of a pair as they were given, if they count its written tokens.
+    pub(super) fn between_tokens(&self, pair: &CodedPair<'_>) -> Option<Vec<Link>> {
+        self.pairs
+            .get(&pair.line)
+            .filter(|_| !pair.note.is_empty())
+            .map(|given| given.possible.clone())
     }
 
     pub(super) fn has_any(&self, lines: Range<u64>) -> bool {
@@ -63,13 +78,18 @@ impl KnownLinks {
 
     /// Fails if a known link of `pair` is outside its words.
     pub(super) fn check_pair(&self, pair: &CodedPair<'_>) -> Result<(), Error> {
-        let [sources, targets] = Side::BOTH.map(|side| pair.structure.alignment.words(side));
+        let Some(given) = self.pairs.get(&pair.line) else { return Ok(()) };
+        let written = WrittenPair::of(pair);
+        let [sources, targets] = Side::BOTH.map(|side| match &written {
+            Some(written) => written.tokens(side).len() as u32,
+            None => pair.structure.alignment.words(side),
+        });
         let is_stray = |link: &&Link| link.source >= sources || link.target >= targets;
-        match self.of(pair.line).and_then(|known| known.possible.iter().find(is_stray)) {
+        match given.possible.iter().find(is_stray) {
             None => Ok(()),
             Some(Link { source, target }) => Err(self.refusal(format!(
                 "pair {} has {sources} source and {targets} target words, so its link {source}-{target} (counted from 0) is outside it; \
-                 ‹known-links› must name the source first, number pairs by their lines, and belong to this text as it is split into words",
+                 ‹known-links› must name the source first, number pairs by their lines, and belong to this text as its spaces split it into words",
                 pair.line
             ))),
         }

@@ -1,22 +1,21 @@
-//! The encoded text with its links, and the ways to read it: as lines, as values, or as pairs.
+//! The encoded text with its links, and the ways to read it: as values, or as pairs.
 
 use std::sync::{Arc, Mutex};
 
 use rulemill_aligner::{Linked, Validation};
-use rulemill_bitext::{Alignment, Side, Structure, lock};
+use rulemill_bitext::{Alignment, Pair, Side, Structure, lock};
 use rulemill_encoded::{BatchDecoder, CodedPair, Lexicon};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::Piece;
 use rulemill_reader::{Batch, Tally};
-use rulemill_writer::{Compressor, LinkFormat, LinkLine, Sink};
 
 use super::doubts::{self, Doubts};
-use super::encode::{Encoded, Unit};
+use super::encode::{Encoded, Unit, lengths_of};
 use super::linker::Linker;
 use super::meter::Meter;
 use super::passes::{Passes, Scratch};
-use super::{Aligned, AlignedPair};
+use super::{Aligned, AlignedPair, KnownLinks, WrittenPair};
 use crate::{Error, Runner, Worker};
 
 pub(super) enum LinkSource {
@@ -32,8 +31,27 @@ pub(crate) struct LinkedCorpus {
     outcome: Aligned,
     text: Arc<Encoded>,
     source: LinkSource,
+    known: Option<KnownLinks>,
     /// That of training, for the first reading to go on with.
     meter: Mutex<Meter>,
+}
+
+/// The sums of some good pairs.
+pub(super) struct Totals {
+    links: u64,
+    unlinked: u64,
+}
+
+impl Totals {
+    pub fn of(pairs: &[Linked]) -> Totals {
+        let links = pairs.iter().map(|pair| pair.links.len() as u64).sum();
+        Totals { links, unlinked: pairs.iter().filter(|pair| pair.links.is_empty()).count() as u64 }
+    }
+
+    pub fn add_to(self, outcome: &mut Aligned) {
+        outcome.links += self.links;
+        outcome.tally.unlinked += self.unlinked;
+    }
 }
 
 /// What one thread needs to join the pairs of a unit with their links.
@@ -48,76 +66,54 @@ impl LinkedCorpus {
         outcome: Aligned,
         text: Arc<Encoded>,
         source: LinkSource,
+        known: Option<KnownLinks>,
         meter: Meter,
     ) -> LinkedCorpus {
-        LinkedCorpus { outcome, text, source, meter: Mutex::new(meter) }
+        LinkedCorpus { outcome, text, source, known, meter: Mutex::new(meter) }
     }
 
-    pub(super) fn write(
+    /// What is known before any pair is read.
+    pub(super) fn outcome(&self) -> &Aligned {
+        &self.outcome
+    }
+
+    /// As [`Align::map`](super::Align::map). `make` gets a unit at a time, and then any bad lines
+    /// after the last.
+    pub fn map<S: Send, T: Send>(
         &self,
-        format: LinkFormat,
-        mut sink: Sink<'_>,
+        wants_words: bool,
         runner: &Runner,
+        new_state: impl Fn() -> S + Sync,
+        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        mut take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
-        let compression = sink.compression();
-        let new_state = || {
-            (PairDecoder::default(), Default::default(), Compressor::new(compression), Vec::new())
-        };
-        let make = |(decoder, texts, compressor, text): &mut (_, _, Compressor, Vec<u8>),
-                    unit: &Unit,
-                    linked: Vec<Linked>| {
-            let mut next = unit.lines.start;
-            text.clear();
-            self.decode(unit, &linked, decoder, |pair, Linked { probabilities, score, .. }| {
-                (next..pair.line).for_each(|line| LinkLine::bad(line).put(format, text));
-                next = pair.line + 1;
-                let ids = if format.has_words() { pair.ids } else { &Default::default() };
-                let pair = self.text.corpus.spell(CodedPair { ids, ..pair }, texts);
-                LinkLine { probabilities, score: *score, ..LinkLine::of(&pair) }.put(format, text);
-            })?;
-            Ok(compressor.pack(text)?)
-        };
-        let written = self.read(runner, new_state, make, |block| Ok(sink.write(&block)?)).and_then(
-            |(outcome, _)| {
-                let mut text = Vec::new();
-                for line in self.text.last_lines() {
-                    text.clear();
-                    LinkLine::bad(line).put(format, &mut text);
-                    sink.write_text(&text)?;
-                }
-                sink.commit()?;
-                Ok(outcome)
-            },
-        );
-        match written {
-            Err(error) if error.is_closed_pipe() => {
-                Ok(Aligned { is_cut_short: true, ..self.outcome.clone() })
-            }
-            other => other,
+        const LAST_LINES_AT_ONCE: usize = 1024;
+        let of_unit =
+            |(decoder, state): &mut (BatchDecoder, S), unit: &Unit, linked: Vec<Linked>| {
+                let mut pairs = Vec::from_iter(unit.lines.clone().map(AlignedPair::on_line));
+                let mut linked = linked.into_iter();
+                self.text.read(unit.pairs.clone(), decoder, |_, coded| {
+                    let pair = &mut pairs[(coded.line - unit.lines.start) as usize];
+                    pair.set_links(linked.next().unwrap_or_default());
+                    pair.lengths = lengths_of(&coded);
+                    pair.written = WrittenPair::of(&coded);
+                    pair.known = self.known.as_ref().and_then(|known| known.between_tokens(&coded));
+                    if wants_words {
+                        let mut texts = Default::default();
+                        let Pair { source, target, .. } = self.text.corpus.spell(coded, &mut texts);
+                        pair.words = [source, target].map(|words| words.text().into());
+                    }
+                    Ok(())
+                })?;
+                make(state, pairs)
+            };
+        let (outcome, _) =
+            self.read(runner, || (BatchDecoder::default(), new_state()), of_unit, &mut take)?;
+        let (last, mut state) = (self.text.last_lines(), new_state());
+        for start in last.clone().step_by(LAST_LINES_AT_ONCE) {
+            let pairs = (start..last.end).take(LAST_LINES_AT_ONCE).map(AlignedPair::on_line);
+            take(make(&mut state, pairs.collect())?)?;
         }
-    }
-
-    pub(super) fn for_each(
-        &self,
-        runner: &Runner,
-        mut visit: impl FnMut(AlignedPair),
-    ) -> Result<Aligned, Error> {
-        let bad = |line| AlignedPair::new(line, Linked::default());
-        let make = |decoder: &mut BatchDecoder, unit: &Unit, linked: Vec<Linked>| {
-            let (mut pairs, mut linked) =
-                (Vec::from_iter(unit.lines.clone().map(bad)), linked.into_iter());
-            self.text.read(unit.pairs.clone(), decoder, |_, pair| {
-                pairs[(pair.line - unit.lines.start) as usize] =
-                    AlignedPair::new(pair.line, linked.next().unwrap_or_default());
-                Ok(())
-            })?;
-            Ok(pairs)
-        };
-        let (outcome, _) = self.read(runner, BatchDecoder::default, make, |pairs| {
-            pairs.into_iter().for_each(&mut visit);
-            Ok(())
-        })?;
-        self.text.last_lines().map(bad).for_each(visit);
         Ok(outcome)
     }
 
@@ -156,7 +152,7 @@ impl LinkedCorpus {
         let make = |(decoder, texts, worker): &mut (_, _, W), unit: &Unit, linked: Vec<Linked>| {
             let end = if unit.lines.end == last.start { last.end } else { unit.lines.end };
             worker.start_batch(&Batch::of_lines(unit.lines.start..end));
-            self.decode(unit, &linked, decoder, |pair, _| add(worker, pair, texts))?;
+            self.decode(unit, &linked, decoder, |pair| add(worker, pair, texts))?;
             worker.end_batch()
         };
         let new_state = || (PairDecoder::default(), Default::default(), new_worker());
@@ -180,14 +176,13 @@ impl LinkedCorpus {
             }
         };
         let mut meter = std::mem::take(&mut *lock(&self.meter));
-        meter.start(phase.into(), plan.whole_cost(), runner);
-        let (units, mut doubts) = (Vec::from_iter(0..plan.units.len()), Doubts::default());
+        meter.start(phase.into(), plan.cost(0..self.text.own_units().len()), runner);
+        let (units, mut doubts) =
+            (Vec::from_iter(0..self.text.own_units().len()), Doubts::default());
         let make = |(scratch, state): &mut (Scratch, S), &number: &usize| {
             let (unit, linked) = (&plan.units[number], self.links_of(number, scratch, runner)?);
-            let links = linked.iter().map(|pair| pair.links.len() as u64).sum::<u64>();
-            let unlinked = linked.iter().filter(|pair| pair.links.is_empty()).count() as u64;
             let facts = doubts::facts(&self.text, unit, &linked, &mut scratch.decoder)?;
-            Ok((number, links, unlinked, facts, make(state, unit, linked)?))
+            Ok((number, Totals::of(&linked), facts, make(state, unit, linked)?))
         };
         let states = ordered_tasks(
             threads,
@@ -195,10 +190,9 @@ impl LinkedCorpus {
             &units,
             || (Scratch::default(), new_state()),
             make,
-            |(number, links, unlinked, facts, made)| {
+            |(number, totals, facts, made)| {
                 doubts.add(&facts);
-                outcome.links += links;
-                outcome.tally.unlinked += unlinked;
+                totals.add_to(&mut outcome);
                 meter.add(&plan.units[number..=number], 1.0);
                 take(made)
             },
@@ -236,7 +230,7 @@ impl LinkedCorpus {
         unit: &Unit,
         linked: &[Linked],
         PairDecoder { decoder, alignment }: &mut PairDecoder,
-        mut visit: impl FnMut(CodedPair<'_>, &Linked),
+        mut visit: impl FnMut(CodedPair<'_>),
     ) -> Result<(), Error> {
         self.text.read(unit.pairs.clone(), decoder, |index, coded| {
             let linked = &linked[(index - unit.pairs.start) as usize];
@@ -245,7 +239,7 @@ impl LinkedCorpus {
             let outcome = alignment.assign(source_len, target_len, linked.links.iter().copied());
             debug_assert!(outcome.is_ok(), "the aligner links only words");
             let structure = Structure { alignment, syntax: coded.structure.syntax };
-            visit(CodedPair { structure, ..coded }, linked);
+            visit(CodedPair { structure, ..coded });
             Ok(())
         })
     }

@@ -42,6 +42,9 @@ impl Linker {
         scratch: &mut Scratch,
     ) -> Result<Vec<Linked>, Error> {
         let mut linked = Vec::new();
+        if unit.lines.is_empty() {
+            return Ok(linked);
+        }
         passes.in_batches(unit.pairs.clone(), Sample::ALL, scratch, |aligner, batch| {
             linked.append(&mut self.link_batch(aligner, batch));
             Ok(())
@@ -100,8 +103,8 @@ fn for_each_known(
     }
     passes.runner.check_cancelled()?;
     passes.text.read(unit.pairs.clone(), decoder, |index, pair| {
-        if let Some(given) = known.of(pair.line) {
-            visit(index, &pair, given);
+        if let Some(given) = known.of(&pair) {
+            visit(index, &pair, &given);
         }
         Ok(())
     })

@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rulemill_aligner::{Aligner, Batch, Model, Recipe, Sample, Words};
-use rulemill_bitext::Side;
+use rulemill_bitext::{Pair, Side};
 use rulemill_encoded::{Lexicon, LexiconEstimate};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::room::{Room, Taken};
@@ -161,27 +161,31 @@ pub(super) fn with_all_needs(
     runner: &Runner,
 ) -> Result<Error, Error> {
     let Error::Memory { needed, .. } = error else { return Ok(error) };
-    if !text.corpus.can_be_read_again()? {
-        return Ok(Error::Memory { what: RESIDENT, needed, is_lower_bound: true });
+    let texts = Vec::from_iter([text.without_rejects()].into_iter().chain(job.further_text()));
+    for text in &texts {
+        if !text.corpus.can_be_read_again()? {
+            return Ok(Error::Memory { what: RESIDENT, needed, is_lower_bound: true });
+        }
     }
     let mut runner = runner.clone();
     runner.memory = runner.memory.max(Budget::needed_for(0));
-    let (tally, parts) = text.without_rejects().accumulate(
-        &runner,
-        |(words, lengths): &mut (LexiconEstimate, Lengths), pair| {
-            let own = [pair.source, pair.target].map(|words| words.len() as usize);
-            lengths.add_pair(own, true);
-            if keeps_words && Aligner::takes(own) {
-                words.add(pair);
-            }
-        },
-    )?;
-    let (mut words, mut lengths) = <(LexiconEstimate, Lengths)>::default();
-    for part in parts {
-        words.merge(part.0);
-        lengths.merge(&part.1);
+    let add = |(words, lengths): &mut (LexiconEstimate, Lengths), pair: &Pair<'_>| {
+        let own = [pair.source, pair.target].map(|words| words.len() as usize);
+        lengths.add_pair(own, true);
+        if keeps_words && Aligner::takes(own) {
+            words.add(pair);
+        }
+    };
+    let (mut words, mut lengths, mut pairs) = <(LexiconEstimate, Lengths, u64)>::default();
+    for text in &texts {
+        let (tally, parts) = text.accumulate(&runner, add)?;
+        pairs += tally.pairs;
+        for part in parts {
+            words.merge(part.0);
+            lengths.merge(&part.1);
+        }
     }
-    let running = (lengths.words as f64 * Sample::largest(tally.pairs).share) as u64;
+    let running = (lengths.words as f64 * Sample::largest(pairs).share) as u64;
     let sizes = Sizes { words: words.words(), running, most_cells: lengths.most_cells };
     Ok(refusal(Needs::of(sizes, job).in_all(), false))
 }

@@ -8,25 +8,27 @@ mod counting;
 mod doubts;
 mod encode;
 mod known;
+mod lines;
 mod linked;
 mod linker;
 mod memory;
 mod meter;
 mod model_file;
 mod model_fit;
+mod pair;
 mod passes;
 mod recent;
 mod run;
 mod step;
 mod stream;
+mod written;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use rulemill_aligner::{Linked, Recipe, Validation};
-use rulemill_bitext::Link;
+use rulemill_aligner::{Recipe, Validation};
 use rulemill_engine::steps::{self, Left, Pieces};
-use rulemill_engine::store::{Access, Folder, Role, Settings, settings_of};
+use rulemill_engine::store::{Access, Folder, Role, Settings, Source, settings_of};
 use rulemill_reader::Tally;
 use rulemill_writer::{LinkFormat, Output, Sink};
 use serde_json::json;
@@ -35,10 +37,12 @@ pub(crate) use self::doubts::names_a_stretch;
 pub use self::known::KnownLinks;
 pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
+pub use self::pair::AlignedPair;
 use self::run::Run;
 pub use self::step::AlignStep;
 use self::stream::Stream;
-use crate::{Error, Input, JobFiles, Runner, Work};
+pub use self::written::WrittenPair;
+use crate::{Error, Input, JobFiles, Prepare, Runner, Work};
 
 /// Rises when the same settings give other links. A folder is finished by the version that started it.
 const VERSION: u32 = 2;
@@ -75,6 +79,9 @@ pub struct Align {
     /// Links that people made for some pairs. Those pairs keep them, and all others are linked by
     /// their conventions.
     pub known_links: Option<KnownLinks>,
+    /// Files of `source ||| target` lines, or the same with tabs, that are learned from and not
+    /// written. They are read as `input` is: raw or split.
+    pub learn_from: Vec<PathBuf>,
     /// What a line holds.
     pub format: LinkFormat,
     /// The file of links, or `None` for standard output.
@@ -83,6 +90,8 @@ pub struct Align {
     pub work_dir: Option<PathBuf>,
     /// Whether it goes on with the work of version 1, and so must train as that did.
     pub(crate) is_version_1: bool,
+    /// Whether each pair comes with its [`WrittenPair`].
+    pub(crate) keeps_written: bool,
 }
 
 /// What a run did.
@@ -103,27 +112,6 @@ pub struct Aligned {
     pub is_cut_short: bool,
 }
 
-/// The links of one line of the corpus.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct AlignedPair {
-    /// From 1.
-    pub line: u64,
-    /// Sorted by source, then target.
-    pub links: Vec<Link>,
-    /// One for each link.
-    pub probabilities: Vec<f32>,
-    /// Higher for a likelier translation, and about 0 or less for unrelated sentences. `None` if
-    /// the pair is bad or too long.
-    pub score: Option<f32>,
-}
-
-impl AlignedPair {
-    fn new(line: u64, Linked { links, probabilities, score }: Linked) -> AlignedPair {
-        AlignedPair { line, links, probabilities, score }
-    }
-}
-
 impl Align {
     /// The default of `min_probability`.
     pub const MIN_PROBABILITY: f32 = 0.5;
@@ -139,21 +127,54 @@ impl Align {
             min_probability: Align::MIN_PROBABILITY,
             fill: false,
             known_links: None,
+            learn_from: Vec::new(),
             format: LinkFormat::default(),
             output: None,
             work_dir: None,
             is_version_1: false,
+            keeps_written: false,
         }
+    }
+
+    /// The same for raw text, whose lines all stay as they are: `prepare` only finds the words to
+    /// learn from, and its cleaning plays no part. Pieces of SentencePiece and BPE are joined for
+    /// that. `known_links` and the written links count the lines' own tokens, but in `jsonl`.
+    ///
+    /// ```
+    /// use rulemill_jobs::{Align, Prepare, Runner};
+    ///
+    /// let job = Align::from_raw(Prepare::new(vec![("Paris, 1789", "▁Par is ▁1789")]));
+    /// let mut links = Vec::new();
+    /// job.write_to(&mut links, &Runner::default())?;
+    /// assert_eq!(links, b"0-0 0-1 1-2\n");
+    /// # Ok::<(), rulemill_jobs::Error>(())
+    /// ```
+    pub fn from_raw(prepare: Prepare) -> Align {
+        let mut input = Input::from(prepare);
+        input.preparation.as_written = true;
+        Align { keeps_written: true, ..Align::new(input) }
     }
 
     /// What it reads and writes.
     pub fn files(&self) -> JobFiles {
-        let files = self.input.files().reading(self.known_links_file());
+        let files = self.input.files().reading(self.teaching_files());
         files.writing("output", &self.output).writing("save-model", &self.save_model)
     }
 
-    pub(crate) fn known_links_file(&self) -> Option<&Path> {
-        self.known_links.as_ref().map(|known| known.path.as_path())
+    /// What it learns from, besides its input.
+    pub(crate) fn teaching_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.known_links.iter().map(|known| &known.path).chain(&self.learn_from)
+    }
+
+    /// The text of `learn_from`.
+    fn further_text(&self) -> Option<Input> {
+        (!self.learn_from.is_empty()).then(|| self.input.with_bitexts(&self.learn_from))
+    }
+
+    /// The bytes that its pieces depend on.
+    fn sources<'a>(&'a self, text: &'a Input) -> Vec<Source<'a>> {
+        let further = self.learn_from.iter().map(|path| Source::File(path));
+        text.sources().into_iter().chain(further).collect()
     }
 
     /// Writes a line for each line of the corpus, doing whatever the work folder lacks.
@@ -170,13 +191,35 @@ impl Align {
     pub fn for_each(
         &self,
         runner: &Runner,
-        visit: impl FnMut(AlignedPair),
+        mut visit: impl FnMut(AlignedPair),
+    ) -> Result<Aligned, Error> {
+        self.map(
+            false,
+            runner,
+            || (),
+            |(), pairs| Ok(pairs),
+            |pairs| {
+                pairs.into_iter().for_each(&mut visit);
+                Ok(())
+            },
+        )
+    }
+
+    /// Gives `make` every line, some consecutive ones at a time and on all threads, and the results
+    /// to `take`, in order. The pairs have their words if it `wants_words`.
+    pub(crate) fn map<S: Send, T: Send>(
+        &self,
+        wants_words: bool,
+        runner: &Runner,
+        new_state: impl Fn() -> S + Sync,
+        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
         if let Some(stream) = Stream::of(self, runner)? {
-            return stream.for_each(visit);
+            return stream.map(wants_words, true, new_state, make, take);
         }
         let corpus = self.start(Access::Whole, runner)?.link_lazily(self.open_model_file()?)?;
-        corpus.for_each(runner, visit)
+        corpus.map(wants_words, runner, new_state, make, take)
     }
 
     /// Trains a model, and links nothing. It is also saved, if `save_model` asks for that.
@@ -221,14 +264,14 @@ impl Align {
         runner: &Runner,
     ) -> Result<Aligned, Error> {
         match Stream::of(self, runner)? {
-            Some(stream) => stream.write(open()?),
+            Some(stream) => lines::write_streamed(self, &stream, open()?),
             None => self.write(self.start(Access::Whole, runner)?, open()?),
         }
     }
 
     fn write(&self, run: Run<'_>, sink: Sink<'_>) -> Result<Aligned, Error> {
         let runner = run.runner;
-        run.link_lazily(self.open_model_file()?)?.write(self.format, sink, runner)
+        lines::write(self, &run.link_lazily(self.open_model_file()?)?, sink, runner)
     }
 
     /// That of its model, if training would read this many `words`.
@@ -248,6 +291,22 @@ impl Align {
         if !(self.min_probability > 0.0 && self.min_probability <= 1.0) {
             return Err(Error::Usage("‹min-probability› must be above 0, and at most 1".into()));
         }
+        if self.model.is_some() && !self.learn_from.is_empty() {
+            return Err(Error::Usage(
+                "a ‹model› learns no more text: leave out that or ‹learn-from›".into(),
+            ));
+        }
+        if self
+            .input
+            .corpus
+            .paths()
+            .chain(self.learn_from.iter().map(PathBuf::as_path))
+            .filter(|&path| path == Path::new("-"))
+            .count()
+            > 1
+        {
+            return Err(Error::Usage("only one file can be `-` (standard input)".into()));
+        }
         self.input.text().validate(false)
     }
 
@@ -266,7 +325,7 @@ impl Align {
                 Role::Work,
                 access,
                 job.settings(&text),
-                &text.sources(),
+                &job.sources(&text),
                 &runner.cancel,
             )
         };
@@ -291,6 +350,8 @@ impl Align {
             fill,
             known_links,
             is_version_1,
+            learn_from,
+            keeps_written,
             input: _,
             save_model: _,
             format: _,
@@ -302,6 +363,8 @@ impl Align {
             "min_probability": (*min_probability != Align::MIN_PROBABILITY).then(|| min_probability.to_string()),
             "fill": fill,
             "known_links": known_links.as_ref().map(KnownLinks::checksum),
+            "learn_from": (!learn_from.is_empty()).then_some(learn_from.len()),
+            "prepare": keeps_written,
             VERSION_KEY: (!is_version_1).then_some(VERSION),
         })
     }

@@ -50,7 +50,7 @@ impl Passes {
         let recipe = job.recipe(text.plan.lengths.words);
         let schedule = Pass::schedule(
             recipe,
-            Sample::largest(text.corpus.tally.pairs),
+            Sample::largest(text.corpus.batches().pairs()),
             text.plan.lengths.words,
         );
         let described = describe(&text, &words, threads, runner)?;

@@ -65,7 +65,7 @@ impl<'a> Run<'a> {
         self.save(model_file)?;
         let (text, linker) = (passes.text.clone(), Linker::new(model, &self.job));
         let source = LinkSource::Model { passes: Box::new(passes), linker };
-        Ok(LinkedCorpus::new(self.outcome(&text), text, source, self.meter))
+        Ok(LinkedCorpus::new(self.outcome(&text), text, source, self.job.known_links, self.meter))
     }
 
     pub fn link(self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
@@ -93,7 +93,13 @@ impl<'a> Run<'a> {
         })?;
         self.save(model_file)?;
         let source = LinkSource::Stored(pieces);
-        Ok(LinkedCorpus::new(self.outcome(&text), text, source, Meter::default()))
+        Ok(LinkedCorpus::new(
+            self.outcome(&text),
+            text,
+            source,
+            self.job.known_links,
+            Meter::default(),
+        ))
     }
 
     /// Does one part of a step before [`Join`].
@@ -159,8 +165,8 @@ impl<'a> Run<'a> {
         runner.memory = runner.memory.max(Budget::needed_for(0));
         let text = match self.pieces.open(&name)? {
             Some(piece) => Encoded::load(input, &runner, piece),
-            None => self.pieces.make_first(&name, Encode, &input.sources(), |store| {
-                Encoded::new(input, self.job.known_links.as_ref(), &runner, store, &name)
+            None => self.pieces.make_first(&name, Encode, &self.job.sources(input), |store| {
+                Encoded::new(input, &self.job, &runner, store, &name)
             }),
         };
         text.or_else(|error| Err(with_all_needs(error, input, &self.job, true, &runner)?))

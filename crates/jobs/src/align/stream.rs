@@ -1,62 +1,49 @@
 //! Linking with a given model as the text is read, in constant memory.
 
-use std::ops::Range;
-
-use rulemill_aligner::{Aligner, Batch, Linked};
-use rulemill_bitext::{Pair, Sentence};
+use rulemill_aligner::{Aligner, Batch};
+use rulemill_bitext::Pair;
 use rulemill_engine::budget::Budget;
 use rulemill_survey::PairFacts;
-use rulemill_writer::{Compression, Compressor, LinkFormat, LinkLine, Sink};
 
 use super::doubts::Doubts;
-use super::encode::{TooLong, UNIT_COST, cost_of};
+use super::encode::TooLong;
+use super::linked::Totals;
 use super::linker::Linker;
 use super::memory::{Memory, with_all_needs};
 use super::model_fit::ModelFit;
+use super::pair::spaced;
 use super::recent::Recent;
-use super::{Align, Aligned, AlignedPair, AlignmentModel};
-use crate::{Error, Input, Runner, Worker};
+use super::{Align, Aligned, AlignedPair, AlignmentModel, WrittenPair};
+use crate::{Error, Input, Runner, Worker, Written};
 
 /// Few enough that a thread's lines take little memory, and enough to fill the aligner's batches.
 const BATCH_PAIRS: usize = 1024;
 
-/// What a batch of the reader gives.
-#[derive(Default)]
-struct Made {
-    /// Those of the good pairs and the bad ones.
-    lines: Range<u64>,
-    /// These have one item for each good pair.
-    facts: Vec<PairFacts>,
-    linked: Vec<Linked>,
-    /// Where its line ends in `text`.
-    ends: Vec<usize>,
-    /// The output, if there is a format.
-    text: Vec<u8>,
-}
-
-/// One thread's state.
-struct Streamer<'a> {
+/// One thread's state. `make` takes the pairs of each batch.
+struct Streamer<'a, F> {
     stream: &'a Stream<'a>,
-    format: Option<LinkFormat>,
+    wants_words: bool,
+    make: F,
     recent: [Recent; 2],
     fit: ModelFit<'a>,
     aligner: Aligner,
     batch: Batch,
-    /// The sentences, each followed by a tab, if the format has them.
-    sentences: String,
-    made: Made,
+    /// One for each line of the batch.
+    pairs: Vec<AlignedPair>,
 }
 
-impl Streamer<'_> {
-    /// Links the pairs that were added, and completes their facts.
-    fn link(&mut self) -> Result<(), Error> {
-        let Streamer { stream, recent: [sources, targets], aligner, batch, made, .. } = self;
+impl<F> Streamer<'_, F> {
+    /// Links the pairs that were added, and gives the facts of the good ones.
+    fn link(&mut self) -> Result<(Vec<PairFacts>, Totals), Error> {
+        let Streamer { stream, recent: [sources, targets], aligner, batch, pairs, .. } = self;
         let known = stream.model.model.words();
         let (mut sources, mut targets) = (sources.resolve(&known[0]), targets.resolve(&known[1]));
-        let pairs = made.facts.len();
-        for (index, facts) in made.facts.iter_mut().enumerate() {
-            let lengths = if Aligner::takes(facts.words) { facts.words } else { [0; 2] };
-            let [source_bytes, target_bytes] = &mut facts.bytes;
+        let good = Vec::from_iter(pairs.iter_mut().filter(|pair| !pair.is_bad()));
+        let (mut facts, mut linked) = (Vec::with_capacity(good.len()), Vec::new());
+        for pair in &good {
+            let lengths = if Aligner::takes(pair.lengths) { pair.lengths } else { [0; 2] };
+            let mut bytes = [0; 2];
+            let [source_bytes, target_bytes] = &mut bytes;
             let sides = [
                 (&mut sources, lengths[0], source_bytes),
                 (&mut targets, lengths[1], target_bytes),
@@ -67,75 +54,66 @@ impl Streamer<'_> {
                     word
                 })
             }));
-            if batch.is_full() || index + 1 == pairs {
+            facts.push(PairFacts { line: pair.line, bytes, words: pair.lengths, score: None });
+            if batch.is_full() || facts.len() == good.len() {
                 let _room = stream.memory.for_batch(batch)?;
                 stream.runner.check_cancelled()?;
-                made.linked.append(&mut stream.linker.link_batch(aligner, batch));
+                linked.append(&mut stream.linker.link_batch(aligner, batch));
                 batch.clear();
             }
         }
-        made.facts
-            .iter_mut()
-            .zip(&made.linked)
-            .for_each(|(facts, linked)| facts.score = linked.score);
-        Ok(())
+        let totals = Totals::of(&linked);
+        for ((pair, facts), linked) in good.into_iter().zip(&mut facts).zip(linked) {
+            facts.score = linked.score;
+            pair.set_links(linked);
+        }
+        Ok((facts, totals))
     }
 
     fn forget(&mut self, side: usize) {
         self.recent[side].forget(|word, count| self.fit.add(side, word, count));
     }
 
-    fn spell(&mut self, format: LinkFormat) {
-        let Made { lines, facts, linked, ends, text } = &mut self.made;
-        let (mut next, mut sentences) =
-            (lines.start, self.sentences.split('\t').map(Sentence::new));
-        for (&PairFacts { line, .. }, Linked { links, probabilities, score }) in
-            facts.iter().zip(&*linked)
-        {
-            (next..line).for_each(|line| LinkLine::bad(line).put(format, text));
-            next = line + 1;
-            let sentences = Some([(); 2].map(|()| sentences.next().unwrap_or_default()));
-            LinkLine { line, sentences, links, probabilities, score: *score }.put(format, text);
-            ends.push(text.len());
-        }
-        (next..lines.end).for_each(|line| LinkLine::bad(line).put(format, text));
-        self.sentences.clear();
+    fn own(&mut self, pair: &Pair<'_>) -> &mut AlignedPair {
+        let index = pair.line - self.pairs[0].line;
+        &mut self.pairs[index as usize]
     }
 }
 
-impl Worker for Streamer<'_> {
-    type Made = Made;
+impl<T: Send, F: FnMut(Vec<AlignedPair>) -> Result<T, Error> + Send> Worker for Streamer<'_, F> {
+    type Made = (Vec<PairFacts>, Totals, T);
 
     fn start_batch(&mut self, batch: &rulemill_reader::Batch) {
-        self.made.lines = batch.lines();
+        self.pairs = batch.lines().map(AlignedPair::on_line).collect();
     }
 
     fn add(&mut self, pair: &Pair<'_>) {
         let sides = [pair.source, pair.target];
-        let words = sides.map(|sentence| sentence.len() as usize);
-        if Aligner::takes(words) {
+        let lengths = sides.map(|sentence| sentence.len() as usize);
+        if Aligner::takes(lengths) {
             self.recent.iter_mut().zip(sides).for_each(|(recent, sentence)| recent.add(sentence));
         }
-        self.made.facts.push(PairFacts { line: pair.line, bytes: [0; 2], words, score: None });
-        if self.format.is_some_and(LinkFormat::has_words) {
-            for sentence in sides {
-                self.sentences.extend(sentence.words().flat_map(|word| [" ", word]).skip(1));
-                self.sentences.push('\t');
-            }
+        self.own(pair).lengths = lengths;
+        if self.wants_words {
+            self.own(pair).words = sides.map(|sentence| spaced(sentence.words()));
         }
     }
 
-    fn end_batch(&mut self) -> Result<Made, Error> {
-        self.link()?;
+    fn add_written(&mut self, pair: &Pair<'_>, written: &Written<'_>) {
+        self.add(pair);
+        if self.stream.job.keeps_written {
+            self.own(pair).written = Some(WrittenPair::new(written, &self.stream.job.input));
+        }
+    }
+
+    fn end_batch(&mut self) -> Result<Self::Made, Error> {
+        let (facts, totals) = self.link()?;
         for side in 0..2 {
             if self.recent[side].is_full() {
                 self.forget(side);
             }
         }
-        if let Some(format) = self.format {
-            self.spell(format);
-        }
-        Ok(std::mem::take(&mut self.made))
+        Ok((facts, totals, (self.make)(std::mem::take(&mut self.pairs))?))
     }
 }
 
@@ -160,35 +138,14 @@ impl<'a> Stream<'a> {
         Ok(Some(Stream { job, model, runner, linker: Linker::new(model.clone(), job), memory }))
     }
 
-    pub fn write(&self, mut sink: Sink<'_>) -> Result<Aligned, Error> {
-        let (is_awaited, mut blocks) = (sink.is_stream(), Blocks::new(sink.compression()));
-        let written = self
-            .read(Some(self.job.format), is_awaited, |made| blocks.add(&made, &mut sink))
-            .and_then(|outcome| blocks.finish(sink).map(|()| outcome));
-        match written {
-            Err(error) if error.is_closed_pipe() => {
-                Ok(Aligned { is_cut_short: true, ..Aligned::default() })
-            }
-            other => other,
-        }
-    }
-
-    pub fn for_each(&self, mut visit: impl FnMut(AlignedPair)) -> Result<Aligned, Error> {
-        self.read(None, true, |Made { lines, facts, linked, .. }| {
-            let mut good = facts.iter().zip(linked).peekable();
-            for line in lines {
-                let own = good.next_if(|(facts, _)| facts.line == line);
-                visit(AlignedPair::new(line, own.map(|(_, linked)| linked).unwrap_or_default()));
-            }
-            Ok(())
-        })
-    }
-
-    fn read(
+    /// As [`Align::map`]. `is_awaited` if the writer of a pipe may wait for each pair's result.
+    pub fn map<S: Send, T: Send>(
         &self,
-        format: Option<LinkFormat>,
+        wants_words: bool,
         is_awaited: bool,
-        mut take: impl FnMut(Made) -> Result<(), Error>,
+        new_state: impl Fn() -> S + Sync,
+        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        mut take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
         let model_file = self.job.open_model_file()?;
         let (text, mut runner) =
@@ -197,20 +154,17 @@ impl<'a> Stream<'a> {
         // No pieces are kept, so their share is free.
         let share = Budget::new(runner.memory, runner.threads)?.for_reading().pieces;
         let new_worker = || {
-            let (aligner, batch, sentences, made) = Default::default();
+            let (aligner, batch, pairs) = Default::default();
             let recent = [(); 2].map(|()| Recent::new(share / 2 / runner.threads as u64));
-            let fit = ModelFit::new(self.model);
-            Streamer { stream: self, format, recent, fit, aligner, batch, sentences, made }
+            let (fit, mut state, make) = (ModelFit::new(self.model), new_state(), &make);
+            let make = move |pairs| make(&mut state, pairs);
+            Streamer { stream: self, wants_words, make, recent, fit, aligner, batch, pairs }
         };
-        let (mut doubts, mut too_long) = (Doubts::default(), TooLong::default());
-        let (mut links, mut unlinked) = (0, 0);
-        let scanned = text.scan(&runner, BATCH_PAIRS, new_worker, |made| {
-            doubts.add(&made.facts);
-            for (facts, linked) in made.facts.iter().zip(&made.linked) {
-                too_long.note(facts.line, facts.words);
-                links += linked.links.len() as u64;
-                unlinked += u64::from(linked.links.is_empty());
-            }
+        let (mut doubts, mut too_long, mut outcome) = <(Doubts, TooLong, Aligned)>::default();
+        let scanned = text.scan(&runner, BATCH_PAIRS, new_worker, |(facts, totals, made)| {
+            doubts.add(&facts);
+            facts.iter().for_each(|facts| too_long.note(facts.line, facts.words));
+            totals.add_to(&mut outcome);
             take(made)
         });
         let (mut tally, workers) = scanned
@@ -221,60 +175,9 @@ impl<'a> Stream<'a> {
             fit.merge(&worker.fit);
         }
         model_file.map_or(Ok(()), |file| self.model.write(file))?;
-        tally.unlinked += unlinked;
+        tally.unlinked += outcome.tally.unlinked;
         tally.warnings.extend(too_long.warning().into_iter().chain(fit.warning(tally.pairs)));
         tally.warnings.extend(doubts.warnings());
-        Ok(Aligned { tally, links, ..Aligned::default() })
-    }
-}
-
-/// Ends compressed blocks where a run over a work folder does, so that the bytes are the same however
-/// the text arrives.
-struct Blocks {
-    /// `None` for plain text, which is passed on at once.
-    compressor: Option<Compressor>,
-    text: Vec<u8>,
-    /// Where the last good pair's line ends in it.
-    end: usize,
-    cost: u64,
-}
-
-impl Blocks {
-    fn new(compression: Compression) -> Blocks {
-        let compressor = (compression != Compression::Plain).then(|| Compressor::new(compression));
-        Blocks { compressor, text: Vec::new(), end: 0, cost: 0 }
-    }
-
-    fn add(&mut self, made: &Made, sink: &mut Sink<'_>) -> Result<(), Error> {
-        if self.compressor.is_none() {
-            sink.write(&made.text)?;
-            return Ok(sink.flush()?);
-        }
-        let mut start = 0;
-        for (facts, &end) in made.facts.iter().zip(&made.ends) {
-            self.text.extend_from_slice(&made.text[start..end]);
-            (start, self.end, self.cost) = (end, self.text.len(), self.cost + cost_of(facts.words));
-            if self.cost >= UNIT_COST {
-                self.end_block(sink)?;
-            }
-        }
-        self.text.extend_from_slice(&made.text[start..]);
-        Ok(())
-    }
-
-    fn end_block(&mut self, sink: &mut Sink<'_>) -> Result<(), Error> {
-        if let Some(compressor) = self.compressor.as_mut().filter(|_| self.end > 0) {
-            sink.write(&compressor.pack(&self.text[..self.end])?)?;
-            self.text.drain(..self.end);
-        }
-        (self.end, self.cost) = (0, 0);
-        Ok(())
-    }
-
-    fn finish(mut self, mut sink: Sink<'_>) -> Result<(), Error> {
-        self.end_block(&mut sink)?;
-        let mut last_lines = self.text.split_inclusive(|&byte| byte == b'\n');
-        last_lines.try_for_each(|line| sink.write_text(line))?;
-        Ok(sink.commit().map(drop)?)
+        Ok(Aligned { tally, ..outcome })
     }
 }

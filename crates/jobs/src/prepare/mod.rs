@@ -188,6 +188,12 @@ impl Prepare {
             output: _,
             side_outputs: _,
         } = *self;
-        Preparation { lowercase, strip_markup, letters: letters.clone(), cleaning }
+        Preparation {
+            lowercase,
+            strip_markup,
+            letters: letters.clone(),
+            cleaning,
+            as_written: false,
+        }
     }
 }

@@ -19,6 +19,8 @@ pub(crate) struct Preparation {
     pub strip_markup: bool,
     pub letters: Option<String>,
     pub cleaning: Cleaning,
+    /// For links on the text as it is: pieces are joined, and `cleaning` plays no part.
+    pub as_written: bool,
 }
 
 impl Preparation {
@@ -26,6 +28,7 @@ impl Preparation {
         Tokenizer::new(language, self.lowercase)
             .with_letters(self.letters.as_deref().unwrap_or_default())
             .stripping_markup(self.strip_markup)
+            .joining_pieces(self.as_written)
     }
 }
 
@@ -70,7 +73,7 @@ impl Preparer {
 
     /// Duplicates are known only once the batches before have been seen.
     pub fn claim(&self, batch: u64) -> Option<Turn<'_, SeenPairs>> {
-        self.settings.cleaning.dedupe.then(|| self.seen.claim(batch))
+        (self.settings.cleaning.dedupe && !self.settings.as_written).then(|| self.seen.claim(batch))
     }
 
     /// Visits the pairs of `batch` that are kept, in order.
@@ -110,10 +113,11 @@ impl Preparer {
                 debug_assert!(outcome.is_ok(), "there is no link to be out of range");
                 let (labels, structure) = (Sentence::default(), (&alignment).into());
                 let texts = self.order.map(|side| &*raw.texts[side]);
-                let tokenizers = Some(self.order.map(|side| &tokenizers[side]));
+                let split =
+                    Some(self.order.map(|side| (&tokenizers[side], split.sides(&words)[side])));
                 visit(
                     &Pair { line, source, target, labels, structure },
-                    &Written { origin: raw.origin(), texts, tokenizers },
+                    &Written { origin: raw.origin(), texts, split },
                 );
             }
         }
@@ -138,6 +142,9 @@ impl Preparer {
         }
         let cause = match self.single_side {
             Some(side) => self.settings.cleaning.check_line(split.counts[side as usize]),
+            None if self.settings.as_written => {
+                split.counts.contains(&0).then_some(Cause::EmptySide)
+            }
             None => self.settings.cleaning.check_pair(split.counts, split.sides(words)),
         };
         if let Some(cause) = cause {

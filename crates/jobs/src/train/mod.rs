@@ -106,7 +106,7 @@ impl Train {
         let files = self.raw_input().as_ref().unwrap_or(&self.table.input).files();
         let own = folder::FILES.iter().chain(self.raw_input().map_or(&[][..], |_| &folder::TEXTS));
         (files.reading(&self.table.filter).reading(&self.language_model))
-            .reading(self.align.known_links_file())
+            .reading(self.align.teaching_files())
             .writing("output", own.map(|name| self.folder.join(name)))
     }
 

@@ -46,7 +46,9 @@ pub fn is_break(code: &str) -> bool {
         let (word, _) = split_run(rest, char::is_alphabetic);
         rest.starts_with('~') || BREAKS.iter().any(|listed| listed.eq_ignore_ascii_case(word))
     };
-    let decoded = Stripped::by(&[Markup::Entity], code, &[]).text;
+    let mut decoded = Stripped::new(code);
+    decoded.edit(entity::for_each);
+    let decoded = decoded.text;
     is_blank(code)
         || character_of(code).is_some_and(|text| is_blank(&text))
         || decoded.match_indices('<').any(|(at, _)| tag::starts_break(&decoded[at..]))

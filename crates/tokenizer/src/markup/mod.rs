@@ -27,7 +27,7 @@ pub enum Markup {
 }
 
 /// Takes each piece of markup in ascending order, with the text that it stands for.
-type Visit<'a> = &'a mut dyn FnMut(Range<usize>, &str);
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(Range<usize>, &str);
 
 /// Each pass works on what the last one left. Tags go before entities, which their attributes may
 /// hold, and again after them, since they may have been escaped.
@@ -87,7 +87,7 @@ struct Edit {
     new: Range<usize>,
 }
 
-/// A text without its markup.
+/// A text without its markup, or with its pieces joined.
 pub(crate) struct Stripped<'a> {
     pub text: Cow<'a, str>,
     /// The edits of each pass that made any.
@@ -95,27 +95,33 @@ pub(crate) struct Stripped<'a> {
 }
 
 impl<'a> Stripped<'a> {
-    /// None of `letters` is taken for an accelerator's mark.
-    pub fn new(text: &'a str, letters: &[char]) -> Self {
-        Stripped::by(if may_have_markup(text) { &PASSES } else { &[] }, text, letters)
+    /// `text` as it is.
+    pub fn new(text: &'a str) -> Self {
+        Stripped { text: text.into(), passes: Vec::new() }
     }
 
-    fn by(kinds: &[Markup], text: &'a str, letters: &[char]) -> Self {
-        let (mut text, mut passes) = (Cow::from(text), Vec::new());
-        for kind in kinds {
-            let (mut edited, mut edits, mut done) = (String::new(), Vec::new(), 0);
-            kind.for_each(&text, letters, &mut |old, replacement| {
-                edited.push_str(&text[done..old.start]);
-                done = old.end;
-                edits.push(Edit { old, new: edited.len()..edited.len() + replacement.len() });
-                edited.push_str(replacement);
-            });
-            if !edits.is_empty() {
-                text = (edited + &text[done..]).into();
-                passes.push(edits);
+    /// None of `letters` is taken for an accelerator's mark.
+    pub fn remove_markup(&mut self, letters: &[char]) {
+        if may_have_markup(&self.text) {
+            for kind in PASSES {
+                self.edit(|text, visit| kind.for_each(text, letters, visit));
             }
         }
-        Stripped { text, passes }
+    }
+
+    /// Makes the replacements that `find` gives.
+    pub fn edit(&mut self, find: impl FnOnce(&str, Visit<'_>)) {
+        let (mut edited, mut edits, mut done) = (String::new(), Vec::new(), 0);
+        find(&self.text, &mut |old, replacement| {
+            edited.push_str(&self.text[done..old.start]);
+            done = old.end;
+            edits.push(Edit { old, new: edited.len()..edited.len() + replacement.len() });
+            edited.push_str(replacement);
+        });
+        if !edits.is_empty() {
+            self.text = (edited + &self.text[done..]).into();
+            self.passes.push(edits);
+        }
     }
 
     /// Turns ascending places in the stripped text into places in the text as it was.

@@ -7,12 +7,13 @@ use clap::{Arg, Args};
 use rulemill::writer::format_extension;
 use rulemill::{Align, AlignStep, Aligned, LinkFormat, LinkUse};
 
-use crate::cli::flags::{AlignerFlags, CorpusFlags, RunFlags, StepFlags, choices};
+use crate::cli::flags::{AlignerFlags, CorpusFlags, RawWordFlags, RunFlags, StepFlags, choices};
 use crate::cli::report::{self, counted};
 
 const EXAMPLES: &str = "\
 Examples:
   rulemill align --bitext corpus.gz -o links.gz
+  rulemill align --prepare --source raw.fr --target raw.en --learn-from more.tsv -o links.jsonl
   rulemill align --source fr --target en --save-model fr-en.model -o links
   rulemill align --bitext corpus.gz --known-links corrected -o links.gz
   rulemill align --bitext new --model fr-en.model --format jsonl
@@ -45,6 +46,12 @@ pub struct Flags {
     /// What a line holds [default: jsonl or tsv if --output ends so, or else links]
     #[arg(long, value_parser = choices(&FORMATS))]
     format: Option<LinkFormat>,
+    /// The text is raw: learn from properly split words, and link each line's own tokens. The flags for raw text imply this
+    #[arg(long)]
+    prepare: bool,
+    /// More pairs to learn from, such as other text or a dictionary, as `source ||| target` or with a tab
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    learn_from: Vec<PathBuf>,
     /// Add weaker links, so that few words stay free, as tables and shortlists want
     #[arg(long)]
     fill: bool,
@@ -55,6 +62,8 @@ pub struct Flags {
     save_model: Option<PathBuf>,
     #[command(flatten)]
     pub corpus: CorpusFlags,
+    #[command(flatten)]
+    raw: RawWordFlags,
     #[command(flatten)]
     pub run: RunFlags,
     #[command(flatten)]
@@ -94,7 +103,14 @@ pub fn run(flags: &Flags) -> Result<()> {
 }
 
 pub fn job(flags: &Flags) -> Result<Align> {
-    let mut job = Align::new(flags.corpus.input_for(LinkUse::Ignored)?);
+    let mut job = if flags.prepare || flags.raw.is_given() {
+        let mut job = Align::from_raw(flags.corpus.as_raw(flags.raw.job(&flags.corpus.text)?)?);
+        let (given, options) = (flags.corpus.options(), &mut job.input.corpus.options);
+        (options.swap_sides, options.split_unicode) = (given.swap_sides, given.split_unicode);
+        job
+    } else {
+        Align::new(flags.corpus.input_for(LinkUse::Ignored)?)
+    };
     if job.input.corpus.parts.iter().any(|files| files.align.is_some()) {
         report::warn("`align` makes new links and writes them to --output, so --align is not used");
     }
@@ -105,6 +121,7 @@ pub fn job(flags: &Flags) -> Result<Align> {
     };
     job.format = flags.format.unwrap_or(by_name);
     job.fill = flags.fill;
+    job.learn_from.clone_from(&flags.learn_from);
     job.save_model.clone_from(&flags.save_model);
     job.output.clone_from(&flags.output);
     job.work_dir.clone_from(&flags.steps.work_dir);

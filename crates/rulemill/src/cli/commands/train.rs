@@ -10,7 +10,7 @@ use crate::cli::flags::{
     AlignerFlags, CorpusFlags, KindFlags, RawFlags, RuleKind, RunFlags, StepFlags, TableFlags,
     choices,
 };
-use crate::cli::{report, usage};
+use crate::cli::report;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,13 +101,7 @@ pub fn run(flags: &Flags) -> Result<()> {
 
 pub fn job(flags: &Flags) -> Result<Train> {
     let mut job = if flags.prepare || flags.raw.is_given() {
-        if flags.corpus.fixes_words() {
-            return Err(usage(
-                "raw text cannot have links or trees; leave out --prepare and the flags for raw text",
-            ));
-        }
-        let mut prepare = flags.raw.job(&flags.corpus.text)?;
-        prepare.corpus.pairs.clone_from(&flags.corpus.pairs);
+        let prepare = flags.corpus.as_raw(flags.raw.job(&flags.corpus.text)?)?;
         let mut job = Train::from_raw(prepare, &flags.output);
         job.table.input.corpus.options.swap_sides = flags.corpus.options().swap_sides;
         job

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use rulemill::reader::{Corpus, Files, LinkUse, Symmetrization};
-use rulemill::{Input, JobFiles, Side};
+use rulemill::{Input, JobFiles, Prepare, Side};
 
 use super::choices;
 use crate::cli::usage;
@@ -187,11 +187,17 @@ impl CorpusFlags {
         Ok(input)
     }
 
-    /// Whether there are links or trees, which raw text cannot have.
-    pub fn fixes_words(&self) -> bool {
-        [&self.align, &self.reverse_align, &self.source_trees, &self.target_trees]
-            .iter()
-            .any(|files| !files.is_empty())
+    /// `prepare` with any pairs in memory. Fails if there are links or trees.
+    pub fn as_raw(&self, mut prepare: Prepare) -> Result<Prepare> {
+        let fixing_words =
+            [&self.align, &self.reverse_align, &self.source_trees, &self.target_trees];
+        if fixing_words.iter().any(|files| !files.is_empty()) {
+            return Err(usage(
+                "raw text cannot have links or trees; leave out --prepare and the flags for raw text",
+            ));
+        }
+        prepare.corpus.pairs.clone_from(&self.pairs);
+        Ok(prepare)
     }
 
     pub fn options(&self) -> rulemill::reader::Options {

@@ -13,7 +13,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 pub use aligner::AlignerFlags;
 pub use corpus::{CORPUS_FILES, CorpusFlags, TextFlags};
 pub use kind::{GHKM_RIVALS, KindFlags, RuleKind, check_kind_flags};
-pub use raw::{RawFlags, raw_flag_replaces};
+pub use raw::{RawFlags, RawWordFlags, raw_flag_replaces};
 pub use run::RunFlags;
 pub use steps::StepFlags;
 pub use table::TableFlags;

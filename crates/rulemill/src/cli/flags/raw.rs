@@ -59,6 +59,26 @@ impl FromArgMatches for FormatFlags {
 #[command(next_help_heading = "Raw text")]
 pub struct RawFlags {
     #[command(flatten)]
+    words: RawWordFlags,
+    /// Leave out pairs with fewer words on a side [default: 1]
+    #[arg(long, value_name = "N")]
+    min_words: Option<u32>,
+    /// Leave out pairs with more words on a side [default: 250]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    max_words: Option<u32>,
+    /// Leave out pairs in which one side has more than so many times the words of the other [default: 9]
+    #[arg(long, value_name = "RATIO")]
+    max_ratio: Option<f64>,
+    /// Leave out pairs whose words are the same as an earlier pair's
+    #[arg(long)]
+    dedupe: bool,
+}
+
+/// Those of them that leave out no pair.
+#[derive(Debug, Default, PartialEq, Args)]
+#[command(next_help_heading = "Raw text")]
+pub struct RawWordFlags {
+    #[command(flatten)]
     formats: FormatFlags,
     /// The source language, such as en or en-US
     #[arg(long, value_name = "CODE")]
@@ -84,18 +104,6 @@ pub struct RawFlags {
     /// Marks that are letters in these languages and stay in their words, such as "'’"
     #[arg(long, value_name = "MARKS", allow_hyphen_values = true)]
     letters: Option<String>,
-    /// Leave out pairs with fewer words on a side [default: 1]
-    #[arg(long, value_name = "N")]
-    min_words: Option<u32>,
-    /// Leave out pairs with more words on a side [default: 250]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    max_words: Option<u32>,
-    /// Leave out pairs in which one side has more than so many times the words of the other [default: 9]
-    #[arg(long, value_name = "RATIO")]
-    max_ratio: Option<f64>,
-    /// Leave out pairs whose words are the same as an earlier pair's
-    #[arg(long)]
-    dedupe: bool,
 }
 
 fn parse_two(text: &str) -> Result<[String; 2], &'static str> {
@@ -121,6 +129,21 @@ impl RawFlags {
 
     /// The job that these flags and `text` describe.
     pub fn job(&self, text: &TextFlags) -> Result<Prepare> {
+        let mut job = self.words.job(text)?;
+        (job.cleaning.min_words, job.cleaning.max_words) = (self.min_words, self.max_words);
+        job.cleaning.max_ratio = self.max_ratio.unwrap_or(Cleaning::default().max_ratio);
+        job.cleaning.dedupe = self.dedupe;
+        Ok(job)
+    }
+}
+
+impl RawWordFlags {
+    pub fn is_given(&self) -> bool {
+        *self != RawWordFlags::default()
+    }
+
+    /// The job that these flags and `text` describe.
+    pub fn job(&self, text: &TextFlags) -> Result<Prepare> {
         let mut job = Prepare::default();
         job.corpus.parts = sides(&text.source, &text.target)?;
         job.corpus.parts.extend(text.bitext.iter().cloned().map(RawFiles::Bitext));
@@ -134,9 +157,6 @@ impl RawFlags {
         (options.strict, options.max_bad) = (text.strict, text.max_bad);
         (job.lowercase, job.strip_markup) = (self.lowercase, self.strip_markup);
         job.letters.clone_from(&self.letters);
-        (job.cleaning.min_words, job.cleaning.max_words) = (self.min_words, self.max_words);
-        job.cleaning.max_ratio = self.max_ratio.unwrap_or(Cleaning::default().max_ratio);
-        job.cleaning.dedupe = self.dedupe;
         job.rejects.clone_from(&text.rejects);
         Ok(job)
     }
