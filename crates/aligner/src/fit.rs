@@ -4,6 +4,8 @@
 //! whole words leaves unexplained goes to their longest stems, and so on down to their sounds and
 //! their classes.
 
+use rulemill_encoded::prefetch::prefetch;
+
 use crate::lanes::Lanes;
 use crate::model::Model;
 use crate::spelling::Sound;
@@ -16,6 +18,9 @@ const SOUND_FIT: f32 = 50.0;
 const LEAST_LIKENESS: f32 = 0.3;
 /// Short words are alike more often by chance, so all count as this much longer.
 const EXTRA_SOUNDS: f32 = 2.0;
+
+/// The rows of so many whole words are read so often that they stay in the processor's cache.
+const CACHED_ROWS: u32 = 40;
 
 /// The trust in a word in each view.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +43,13 @@ impl Trust {
         }
         trust
     }
+
+    /// How many columns a source word with this trust must look up at `depth`, if `needing` counts the
+    /// columns that have each depth.
+    #[inline(always)]
+    fn columns_at(&self, depth: usize, needing: &[usize]) -> usize {
+        needing[if self.depth >= depth { 0 } else { depth }]
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +64,7 @@ struct Column {
 
 #[derive(Debug, Default)]
 pub(crate) struct Fitter {
+    /// Those of the target words, and then those of the source words.
     trusts: Vec<Trust>,
     /// The target words, the deepest first. So those that need a view are a prefix.
     columns: Vec<Column>,
@@ -60,6 +73,19 @@ pub(crate) struct Fitter {
 }
 
 impl Fitter {
+    /// Asks for the facts of a pair's words, some time before [`Fitter::fill`]. A model is far larger
+    /// than the processor's cache, and waiting for one miss after the other would take half the time.
+    #[inline(always)]
+    pub fn announce(model: &Model, [source, target]: [&[Word]; 2]) {
+        for (view, lexicon) in model.lexicons.iter().enumerate() {
+            for word in source {
+                prefetch(&lexicon.trust[0][word.ids[view] as usize]);
+                lexicon.table.prefetch_row(word.ids[view]);
+            }
+            target.iter().for_each(|word| prefetch(&lexicon.trust[1][word.ids[view] as usize]));
+        }
+    }
+
     /// Writes one lane of `cells`, which has a row of `width` for each source position. Positions
     /// count from 1, and the two positions after the last words fit each other.
     #[inline(always)]
@@ -74,9 +100,21 @@ impl Fitter {
         let (needing, least_fit) =
             (self.arrange(model, target), model.recipe.constants().least_fit);
         let (columns, fits) = (&self.columns[..], &mut self.fits[..]);
-        for (word, cells) in source.iter().zip(cells[width..].chunks_exact_mut(width)) {
+        self.trusts.clear();
+        for word in source {
             let trust = Trust::of(word, 0, model);
-            let wanted = |depth| if trust.depth >= depth { columns.len() } else { needing[depth] };
+            for view in usize::from(word.ids[0] <= CACHED_ROWS)..VIEWS {
+                let keys =
+                    columns[..trust.columns_at(view, &needing)].iter().map(|own| own.keys[view]);
+                if keys.len() > 0 {
+                    model.lexicons[view].table.row(word.ids[view]).prefetch(keys);
+                }
+            }
+            self.trusts.push(trust);
+        }
+        let rows = cells[width..].chunks_exact_mut(width);
+        for ((word, trust), cells) in source.iter().zip(&self.trusts).zip(rows) {
+            let wanted = |depth| trust.columns_at(depth, &needing);
             for (fit, column) in fits.iter_mut().zip(&columns[..wanted(VIEWS)]) {
                 *fit = by_sound(
                     word.sound.shared_with(column.sound),

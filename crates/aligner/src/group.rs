@@ -69,6 +69,7 @@ impl<const N: usize> Group<N> {
         let sizes = self.longest.map(|words| words + 2);
         crate::grow_to(&mut self.fits, sizes[0] * sizes[1], Lanes::ZERO);
         let cells = &mut self.fits[..sizes[0] * sizes[1]];
+        pairs.iter().for_each(|&pair| Fitter::announce(model, pair));
         cells.fill(Lanes::ZERO);
         for (lane, &pair) in pairs.iter().enumerate() {
             self.fitter.fill(model, pair, cells, sizes[1], lane);

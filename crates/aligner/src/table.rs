@@ -5,6 +5,8 @@
 
 use std::hint::select_unpredictable;
 
+use rulemill_encoded::prefetch::prefetch;
+
 use crate::GOLDEN_RATIO;
 
 const EMPTY: u32 = u32::MAX;
@@ -46,7 +48,9 @@ pub(crate) struct Key([u32; 2]);
 impl Key {
     #[inline(always)]
     pub fn new(target: u32) -> Key {
-        Key([target, (u64::from(target).wrapping_mul(GOLDEN_RATIO) >> 32) as u32])
+        // One product alone keeps the ids' differences, and then rows need twice the slots.
+        let product = u64::from(target).wrapping_mul(GOLDEN_RATIO);
+        Key([target, ((product ^ product >> 29).wrapping_mul(GOLDEN_RATIO) >> 32) as u32])
     }
 }
 
@@ -54,6 +58,21 @@ impl Key {
 pub(crate) struct Row<'a>(&'a [Slot]);
 
 impl Row<'_> {
+    /// Asks for the slots that [`Row::get`] will read for `keys`, or for all if those are as few lines.
+    #[inline(always)]
+    pub fn prefetch(self, keys: impl ExactSizeIterator<Item = Key>) {
+        const SLOTS_PER_LINE: usize = 8;
+        let mask = self.0.len() - 1;
+        if mask < SLOTS_PER_LINE * keys.len() {
+            self.0.iter().step_by(SLOTS_PER_LINE).for_each(prefetch);
+            prefetch(&self.0[mask]);
+        } else {
+            keys.for_each(|key| {
+                key.0.iter().for_each(|&hash| prefetch(&self.0[hash as usize & mask]))
+            });
+        }
+    }
+
     /// The value, or 0.
     #[inline(always)]
     pub fn get(self, key: Key) -> f32 {
@@ -127,6 +146,12 @@ impl Table {
     pub fn row(&self, source: u32) -> Row<'_> {
         let [start, mask] = self.rows[source as usize];
         Row(&self.slots[start as usize..][..mask as usize + 1])
+    }
+
+    /// Asks for what [`Table::row`] will read.
+    #[inline(always)]
+    pub fn prefetch_row(&self, source: u32) {
+        prefetch(&self.rows[source as usize]);
     }
 
     /// Each row's target ids and values, by id.
