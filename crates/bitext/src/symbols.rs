@@ -21,6 +21,11 @@ pub enum Symbol {
     End,
 }
 
+impl Symbol {
+    /// The number of the label `X`, where rules have no other.
+    pub const PLAIN: u32 = 0;
+}
+
 /// All symbols of one side, in the order in which `LC_ALL=C sort` puts them in a Moses table.
 #[derive(Clone, Debug)]
 pub struct Symbols {

@@ -1,12 +1,13 @@
 //! What a job reads: a corpus, and the stages that make pairs of words with links from it.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rulemill_engine::steps::Pieces;
 use rulemill_engine::store::Source;
 use rulemill_reader::raw::{RawCorpus, RawFiles};
 use rulemill_reader::{Corpus, Files};
+use rulemill_writer::Output;
 use serde_json::json;
 
 use crate::prepare::Preparation;
@@ -35,6 +36,8 @@ pub struct Input {
     pub corpus: Corpus,
     /// Where to keep each skipped pair, as a line of JSON.
     pub rejects: Option<PathBuf>,
+    /// Where a reading leaves that file unfinished, for a job that skips more pairs later.
+    pub(crate) open_rejects: Option<Arc<Mutex<Option<Output>>>>,
     /// How the corpus is split into words, if it is raw.
     pub(crate) preparation: Preparation,
     /// The settings of the stage that links the words. Its own input is empty.
@@ -135,7 +138,15 @@ impl Input {
     /// All that decides its pairs, besides the bytes. The pattern has no `..`, so a new field does
     /// not compile until it is given a place.
     pub(crate) fn settings(&self) -> serde_json::Value {
-        let Input { corpus, preparation, align, rejects: _, fingerprint: _, is_awaited: _ } = self;
+        let Input {
+            corpus,
+            preparation,
+            align,
+            rejects: _,
+            open_rejects: _,
+            fingerprint: _,
+            is_awaited: _,
+        } = self;
         json!({
             "corpus": corpus.settings(),
             "preparation": self.is_raw().then_some(preparation),

@@ -31,7 +31,10 @@ mod train;
 mod translate;
 
 pub use accuracy::Accuracy;
-pub use align::{Align, AlignStep, Aligned, AlignedPair, AlignmentModel, KnownLinks, WrittenPair};
+pub use align::{
+    Align, AlignStep, Aligned, AlignedPair, AlignmentModel, KnownLinks, MinScore, Sifted,
+    WrittenPair,
+};
 pub use check::{Check, check};
 pub use encoded::EncodedCorpus;
 pub use extract::{Entries, Extract, Extracted, Reordering, Step};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rulemill_bitext::{Message, Pair, Setting, Side};
+use rulemill_bitext::{Message, Pair, Place, Setting, Side, lock};
 use rulemill_engine::budget::{Budget, Shares};
 use rulemill_engine::ordered::ordered;
 use rulemill_reader::Error as ReadError;
@@ -182,7 +182,11 @@ impl Input {
         let new_state = || (Batch::default(), PairParser::default(), new_worker());
         let mut absorb = |(report, made): (Report, Result<W::Made, ReadError>)| {
             if let Some(rejects) = &mut rejects {
-                let mut lines = report.problems().iter().map(reject_line);
+                let mut lines = report.problems().iter().map(
+                    |Problem { pair, place, cause, detail, records, .. }| {
+                        reject_line(*pair, place, cause.name(), detail, records)
+                    },
+                );
                 lines.try_for_each(|line| rejects.write_text(line.as_bytes()))?;
             }
             let verdict = audit.absorb(report);
@@ -215,23 +219,32 @@ impl Input {
         if let Some(rejects) = rejects
             && (outcome.is_ok() || has_skipped && matches!(outcome, Err(Error::Read(_))))
         {
-            rejects.commit()?;
+            match &self.open_rejects {
+                Some(open) if outcome.is_ok() => *lock(open) = Some(rejects),
+                _ => _ = rejects.commit()?,
+            }
         }
         outcome
     }
 }
 
 /// A line of JSON, with what the input has for the pair under the names of its settings.
-fn reject_line(Problem { pair, place, cause, detail, records, .. }: &Problem) -> String {
+pub(crate) fn reject_line(
+    pair: u64,
+    place: &Place,
+    cause: &str,
+    detail: &str,
+    records: &[(&str, String)],
+) -> String {
     let mut line = serde_json::json!({
         "pair": pair,
         "file": place.path.to_string_lossy(),
         "line": place.line,
-        "cause": cause.name(),
+        "cause": cause,
         "detail": Message::new(detail).worded(Setting::flag),
     });
     for (name, record) in records {
-        line[name] = record.as_str().into();
+        line[*name] = record.as_str().into();
     }
     json_line(&line) + "\n"
 }

@@ -18,7 +18,12 @@ def _align(
     pairs: Corpus | None, keywords: dict[str, Any], model: _native.Model | None = None
 ) -> list[Any] | Summary:
     def make(value: Any) -> Any:
-        return ScoredLinks._make(value) if isinstance(value, tuple) else value
+        if not isinstance(value, tuple):
+            return value
+        scored = ScoredLinks._make(value[:3])
+        if value[3] is not None:
+            scored.source_spans, scored.target_spans = value[3]
+        return scored
 
     return collect("align", pairs, keywords, make, model=model)
 
@@ -59,7 +64,7 @@ class Aligner:
     @classmethod
     def train(cls, pairs: Corpus | None = None, **keywords: Unpack[LearnKeywords]) -> Aligner:
         """Learns from the pairs."""
-        for keyword in keywords.keys() & {"output", "format", "min_probability", "fill"}:
+        for keyword in keywords.keys() & {"output", "format", "min_probability", "fill", "min_score"}:
             raise UsageError(f"`{keyword}` is for Aligner.align", keywords=[keyword])
         return cast("list[Aligner]", collect("align", pairs, keywords, cls, learns=True))[0]
 

@@ -83,7 +83,7 @@ class _Limits(TypedDict, total=False):
     allow_unary: bool
 
 
-class _Raw(TypedDict, total=False):
+class _RawWords(TypedDict, total=False):
     tmx: Files
     csv: Files
     tsv: Files
@@ -96,6 +96,9 @@ class _Raw(TypedDict, total=False):
     lowercase: bool
     strip_markup: bool
     letters: str
+
+
+class _Raw(_RawWords, total=False):
     min_words: int
     max_words: int
     max_ratio: float
@@ -106,7 +109,9 @@ class PrepareKeywords(_Text, _Raw, total=False):
     escape: bool
 
 
-class LearnKeywords(_Corpus, total=False):
+class LearnKeywords(_Corpus, _RawWords, total=False):
+    prepare: bool
+    learn_from: Files
     known_links: FilePath
     save_model: FilePath
     temp_dir: FilePath
@@ -120,6 +125,7 @@ class _Aligner(TypedDict, total=False):
 
 class AlignKeywords(LearnKeywords, _Aligner, total=False):
     fill: bool
+    min_score: float | Literal["auto"]
 
 
 class RulesKeywords(_Limits, _Reading, total=False):

@@ -64,13 +64,19 @@ class Pair(NamedTuple):
     target: str
 
 
-class ScoredLinks(NamedTuple):
-    """The links of a pair with their probabilities, as in the format `jsonl` of `align`."""
-
+class _Scored(NamedTuple):
     links: list[Link]
     probabilities: list[float]
     score: float | None
     """How well the two sentences translate each other, or None for a pair that was skipped."""
+
+
+class ScoredLinks(_Scored):
+    """The links of a pair with their probabilities, as in the format `jsonl` of `align`."""
+
+    source_spans: list[tuple[int, int]] | None = None
+    """For raw text, the start and the end of each word that the links count. Not in the tuple."""
+    target_spans: list[tuple[int, int]] | None = None
 
 
 class Translation(NamedTuple):

@@ -125,6 +125,23 @@ def test_align(pairs: list[tuple[str, str]]) -> None:
         assert pair.score == pytest.approx(line["score"], abs=1e-3)
 
 
+def test_raw_text_and_a_least_score(pairs: list[tuple[str, str]]) -> None:
+    raw = [(fr.replace(" .", "."), en.replace(" .", ".")) for fr, en in pairs] + [("É 😀", "É 😀")]
+    Path("raw").write_text("".join(f"{fr}\t{en}\n" for fr, en in raw), encoding="utf-8")
+    expected = command("align --prepare --bitext raw")
+    assert rulemill.align(raw, prepare=True) == list(map(links_of, expected.splitlines()))
+
+    scored = rulemill.align(raw, prepare=True, format="jsonl")
+    lines = records("align --prepare --bitext raw --format jsonl")
+    for pair, line in zip(pickle.loads(pickle.dumps(scored)), lines, strict=True):
+        assert as_json(pair.links) == line["links"]
+        assert as_json(pair.source_spans) == line["source_spans"]
+        assert as_json(pair.target_spans) == line["target_spans"]
+
+    kept = rulemill.align(raw, prepare=True, min_score=-9)
+    assert kept == [*map(links_of, expected.splitlines()[:-1]), []]
+
+
 def test_known_links_and_filling(pairs: list[tuple[str, str]]) -> None:
     Path("known").write_text("\n\n0-0 1-1 2-2 3-4\n")
     expected = command(f"align {TEXT} --known-links known --fill")

@@ -46,10 +46,10 @@ pub use rulemill_extractor::{
 pub use rulemill_jobs::{
     Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Check, Cleaning,
     EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles,
-    KnownLinks, Lex, Lines, Links, List, Listed, Listing, Prepare, Prepared, PreparedPair,
-    ProgressReport, Reordering, RuleFinder, Runner, Stats, Step, Survey, Train, TrainStep, Trained,
-    Translate, Translated, TranslationFormat, Validation, Work, Worker, Written, WrittenPair,
-    check, list, list_rules, list_to, merge_statistics, statistics,
+    KnownLinks, Lex, Lines, Links, List, Listed, Listing, MinScore, Prepare, Prepared,
+    PreparedPair, ProgressReport, Reordering, RuleFinder, Runner, Sifted, Stats, Step, Survey,
+    Train, TrainStep, Trained, Translate, Translated, TranslationFormat, Validation, Work, Worker,
+    Written, WrittenPair, check, list, list_rules, list_to, merge_statistics, statistics,
 };
 #[doc(hidden)]
 pub use rulemill_jobs::{LastTally, Progress, allow_many_open_files, remove_partial_files};

@@ -14,6 +14,7 @@
 mod gallery;
 mod histogram;
 mod profile;
+mod soundness;
 mod statistics;
 mod stretches;
 
@@ -24,4 +25,7 @@ pub use statistics::{Statistics, StatisticsCounter};
 
 // For rulemill's own crates only.
 #[doc(hidden)]
-pub use stretches::{PairFacts, Stretch, StretchFinder};
+pub use {
+    soundness::{Census, Norm},
+    stretches::{PairFacts, Stretch, StretchFinder},
+};

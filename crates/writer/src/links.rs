@@ -85,27 +85,22 @@ impl<'a> LinkLine<'a> {
         text.push(b'\n');
     }
 
-    /// Appends a JSON line that also has the `texts` of the two sides, and the words' `places` in
-    /// them. Those count bytes, and are written in code points.
+    /// Appends a JSON line that also has the `texts` of the two sides, and the words' `spans` in them.
     #[doc(hidden)]
     pub fn put_with_spans(
         &self,
         texts: [&str; 2],
-        places: [&[Range<usize>]; 2],
+        spans: [Vec<Range<usize>>; 2],
         text: &mut Vec<u8>,
     ) {
         self.put_fields(text);
-        for ((name, written), places) in
-            ["source_spans", "target_spans"].into_iter().zip(texts).zip(places)
-        {
-            let (mut bytes, mut points) = (0, 0);
-            let mut points_before = |at: usize| {
-                points += written[std::mem::replace(&mut bytes, at)..at].chars().count() as u32;
-                points
-            };
-            let spans = places.iter().map(|place| [place.start, place.end].map(&mut points_before));
-            put_array(text, name, spans, |text, [source, target]| {
-                json::put_link(text, Link { source, target })
+        for (name, spans) in ["source_spans", "target_spans"].into_iter().zip(spans) {
+            put_array(text, name, spans.into_iter(), |text, span| {
+                text.push(b'[');
+                put_integer(text, span.start as u64);
+                text.push(b',');
+                put_integer(text, span.end as u64);
+                text.push(b']');
             });
         }
         for (name, written) in [",\"source_text\":", ",\"target_text\":"].into_iter().zip(texts) {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::sandbox;
 use crate::align::error_rate;
+use crate::filtering::{kept, spoil};
 use crate::harness::Sandbox;
 
 /// Writes the first `pairs` of the Hansards to `en` and `fr`.
@@ -119,6 +120,49 @@ fn the_score_finds_pairs_that_were_given_another_target() {
     }
     let area = in_order as f64 / (wrong * (ranked.len() - wrong)) as f64;
     assert!(area >= 0.994, "{area}");
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn splitting_words_again_costs_next_to_nothing() {
+    let sandbox = hansards(10_000);
+    sandbox.shell("paste en fr >corpus").ok();
+    let verses = |name| {
+        let folder = format!("data/gold-links/{name}");
+        (
+            format!("--source {folder}/source.gz --target {folder}/target.gz"),
+            format!("{folder}/gold.gz"),
+        )
+    };
+    let hansards = (
+        "--bitext data/wpt03-en-fr/enfr.src-tgt corpus".into(),
+        "data/wpt03-en-fr/enfr.gold".into(),
+    );
+    // Pieces are joined to just these words, and so have their links.
+    for (corpus, gold) in [hansards, verses("bsb-grc-en"), verses("helfi-hbo-fi")] {
+        let [split, raw] = ["", "--prepare"].map(|flag| {
+            sandbox.run(&format!("align {corpus} {flag} -o links")).ok();
+            error_rate(&sandbox, "links", &gold)
+        });
+        assert!(raw <= split + 0.5, "{corpus}: {raw}, against {split}");
+    }
+}
+
+#[test]
+#[ignore = "needs RULEMILL_DATA"]
+fn the_corpus_own_limit_keeps_sound_pairs_and_few_others() {
+    let sandbox = hansards(100_000);
+    let faults = spoil(&sandbox, &[("unrelated", 3), ("copied", 3), ("halved", 3)]);
+    let kept = kept(
+        &faults,
+        &sandbox.json("align --source fr --target en --min-score auto --format jsonl"),
+    );
+    println!("{kept:?}");
+    assert!(kept["sound"] >= 95.0, "{kept:?}");
+    assert!(
+        kept["unrelated"] <= 2.0 && kept["copied"] <= 5.0 && kept["halved"] <= 25.0,
+        "{kept:?}"
+    );
 }
 
 #[test]

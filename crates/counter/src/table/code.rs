@@ -8,9 +8,6 @@ use rulemill_extractor::{Kind, ReorderingModel};
 /// 24, so common fractions are exact, and a side can still occur three billion times.
 const FRACTIONAL_ONE: u64 = 5_354_228_880;
 
-/// The label `X`.
-const PLAIN: u32 = 0;
-
 /// What every pass must know about a table. It follows from the corpus and the settings alone.
 #[derive(Debug)]
 pub struct Code {
@@ -71,7 +68,7 @@ impl Code {
 
     /// The number of the nonterminal of a table without labels.
     pub fn plain_gap(&self, side: Side) -> u32 {
-        self.symbols[side as usize].id(Symbol::Gap(PLAIN))
+        self.symbols[side as usize].id(Symbol::Gap(Symbol::PLAIN))
     }
 
     /// The side by which the links of a record are sorted.
@@ -83,7 +80,7 @@ impl Code {
     /// The label of a rule or a gap that stands for `node`.
     #[inline(always)]
     pub(super) fn label(&self, pair: &CodedPair<'_>, node: u32) -> u32 {
-        if self.tree_side.is_some() { pair.ids[LABELS][node as usize] } else { PLAIN }
+        if self.tree_side.is_some() { pair.ids[LABELS][node as usize] } else { Symbol::PLAIN }
     }
 
     /// The first `width` of these bytes are the symbol.
@@ -99,7 +96,7 @@ impl Code {
             true if self.tree_side == Some(side) => {
                 self.bytes_of(side, Symbol::Head(self.label(pair, node)))
             }
-            true => self.bytes_of(side, Symbol::Head(PLAIN)),
+            true => self.bytes_of(side, Symbol::Head(Symbol::PLAIN)),
             false => self.bytes_of(side, Symbol::End),
         }
     }

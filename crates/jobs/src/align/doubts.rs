@@ -1,7 +1,7 @@
 //! Warnings of pairs that are out of step, or no translations.
 
 use rulemill_aligner::Linked;
-use rulemill_bitext::{Side, counted, grouped};
+use rulemill_bitext::{counted, grouped};
 use rulemill_encoded::BatchDecoder;
 use rulemill_survey::{PairFacts, Stretch, StretchFinder};
 
@@ -70,18 +70,9 @@ pub(super) fn facts(
     linked: &[Linked],
     decoder: &mut BatchDecoder,
 ) -> Result<Vec<PairFacts>, Error> {
-    let vocabularies = Side::BOTH.map(|side| text.corpus.lexicon.words(side));
     let mut facts = Vec::with_capacity(linked.len());
     text.read(unit.pairs.clone(), decoder, |_, pair| {
-        let bytes = |side: usize| {
-            pair.ids[side].iter().map(|&id| vocabularies[side].word_len(id) + 1).sum()
-        };
-        facts.push(PairFacts {
-            line: pair.line,
-            bytes: [0, 1].map(bytes),
-            words: [0, 1].map(|side| pair.ids[side].len()),
-            score: linked.get(facts.len()).and_then(|linked| linked.score),
-        });
+        facts.push(text.facts(&pair, linked.get(facts.len()).and_then(|linked| linked.score)));
         Ok(())
     })?;
     Ok(facts)

@@ -8,6 +8,7 @@ use rulemill_encoded::{BatchDecoder, CodedPair};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::{Piece, Store};
+use rulemill_survey::PairFacts;
 use serde::{Deserialize, Serialize};
 
 use super::{Align, KnownLinks};
@@ -227,7 +228,7 @@ impl Encoded {
         let further = job.further_text();
         let pass = LexiconPass {
             is_for_aligner: true,
-            keeps_written: job.keeps_written,
+            keeps_written: job.has_written(),
             further: further.as_ref(),
             ..LexiconPass::of_words(text)
         };
@@ -250,6 +251,14 @@ impl Encoded {
         visit: impl FnMut(u64, CodedPair<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.corpus.batches().decode(pairs, decoder, visit)
+    }
+
+    pub fn facts(&self, pair: &CodedPair<'_>, score: Option<f32>) -> PairFacts {
+        let bytes = Side::BOTH.map(|side| {
+            let words = self.corpus.lexicon.words(side);
+            pair.ids[side as usize].iter().map(|&id| words.word_len(id) + 1).sum()
+        });
+        PairFacts { line: pair.line, bytes, words: [0, 1].map(|side| pair.ids[side].len()), score }
     }
 
     /// The words of a side that training reads, with how often.

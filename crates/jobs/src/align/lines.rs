@@ -19,7 +19,7 @@ struct Lines {
 impl Lines {
     fn of(pairs: &[AlignedPair], job: &Align) -> Lines {
         let (mut text, mut good) = (Vec::new(), Vec::with_capacity(pairs.len()));
-        for pair in pairs {
+        for pair in pairs.iter().filter(|pair| job.min_score.is_none() || !pair.is_bad()) {
             pair.put(job.format, job.keeps_written, &mut text);
             if !pair.is_bad() {
                 good.push((pair.lengths, text.len()));

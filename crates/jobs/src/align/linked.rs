@@ -9,13 +9,16 @@ use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::store::Piece;
 use rulemill_reader::{Batch, Tally};
+use rulemill_survey::Census;
+use rulemill_writer::Output;
 
 use super::doubts::{self, Doubts};
 use super::encode::{Encoded, Unit, lengths_of};
 use super::linker::Linker;
 use super::meter::Meter;
 use super::passes::{Passes, Scratch};
-use super::{Aligned, AlignedPair, KnownLinks, WrittenPair};
+use super::sieve::{Copies, Rejected, Sieve};
+use super::{Aligned, AlignedPair, KnownLinks, MinScore, Sifted, WrittenPair};
 use crate::{Error, Runner, Worker};
 
 pub(super) enum LinkSource {
@@ -32,6 +35,9 @@ pub(crate) struct LinkedCorpus {
     text: Arc<Encoded>,
     source: LinkSource,
     known: Option<KnownLinks>,
+    sieve: Option<Sieve>,
+    /// The rejects so far, if there is a sieve to add to them.
+    rejects: Mutex<Option<Output>>,
     /// That of training, for the first reading to go on with.
     meter: Mutex<Meter>,
 }
@@ -69,7 +75,35 @@ impl LinkedCorpus {
         known: Option<KnownLinks>,
         meter: Meter,
     ) -> LinkedCorpus {
-        LinkedCorpus { outcome, text, source, known, meter: Mutex::new(meter) }
+        let (sieve, rejects) = Default::default();
+        LinkedCorpus { outcome, text, source, known, sieve, rejects, meter: Mutex::new(meter) }
+    }
+
+    /// From now on, [`LinkedCorpus::map`] gives unsound pairs as bad ones, and adds them to `rejects`.
+    pub(super) fn sift(
+        &mut self,
+        min_score: MinScore,
+        rejects: Option<Output>,
+        runner: &Runner,
+    ) -> Result<(), Error> {
+        let (copies, mut census) = (Copies::new(&self.text), Census::default());
+        let make = |decoder: &mut BatchDecoder, unit: &Unit, linked: Vec<Linked>| {
+            let (mut facts, mut scores) = (Vec::new(), linked.iter().map(|linked| linked.score));
+            self.text.read(unit.pairs.clone(), decoder, |_, pair| {
+                // A copy scores higher than any translation.
+                let score = scores.next().flatten().filter(|_| !copies.is_whole(&pair));
+                facts.push(self.text.facts(&pair, score));
+                Ok(())
+            })?;
+            Ok(facts)
+        };
+        self.read(runner, BatchDecoder::default, make, |facts| {
+            facts.iter().for_each(|pair| census.add(pair));
+            Ok(())
+        })?;
+        (self.sieve, self.rejects) =
+            (Some(Sieve::new(copies, census.norm(), min_score)), rejects.into());
+        Ok(())
     }
 
     /// What is known before any pair is read.
@@ -88,33 +122,58 @@ impl LinkedCorpus {
         mut take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
         const LAST_LINES_AT_ONCE: usize = 1024;
-        let of_unit =
-            |(decoder, state): &mut (BatchDecoder, S), unit: &Unit, linked: Vec<Linked>| {
-                let mut pairs = Vec::from_iter(unit.lines.clone().map(AlignedPair::on_line));
-                let mut linked = linked.into_iter();
-                self.text.read(unit.pairs.clone(), decoder, |_, coded| {
-                    let pair = &mut pairs[(coded.line - unit.lines.start) as usize];
-                    pair.set_links(linked.next().unwrap_or_default());
-                    pair.lengths = lengths_of(&coded);
-                    pair.written = WrittenPair::of(&coded);
-                    pair.known = self.known.as_ref().and_then(|known| known.between_tokens(&coded));
-                    if wants_words {
-                        let mut texts = Default::default();
-                        let Pair { source, target, .. } = self.text.corpus.spell(coded, &mut texts);
-                        pair.words = [source, target].map(|words| words.text().into());
-                    }
-                    Ok(())
-                })?;
-                make(state, pairs)
-            };
-        let (outcome, _) =
-            self.read(runner, || (BatchDecoder::default(), new_state()), of_unit, &mut take)?;
+        let of_unit = |(decoder, state): &mut (BatchDecoder, S), unit: &Unit, linked| {
+            let (pairs, rejected) = self.pairs_of(unit, linked, wants_words, decoder)?;
+            Ok((make(state, pairs)?, rejected))
+        };
+        let (mut rejects, mut sifted, mut lost_links) =
+            (lock(&self.rejects).take(), Sifted::default(), 0);
+        let new_states = || (BatchDecoder::default(), new_state());
+        let (mut outcome, _) = self.read(runner, new_states, of_unit, |(made, rejected)| {
+            for Rejected { fault, links, line } in rejected {
+                sifted.count(fault);
+                lost_links += links;
+                rejects.iter_mut().try_for_each(|file| file.write_text(line.as_bytes()))?;
+            }
+            take(made)
+        })?;
+        rejects.map(Output::commit).transpose()?;
+        outcome.links -= lost_links;
+        outcome.sifted = self.sieve.as_ref().map(|sieve| Sifted { limit: sieve.limit, ..sifted });
         let (last, mut state) = (self.text.last_lines(), new_state());
         for start in last.clone().step_by(LAST_LINES_AT_ONCE) {
             let pairs = (start..last.end).take(LAST_LINES_AT_ONCE).map(AlignedPair::on_line);
             take(make(&mut state, pairs.collect())?)?;
         }
         Ok(outcome)
+    }
+
+    fn pairs_of(
+        &self,
+        unit: &Unit,
+        linked: Vec<Linked>,
+        wants_words: bool,
+        decoder: &mut BatchDecoder,
+    ) -> Result<(Vec<AlignedPair>, Vec<Rejected>), Error> {
+        let mut pairs = Vec::from_iter(unit.lines.clone().map(AlignedPair::on_line));
+        let (mut linked, mut rejected) = (linked.into_iter(), Vec::new());
+        self.text.read(unit.pairs.clone(), decoder, |_, coded| {
+            let pair = &mut pairs[(coded.line - unit.lines.start) as usize];
+            pair.set_links(linked.next().unwrap_or_default());
+            pair.lengths = lengths_of(&coded);
+            pair.written = WrittenPair::of(&coded);
+            pair.known = self.known.as_ref().and_then(|known| known.between_tokens(&coded));
+            if let Some(sieve) = &self.sieve {
+                rejected.extend(sieve.sift(&coded, &self.text.facts(&coded, pair.score), pair));
+            }
+            if wants_words && !pair.is_bad() {
+                let mut texts = Default::default();
+                let Pair { source, target, .. } = self.text.corpus.spell(coded, &mut texts);
+                pair.words = [source, target].map(|words| words.text().into());
+            }
+            Ok(())
+        })?;
+        Ok((pairs, rejected))
     }
 
     /// The error rates on the known links, if this run has learned from them.

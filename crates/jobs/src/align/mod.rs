@@ -19,6 +19,7 @@ mod pair;
 mod passes;
 mod recent;
 mod run;
+mod sieve;
 mod step;
 mod stream;
 mod written;
@@ -39,6 +40,7 @@ pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
 pub use self::pair::AlignedPair;
 use self::run::Run;
+pub use self::sieve::{MinScore, Sifted};
 pub use self::step::AlignStep;
 use self::stream::Stream;
 pub use self::written::WrittenPair;
@@ -67,7 +69,7 @@ pub(crate) const VERSION_KEY: &str = "aligner";
 pub struct Align {
     /// The text. Any links that it has are ignored.
     pub input: Input,
-    /// A model to use, in place of training one. Without `known_links` and `work_dir`, the text is
+    /// A model to use, in place of training one. Without `known_links`, `min_score` and `work_dir`, the text is
     /// then linked as it is read, and a pair from a pipe is answered once no more input is waiting.
     pub model: Option<AlignmentModel>,
     /// Where to keep the model.
@@ -82,6 +84,9 @@ pub struct Align {
     /// Files of `source ||| target` lines, or the same with tabs, that are learned from and not
     /// written. They are read as `input` is: raw or split.
     pub learn_from: Vec<PathBuf>,
+    /// Leaves out the pairs that score less, and those that are wholly or partly untranslated. They
+    /// go to the input's rejects. Bad pairs then get no line either, so `format` must have the words.
+    pub min_score: Option<MinScore>,
     /// What a line holds.
     pub format: LinkFormat,
     /// The file of links, or `None` for standard output.
@@ -100,8 +105,10 @@ pub struct Align {
 pub struct Aligned {
     /// What the corpus held. Its warnings tell of pairs that were too long or seem unrelated.
     pub tally: Tally,
-    /// The links of all pairs.
+    /// The links of all pairs that are kept.
     pub links: u64,
+    /// What `min_score` has left out. Those pairs are among the tally's good ones.
+    pub sifted: Option<Sifted>,
     /// The error rates without and with what the known links taught.
     pub validation: Option<Validation>,
     /// The pieces that were found finished.
@@ -128,6 +135,7 @@ impl Align {
             fill: false,
             known_links: None,
             learn_from: Vec::new(),
+            min_score: None,
             format: LinkFormat::default(),
             output: None,
             work_dir: None,
@@ -188,6 +196,7 @@ impl Align {
     }
 
     /// Like [`Align::run`], but gives `visit` each line's links in turn, also those of a bad pair.
+    /// A pair that `min_score` leaves out comes as a bad one.
     pub fn for_each(
         &self,
         runner: &Runner,
@@ -229,6 +238,7 @@ impl Align {
 
     /// Does one part of one step. Only [`AlignStep::Join`] fills in all of the result.
     pub fn run_part(&self, work: Work<AlignStep>, runner: &Runner) -> Result<Aligned, Error> {
+        self.check_format()?;
         let is_first = work.step == AlignStep::Encode;
         let run = self.start(work.access(is_first)?, runner)?;
         if work.step == AlignStep::Join {
@@ -255,6 +265,10 @@ impl Align {
 
     /// The corpus with its links, once whatever the work folder lacks is done.
     pub(crate) fn linked(&self, runner: &Runner) -> Result<LinkedCorpus, Error> {
+        if self.min_score.is_some() {
+            let message = "‹min-score› filters only what `align` writes: write that, and give it to the next job";
+            return Err(Error::Usage(message.into()));
+        }
         self.start(Access::Whole, runner)?.link(self.open_model_file()?)
     }
 
@@ -263,6 +277,7 @@ impl Align {
         open: impl FnOnce() -> Result<Sink<'a>, rulemill_writer::Error>,
         runner: &Runner,
     ) -> Result<Aligned, Error> {
+        self.check_format()?;
         match Stream::of(self, runner)? {
             Some(stream) => lines::write_streamed(self, &stream, open()?),
             None => self.write(self.start(Access::Whole, runner)?, open()?),
@@ -291,6 +306,9 @@ impl Align {
         if !(self.min_probability > 0.0 && self.min_probability <= 1.0) {
             return Err(Error::Usage("‹min-probability› must be above 0, and at most 1".into()));
         }
+        if matches!(self.min_score, Some(MinScore::Given(limit)) if !limit.is_finite()) {
+            return Err(Error::Usage("‹min-score› must be a number, or auto".into()));
+        }
         if self.model.is_some() && !self.learn_from.is_empty() {
             return Err(Error::Usage(
                 "a ‹model› learns no more text: leave out that or ‹learn-from›".into(),
@@ -308,6 +326,19 @@ impl Align {
             return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
         self.input.text().validate(false)
+    }
+
+    fn check_format(&self) -> Result<(), Error> {
+        if self.min_score.is_some() && !self.format.has_words() {
+            let message = "‹min-score› leaves out lines, so links alone would no longer fit the text: give ‹format bitext›, ‹format tsv› or ‹format jsonl›";
+            return Err(Error::Usage(message.into()));
+        }
+        Ok(())
+    }
+
+    /// Whether its pairs come with their [`WrittenPair`]s. Rejects need those too.
+    fn has_written(&self) -> bool {
+        self.keeps_written || self.min_score.is_some()
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -352,6 +383,7 @@ impl Align {
             is_version_1,
             learn_from,
             keeps_written,
+            min_score,
             input: _,
             save_model: _,
             format: _,
@@ -365,6 +397,7 @@ impl Align {
             "known_links": known_links.as_ref().map(KnownLinks::checksum),
             "learn_from": (!learn_from.is_empty()).then_some(learn_from.len()),
             "prepare": keeps_written,
+            "min_score": min_score.is_some(),
             VERSION_KEY: (!is_version_1).then_some(VERSION),
         })
     }

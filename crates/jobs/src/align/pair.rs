@@ -19,8 +19,8 @@ pub struct AlignedPair {
     /// Higher for a likelier translation, and about 0 or less for unrelated sentences. `None` if
     /// the pair is bad or too long.
     pub score: Option<f32>,
-    /// Where the words stand in the text, if the job is [`Align::from_raw`](super::Align::from_raw)
-    /// and the pair is not bad.
+    /// Where the words stand in the text, if the pair is not bad, and the job is
+    /// [`Align::from_raw`](super::Align::from_raw) or has a least score.
     pub written: Option<WrittenPair>,
     /// The number of words on each side: none if the pair is bad.
     pub(crate) lengths: [usize; 2],
@@ -58,18 +58,22 @@ impl AlignedPair {
         if has_written { format == LinkFormat::Jsonl } else { format.has_words() }
     }
 
-    /// Appends its line. `has_spans` if the good pairs are `written`.
+    /// Appends its line. `has_spans` if it is to tell of the text as it was `written`.
     pub(super) fn put(&self, format: LinkFormat, has_spans: bool, text: &mut Vec<u8>) {
         let AlignedPair { line, links, probabilities, score, .. } = self;
         let sentences =
             (!self.is_bad()).then(|| self.words.each_ref().map(|words| Sentence::new(words)));
         let of_words = LinkLine { line: *line, sentences, links, probabilities, score: *score };
-        match (&self.written, format) {
-            (Some(WrittenPair { texts, places, .. }), LinkFormat::Jsonl) => {
-                of_words.put_with_spans([&texts[0], &texts[1]], [&places[0], &places[1]], text);
-            }
-            (None, LinkFormat::Jsonl) if has_spans => {
-                of_words.put_with_spans([""; 2], [&[]; 2], text)
+        match (self.written.as_ref().filter(|_| has_spans), format) {
+            (written, LinkFormat::Jsonl) if has_spans => {
+                let none = WrittenPair::default();
+                let written @ WrittenPair { texts: [source, target], .. } =
+                    written.unwrap_or(&none);
+                of_words.put_with_spans(
+                    [source, target],
+                    Side::BOTH.map(|side| written.spans(side)),
+                    text,
+                );
             }
             (None, _) => of_words.put(format, text),
             (Some(written), _) => {

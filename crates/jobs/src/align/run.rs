@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rulemill_aligner::{Counts, Model, Pass};
+use rulemill_bitext::lock;
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_tasks;
 use rulemill_engine::steps::{Left, Pieces, with_repairs};
@@ -54,11 +55,23 @@ impl<'a> Run<'a> {
         Ok((model, tally))
     }
 
-    /// Like [`Run::link`], but without a work folder the links are found only as they are read.
+    /// Like [`Run::link`], for one reading, and with the job's sieve. Without that and without a
+    /// work folder, the links are found only as they are read.
     pub fn link_lazily(mut self, model_file: Option<Output>) -> Result<LinkedCorpus, Error> {
+        // The validation is in no piece, so the known links are learned from again.
+        let needs_model = self.job.known_links.is_some();
+        if let Some(min_score) = self.job.min_score {
+            let open = Arc::clone(self.input.open_rejects.insert(Arc::default()));
+            let (input, runner) = (self.input.clone(), self.runner);
+            let mut corpus = self.link_with(model_file, needs_model)?;
+            // Another process has read the text.
+            if input.rejects.is_some() && lock(&open).is_none() {
+                crate::check(&input, runner)?;
+            }
+            corpus.sift(min_score, lock(&open).take(), runner)?;
+            return Ok(corpus);
+        }
         if self.pieces.are_lasting() {
-            // The validation is in no piece, so the known links are learned from again.
-            let needs_model = self.job.known_links.is_some();
             return self.link_with(model_file, needs_model);
         }
         let (passes, model) = self.on_text(Run::final_model)?;

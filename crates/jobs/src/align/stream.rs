@@ -127,9 +127,11 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    /// `None` unless the job has a model, and neither known links nor a work folder.
+    /// `None` unless the job has a model, and no known links, least score or work folder.
     pub fn of(job: &'a Align, runner: &'a Runner) -> Result<Option<Stream<'a>>, Error> {
-        let (Some(model), None, None) = (&job.model, &job.known_links, &job.work_dir) else {
+        let (Some(model), None, None, None) =
+            (&job.model, &job.known_links, job.min_score, &job.work_dir)
+        else {
             return Ok(None);
         };
         job.check()?;

@@ -76,6 +76,19 @@ impl WrittenPair {
         Some(WrittenPair { path: path.into(), line, id, texts, places, splits_unicode })
     }
 
+    /// The places of a side's words in code points, as Python counts them.
+    pub fn spans(&self, side: Side) -> Vec<Range<usize>> {
+        let (text, mut bytes, mut points) = (&self.texts[side as usize], 0, 0);
+        let mut points_before = |at: usize| {
+            points += text[std::mem::replace(&mut bytes, at)..at].chars().count();
+            points
+        };
+        self.places[side as usize]
+            .iter()
+            .map(|place| points_before(place.start)..points_before(place.end))
+            .collect()
+    }
+
     /// The bytes of each of a side's own tokens, which spaces, tabs and line breaks separate.
     pub fn tokens(&self, side: Side) -> Vec<Range<usize>> {
         let text = &self.texts[side as usize];

@@ -31,8 +31,8 @@ pub(super) struct Run<'a> {
     pieces: Pieces,
     /// Where the tasks keep their pieces.
     store: Arc<Store>,
-    /// As in [`Tasks`].
-    reserved: u64,
+    /// As in [`Tasks`], once it is measured.
+    reserved: Option<u64>,
 }
 
 impl AsMut<Pieces> for Run<'_> {
@@ -44,7 +44,7 @@ impl AsMut<Pieces> for Run<'_> {
 impl<'a> Run<'a> {
     pub fn new(job: &'a Extract, runner: &'a Runner, pieces: Pieces) -> Result<Run<'a>, Error> {
         let budget = Budget::new(runner.memory, runner.threads)?;
-        Ok(Run { job, runner, budget, store: pieces.store.clone(), pieces, reserved: 0 })
+        Ok(Run { job, runner, budget, store: pieces.store.clone(), pieces, reserved: None })
     }
 
     /// Makes the table from what the earlier steps have made, or make now. `read` sees the corpus first.
@@ -172,10 +172,8 @@ impl<'a> Run<'a> {
         /// Those of two steps are there at once.
         const COPIES: u64 = 2;
         let Encoded { corpus, plan, .. } = encoded;
-        if self.reserved == 0 {
-            self.reserve(encoded)?;
-        }
-        let room = self.budget.for_working(corpus.lexicon.footprint() + self.reserved).pieces;
+        let reserved = self.reserve(encoded)?;
+        let room = self.budget.for_working(corpus.lexicon.footprint() + reserved).pieces;
         let mut is_suited = COPIES * plan.shards.bytes() <= room;
         for step in SPLIT_STEPS {
             let last = [plan.parts_of(step) - 1];
@@ -194,7 +192,10 @@ impl<'a> Run<'a> {
         Ok(encoded)
     }
 
-    fn reserve(&mut self, encoded: &Encoded) -> Result<(), Error> {
+    fn reserve(&mut self, encoded: &Encoded) -> Result<u64, Error> {
+        if let Some(bytes) = self.reserved {
+            return Ok(bytes);
+        }
         let (tasks, mut filter_bytes) = (self.tasks(encoded), 0);
         if self.job.filter.as_deref().map_or(Ok(false), rulemill_reader::can_be_read_again)? {
             let filter = filter::read(&tasks)
@@ -202,8 +203,7 @@ impl<'a> Run<'a> {
             filter_bytes = filter.map_or(0, |filter| filter.footprint());
         }
         let index_bytes = IndexSize::of(&tasks, filter_bytes)?.map_or(0, IndexSize::bytes);
-        self.reserved = filter_bytes + index_bytes;
-        Ok(())
+        Ok(*self.reserved.insert(filter_bytes + index_bytes))
     }
 
     /// If `error` names a budget for the lexicon alone, this allows for what the write step adds.
@@ -286,7 +286,7 @@ impl<'a> Run<'a> {
         'a: 'b,
     {
         let Run { job, runner, budget, reserved, .. } = *self;
-        let reserved = if self.store.folder.is_some() { 0 } else { reserved };
+        let reserved = reserved.filter(|_| self.store.folder.is_none()).unwrap_or(0);
         Tasks { job, runner, budget, store: self.store.clone(), encoded, reserved }
     }
 }

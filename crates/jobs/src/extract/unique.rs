@@ -16,10 +16,6 @@ use rulemill_writer::unique_labels;
 use super::Extract;
 use crate::Error;
 
-/// The number of the label `X`, which the source side has. A node's label follows it by the node's
-/// number, and that of the start comes last.
-const PLAIN: u32 = 0;
-
 /// What keeps a job with unique labels from giving the corpus' pairs and no others.
 pub(super) fn mistake(job: &Extract) -> Option<&'static str> {
     let Kind::Minimal(options) = job.kind else {
@@ -102,7 +98,8 @@ fn entry(
     layout: &mut Layout,
     weigher: &mut LexicalWeigher<'_>,
 ) -> Entry {
-    let label = |phrase: Phrase| PLAIN + 1 + phrase.node;
+    // The source side has the label `X`. Each node's label follows that, and the start's comes last.
+    let label = |phrase: Phrase| Symbol::PLAIN + 1 + phrase.node;
     layout.start_rule(rule);
     let [source, target] = Side::BOTH.map(|side| {
         let mut symbols = Vec::new();
@@ -112,7 +109,11 @@ fn entry(
             Item::Gap(index) => symbols.push(Symbol::Gap(label(rule.gaps[index as usize]))),
             Item::Open(_) | Item::Close => {}
         });
-        symbols.push(Symbol::Head(if side == Side::Source { PLAIN } else { label(rule.whole) }));
+        symbols.push(Symbol::Head(if side == Side::Source {
+            Symbol::PLAIN
+        } else {
+            label(rule.whole)
+        }));
         symbols
     });
     let mut links: Vec<Link> = Vec::new();

@@ -121,7 +121,7 @@ impl Preparer {
                 );
             }
         }
-        Ok(batch.report(pairs, !self.settings.strip_markup))
+        Ok(batch.report(pairs, !self.settings.strip_markup, self.settings.as_written))
     }
 
     /// Appends the pair's words, and leaves it out if the cleaning says so.

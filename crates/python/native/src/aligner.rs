@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 use rulemill::cli::commands::align;
 use rulemill::cli::report;
-use rulemill::{AlignedPair, AlignmentModel, LinkFormat, Runner};
+use rulemill::{AlignedPair, AlignmentModel, Link, LinkFormat, Runner, Side};
 
 use crate::errors::{guarded, raised};
 use crate::job::{Outcome, Outlet, Summary};
@@ -43,22 +43,30 @@ impl Model {
     }
 }
 
-/// A list of links, or a tuple of that, their probabilities and the pair's score.
+/// A list of links. Or else a tuple of that, their probabilities, the pair's score, and for raw text
+/// the spans of each side's words.
 struct Links {
     pair: AlignedPair,
     is_scored: bool,
+    is_raw: bool,
 }
 
 impl Value for Links {
     fn into_python<'py>(self: Box<Self>, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let AlignedPair { links, probabilities, score, .. } = self.pair;
-        let links = links.iter().map(|link| values::positions(py, link.source, link.target));
-        let links = PyList::new(py, links.collect::<PyResult<Vec<_>>>()?)?;
-        if self.is_scored {
-            (links, probabilities, score).into_bound_py_any(py)
-        } else {
-            Ok(links.into_any())
+        let list = |links: &[Link]| {
+            let links = links.iter().map(|link| values::positions(py, link.source, link.target));
+            PyList::new(py, links.collect::<PyResult<Vec<_>>>()?)
+        };
+        if !self.is_scored {
+            return Ok(list(&self.pair.token_links())?.into_any());
         }
+        let AlignedPair { links, probabilities, score, written, .. } = self.pair;
+        let spans = self.is_raw.then(|| written.unwrap_or_default()).map(|written| {
+            Side::BOTH.map(|side| {
+                Vec::from_iter(written.spans(side).into_iter().map(|span| (span.start, span.end)))
+            })
+        });
+        (list(&links)?, probabilities, score, spans).into_bound_py_any(py)
     }
 }
 
@@ -72,9 +80,10 @@ pub fn run_align(
     job.model = model.or(job.model);
     if job.output.is_none() {
         let is_scored = job.format == LinkFormat::Jsonl;
+        let is_raw = job.input.corpus.raw_options().is_some();
         align::summarize(
             flags,
-            &job.for_each(runner, |pair| outlet.give(Links { pair, is_scored }))?,
+            &job.for_each(runner, |pair| outlet.give(Links { pair, is_scored, is_raw }))?,
         );
         return Ok(Outcome::Given);
     }

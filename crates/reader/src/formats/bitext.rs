@@ -23,7 +23,12 @@ pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
 impl Splitter for Separator {
     fn split<'a>(&self, line: &'a str) -> Result<Cells<'a>, Flaw> {
         let Flaw { cause, detail } = match Separator::split(*self, line, false) {
-            Ok(cells) => return Ok(cells.map(Into::into)),
+            Ok([source, target, id]) => {
+                // The blanks around the bars are theirs, and count for no place in a sentence.
+                let source = source.strip_suffix([' ', '\t']).unwrap_or(source);
+                let target = target.strip_prefix([' ', '\t']).unwrap_or(target);
+                return Ok([source, target, id].map(Into::into));
+            }
             Err(flaw) => flaw,
         };
         let others = FileFormat::named(|_| true);

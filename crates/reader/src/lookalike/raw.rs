@@ -20,6 +20,8 @@ pub(crate) struct RawText<'a> {
     pub languages: &'a Wanted,
     pub starts_file: bool,
     pub keeps_markup: bool,
+    /// Whether the text may well be split already, since its own tokens are kept.
+    pub keeps_tokens: bool,
 }
 
 impl RawText<'_> {
@@ -47,7 +49,7 @@ impl RawText<'_> {
         let sample = || self.pairs.iter().step_by(self.pairs.len().div_ceil(SAMPLE_PAIRS));
         let sides = [0, 1].map(|side| Vec::from_iter(sample().map(|pair| &*pair.texts[side])));
         let sign = signs::ALREADY_SPLIT;
-        if sides.iter().any(|sentences| (sign.shows)(sentences)) {
+        if !self.keeps_tokens && sides.iter().any(|sentences| (sign.shows)(sentences)) {
             warnings.add(Kind::AlreadySplit, || {
                 format!(
                     "{}: this is split as raw text, but looks like {}; if so, {}",

@@ -1,6 +1,7 @@
 //! Warns of characters that hide in words. Whole chunks are searched, not pair by pair.
 
-use super::text::is_unicode_space;
+use rulemill_bitext::is_unicode_space;
+
 use crate::part::{SideFormat, Text};
 use crate::records::Records;
 use crate::warnings::{FirstWarnings, Kind};

@@ -71,9 +71,15 @@ impl Batch {
         [0, 1].map(|side| self.part.as_ref()?.remarks.languages[side].as_deref())
     }
 
-    /// What became of [`Batch::raw_pairs`]. `keeps_markup` if any was split as text.
+    /// What became of [`Batch::raw_pairs`]. `keeps_markup` if any was split as text, and
+    /// `keeps_tokens` if the result will count the text's own tokens.
     #[doc(hidden)]
-    pub fn report(&self, pairs: Vec<RawPair<'_>>, keeps_markup: bool) -> Report {
+    pub fn report(
+        &self,
+        pairs: Vec<RawPair<'_>>,
+        keeps_markup: bool,
+        keeps_tokens: bool,
+    ) -> Report {
         let mut report = Report::of(self);
         let Some(part) = &self.part else { return report };
         if pairs.iter().any(|pair| pair.cause() != Some(Cause::MissingTranslation)) {
@@ -81,7 +87,8 @@ impl Batch {
         }
         let kept = pairs.iter().filter(|pair| pair.fault.is_none()).collect();
         let (languages, starts_file) = (&part.remarks.languages, self.starts_part);
-        RawText { pairs: kept, languages, starts_file, keeps_markup }.warn(&mut report.warnings);
+        RawText { pairs: kept, languages, starts_file, keeps_markup, keeps_tokens }
+            .warn(&mut report.warnings);
         for (number, RawPair { texts, fault, .. }) in self.lines().zip(pairs) {
             let Some((place, flaw)) = fault.map(|fault| *fault) else { continue };
             let mut problem = Problem::new(number, place, flaw.cause, flaw.detail);

@@ -2,14 +2,10 @@
 //! range, so nothing else shows that they point at the wrong pieces.
 
 use rulemill_bitext::{Pair, Side};
+use rulemill_tokenizer::{GOES_ON, STARTS_WORD};
 
 use crate::records::Records;
 use crate::warnings::{FirstWarnings, Kind};
-
-/// BPE puts this after a piece that a word goes on from.
-const GOES_ON: &str = "@@";
-/// SentencePiece puts this before the first piece of a word.
-const STARTS: &str = "▁";
 
 /// So many sentences with cut words, none with a link to its last pieces, are no accident.
 const SENTENCES: usize = 10;
@@ -32,14 +28,14 @@ impl Subwords {
                 .iter()
                 .any(|chunk| memchr::memmem::find(chunk.bytes(), mark.as_bytes()).is_some())
         };
-        (batch.offset_in_part == 0 && batch.has_links() && (has(GOES_ON) || has(STARTS)))
+        (batch.offset_in_part == 0 && batch.has_links() && (has(GOES_ON) || has(STARTS_WORD)))
             .then(Subwords::default)
     }
 
     pub fn add(&mut self, pair: &Pair<'_>) {
         for side in Side::BOTH {
             let pieces = || pair.sentence(side).words();
-            let words = match pieces().filter(|piece| piece.starts_with(STARTS)).count() {
+            let words = match pieces().filter(|piece| piece.starts_with(STARTS_WORD)).count() {
                 0 => pieces().filter(|piece| !piece.ends_with(GOES_ON)).count(),
                 starts => starts,
             };

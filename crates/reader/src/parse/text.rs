@@ -1,6 +1,6 @@
 //! The words of one pair, from whichever files hold them.
 
-use rulemill_bitext::{Sentence, Side, Syntax};
+use rulemill_bitext::{Sentence, Side, Syntax, is_unicode_space};
 
 use crate::flaw::flaw;
 use crate::notation::giza::GizaRecord;
@@ -140,12 +140,6 @@ fn sentence_number(records: &Records<'_>, index: usize) -> u64 {
     let snum = given.unwrap_or(records.batch.offset_in_part + index as u64 + first);
     numbered.for_each(|links| links.mark_used(snum));
     snum
-}
-
-/// What Python's `str.split` splits at, and Moses does not.
-pub(super) fn is_unicode_space(character: char) -> bool {
-    !matches!(character, ' ' | '\t')
-        && (character.is_whitespace() || ('\x1c'..='\x1f').contains(&character))
 }
 
 pub(crate) fn respace<'a>(text: &'a str, scratch: &'a mut String) -> &'a str {

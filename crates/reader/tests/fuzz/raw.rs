@@ -71,7 +71,7 @@ fn read(corpus: &RawCorpus) -> Result<u64, Error> {
             (number, line) = (own, pair.origin().line);
             usable += u64::from(pair.cause().is_none());
         }
-        batch.report(pairs, true);
+        batch.report(pairs, true, false);
     }
     reader.finish().map(|()| usable)
 }

@@ -91,8 +91,8 @@ impl<'a> LexicalWeigher<'a> {
         let numbers = [0, 1].map(|side| {
             let number = |&symbol: &Symbol| {
                 self.table.code.symbols[side].id(match symbol {
-                    Symbol::Gap(_) => Symbol::Gap(0),
-                    Symbol::Head(_) => Symbol::Head(0),
+                    Symbol::Gap(_) => Symbol::Gap(Symbol::PLAIN),
+                    Symbol::Head(_) => Symbol::Head(Symbol::PLAIN),
                     _ => symbol,
                 })
             };

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Arg, Args};
 use rulemill::writer::format_extension;
-use rulemill::{Align, AlignStep, Aligned, LinkFormat, LinkUse};
+use rulemill::{Align, AlignStep, Aligned, LinkFormat, LinkUse, MinScore, Sifted};
 
 use crate::cli::flags::{AlignerFlags, CorpusFlags, RawWordFlags, RunFlags, StepFlags, choices};
-use crate::cli::report::{self, counted};
+use crate::cli::report::{self, counted, grouped};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +16,7 @@ Examples:
   rulemill align --prepare --source raw.fr --target raw.en --learn-from more.tsv -o links.jsonl
   rulemill align --source fr --target en --save-model fr-en.model -o links
   rulemill align --bitext corpus.gz --known-links corrected -o links.gz
+  rulemill align --bitext crawl.gz --min-score auto --rejects bad.jsonl -o good.tsv
   rulemill align --bitext new --model fr-en.model --format jsonl
   rulemill align --bitext corpus.gz --format bitext | rulemill extract --bitext - -o rules.gz";
 
@@ -52,6 +53,9 @@ pub struct Flags {
     /// More pairs to learn from, such as other text or a dictionary, as `source ||| target` or with a tab
     #[arg(long, value_name = "FILE", num_args = 1..)]
     learn_from: Vec<PathBuf>,
+    /// Leave out pairs that score less, and wholly or partly untranslated ones; `auto` takes the limit from the corpus
+    #[arg(long, value_name = "NUMBER|auto", value_parser = parse_min_score, allow_negative_numbers = true)]
+    min_score: Option<MinScore>,
     /// Add weaker links, so that few words stay free, as tables and shortlists want
     #[arg(long)]
     fill: bool,
@@ -68,6 +72,13 @@ pub struct Flags {
     pub run: RunFlags,
     #[command(flatten)]
     pub steps: StepFlags,
+}
+
+fn parse_min_score(text: &str) -> Result<MinScore, &'static str> {
+    match text {
+        "auto" => Ok(MinScore::Auto),
+        _ => text.parse().map(MinScore::Given).map_err(|_| "give a number, such as 0.5, or `auto`"),
+    }
 }
 
 fn adapt_flag(flag: Arg) -> Arg {
@@ -120,7 +131,7 @@ pub fn job(flags: &Flags) -> Result<Align> {
         _ => LinkFormat::Links,
     };
     job.format = flags.format.unwrap_or(by_name);
-    job.fill = flags.fill;
+    (job.fill, job.min_score) = (flags.fill, flags.min_score);
     job.learn_from.clone_from(&flags.learn_from);
     job.save_model.clone_from(&flags.save_model);
     job.output.clone_from(&flags.output);
@@ -135,8 +146,16 @@ pub fn summarize(flags: &Flags, made: &Aligned) {
     report::repaired(&made.repaired);
     if !made.is_cut_short {
         let (links, reused) = (counted(made.links, "link"), report::reused(made.reused));
-        let mut summary = vec![format!("{corpus}; wrote {links}{reused}")];
+        let mut summary = vec![corpus];
+        summary.extend(made.sifted.as_ref().map(sifted));
+        summary.push(format!("wrote {links}{reused}"));
         summary.extend(made.validation.as_ref().map(report::validation));
         flags.run.summarize(summary.join("; "));
     }
+}
+
+fn sifted(sifted: &Sifted) -> String {
+    let all = counted(sifted.by_cause().iter().map(|(_, pairs)| pairs).sum(), "pair");
+    let causes = sifted.by_cause().map(|(cause, pairs)| format!("{cause}: {}", grouped(pairs)));
+    format!("--min-score {} left out {all} ({})", sifted.limit, causes.join(", "))
 }
