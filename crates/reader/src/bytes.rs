@@ -95,6 +95,11 @@ pub(crate) fn counted(inner: Stream, progress: Arc<AtomicU64>) -> Stream {
     Box::new(Counted { inner, progress })
 }
 
+/// `inner`, which fails with `message` once it has given more than `most` bytes.
+pub(crate) fn limited(inner: Stream, most: u64, message: String) -> Stream {
+    Box::new(Limited { inner, left: most, message })
+}
+
 /// Up to `count` bytes from the start, or the whole lines before a pause, and a stream that still
 /// has them.
 pub(crate) fn peek(mut stream: Stream, count: usize) -> io::Result<(Vec<u8>, Stream)> {
@@ -105,6 +110,21 @@ pub(crate) fn peek(mut stream: Stream, count: usize) -> io::Result<(Vec<u8>, Str
         head.truncate(last + 1);
     }
     Ok((head, stream))
+}
+
+struct Limited {
+    inner: Stream,
+    left: u64,
+    message: String,
+}
+
+impl Read for Limited {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        let left = self.left.checked_sub(count as u64);
+        self.left = left.ok_or_else(|| refusal(self.message.clone()))?;
+        Ok(count)
+    }
 }
 
 struct Counted {

@@ -45,6 +45,14 @@ pub(crate) fn to_utf8(stream: Stream, head: &[u8], declared: Option<&'static Enc
     }
 }
 
+/// A short text as UTF-8. It stays as it is without an encoding, or if it is not in that one.
+pub(crate) fn whole(bytes: Vec<u8>, encoding: Option<&'static Encoding>) -> Vec<u8> {
+    let decoded = encoding
+        .filter(|encoding| encoding.is_ascii_compatible() && !bytes.is_ascii())
+        .and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(&bytes));
+    decoded.map(|text| text.into_owned().into_bytes()).unwrap_or(bytes)
+}
+
 pub(crate) fn evident_encoding(head: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return Some(encoding);

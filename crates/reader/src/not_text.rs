@@ -21,7 +21,7 @@ const PACKED: [(&[u8], &str, &str); 11] = [
 const SAVE: &str = "save it as plain or tab-separated text";
 const EXPORT: &str =
     "export it as tab-separated text or JSON lines, which `rulemill prepare` reads";
-const GETTEXT: &str = "convert it to TMX, as with `msgunfmt` and `po2tmx`";
+const GETTEXT: &str = "give it as ‹po› to a command that reads raw text";
 const CONVERT: &str = "convert it with `iconv -f UTF-32 -t UTF-8`";
 
 /// Other files: magic number, name, and remedy.

@@ -3,26 +3,32 @@
 //! To add one, write its module and give it a row in [`FileFormat::ALL`]. Its flag, its config key,
 //! its Python keyword and its help follow from the row.
 
+mod bilingual;
 mod bitext;
+mod gettext;
 mod jsonl;
 mod sheet;
 pub(crate) mod tmx;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use encoding_rs::Encoding;
 
-use crate::bytes::Stream;
+use crate::bytes::{self, BLOCK, Stream};
 use crate::chunk::{Chunk, Limits};
 use crate::column::Column;
 use crate::flaw::Flaw;
 use crate::language::LanguageCounts;
 use crate::part::{Remarks, Text};
 use crate::raw::RawOptions;
-use crate::{Error, lookalike};
+use crate::{Error, Place, lookalike, unpack};
+
+/// The largest catalog or XLIFF file, once it is unpacked.
+const MOST_STREAMED_BYTES: u64 = 2 << 30;
 
 /// Cuts one file into records. One thread at a time does that, so work that can wait belongs in a
 /// [`Splitter`].
@@ -74,13 +80,15 @@ pub(crate) const JSONL: FileFormat = FileFormat {
     settings: &["fields"],
     open: jsonl::open,
 };
+pub(crate) const PO: FileFormat =
+    FileFormat { name: "po", help: "A gettext catalog, .po or .mo", open: gettext::open, ..TMX };
 /// It shares its setting with the bitext that is split into words.
 pub(crate) const BITEXT: FileFormat =
     FileFormat { name: "bitext", help: "", open: bitext::open, ..CSV };
 
 impl FileFormat {
     /// Those that have a setting of their own.
-    pub const ALL: &[FileFormat] = &[TMX, CSV, TSV, JSONL];
+    pub const ALL: &[FileFormat] = &[TMX, CSV, TSV, JSONL, PO];
 
     /// The settings of those that pass `test`, for a message.
     pub(crate) fn named(test: impl Fn(&FileFormat) -> bool) -> String {
@@ -93,6 +101,12 @@ impl PartialEq for FileFormat {
     fn eq(&self, other: &FileFormat) -> bool {
         self.name == other.name
     }
+}
+
+/// The message for a file that was given as `format`, but is not `what` that holds.
+fn not_in(format: &FileFormat, what: &str, evidence: &str) -> String {
+    let others = FileFormat::named(|other| other != format);
+    format!("this is not {what}: {evidence}; give another format as ‹bitext› or {others}")
 }
 
 /// What the files of a corpus have shown, to be told once all are read.
@@ -130,12 +144,57 @@ impl RawFile<'_> {
         Error::Usage(format!("{}: {message}", self.path.display()))
     }
 
+    fn take_stream(&mut self) -> Stream {
+        self.stream.take().unwrap_or_else(|| Box::new(io::empty()))
+    }
+
+    fn failure(&self, cause: io::Error) -> Error {
+        bytes::failure(Place { path: self.path.into(), line: 1 }, cause)
+    }
+
+    /// Unpacks the file, and gives its first bytes. They are still to be read.
+    fn head(&mut self) -> Result<Vec<u8>, Error> {
+        let unpacked = unpack::unpack(self.take_stream(), self.memory);
+        let peeked = unpacked.and_then(|stream| bytes::peek(stream, BLOCK));
+        let (head, stream) = peeked.map_err(|cause| self.failure(cause))?;
+        self.stream = Some(stream);
+        Ok(head)
+    }
+
+    /// Makes reading fail past [`MOST_STREAMED_BYTES`].
+    fn limit_size(&mut self) -> Result<(), Error> {
+        self.head()?;
+        let message = too_large(MOST_STREAMED_BYTES);
+        self.stream = Some(bytes::limited(self.take_stream(), MOST_STREAMED_BYTES, message));
+        Ok(())
+    }
+
+    /// How many bytes a format that cannot be streamed may hold, given its own limit, and what to say
+    /// of a file that needs more. The job needs the other half of the budget.
+    fn room(&self, most: u64) -> (u64, String) {
+        if most <= self.memory / 2 {
+            return (most, too_large(most));
+        }
+        let message = "this file is read whole, and needs more than half of the memory budget; give more ‹memory›, or split the file";
+        (self.memory / 2, message.into())
+    }
+
+    /// All of the file after [`RawFile::head`], unless it has more than `most` bytes.
+    fn whole(&mut self, most: u64) -> Result<Vec<u8>, Error> {
+        let ((most, message), mut contents) = (self.room(most), Vec::new());
+        let outcome = bytes::limited(self.take_stream(), most, message).read_to_end(&mut contents);
+        outcome.map(|_| contents).map_err(|cause| self.failure(cause))
+    }
+
     /// The file as text. This fails if it is plainly in another format than the one `named`.
     fn text(&mut self, named: &str) -> Result<Column, Error> {
-        let stream = self.stream.take().unwrap_or_else(|| Box::new(std::io::empty()));
-        let column = Column::new(self.memory, self.path, stream, self.encoding)?;
+        let column = Column::new(self.memory, self.path, self.take_stream(), self.encoding)?;
         lookalike::refuse_other_format(&column, named).map(|()| column)
     }
+}
+
+fn too_large(most: u64) -> String {
+    format!("unpacked, this file is larger than the limit of {} MiB; split it", most >> 20)
 }
 
 /// A file in which each line that is not blank holds a pair.

@@ -55,6 +55,10 @@ fn starts_with_json(column: &Column) -> bool {
 pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Error> {
     let message = if named != "tmx" && tmx::is_tmx(column) {
         "this is a translation memory; give it as ‹tmx›"
+    } else if named == "po" && shows(column, &signs::GETTEXT) {
+        return Ok(());
+    } else if named != "tmx" && shows(column, &signs::GETTEXT) {
+        "this is a gettext catalog; give it as ‹po›"
     } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
         "these are JSON lines; give them as ‹jsonl›"
     } else {
@@ -69,11 +73,14 @@ pub(crate) fn refuse_decoder_output(column: &Column) -> Result<(), Error> {
     refuse(column, &[signs::FAIRSEQ])
 }
 
-fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
+fn shows(column: &Column, sign: &Sign) -> bool {
     let (sample, _) = column.sample_text();
     let lines = sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
-    let Some(Sign { what, remedy, .. }) = first_shown(signs, &Vec::from_iter(lines.take(LINES)))
-    else {
+    first_shown([sign], &Vec::from_iter(lines.take(LINES))).is_some()
+}
+
+fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
+    let Some(Sign { what, remedy, .. }) = signs.iter().find(|sign| shows(column, sign)) else {
         return Ok(());
     };
     Err(Error::at_start(

@@ -117,9 +117,9 @@ const SUBTITLES: Sign = Sign {
     },
 };
 
-const GETTEXT: Sign = Sign {
+pub(super) const GETTEXT: Sign = Sign {
     what: "a gettext catalogue",
-    remedy: "convert it to TMX, as with `po2tmx`",
+    remedy: "give it as ‹po› to a command that reads raw text",
     shows: |lines| {
         ["msgid \"", "msgstr"].iter().all(|start| lines.iter().any(|line| line.starts_with(start)))
             || one_in_ten(lines, |line| line.starts_with("msgid \""))
@@ -155,7 +155,7 @@ pub(super) const FAIRSEQ: Sign = Sign {
 };
 
 /// Formats that have no sentence on most of their lines, so that raw text in them is refused.
-pub(super) const UNREAD: [Sign; 5] = [XLIFF, SUBTITLES, GETTEXT, USFM, FAIRSEQ];
+pub(super) const UNREAD: [Sign; 4] = [XLIFF, SUBTITLES, USFM, FAIRSEQ];
 
 /// For lines that lack the fields that they should have, where less evidence will do.
 pub(super) const ANY_CSV: Sign =

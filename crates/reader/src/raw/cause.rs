@@ -30,9 +30,15 @@ pub enum DropCause {
     LongWord,
     /// An earlier pair has the same words.
     Duplicate,
+    /// The file marks the translation as a draft.
+    Fuzzy,
+    /// A gettext entry is no longer in use.
+    Obsolete,
+    /// The text is marked as not to be translated, or names the translators.
+    NotForTranslation,
 }
 
-const CAUSES: [(DropCause, Cause); 11] = [
+const CAUSES: [(DropCause, Cause); 14] = [
     (DropCause::NotUtf8, Cause::NotUtf8),
     (DropCause::Malformed, Cause::Malformed),
     (DropCause::MissingField, Cause::MissingField),
@@ -44,6 +50,9 @@ const CAUSES: [(DropCause, Cause); 11] = [
     (DropCause::LengthRatio, Cause::LengthRatio),
     (DropCause::LongWord, Cause::LongWord),
     (DropCause::Duplicate, Cause::Duplicate),
+    (DropCause::Fuzzy, Cause::Fuzzy),
+    (DropCause::Obsolete, Cause::Obsolete),
+    (DropCause::NotForTranslation, Cause::NotForTranslation),
 ];
 
 impl From<Cause> for DropCause {
