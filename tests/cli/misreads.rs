@@ -137,6 +137,8 @@ fn other_things_than_words_are_named() {
         (format!("\x1b[1m{plain}"), "escape code"),
         (plain.replace('é', "Ã©"), "encoded twice"),
         ("<?xml version=\"1.0\"?>\n<tmx version=\"1.4\">\n".into(), "rulemill prepare"),
+        ("<?xml version=\"1.0\"?>\n<xliff version=\"1.2\">\n".into(), "as --xliff"),
+        ("msgid \"Open\"\nmsgstr \"Ouvrir\"\n".into(), "as --po"),
         ("1\n00:00:01,000 --> 00:00:02,000\nbonjour\n".into(), "subtitles"),
         ("1\tle\tle\tDET\t_\t_\t2\tdet\t_\t_\n".into(), "CoNLL"),
     ] {

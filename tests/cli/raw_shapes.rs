@@ -101,8 +101,6 @@ fn formats_that_are_not_read_are_named() {
     let cases = [
         ("1\n00:00:01,000 --> 00:00:02,500\nGood morning.\n\n", "subtitles"),
         ("WEBVTT\n\n00:01.000 --> 00:02.500\nGood morning.\n", "subtitles"),
-        ("msgid \"Open\"\nmsgstr \"Öffnen\"\n\nmsgid \"Shut\"\nmsgstr \"Zu\"\n", "gettext"),
-        ("<?xml version=\"1.0\"?>\n<xliff version=\"1.2\">\n<file/>\n</xliff>\n", "XLIFF"),
         ("\\id RUT\n\\c 1\n\\p\n\\v 1 There was a famine.\n\\v 2 They left.\n", "USFM"),
     ];
     for (text, name) in cases {

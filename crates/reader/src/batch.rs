@@ -83,6 +83,7 @@ pub struct Reader {
     head: Mutex<Head>,
     batch_pairs: usize,
     memory: u64,
+    cancel: Cancel,
     findings: Arc<Mutex<Findings>>,
     bytes_read: Arc<AtomicU64>,
     bytes_in_all: Option<u64>,
@@ -119,9 +120,12 @@ impl Reader {
             return Ok(Reader::new(corpus.clone(), Some(size), Box::new(open)));
         }
         let sizes: Vec<Option<u64>> = corpus.paths().map(bytes::size).collect::<Result<_, _>>()?;
-        let open = bytes::opener(&corpus.paths().collect::<Vec<_>>(), cancel, may_pause)?;
+        let open = bytes::opener(&corpus.paths().collect::<Vec<_>>(), cancel.clone(), may_pause)?;
         let open = move |path: &Path, progress| Ok(bytes::counted(open(path)?, progress));
-        Ok(Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(open)))
+        Ok(Reader {
+            cancel,
+            ..Reader::new(corpus.clone(), sizes.into_iter().sum(), Box::new(open))
+        })
     }
 
     pub(crate) fn new(corpus: Corpus, bytes_in_all: Option<u64>, open_file: Opener) -> Reader {
@@ -132,6 +136,7 @@ impl Reader {
             head: Mutex::default(),
             batch_pairs: Reader::BATCH_PAIRS,
             memory: u64::MAX,
+            cancel: Cancel::default(),
             findings: Arc::default(),
             bytes_read: Arc::default(),
             bytes_in_all,
@@ -243,7 +248,8 @@ impl Reader {
         // Every pipe is opened before any is read: their writer may open them in another order.
         let streams = files.paths().map(|path| (self.open_file)(path, self.bytes_read.clone()));
         let (streams, findings) = (streams.collect::<Result<_, _>>()?, &self.findings);
-        let opening = Opening { files, corpus: &self.corpus, memory: self.memory, findings };
+        let (corpus, memory, cancel) = (&self.corpus, self.memory, &self.cancel);
+        let opening = Opening { files, corpus, memory, cancel, findings };
         let (part, columns) = opening.open(streams)?;
         // Only the first file can end a batch by its bytes, and another may have far longer lines.
         let most_records = (2 * self.batch_bytes() / part.line_bytes).clamp(1, self.batch_pairs);

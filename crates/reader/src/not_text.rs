@@ -21,7 +21,8 @@ const PACKED: [(&[u8], &str, &str); 11] = [
 const SAVE: &str = "save it as plain or tab-separated text";
 const EXPORT: &str =
     "export it as tab-separated text or JSON lines, which `rulemill prepare` reads";
-const GETTEXT: &str = "give it as ‹po› to a command that reads raw text";
+const GETTEXT: &str = "give it as ‹po›, which `rulemill prepare` reads";
+const WORKBOOK: &str = "give it as ‹xlsx›, which `rulemill prepare` reads";
 const CONVERT: &str = "convert it with `iconv -f UTF-32 -t UTF-8`";
 
 /// Other files: magic number, name, and remedy.
@@ -47,6 +48,9 @@ const TAR_MAGIC: Range<usize> = 257..262;
 /// text. `is_decoded` if an encoding may yet make text of any bytes.
 pub(crate) fn reason(path: &Path, head: &[u8], is_decoded: bool) -> Option<String> {
     let has = |mark: &[u8]| memchr::memmem::find(head, mark).is_some();
+    if head.starts_with(b"PK\x03\x04") && (has(b"xl/w") || has(b"opendocument.spreadsheet")) {
+        return Some(format!("this is a workbook (a zip archive), not text; {WORKBOOK}"));
+    }
     if head.starts_with(b"PK\x03\x04")
         && (has(b"[Content_Types].xml") || has(b"vnd.oasis.opendocument"))
     {

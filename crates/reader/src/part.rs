@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use rulemill_bitext::Side;
+use rulemill_bitext::{Cancel, Side};
 
 use crate::bytes::Stream;
 use crate::column::{Column, Framing};
@@ -115,20 +115,22 @@ pub(crate) struct Opening<'a> {
     pub files: &'a Files,
     pub corpus: &'a Corpus,
     pub memory: u64,
+    pub cancel: &'a Cancel,
     pub findings: &'a Arc<Mutex<Findings>>,
 }
 
 impl Opening<'_> {
     /// `streams` has one for each of the files' paths.
     pub fn open(&self, mut streams: Vec<Stream>) -> Result<(Part, Vec<Box<dyn Format>>), Error> {
-        let Opening { files, corpus, memory, findings } = *self;
+        let Opening { files, corpus, memory, cancel, findings } = *self;
         let encoding = decode::named(corpus.options.encoding.as_deref())?;
         let (options, is_raw) = (corpus.options.clone(), corpus.raw.is_some());
         let mut part = Part { options, is_raw, line_bytes: 1, ..Part::default() };
         part.remarks.languages = corpus.raw.as_ref().map(RawOptions::wanted).unwrap_or_default();
         if let (Some((format, path)), Some(options)) = (&files.raw, &corpus.raw) {
             let (stream, remarks) = (streams.pop(), &mut part.remarks);
-            let file = RawFile { path, stream, encoding, memory, options, findings, remarks };
+            let file =
+                RawFile { path, stream, encoding, memory, cancel, options, findings, remarks };
             let records = (format.open)(file)?;
             (part.columns, part.text) = (vec![(format.name, path.clone())], records.text());
             return Ok((part, vec![records]));

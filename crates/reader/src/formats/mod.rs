@@ -9,6 +9,9 @@ mod gettext;
 mod jsonl;
 mod sheet;
 pub(crate) mod tmx;
+mod workbook;
+pub(crate) mod xliff;
+mod xml;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -17,6 +20,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use encoding_rs::Encoding;
+use rulemill_bitext::Cancel;
 
 use crate::bytes::{self, BLOCK, Stream};
 use crate::chunk::{Chunk, Limits};
@@ -80,15 +84,27 @@ pub(crate) const JSONL: FileFormat = FileFormat {
     settings: &["fields"],
     open: jsonl::open,
 };
-pub(crate) const PO: FileFormat =
+const PO: FileFormat =
     FileFormat { name: "po", help: "A gettext catalog, .po or .mo", open: gettext::open, ..TMX };
+const XLIFF: FileFormat = FileFormat {
+    name: "xliff",
+    help: "XLIFF 1.2 or 2, such as .xlf or .sdlxliff",
+    open: xliff::open,
+    ..TMX
+};
+const XLSX: FileFormat = FileFormat {
+    name: "xlsx",
+    help: "A workbook, .xlsx or .ods",
+    settings: &["columns"],
+    open: workbook::open,
+};
 /// It shares its setting with the bitext that is split into words.
 pub(crate) const BITEXT: FileFormat =
     FileFormat { name: "bitext", help: "", open: bitext::open, ..CSV };
 
 impl FileFormat {
     /// Those that have a setting of their own.
-    pub const ALL: &[FileFormat] = &[TMX, CSV, TSV, JSONL, PO];
+    pub const ALL: &[FileFormat] = &[TMX, CSV, TSV, JSONL, PO, XLIFF, XLSX];
 
     /// The settings of those that pass `test`, for a message.
     pub(crate) fn named(test: impl Fn(&FileFormat) -> bool) -> String {
@@ -103,9 +119,9 @@ impl PartialEq for FileFormat {
     }
 }
 
-/// The message for a file that was given as `format`, but is not `what` that holds.
-fn not_in(format: &FileFormat, what: &str, evidence: &str) -> String {
-    let others = FileFormat::named(|other| other != format);
+/// The message for a file that was given in the format `named`, but is not `what` that reads.
+fn not_in(named: &str, what: &str, evidence: &str) -> String {
+    let others = FileFormat::named(|other| other.name != named);
     format!("this is not {what}: {evidence}; give another format as ‹bitext› or {others}")
 }
 
@@ -128,6 +144,7 @@ pub(crate) struct RawFile<'a> {
     pub encoding: Option<&'static Encoding>,
     /// The most that unpacking may take.
     pub memory: u64,
+    pub cancel: &'a Cancel,
     pub options: &'a RawOptions,
     pub findings: &'a Arc<Mutex<Findings>>,
     pub remarks: &'a mut Remarks,
@@ -150,6 +167,14 @@ impl RawFile<'_> {
 
     fn failure(&self, cause: io::Error) -> Error {
         bytes::failure(Place { path: self.path.into(), line: 1 }, cause)
+    }
+
+    /// For a format that takes long to open.
+    fn check_cancel(&self) -> Result<(), Error> {
+        match self.cancel.is_cancelled() {
+            true => Err(self.failure(io::Error::other("cancelled"))),
+            false => Ok(()),
+        }
     }
 
     /// Unpacks the file, and gives its first bytes. They are still to be read.

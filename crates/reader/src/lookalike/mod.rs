@@ -10,7 +10,7 @@ mod signs;
 
 use self::signs::{FORMATS, Sign, WORDS};
 use crate::column::Column;
-use crate::formats::tmx;
+use crate::formats::{tmx, xliff};
 use crate::notation::columns::{Columns, Content};
 use crate::notation::row::Row;
 use crate::notation::{ids, links, shared_task};
@@ -53,19 +53,24 @@ fn starts_with_json(column: &Column) -> bool {
 
 /// Fails if raw text is plainly in another format than the one `named`.
 pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Error> {
-    let message = if named != "tmx" && tmx::is_tmx(column) {
-        "this is a translation memory; give it as ‹tmx›"
-    } else if named == "po" && shows(column, &signs::GETTEXT) {
+    let (own, what) = if tmx::VOCABULARY.starts(column) {
+        ("tmx", "a translation memory")
+    } else if xliff::VOCABULARY.starts(column) {
+        ("xliff", "XLIFF")
+    } else if ["tmx", "xliff"].contains(&named) && column.head().trim_ascii().starts_with(b"<") {
+        // Their readers name any other XML themselves.
         return Ok(());
-    } else if named != "tmx" && shows(column, &signs::GETTEXT) {
-        "this is a gettext catalog; give it as ‹po›"
+    } else if shows(column, &signs::GETTEXT) {
+        ("po", "a gettext catalog")
     } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
-        "these are JSON lines; give them as ‹jsonl›"
+        return Err(Error::at_start(&column.path, "these are JSON lines; give them as ‹jsonl›"));
     } else {
-        // The reader of memories names any other XML itself.
-        return refuse(column, &signs::UNREAD[usize::from(named == "tmx")..]);
+        return refuse(column, &signs::UNREAD);
     };
-    Err(Error::at_start(&column.path, message))
+    if own == named {
+        return Ok(());
+    }
+    Err(Error::at_start(&column.path, &format!("this is {what}; give it as ‹{own}›")))
 }
 
 /// Fails for fairseq's output, whose scores would be words and whose sentences are out of order.

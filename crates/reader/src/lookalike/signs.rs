@@ -119,7 +119,7 @@ const SUBTITLES: Sign = Sign {
 
 pub(super) const GETTEXT: Sign = Sign {
     what: "a gettext catalogue",
-    remedy: "give it as ‹po› to a command that reads raw text",
+    remedy: "make a corpus of it with `rulemill prepare`, as ‹po›",
     shows: |lines| {
         ["msgid \"", "msgstr"].iter().all(|start| lines.iter().any(|line| line.starts_with(start)))
             || one_in_ten(lines, |line| line.starts_with("msgid \""))
@@ -128,7 +128,7 @@ pub(super) const GETTEXT: Sign = Sign {
 
 const XLIFF: Sign = Sign {
     what: "XLIFF",
-    remedy: "export it as TMX",
+    remedy: "make a corpus of it with `rulemill prepare`, as ‹xliff›",
     shows: |lines| {
         lines[0].starts_with('<') && lines.iter().take(5).any(|line| line.contains("<xliff"))
     },
@@ -155,7 +155,7 @@ pub(super) const FAIRSEQ: Sign = Sign {
 };
 
 /// Formats that have no sentence on most of their lines, so that raw text in them is refused.
-pub(super) const UNREAD: [Sign; 4] = [XLIFF, SUBTITLES, USFM, FAIRSEQ];
+pub(super) const UNREAD: [Sign; 3] = [SUBTITLES, USFM, FAIRSEQ];
 
 /// For lines that lack the fields that they should have, where less evidence will do.
 pub(super) const ANY_CSV: Sign =

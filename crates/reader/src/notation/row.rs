@@ -40,7 +40,22 @@ impl Row {
         self.bytes.contains(&byte)
     }
 
-    fn clear(&mut self) {
+    /// The bytes that it takes in memory.
+    pub fn size(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.ends[..])
+    }
+
+    pub fn push(&mut self, cell: &[u8]) {
+        self.bytes.extend_from_slice(cell);
+        self.ends.push(self.bytes.len());
+    }
+
+    /// Adds empty cells until it has `width`.
+    pub fn pad(&mut self, width: usize) {
+        self.ends.resize(width.max(self.len()), self.bytes.len());
+    }
+
+    pub fn clear(&mut self) {
         self.bytes.clear();
         self.ends.clear();
     }
@@ -50,8 +65,7 @@ impl Row {
         self.clear();
         let mut start = 0;
         for end in memchr::memchr_iter(delimiter, line).chain([line.len()]) {
-            self.bytes.extend_from_slice(&line[start..end]);
-            self.ends.push(self.bytes.len());
+            self.push(&line[start..end]);
             start = end + 1;
         }
     }

@@ -1,6 +1,7 @@
 //! Mutates small corpora of every format. Whatever comes of it, the reader must not panic, and every
 //! pair that it gives must be sound. `FUZZ_ROUNDS` makes the search longer.
 
+mod packed;
 mod raw;
 
 use rulemill_bitext::{Pair, Side};

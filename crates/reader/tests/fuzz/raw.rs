@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use rulemill_bitext::Side;
 use rulemill_reader::raw::{RawCorpus, RawFiles};
-use rulemill_reader::{Batch, Error, Reader};
+use rulemill_reader::{Batch, Error, FileFormat, Reader};
 
-use crate::mutate;
+use crate::{mutate, packed};
 
 const TEXTS: [&str; 2] = ["L'été, c.\nd\n\nf g\n", "a\r\nb\r\nc\r\nd\r\n\r\n"];
 const BITEXTS: [&str; 2] = ["a é ||| b c\nd ||| e\n", "a é\t\"b\" c\nd\te\n"];
@@ -28,7 +28,23 @@ const MEMORIES: [&str; 3] = [
      <seg>&a;&#xD83D;&#xDE00;</seg></tuv><tuv lang=\"fr\"><seg>&#233;<ut>\\par</ut></seg></tuv></tu></tmx>",
     "<tmx><tu><tuv lang=\"en\"><seg>a</seg></tuv><tuv lang=\"fr\"><seg/></tuv></tu><tu/></tmx>",
 ];
-const MARKS: [&[u8]; 28] = [
+const CATALOGS: [&str; 2] = [
+    "msgid \"\"\nmsgstr \"Language: fr\\nContent-Type: a; charset=latin1\\n\"\n\"Plural-Forms: plural=n%9>1?!n:(2);\"\n\
+     msgctxt \"c\"\nmsgid \"a\"\nmsgid_plural \"b\"\nmsgstr[0] \"\\351\"\nmsgstr[1] \"d\" \"\\x41\"\n",
+    "#, fuzzy\n#| msgid \"z\"\nmsgid \"a\"\nmsgstr \"b\"\n\n#~ msgid \"c\"\n#~ msgstr \"d\"\nmsgid \"e\"\nmsgstr \"é\"",
+];
+const XLIFFS: [&str; 2] = [
+    "<xliff><file source-language='en' target-language='fr'><body><group>\n<trans-unit id='a'><source>a</source>\n\
+     <seg-source><mrk mtype='seg' mid='1'>a<x/>&#xD83D;</mrk><mrk mtype='seg' mid='2'>&#xDE00;</mrk></seg-source>\n<target>\
+     <mrk mtype='seg' mid='1'>é<mrk mtype='x-sdl-deleted'>b</mrk></mrk></target></trans-unit></group></body></file></xliff>",
+    "<x:xliff srcLang='fr' trgLang='en'><x:file><x:unit><originalData><data id='d'>&amp;lt;</data></originalData>\n<segment>\
+     <source><pc>é</pc><ph dataRef='d'/></source><target>a<cp hex='1'/></target></segment></x:unit></x:file></x:xliff>",
+];
+const MARKS: [&[u8]; 32] = [
+    b"99999999999",
+    b"4294967295",
+    b"\nmsgid \"",
+    b"<segment/>",
     b"\n",
     b"\r",
     b" ",
@@ -78,18 +94,20 @@ fn read(corpus: &RawCorpus) -> Result<u64, Error> {
 
 #[test]
 fn mutated_raw_files_give_records_or_errors() {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(7000, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(11_000, |rounds| rounds.parse().unwrap());
     let folder = tempfile::tempdir().unwrap();
-    let mut usable = [0; 7];
+    let mut usable = [0; 11];
     for seed in 0..rounds {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (format, flags) = (rng.usize(..usable.len()), rng.u8(..) & rng.u8(..));
-        let mut file = |name: &str, seeds: &[&str]| -> PathBuf {
+        let write = |name: &str, bytes: Vec<u8>| -> PathBuf {
             let path = folder.path().join(name);
             let _ = std::fs::remove_file(&path);
-            std::fs::write(&path, mutate(&mut rng, seeds, &MARKS)).unwrap();
+            std::fs::write(&path, bytes).unwrap();
             path
         };
+        let mut file = |name: &str, seeds: &[&str]| write(name, mutate(&mut rng, seeds, &MARKS));
+        let named = |name| FileFormat::ALL.iter().find(|format| format.name == name).unwrap();
         let mut corpus = RawCorpus::from(match format {
             0 => RawFiles::Sides(file("source", &TEXTS), file("target", &TEXTS)),
             1 => RawFiles::Single(Side::Target, file("text", &TEXTS)),
@@ -97,14 +115,18 @@ fn mutated_raw_files_give_records_or_errors() {
             3 => RawFiles::Csv(file("csv", &SHEETS)),
             4 => RawFiles::Tsv(file("tsv", &SHEETS)),
             5 => RawFiles::Jsonl(file("jsonl", &JSON_LINES)),
-            _ => RawFiles::Tmx(file("tmx", &MEMORIES)),
+            6 => RawFiles::Tmx(file("tmx", &MEMORIES)),
+            7 => RawFiles::Of(named("po"), file("po", &CATALOGS)),
+            8 => RawFiles::Of(named("xliff"), file("xliff", &XLIFFS)),
+            9 => RawFiles::Of(named("po"), write("mo", packed::compiled_catalog(&mut rng))),
+            _ => RawFiles::Of(named("xlsx"), write("xlsx", packed::workbook(&mut rng, &MARKS))),
         });
         let (options, flag) = (&mut corpus.options, |bit: u8| flags >> bit & 1 == 1);
         (options.source_lang, options.target_lang) =
             (!flag(0)).then(|| ("en".into(), "fr".into())).unzip();
         options.encoding = flag(1).then(|| "shift_jis".into());
         let names = if flag(2) { ["2", "en"] } else { ["x.y", "1"] }.map(String::from);
-        options.columns = (flag(3) && matches!(format, 3 | 4)).then(|| names.clone());
+        options.columns = (flag(3) && matches!(format, 3 | 4 | 10)).then(|| names.clone());
         options.fields = (flag(3) && format == 5).then_some(names);
         let outcome = std::panic::catch_unwind(|| read(&corpus).unwrap_or(0));
         usable[format] += outcome.unwrap_or_else(|_| panic!("seed {seed}"));

@@ -16,7 +16,7 @@ use encoding_rs::Encoding;
 use super::header::Header;
 use super::{Entries, Entry, MOST_ENTRY_BYTES};
 use crate::column::Column;
-use crate::formats::{PO, RawFile, not_in};
+use crate::formats::{RawFile, not_in};
 use crate::line_cursor::LineCursor;
 use crate::{Error, decode, excerpt};
 
@@ -55,7 +55,7 @@ impl Text {
             && lines.chain([line]).all(|line| keyword(line).is_none())
         {
             let evidence = format!("it has no msgid, but {}", excerpt(line));
-            return Err(Error::at_start(file.path, &not_in(&PO, "a gettext catalog", &evidence)));
+            return Err(Error::at_start(file.path, &not_in("po", "a gettext catalog", &evidence)));
         }
         let mut parser = Parser::default();
         let first = column.sample().find_map(|line| parser.read(1, line));
@@ -113,7 +113,10 @@ impl Parser {
     fn read(&mut self, number: u64, line: &[u8]) -> Option<Entry> {
         let line = line.trim_ascii();
         let obsolete = line.strip_prefix(b"#~").map(<[u8]>::trim_ascii);
-        let is_text = |rest: &&[u8]| rest.starts_with(b"\"") || keyword(rest).is_some();
+        let is_text = |rest: &&[u8]| match keyword(rest) {
+            Some((field, _)) => field <= Field::Id || self.entry.is_obsolete,
+            None => rest.starts_with(b"\"") && self.entry.is_obsolete,
+        };
         let line = obsolete.filter(is_text).unwrap_or(line);
         if line.is_empty() || line.starts_with(b"domain ") {
             return None;
@@ -121,7 +124,7 @@ impl Parser {
         if let Some(comment) = line.strip_prefix(b"#") {
             // Any other comment may stand between two forms.
             let [b',' | b'=', flags @ ..] = comment else { return None };
-            let ended = if self.field >= Field::Form(0) { self.finish() } else { None };
+            let ended = if self.field >= Field::Id { self.finish() } else { None };
             let mut flags = flags.split(|&byte| byte == b',' || byte == b' ');
             self.entry.is_fuzzy |= flags.any(|flag| flag == b"fuzzy");
             return ended;

@@ -2,8 +2,9 @@
 
 mod dialect;
 mod rows;
-mod shape;
+pub(super) mod shape;
 
+pub(super) use self::rows::SampleRow;
 use self::rows::{Dialect, Rows};
 use self::shape::Shape;
 use super::{Format, RawFile};
@@ -36,7 +37,8 @@ pub(super) fn read(
 ) -> Result<Box<dyn Format>, Error> {
     let mut rows = Rows::new(column)?;
     let mut dialect = dialect::detect(&mut rows, usual, &mut file)?;
-    let shape = Shape::find(&rows.sample(dialect)?, dialect, &mut file)?;
+    let separator = dialect::name(dialect.delimiter);
+    let shape = Shape::find(&rows.sample(dialect)?, dialect.width, Some(&separator), &mut file)?;
     rows.pass(shape.skipped_lines);
     dialect.width = shape.width;
     Ok(Box::new(Sheet { rows, dialect, shape, row: Row::default() }))
@@ -48,11 +50,9 @@ impl Format for Sheet {
         while !chunk.reaches(limits) && self.rows.line(0)?.is_some() {
             let lines = self.rows.read(0, self.dialect, &mut self.row)?;
             let (number, line) = self.rows.first();
-            let [source, target] = self.shape.columns.map(|column| self.row.cell(column));
-            let id = self.shape.id_column.map_or(&[][..], |column| self.row.cell(column));
             match lines.map_or_else(|| stray_quote(line), |_| self.check_row()) {
                 Ok(()) if self.row.used() == 0 => {}
-                Ok(()) => chunk.push_cells(number, [source, target, id], None),
+                Ok(()) => chunk.push_cells(number, self.shape.cells(&self.row), None),
                 Err(flaw) => chunk.push_cells(number, [line, &[], &[]], Some(flaw)),
             }
             self.rows.pass(lines.unwrap_or(1));
@@ -80,7 +80,7 @@ impl Sheet {
             .as_ref()
             .is_some_and(|header| (0..width).all(|at| header.cell(at) == row.cell(at)))
         {
-            return flaw(Cause::Duplicate, "the row repeats the header");
+            return repeated_header();
         } else {
             return Ok(());
         };
@@ -99,6 +99,10 @@ impl Sheet {
         !b",;".contains(&self.dialect.delimiter)
             || self.shape.header.is_none() && !unquoted.any(|text| text.windows(3).any(is_in_text))
     }
+}
+
+pub(super) fn repeated_header() -> Result<(), Flaw> {
+    flaw(Cause::Duplicate, "the row repeats the header")
 }
 
 fn stray_quote(line: &[u8]) -> Result<(), Flaw> {

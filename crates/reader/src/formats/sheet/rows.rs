@@ -28,7 +28,7 @@ pub(super) struct Dialect {
 }
 
 /// A row of the sample that is not blank.
-pub(super) struct SampleRow {
+pub(crate) struct SampleRow {
     /// The index of its first line among those that are not passed, and that line's number.
     pub at: usize,
     pub number: u64,

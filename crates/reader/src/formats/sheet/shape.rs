@@ -2,8 +2,7 @@
 
 use rulemill_bitext::counted;
 
-use super::dialect;
-use super::rows::{Dialect, SampleRow, commonest};
+use super::rows::{SampleRow, commonest};
 use crate::choice::{Candidate, Choice, choose, holds_text};
 use crate::flaw::listed;
 use crate::formats::RawFile;
@@ -12,15 +11,15 @@ use crate::notation::row::Row;
 use crate::{Error, excerpt};
 
 /// A header may stand below a title, but no lower than this.
-pub(super) const HEADER_ROWS: usize = 20;
+pub(crate) const HEADER_ROWS: usize = 20;
 /// Fewer rows do not show what a column holds.
 const FEWEST_ROWS: usize = 3;
-/// Columns further right are not looked at for a guess.
-const MOST_COLUMNS: usize = 1000;
+/// Columns further right are not looked at for a guess, nor at all in a workbook.
+pub(crate) const MOST_COLUMNS: usize = 1000;
 
 /// Which cells of a file hold the pairs.
 #[derive(Debug, Default)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     /// The source and target columns, from 0.
     pub columns: [usize; 2],
     /// The column that the header calls the id.
@@ -46,10 +45,18 @@ struct Found {
 }
 
 impl Shape {
-    /// This also tells what it chose, and warns of what it may have lost.
+    /// The source, the target and the id.
+    pub fn cells<'a>(&self, row: &'a Row) -> [&'a [u8]; 3] {
+        let [source, target] = self.columns.map(|column| row.cell(column));
+        [source, target, self.id_column.map_or(&[][..], |column| row.cell(column))]
+    }
+
+    /// For rows that usually have `width` cells, which in a text file have a `separator` between
+    /// them. This also tells what it chose, and warns of what it may have lost.
     pub fn find(
         sample: &[SampleRow],
-        dialect: Dialect,
+        width: usize,
+        separator: Option<&str>,
         file: &mut RawFile<'_>,
     ) -> Result<Shape, Error> {
         let rows =
@@ -57,12 +64,12 @@ impl Shape {
         let is_comment = |row: &Row| row.cell(0).starts_with(b"# ") && !is_heading(text(row, 0));
         let table = Vec::from_iter(
             rows.filter(|(_, row)| row.len() > 1)
-                .skip_while(|(_, row)| is_comment(row) && row.len() != dialect.width),
+                .skip_while(|(_, row)| is_comment(row) && row.len() != width),
         );
-        let separator = dialect::name(dialect.delimiter);
         if sample.is_empty() {
             return Ok(Shape { columns: [0, 1], width: 2, ..Shape::default() });
         } else if table.is_empty() {
+            let separator = separator.unwrap_or("anything");
             return Err(file.refusal(&format!(
                 "no row has two columns with {separator} between them; name what separates them with \
                  ‹delimiter›, or give a file for each side as ‹source› and ‹target›"
@@ -70,11 +77,11 @@ impl Shape {
         }
         let Found { columns, header, is_guessed } = match by_header(&table, file)? {
             Some(found) => found,
-            None => by_position(&table, commonest(sample, Row::used).0, dialect.width, file)?,
+            None => by_position(&table, commonest(sample, Row::used).0, width, file)?,
         };
         let mut shape = Shape {
             columns,
-            width: dialect.width,
+            width,
             allows_notes: file.options.columns.is_some(),
             ..Shape::default()
         };
@@ -82,7 +89,8 @@ impl Shape {
         let titles = sample[..table[0].0].iter().take_while(|row| row.cells.is_some()).count();
         let above =
             header.map_or(if titles < HEADER_ROWS { titles } else { 0 }, |header| table[header].0);
-        let mut choice = format!("{separator}, columns {} and {}", columns[0] + 1, columns[1] + 1);
+        let mut choice = separator.map_or(String::new(), |separator| format!("{separator}, "));
+        choice += &format!("columns {} and {}", columns[0] + 1, columns[1] + 1);
         shape.skipped_lines = sample[above].at;
         if let Some((_, row)) = header.map(|header| table[header]) {
             let [source, target] = columns.map(|column| excerpt(row.cell(column)));
@@ -225,7 +233,7 @@ fn number(name: &str) -> Option<usize> {
     name.trim().parse::<usize>().ok()?.checked_sub(1)
 }
 
-pub(super) fn text(row: &Row, column: usize) -> &str {
+pub(crate) fn text(row: &Row, column: usize) -> &str {
     // Bytes that cannot be decoded still fill their cell.
     std::str::from_utf8(row.cell(column)).unwrap_or("\u{fffd}").trim()
 }

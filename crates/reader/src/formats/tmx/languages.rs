@@ -2,9 +2,9 @@
 
 use quick_xml::events::Event;
 
-use super::unit::attribute;
 use crate::column::Column;
 use crate::formats::RawFile;
+use crate::formats::xml::attribute;
 use crate::language::{self, primary};
 use crate::lock;
 

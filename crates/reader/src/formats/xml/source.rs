@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::bytes::{BLOCK, Stream};
+use crate::bytes::BLOCK;
 
 /// Stands for bytes that are not text. XML forbids it, so no sound file has it.
 pub(super) const UNDECODABLE: char = '\u{ffff}';
@@ -13,8 +13,8 @@ pub(super) const MOST_BYTES: usize = 8 << 20;
 
 const LONGEST_CHARACTER: usize = 4;
 
-pub(super) struct Source {
-    stream: Stream,
+pub(super) struct Source<R> {
+    stream: R,
     /// The start of a character that the last block cut off.
     unchecked: Vec<u8>,
     block: Vec<u8>,
@@ -27,8 +27,8 @@ pub(super) struct Source {
     pub taken: usize,
 }
 
-impl Source {
-    pub fn new(stream: Stream) -> Source {
+impl<R: Read> Source<R> {
+    pub fn new(stream: R) -> Source<R> {
         let (unchecked, block) = Default::default();
         Source {
             stream,
@@ -80,7 +80,7 @@ impl Source {
     }
 }
 
-impl BufRead for Source {
+impl<R: Read> BufRead for Source<R> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.position == self.block.len() {
@@ -96,7 +96,7 @@ impl BufRead for Source {
     }
 }
 
-impl Read for Source {
+impl<R: Read> Read for Source<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(buffer)?;
         self.consume(count);

@@ -11,7 +11,7 @@ const MOST_DEPTH: usize = 16;
 const MOST_ENTITIES: usize = 10_000;
 
 #[derive(Debug, Default)]
-pub(super) struct Entities {
+pub(crate) struct Entities {
     declared: HashMap<String, String>,
     /// The last reference, if it was the first half of a UTF-16 surrogate pair, and the length of
     /// the text after it. Tools that hold text as UTF-16 write an emoji as two references.
