@@ -203,6 +203,9 @@ fn the_languages_of_a_file_choose_its_direction() {
     }
     sandbox
         .write("xlf", xliff("source-language='de' target-language='en-US'", &unit("Hof", "yard")));
+    let units = unit("yard", "piha").replace("<target>", "<target xml:lang='fi'>");
+    let unused = "<file source-language='hy' target-language='fr'/><file ";
+    sandbox.write("late", xliff("source-language='en'", &units).replace("<file ", unused));
     std::fs::create_dir_all(sandbox.path("it/LC_MESSAGES")).unwrap();
     sandbox.write("it/LC_MESSAGES/a", sandbox.read("none"));
     for (flags, pairs, told) in [
@@ -215,6 +218,7 @@ fn the_languages_of_a_file_choose_its_direction() {
             "gb gave no pair",
         ),
         ("--po de fr --source-lang de --target-lang fr", "house ||| maison\n", "de gave no pair"),
+        ("--xliff late --source-lang fi", "piha ||| yard\n", "from fi to en"),
         ("--po gb --source-lang en", "house ||| home\n", "from en to en-gb"),
         (
             "--po none --source-lang de --target-lang en",
@@ -254,7 +258,7 @@ fn xliff_1_gives_each_segment_with_its_own_target() {
         unit("ACME", "ACME"),
         unit(
             "B<bpt id='1'>&lt;b></bpt>old<ept id='1'>&lt;/b></ept><x id='2'/>caf<ph id='3'>&amp;eacute;</ph>",
-            "<![CDATA[a<b]]><it ctype='lb'/>c<bx id='1'/>d<ph id='4'>&lt;img alt='<sub>no</sub>'></ph>&#233;"
+            "<![CDATA[a<b]]><it ctype='lb'/>c<bx id='1'>d</bx><ph id='4'>&lt;img alt='<sub>no</sub>'></ph>&#233;"
         ),
     );
     let (sandbox, text) =
@@ -328,7 +332,7 @@ fn a_broken_or_oversized_file_is_refused_and_a_misplaced_one_gets_its_flag() {
         ("--po", whole.clone().into(), "give it as --xliff"),
         ("--xliff", whole[..whole.len() - 9].into(), "in:3: the file ends before </xliff>"),
         ("--xliff", whole.replace("<body>", &"<group>".repeat(300)).into(), "far too deep"),
-        ("--xliff", (whole.clone() + &other).into(), "in:4: this goes from en to fr"),
+        ("--xliff", (whole.clone() + &other).into(), "in:5: this goes from en to fr"),
         ("--xliff", "<html/>".into(), "its root element is \"html\""),
         ("--xliff", po.clone().into(), "give it as --po"),
         ("--bitext", po.into(), "give it as --po"),

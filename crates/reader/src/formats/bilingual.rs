@@ -17,6 +17,7 @@ pub(super) struct Bilingual {
     findings: Arc<Mutex<Findings>>,
     /// The languages of the file's source and target, as far as they are known.
     own: Wanted,
+    is_set: bool,
     /// `None` if the file has other languages than those that were asked for.
     is_swapped: Option<bool>,
     /// Whether the corpus has its languages from this file.
@@ -59,6 +60,7 @@ impl Bilingual {
             asked: file.options.wanted(),
             findings: file.findings.clone(),
             own: Wanted::default(),
+            is_set: false,
             is_swapped: Some(false),
             has_guessed: false,
         }
@@ -77,6 +79,9 @@ impl Bilingual {
 
     /// For the pairs that follow. Fails if an earlier file has given the corpus other languages.
     pub fn set_languages(&mut self, own: Wanted) -> Result<(), String> {
+        if std::mem::replace(&mut self.is_set, true) && own == self.own {
+            return Ok(());
+        }
         (self.is_swapped, self.own) = (must_swap(&own, &self.asked), own);
         let mut findings = lock(&self.findings);
         if self.is_swapped.is_none() {

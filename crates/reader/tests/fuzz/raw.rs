@@ -79,11 +79,13 @@ const MARKS: [&[u8]; 32] = [
 fn read(corpus: &RawCorpus) -> Result<u64, Error> {
     let (reader, mut batch) = (Reader::open(&corpus.clone().into())?, Batch::default());
     let (mut number, mut line, mut usable) = (0, 1, 0);
+    // Each sheet counts its rows from 1.
+    let has_sheets = corpus.paths().any(|path| path.ends_with("xlsx"));
     while let Some((_, outcome)) = reader.next_batch(&mut batch) {
         outcome?;
         let pairs = batch.raw_pairs();
         for (own, pair) in batch.lines().zip(&pairs) {
-            assert!(own == number + 1 && pair.origin().line >= line, "{pair:?}");
+            assert!(own == number + 1 && (has_sheets || pair.origin().line >= line), "{pair:?}");
             (number, line) = (own, pair.origin().line);
             usable += u64::from(pair.cause().is_none());
         }

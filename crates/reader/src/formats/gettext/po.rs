@@ -200,11 +200,12 @@ fn unquote(mut rest: &[u8], text: &mut Vec<u8>, encoding: Option<&'static Encodi
     while !rest.is_empty() && !rest.starts_with(b"#") {
         rest = rest.strip_prefix(b"\"")?;
         loop {
-            let (plain, after) = rest.split_at(memchr::memchr2(b'"', b'\\', rest)?);
+            let end = memchr::memchr2(b'"', b'\\', rest);
+            let (plain, after) = rest.split_at(end.unwrap_or(rest.len()));
             // A NUL would pass for the end of a form.
             let without_nul = |&byte: &u8| if byte == 0 { b' ' } else { byte };
             text.extend(plain.iter().map(without_nul));
-            rest = after;
+            rest = end.and(Some(after))?;
             let mut escaped = Vec::new();
             while let Some(escape) = rest.strip_prefix(b"\\") {
                 let (byte, length) = unescape(escape);

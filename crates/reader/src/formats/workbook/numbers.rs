@@ -47,7 +47,8 @@ fn parse(format: &calamine::NumberFormat) -> Option<NumberFormat> {
         Some(22) => "yyyy-mm-dd hh:mm",
         _ => &format.format_code,
     };
-    if code.len() > LONGEST_CODE || code == "@" || code.eq_ignore_ascii_case("general") {
+    // ssfmt rounds `General` to 11 characters, and panics on some codes that have it.
+    if code.len() > LONGEST_CODE || code == "@" || code.to_ascii_lowercase().contains("general") {
         return None;
     }
     // Excel refuses seconds with more than three decimals, and ssfmt overflows on them.

@@ -44,6 +44,8 @@ struct Xliff {
     prefix: Option<String>,
     /// Those that the `<file>`, or in XLIFF 2 the root, names.
     languages: Wanted,
+    /// That of the last `<target>`, if those lack it.
+    target_language: Option<String>,
     unit: Unit,
     /// Whether `unit` has ended, and is yet to be added to a chunk.
     has_whole_unit: bool,
@@ -57,6 +59,7 @@ pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
         open: Vec::new(),
         prefix: None,
         languages: Wanted::default(),
+        target_language: None,
         unit: Unit::default(),
         has_whole_unit: false,
         pairs: Bilingual::new(&file),
@@ -105,7 +108,7 @@ impl Xliff {
                 let element = self.start(&tag).map_err(|why| self.xml.error(why))?;
                 self.open.push(element);
             }
-            (Event::End(_), _) => self.end(),
+            (Event::End(_), _) => self.end().map_err(|why| self.xml.error(why))?,
             (Event::Text(text), Some(side)) => side.add_text(&text.xml10_content()),
             (Event::CData(text), Some(side)) => side.add_text(&text),
             (Event::GeneralRef(name), Some(side)) => {
@@ -124,7 +127,6 @@ impl Xliff {
         let Some(&parent) = self.open.last() else {
             (self.prefix, self.languages) =
                 (prefix.map(Into::into), languages(["srcLang", "trgLang"]));
-            self.pairs.set_languages(self.languages.clone())?;
             return Ok(Element::Group { translates: true });
         };
         let translates = |inherited| match &*attribute(tag, "translate") {
@@ -140,7 +142,6 @@ impl Xliff {
             (Element::Group { translates: inherited }, "file" | "body" | "group" | "bin-unit") => {
                 if name == "file" && !attribute(tag, "source-language").is_empty() {
                     self.languages = languages(["source-language", "target-language"]);
-                    self.pairs.set_languages(self.languages.clone())?;
                 }
                 Element::Group { translates: translates(inherited) }
             }
@@ -156,32 +157,34 @@ impl Xliff {
                 Element::Segment
             }
             (Element::Unit, "originalData") => Element::OriginalData,
-            (Element::OriginalData, "data") => self.start_text(Part::Data, tag)?,
-            (Element::Unit, "seg-source") => self.start_text(Part::SegmentedSource, tag)?,
-            (Element::Unit | Element::Segment, "source") => self.start_text(Part::Source, tag)?,
-            (Element::Unit | Element::Segment, "target") => self.start_text(Part::Target, tag)?,
+            (Element::OriginalData, "data") => self.start_text(Part::Data, tag),
+            (Element::Unit, "seg-source") => self.start_text(Part::SegmentedSource, tag),
+            (Element::Unit | Element::Segment, "source") => self.start_text(Part::Source, tag),
+            (Element::Unit | Element::Segment, "target") => self.start_text(Part::Target, tag),
             _ => Element::Other,
         })
     }
 
-    fn start_text(&mut self, part: Part, tag: &BytesStart<'_>) -> Result<Element, String> {
-        // A file need not name its target language, if each target does.
-        if part == Part::Target
-            && self.languages[1].is_none()
-            && let Some(own) = known_language(&attribute(tag, "lang"))
-        {
-            self.pairs.set_languages([self.languages[0].clone(), Some(own)])?;
+    fn start_text(&mut self, part: Part, tag: &BytesStart<'_>) -> Element {
+        if part == Part::Target && self.languages[1].is_none() {
+            self.target_language = known_language(&attribute(tag, "lang"));
         }
         self.unit.start_text(part, tag);
-        Ok(Element::Text(part))
+        Element::Text(part)
     }
 
-    fn end(&mut self) {
+    fn end(&mut self) -> Result<(), String> {
         match self.open.pop() {
             Some(Element::Inline(part)) => self.unit.side(part).end_inline(self.xml.depth),
             Some(Element::Text(Part::Data)) => self.unit.end_data(),
-            Some(Element::Unit | Element::Segment) => self.has_whole_unit = true,
+            Some(Element::Unit | Element::Segment) => {
+                self.has_whole_unit = true;
+                // Only now, since a `<file>` without units says nothing of the pairs.
+                let [source, target] = self.languages.clone();
+                self.pairs.set_languages([source, target.or(self.target_language.clone())])?;
+            }
             _ => {}
         }
+        Ok(())
     }
 }

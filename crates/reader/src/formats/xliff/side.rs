@@ -12,7 +12,9 @@ use quick_xml::events::BytesStart;
 use crate::formats::xml::{Code, Segment, Xml, attribute};
 
 /// Elements that are codes. Any other, such as `<g>`, `<pc>` and `<mrk>`, keeps its text.
-const CODES: [&str; 9] = ["x", "bx", "ex", "ph", "bpt", "ept", "it", "sc", "ec"];
+const CODES: [&str; 4] = ["ph", "bpt", "ept", "it"];
+/// Codes that never hold markup. Any text that a tool has put in one is the sentence's.
+const EMPTY_CODES: [&str; 5] = ["x", "bx", "ex", "sc", "ec"];
 
 /// The most segments, or pieces of original data, in one unit.
 pub(super) const MOST_PIECES: usize = 10_000;
@@ -61,12 +63,15 @@ impl Side {
         let start = self.segment.text.len();
         match name {
             _ if self.segment.code.is_some() || self.deletion.is_some() => {}
-            _ if CODES.contains(&name) => {
+            _ if CODES.contains(&name) || EMPTY_CODES.contains(&name) => {
                 let kind = first_of(&["ctype", "subType"]).unwrap_or_default();
                 let mut code = Code::new(name, kind.trim_start_matches("xlf:"), xml.depth);
                 let markup = data.get(&attribute(tag, "dataRef")).cloned();
                 code.equivalent = markup.or(first_of(&["equiv-text", "equiv"])).unwrap_or_default();
                 self.segment.code = Some(code);
+                if EMPTY_CODES.contains(&name) {
+                    self.segment.end_inline(xml.depth);
+                }
             }
             "cp" => {
                 let name = format!("#x{}", attribute(tag, "hex"));
