@@ -43,3 +43,5 @@ mod tables;
 mod teaching;
 mod train;
 mod translate;
+mod translation_files;
+mod workbooks;

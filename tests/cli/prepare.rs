@@ -157,7 +157,7 @@ fn a_broken_file_is_named_with_its_line_and_leaves_no_output() {
     for (flags, text, code, message) in [
         ("--tmx", &whole[..whole.len() - 15], 1, "raw:3: the file ends before </tmx>"),
         ("--tmx", &whole.replace(">c<", ">c<b><"), 1, "raw:3: this is not well-formed XML"),
-        ("--tmx", "<xliff></xliff>", 1, "its root element is \"xliff\""),
+        ("--tmx", "<xliff></xliff>", 1, "give it as --xliff"),
         ("--tmx", "a,b\n", 1, "this is not TMX"),
         ("--source", &whole, 1, "give it as --tmx"),
         ("--csv", "{\"a\": \"b\", \"c\": \"d\"}\n", 1, "give them as --jsonl"),

@@ -67,6 +67,12 @@ pub enum Cause {
     LongWord,
     /// An earlier raw pair has the same words.
     Duplicate,
+    /// The file marks the translation as a draft.
+    Fuzzy,
+    /// A gettext entry is no longer in use.
+    Obsolete,
+    /// The text is marked as not to be translated, or names the translators.
+    NotForTranslation,
 }
 
 impl Cause {
@@ -89,6 +95,9 @@ impl Cause {
             Cause::LengthRatio => "length ratio",
             Cause::LongWord => "long word",
             Cause::Duplicate => "duplicate",
+            Cause::Fuzzy => "fuzzy",
+            Cause::Obsolete => "obsolete",
+            Cause::NotForTranslation => "not for translation",
         }
     }
 

@@ -88,6 +88,9 @@ class _Raw(TypedDict, total=False):
     csv: Files
     tsv: Files
     jsonl: Files
+    po: Files
+    xliff: Files
+    xlsx: Files
     source_lang: str
     target_lang: str
     columns: str | tuple[str | int, str | int]
