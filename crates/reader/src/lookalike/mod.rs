@@ -10,7 +10,7 @@ mod signs;
 
 use self::signs::{FORMATS, Sign, WORDS};
 use crate::column::Column;
-use crate::formats::tmx;
+use crate::formats::{tmx, xliff};
 use crate::notation::columns::{Columns, Content};
 use crate::notation::row::Row;
 use crate::notation::{ids, links, shared_task};
@@ -53,15 +53,24 @@ fn starts_with_json(column: &Column) -> bool {
 
 /// Fails if raw text is plainly in another format than the one `named`.
 pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Error> {
-    let message = if named != "tmx" && tmx::is_tmx(column) {
-        "this is a translation memory; give it as ‹tmx›"
+    let (own, what) = if tmx::VOCABULARY.starts(column) {
+        ("tmx", "a translation memory")
+    } else if xliff::VOCABULARY.starts(column) {
+        ("xliff", "XLIFF")
+    } else if ["tmx", "xliff"].contains(&named) && column.head().trim_ascii().starts_with(b"<") {
+        // Their readers name any other XML themselves.
+        return Ok(());
+    } else if shows(column, &signs::GETTEXT) {
+        ("po", "a gettext catalog")
     } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
-        "these are JSON lines; give them as ‹jsonl›"
+        return Err(Error::at_start(&column.path, "these are JSON lines; give them as ‹jsonl›"));
     } else {
-        // The reader of memories names any other XML itself.
-        return refuse(column, &signs::UNREAD[usize::from(named == "tmx")..]);
+        return refuse(column, &signs::UNREAD);
     };
-    Err(Error::at_start(&column.path, message))
+    if own == named {
+        return Ok(());
+    }
+    Err(Error::at_start(&column.path, &format!("this is {what}; give it as ‹{own}›")))
 }
 
 /// Fails for fairseq's output, whose scores would be words and whose sentences are out of order.
@@ -69,11 +78,14 @@ pub(crate) fn refuse_decoder_output(column: &Column) -> Result<(), Error> {
     refuse(column, &[signs::FAIRSEQ])
 }
 
-fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
+fn shows(column: &Column, sign: &Sign) -> bool {
     let (sample, _) = column.sample_text();
     let lines = sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
-    let Some(Sign { what, remedy, .. }) = first_shown(signs, &Vec::from_iter(lines.take(LINES)))
-    else {
+    first_shown([sign], &Vec::from_iter(lines.take(LINES))).is_some()
+}
+
+fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
+    let Some(Sign { what, remedy, .. }) = signs.iter().find(|sign| shows(column, sign)) else {
         return Ok(());
     };
     Err(Error::at_start(
