@@ -139,6 +139,25 @@ fn no_line_is_dropped_and_all_formats_agree_with_the_text() {
 }
 
 #[test]
+fn blank_lines_and_quotes_keep_their_place() {
+    let sandbox = Sandbox::new();
+    let lines = "en\tfr\n\n\"Paris, 1789\"\t\"Paris, 1789\"\n \n\t\nRome\tRome\n\n";
+    let expected =
+        "en\tfr\t0-0\n\n\"Paris, 1789\" \t\"Paris, 1789\" \t0-0 1-1\n\n\nRome\tRome\t0-0\n\n";
+    sandbox.write("tabs", lines).write("bars", lines.replace('\t', " ||| "));
+    for name in ["tabs", "bars"] {
+        assert_eq!(
+            sandbox.run(&format!("align --prepare --bitext {name} --format tsv")).ok(),
+            expected
+        );
+    }
+    assert_eq!(sandbox.run("align --tsv tabs").ok(), "\n0-0 1-1\n\n\n0-0\n\n");
+    // More than a batch.
+    sandbox.write("tail", format!("Rome\tRome{}", "\n".repeat(9000)));
+    assert_eq!(sandbox.run("align --prepare --bitext tail").ok().lines().count(), 9000);
+}
+
+#[test]
 fn a_cell_with_line_breaks_stays_one_line() {
     let sandbox = Sandbox::new();
     sandbox.write("a.csv", "fr,en\n\"Paris,\n1789\",\"Paris\r\n1789\"\n");

@@ -50,8 +50,13 @@ impl Conversation {
 fn each_pair_is_answered_before_the_next_is_given() {
     let (sandbox, links) = trained(200);
     let (source, target) = (sandbox.read("fr"), sandbox.read("en"));
-    for (separator, line_end, threads) in [(" ||| ", "\n", 1), ("\t", "\r\n", 3)] {
-        let mut talk = Conversation::start(&sandbox, &format!("--bitext - --threads {threads}"));
+    for (separator, line_end, flags) in [
+        (" ||| ", "\n", "--threads 1"),
+        ("\t", "\r\n", "--threads 3"),
+        (" ||| ", "\r\n", "--prepare"),
+        ("\t", "\n", "--prepare"),
+    ] {
+        let mut talk = Conversation::start(&sandbox, &format!("--bitext - {flags}"));
         let pairs = source.lines().zip(target.lines());
         let lines =
             Vec::from_iter(pairs.map(|(one, other)| [one, separator, other, line_end].concat()));

@@ -106,10 +106,10 @@ impl Reader {
     }
 
     /// The same for a program that may wait for an answer to each pair: a batch ends as soon as a
-    /// pipe has no further line of words to give.
+    /// pipe has no further line to give.
     #[doc(hidden)]
     pub fn open_prompt(corpus: &Corpus, cancel: Cancel) -> Result<Reader, Error> {
-        Reader::open_with(corpus, cancel, corpus.raw.is_none())
+        Reader::open_with(corpus, cancel, corpus.is_line_for_line())
     }
 
     fn open_with(corpus: &Corpus, cancel: Cancel, may_pause: bool) -> Result<Reader, Error> {

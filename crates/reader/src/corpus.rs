@@ -7,7 +7,9 @@ use rulemill_bitext::{Pair, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::raw::RawOptions;
-use crate::{Audit, Batch, Error, FileFormat, PairParser, Pairs, Reader, Symmetrization, Tally};
+use crate::{
+    Audit, Batch, Error, FileFormat, PairParser, Pairs, Reader, Symmetrization, Tally, formats,
+};
 
 /// Files whose records belong together. `-` is standard input.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -208,6 +210,14 @@ impl Corpus {
         self.raw.as_ref()
     }
 
+    /// Whether each pair is one line, which can be read without those after it.
+    pub(crate) fn is_line_for_line(&self) -> bool {
+        let has_lines = |files: &Files| {
+            files.raw.as_ref().is_none_or(|(format, _)| **format == formats::BITEXT)
+        };
+        self.raw.as_ref().is_none_or(|raw| raw.keeps_lines && self.parts.iter().all(has_lines))
+    }
+
     /// The only side, if the corpus is raw text in one language.
     pub fn single_side(&self) -> Option<Side> {
         self.raw.as_ref().and(self.parts.first()?.single_side())
@@ -248,10 +258,11 @@ impl Corpus {
                 encoding: _,
                 strict: _,
                 max_bad: _,
+                keeps_lines,
             } = raw;
             serde_json::json!({
                 "source-lang": source_lang, "target-lang": target_lang,
-                "columns": columns, "fields": fields, "delimiter": delimiter,
+                "columns": columns, "fields": fields, "delimiter": delimiter, "keeps-lines": keeps_lines,
             })
         });
         serde_json::json!({

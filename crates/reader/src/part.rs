@@ -133,6 +133,7 @@ impl Opening<'_> {
                 RawFile { path, stream, encoding, memory, cancel, options, findings, remarks };
             let records = (format.open)(file)?;
             (part.columns, part.text) = (vec![(format.name, path.clone())], records.text());
+            part.keeps_blank_tail = options.keeps_lines;
             return Ok((part, vec![records]));
         }
         let opened = files.paths().zip(streams);

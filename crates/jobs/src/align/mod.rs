@@ -157,7 +157,8 @@ impl Align {
     /// assert_eq!(links, b"0-0 0-1 1-2\n");
     /// # Ok::<(), rulemill_jobs::Error>(())
     /// ```
-    pub fn from_raw(prepare: Prepare) -> Align {
+    pub fn from_raw(mut prepare: Prepare) -> Align {
+        prepare.corpus.options.keeps_lines = true;
         let mut input = Input::from(prepare);
         input.preparation.as_written = true;
         Align { keeps_written: true, ..Align::new(input) }

@@ -62,7 +62,7 @@ pub(super) fn open(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
     if let Some([source, target]) = &fields.names {
         file.tell(&format!("fields {} and {}", excerpt(source), excerpt(target)));
     }
-    Ok(Box::new(PairLines(column, Arc::new(fields))))
+    Ok(Box::new(PairLines { column, splitter: Arc::new(fields), keeps_blank: false }))
 }
 
 /// The fields of an object, in order. Their values stay text, so one that is not used takes no memory.

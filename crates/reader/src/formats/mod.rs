@@ -222,17 +222,23 @@ fn too_large(most: u64) -> String {
     format!("unpacked, this file is larger than the limit of {} MiB; split it", most >> 20)
 }
 
-/// A file in which each line that is not blank holds a pair.
-struct PairLines(Column, Arc<dyn Splitter>);
+/// A file in which each line holds a pair.
+struct PairLines {
+    column: Column,
+    splitter: Arc<dyn Splitter>,
+    keeps_blank: bool,
+}
 
 impl Format for PairLines {
     fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
-        let outcome = self.0.fill(chunk, limits);
-        chunk.drop_blank_records();
+        let outcome = self.column.fill(chunk, limits);
+        if !self.keeps_blank {
+            chunk.drop_blank_records();
+        }
         outcome
     }
 
     fn text(&self) -> Text {
-        Text::Lines(self.1.clone())
+        Text::Lines(self.splitter.clone())
     }
 }

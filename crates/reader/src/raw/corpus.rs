@@ -88,6 +88,10 @@ pub struct RawOptions {
     pub strict: bool,
     /// The share of such records above which a run stops.
     pub max_bad: f64,
+    /// Whether the result must stay in step with the file, so that a blank line or row is a pair too.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub keeps_lines: bool,
 }
 
 impl Default for RawOptions {
@@ -101,6 +105,7 @@ impl Default for RawOptions {
             encoding: None,
             strict: false,
             max_bad: Options::default().max_bad,
+            keeps_lines: false,
         }
     }
 }

@@ -129,6 +129,7 @@ fn mutated_raw_files_give_records_or_errors() {
         options.encoding = flag(1).then(|| "shift_jis".into());
         let names = if flag(2) { ["2", "en"] } else { ["x.y", "1"] }.map(String::from);
         options.columns = (flag(3) && matches!(format, 3 | 4 | 10)).then(|| names.clone());
+        options.keeps_lines = flag(4);
         options.fields = (flag(3) && format == 5).then_some(names);
         let outcome = std::panic::catch_unwind(|| read(&corpus).unwrap_or(0));
         usable[format] += outcome.unwrap_or_else(|_| panic!("seed {seed}"));

@@ -19,6 +19,7 @@ struct Sheet {
     dialect: Dialect,
     shape: Shape,
     row: Row,
+    keeps_blank: bool,
 }
 
 pub(super) fn open_csv(mut file: RawFile<'_>) -> Result<Box<dyn Format>, Error> {
@@ -41,17 +42,23 @@ pub(super) fn read(
     let shape = Shape::find(&rows.sample(dialect)?, dialect.width, Some(&separator), &mut file)?;
     rows.pass(shape.skipped_lines);
     dialect.width = shape.width;
-    Ok(Box::new(Sheet { rows, dialect, shape, row: Row::default() }))
+    Ok(Box::new(Sheet {
+        rows,
+        dialect,
+        shape,
+        row: Row::default(),
+        keeps_blank: file.options.keeps_lines,
+    }))
 }
 
 impl Format for Sheet {
-    /// Adds a record for each row that is not blank.
+    /// Adds a record for each row, unless that is blank and not wanted.
     fn fill(&mut self, chunk: &mut Chunk, limits: Limits) -> Result<(), Error> {
         while !chunk.reaches(limits) && self.rows.line(0)?.is_some() {
             let lines = self.rows.read(0, self.dialect, &mut self.row)?;
             let (number, line) = self.rows.first();
             match lines.map_or_else(|| stray_quote(line), |_| self.check_row()) {
-                Ok(()) if self.row.used() == 0 => {}
+                Ok(()) if self.row.used() == 0 && !self.keeps_blank => {}
                 Ok(()) => chunk.push_cells(number, self.shape.cells(&self.row), None),
                 Err(flaw) => chunk.push_cells(number, [line, &[], &[]], Some(flaw)),
             }
