@@ -8,6 +8,8 @@ mod moses;
 mod spreadsheet;
 mod tsv;
 
+pub(crate) use self::tsv::put_cell;
+
 use rulemill_bitext::{Counts, Entry, Side, Symbol, TableEntry, Vocabulary};
 use rulemill_encoded::{Lexicon, RuleRun, Spelling};
 use serde::{Deserialize, Serialize};

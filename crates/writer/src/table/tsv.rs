@@ -59,7 +59,7 @@ fn put_side(writer: &TableWriter<'_>, entry: &Entry, side: Side, text: &mut Vec<
 }
 
 /// Appends what `fill` appends, as a cell that a spreadsheet reads as that text.
-fn put_cell(text: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
+pub(crate) fn put_cell(text: &mut Vec<u8>, fill: impl FnOnce(&mut Vec<u8>)) {
     let start = text.len();
     fill(text);
     let cell = String::from_utf8_lossy(&text[start..]);
