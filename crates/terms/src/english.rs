@@ -45,14 +45,16 @@ pub(crate) const LOOSE_MODIFIERS: &str = "\
     second third fourth last next previous following given specified current existing different \
     particular specific whole entire real actual true main major important single multiple additional \
     further extra recent past future possible necessary appropriate proper right wrong strong serious \
-    invalid valid unknown unexpected unrecognized unsupported missing incorrect illegal duplicate empty";
+    invalid valid unknown unexpected unrecognized unsupported missing incorrect illegal duplicate empty \
+    insufficient inappropriate newer newest older oldest latest stronger smallest";
 
 /// Nouns that belong to no subject.
 pub(crate) const EMPTY_NOUNS: &str = "\
     thing way lot kind sort fact bit couple example instance case matter reason idea point part side \
     place time moment day week month year morning afternoon evening night people person man woman \
     number amount variety range rest end beginning start course behalf regard respect spite sake lack \
-    need use aspect situation problem";
+    need use aspect situation problem monday tuesday wednesday thursday friday saturday sunday january \
+    february march april june july august september october november december";
 
 const IRREGULAR_PLURALS: [(&str, &str); 14] = [
     ("children", "child"),
@@ -82,6 +84,13 @@ pub(crate) fn singulars(word: &str) -> impl Iterator<Item = String> {
             Some([word.strip_suffix(plural)?, singular].concat())
         })
         .filter(|singular| singular.len() > 1)
+}
+
+/// Whether it ends as a participle does.
+pub(crate) fn looks_like_participle(word: &str) -> bool {
+    let stem =
+        word.strip_suffix("ing").or(word.strip_suffix("ed").filter(|_| !word.ends_with("eed")));
+    stem.is_some_and(|stem| stem.contains(['a', 'e', 'i', 'o', 'u', 'y']))
 }
 
 pub(crate) fn is_in(list: &str, word: &str) -> bool {

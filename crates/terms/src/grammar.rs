@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::corpus::{Corpus, Key, LinkedPair};
+use crate::english;
 use crate::spelling::Case;
 use crate::tokens::{Sentence, starts_sentence};
 use crate::vocabulary::{Role, Vocabulary, Word};
@@ -17,6 +18,10 @@ pub(crate) enum Cue {
 }
 
 impl Sentence<'_> {
+    pub fn is_participle(&self, at: usize) -> bool {
+        self.vocabulary.is_english() && english::looks_like_participle(self.text.words[at])
+    }
+
     pub fn cue(&self, span: &Range<usize>) -> Option<Cue> {
         let [before, after] = self.neighbours(span);
         let (last, is_english) = (span.end - 1, self.vocabulary.is_english());
@@ -24,25 +29,34 @@ impl Sentence<'_> {
             && self.tokens[last].case == Case::Capital
             && !starts_sentence(&self.text, last);
         let is_closed = !matches!(after, Role::Content | Role::Hyphen);
+        let is_japanese_noun =
+            self.text.words.get(span.end).is_some_and(|next| ["を", "が", "は"].contains(next));
         match before {
-            _ if is_german_noun => Some(Cue::Noun),
+            _ if is_german_noun || is_japanese_noun => Some(Cue::Noun),
             Role::Determiner if is_closed => Some(Cue::Noun),
             Role::BeforeVerb => Some(Cue::Verb),
             Role::BeforeQuality => Some(Cue::Quality),
             Role::Determiner | Role::Hyphen => None,
             _ if is_english && after == Role::Determiner => Some(Cue::Verb),
-            Role::Preposition if is_closed && !self.text.words[span.start].ends_with("ing") => {
-                Some(Cue::Noun)
-            }
+            Role::Preposition if is_closed && !self.is_participle(span.start) => Some(Cue::Noun),
+            Role::Content if is_english && self.ends_noun_phrase(span) => Some(Cue::Noun),
             _ => None,
         }
+    }
+
+    /// As `font` does in `a bold font.` Before most other words it could be the verb of a subject.
+    fn ends_noun_phrase(&self, span: &Range<usize>) -> bool {
+        let mut before = self.tokens[..span.start].iter().rev().take(3).map(|token| token.role);
+        before.find(|role| *role != Role::Content) == Some(Role::Determiner)
+            && matches!(self.neighbours(span)[1], Role::Punctuation | Role::Code)
+            && !self.is_participle(span.end - 1)
     }
 }
 
 impl Word {
     pub fn is_noun(&self) -> bool {
         let uses = self.uses;
-        uses.noun > 0 && uses.noun >= self.count / 10 && uses.noun >= (uses.verb + uses.quality) / 3
+        uses.noun > 0 && uses.noun >= self.count / 60 && uses.noun >= (uses.verb + uses.quality) / 3
     }
 
     /// Whether it is mostly a verb, a participle or an adjective that describes.
@@ -63,7 +77,8 @@ fn note(pair: &LinkedPair<'_>, sides: &[Vocabulary; 2], notes: &mut Vec<(usize, 
     let mut cues = own.clone();
     for link in pair.links {
         let ends = [link.source as usize, link.target as usize];
-        for side in 0..2 {
+        // Other languages put a noun for an English participle, which does not make that one.
+        for side in (0..2).filter(|&side| !sentences[side].is_participle(ends[side])) {
             let cue = &mut cues[side][ends[side]];
             *cue = cue.or(own[1 - side][ends[1 - side]]);
         }

@@ -79,7 +79,12 @@ fn apply_lists(vocabulary: &mut Vocabulary) {
             }
         }
     }
-    vocabulary.marks_nouns = !lists.is_empty();
+    if code == "ja" {
+        for particle in ["を", "が", "は", "に", "で", "と"] {
+            vocabulary.change(key_of(particle), |word| word.is_connector = false);
+        }
+    }
+    vocabulary.marks_nouns = !lists.is_empty() || code == "ja";
     for (list, role) in lists {
         for word in list.split(' ') {
             vocabulary.change(key_of(word), |word| word.role = role);

@@ -65,11 +65,8 @@ fn by_translation(own: &Vocabulary, other: &Vocabulary) -> Vec<Key> {
 const MOST_HEADS: usize = 2000;
 
 fn translate_alike(head: &Word, word: &Word, other: &Vocabulary) -> bool {
-    let usual = |word: &Word| {
-        let translations = word.translations(other).filter(|(word, _)| word.role == Role::Content);
-        translations.max_by_key(|(_, count)| *count).map(|(word, _)| word)
-    };
-    usual(head).zip(usual(word)).is_some_and(|(one, another)| match other.is_english() {
+    let usual = head.usual_translation(other).zip(word.usual_translation(other));
+    usual.is_some_and(|(one, another)| match other.is_english() {
         true => one.lemma == another.lemma,
         false => are_alike(&bare(&one.text), &bare(&another.text)),
     })

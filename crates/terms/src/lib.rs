@@ -15,6 +15,7 @@ mod english;
 mod grammar;
 mod language;
 mod lemmas;
+mod ranking;
 mod spelling;
 mod termhood;
 mod tokens;
@@ -77,6 +78,10 @@ pub fn find<C: Corpus>(corpus: &C, min_count: Option<u32>) -> Result<Vec<Term>, 
     let mut kept = sides[0].bytes + sides[1].bytes;
     let wanted = candidates::find(corpus, &sides, min_count, &mut kept)?;
     let note = |pair: &LinkedPair<'_>, notes: &mut Vec<(Key, Sighting)>| {
+        // A pair that nobody has translated says nothing about its terms.
+        if pair.texts[0].words == pair.texts[1].words {
+            return;
+        }
         let (linked, start) = (Linked::new(pair, &sides), notes.len());
         for span in linked.sentences[0].candidates() {
             let key = linked.sentences[0].key(&span);
@@ -88,18 +93,13 @@ pub fn find<C: Corpus>(corpus: &C, min_count: Option<u32>) -> Result<Vec<Term>, 
     let mut terms = Vec::new();
     count(corpus, &mut kept, note, |_, forms: Forms| {
         let variants = variants::variants(&forms, &sides[1]);
-        let scored =
-            termhood::score(&forms, &variants, &sides, min_count).zip(variants::term(&variants));
-        let bytes = scored.as_ref().map_or(0, |(_, term)| term.bytes());
-        terms.extend(scored);
+        let judged =
+            termhood::judge(&forms, &variants, &sides, min_count).zip(variants::term(&variants));
+        let bytes = judged.as_ref().map_or(0, |(verdict, term)| verdict.bytes() + term.bytes());
+        terms.extend(judged);
         bytes
     })?;
-    terms.sort_by(|(one_score, one), (other_score, other)| {
-        other_score
-            .total_cmp(one_score)
-            .then_with(|| (&one.source, one.example).cmp(&(&other.source, other.example)))
-    });
-    Ok(terms.into_iter().map(|(_, term)| term).collect())
+    Ok(ranking::rank(terms))
 }
 
 /// What the corpus has for each of the `listed` terms, which are given as their words. They match

@@ -97,6 +97,9 @@ pub(crate) enum Case {
 
 impl Case {
     pub fn of(written: &str) -> Case {
+        if written.bytes().all(|byte| byte.is_ascii_lowercase()) {
+            return Case::Small;
+        }
         let capitals = written.chars().filter(|letter| letter.is_uppercase()).count();
         // The plural of an acronym ends in a small letter.
         let has_small = || written.trim_end_matches('s').contains(char::is_lowercase);

@@ -1,6 +1,10 @@
 //! Whether a phrase and its usual translation make a term, and how good a one.
+//!
+//! A word's tie to a phrase is the share of its uses that are in that phrase. `primary` has a strong
+//! one to `primary key`, and `invalid` a weak one to `invalid key`.
 
 use crate::english;
+use crate::ranking::Verdict;
 use crate::spelling::{Case, bare};
 use crate::translations::Forms;
 use crate::variants::Variant;
@@ -10,16 +14,25 @@ use crate::vocabulary::{Role, Vocabulary, Word};
 struct Phrase<'a> {
     words: Vec<&'a Word>,
     vocabulary: &'a Vocabulary,
-    /// The uses of the term.
+    /// The uses of the term, those of them as a noun phrase, and those after a determiner.
     count: f64,
+    nominal: f64,
+    determined: f64,
+}
+
+fn is_loose(word: &Word) -> bool {
+    english::is_in(english::LOOSE_MODIFIERS, &word.text)
 }
 
 impl Phrase<'_> {
-    fn content(&self) -> impl DoubleEndedIterator<Item = &Word> {
+    fn content(&self) -> impl Iterator<Item = &Word> {
         self.words.iter().copied().filter(|word| word.role == Role::Content)
     }
 
-    /// The share of a word's uses that are in this phrase.
+    fn len(&self) -> usize {
+        self.content().count()
+    }
+
     fn tie(&self, word: &Word) -> f64 {
         (self.count / f64::from(word.count.max(1))).min(1.0)
     }
@@ -28,88 +41,163 @@ impl Phrase<'_> {
         self.content().map(|word| self.tie(word)).fold(0.0, f64::max)
     }
 
+    fn is_general(&self, word: &Word) -> bool {
+        let lemma = self.vocabulary.get(word.lemma).unwrap_or(word);
+        self.vocabulary.is_english() && english::is_in(english::EMPTY_NOUNS, &lemma.text)
+    }
+
     /// Whether it is a noun phrase whose words belong together, and are not freely combined.
-    /// `is_compound` says that the other side has one word for it.
+    /// `is_compound` says that the other side has one word for its several.
     fn is_english_term(&self, is_compound: bool) -> bool {
-        let is_general = |word: &Word| {
-            let lemma = self.vocabulary.get(word.lemma).unwrap_or(word);
-            english::is_in(english::EMPTY_NOUNS, &lemma.text)
-        };
-        let is_loose = |word: &Word| english::is_in(english::LOOSE_MODIFIERS, &word.text);
-        let mut runs =
-            self.words.split(|word| word.role != Role::Content).filter(|run| !run.is_empty());
-        let connectors = self.words.len() - self.content().count();
-        let is_name = self.content().all(|word| word.usual_case() == Case::Capital);
+        let connectors = self.words.len() - self.len();
         let modifies_well = |word: &&Word| {
             let least = match word {
                 _ if is_loose(word) => 0.25,
+                // `the return value`
+                _ if word.uses.verb > word.uses.quality && self.determined > self.count / 4.0 => {
+                    0.0
+                }
                 _ if word.is_predicate() => 0.15,
-                _ if word.is_noun() => 0.0,
-                _ => 0.02,
+                _ if word.is_noun() && word.uses.noun >= word.count / 20 => 0.0,
+                _ => 0.03,
             };
-            self.tie(word) >= least / if is_compound { 10.0 } else { 1.0 }
+            self.tie(word) >= if is_compound { least / 10.0 } else { least }
         };
+        let is_noun_phrase = |run: &[&Word]| {
+            let Some((head, modifiers)) = run.split_last() else { return true };
+            let is_empty = is_loose(head)
+                || self.is_general(head) && (connectors == 0 || self.tie(head) < 0.1);
+            // `the character set`
+            let is_noun_here =
+                !modifiers.is_empty() && head.uses.noun > 2 && self.nominal > self.count / 4.0;
+            (head.is_noun() || is_noun_here)
+                && modifiers.iter().all(modifies_well)
+                && !(modifiers.is_empty() && is_empty)
+        };
+        let is_name = self.content().all(|word| word.usual_case() == Case::Capital);
         let least_tie = match connectors {
             _ if is_compound || is_name || self.words.len() == 1 => 0.0,
             0 => 0.02,
             1 if self.words.iter().any(|word| &*word.text == "of") => 0.1,
             _ => 0.3,
         };
-        runs.all(|run| {
-            let (head, modifiers) = (run[run.len() - 1], &run[..run.len() - 1]);
-            head.is_noun()
-                && modifiers.iter().all(modifies_well)
-                && (!modifiers.is_empty()
-                    || !is_loose(head)
-                        && (!is_general(head) || self.tie(head) > 0.1 && connectors > 0))
-        }) && self.strongest_tie() >= least_tie
+        // `the working tree`, but never `the closing file`
+        let may_start_with_verb = self.words.len() > 1
+            && self.words[0].text.ends_with("ing")
+            && english::looks_like_participle(&self.words[0].text)
+            && !is_compound;
+        self.words.split(|word| word.role != Role::Content).all(is_noun_phrase)
+            && self.strongest_tie() >= least_tie
+            && (!may_start_with_verb || self.determined >= 0.05 * self.count)
+    }
+
+    fn has_noun(&self) -> bool {
+        let capitalizes_nouns =
+            self.vocabulary.language == Some("de") && self.vocabulary.has_capitals;
+        let is_noun = |word: &Word| match capitalizes_nouns {
+            true => word.usual_case() != Case::Small || word.cases == [0; 4],
+            false => word.is_noun() || !self.vocabulary.marks_nouns,
+        };
+        self.content().any(is_noun)
+    }
+
+    /// Whether it is one word that mostly translates something else than `other`, or only a part of
+    /// it. A link is then wrong or missing.
+    fn is_too_wide_for(&self, other: &Phrase<'_>) -> bool {
+        let [word] = self.words[..] else { return false };
+        let usual = word.usual_translation(other.vocabulary);
+        let is_inside =
+            other.content().any(|own| usual.is_some_and(|usual| usual.lemma == own.lemma));
+        match other.len() {
+            1 => !is_inside && self.tie(word) < 0.05,
+            _ => self.tie(word) < if is_inside { 0.2 } else { 0.03 },
+        }
     }
 }
 
-/// Higher for a better term, and `None` for what is no term.
-pub(crate) fn score(
+/// How many of `count` uses must be those of a noun phrase. Terse text has few articles, so where
+/// English words show by themselves that they make one, little more is asked.
+fn least_nominal(phrases: &[Phrase<'_>; 2], count: f64) -> f64 {
+    let Some(phrase) = phrases.iter().find(|phrase| phrase.vocabulary.is_english()) else {
+        return count / 5.0;
+    };
+    let may_be_verb = |word: &Word| {
+        word.uses.verb > word.count / 25 || english::looks_like_participle(&word.text)
+    };
+    match phrase.len() {
+        _ if phrase.words.iter().any(|word| may_be_verb(word)) => count / 6.0,
+        1 => count / 15.0,
+        _ => (count / 20.0).floor(),
+    }
+}
+
+/// `None` for what is no term.
+pub(crate) fn judge(
     forms: &Forms,
     variants: &[Variant],
     sides: &[Vocabulary; 2],
     min_count: u32,
-) -> Option<f64> {
+) -> Option<Verdict> {
     let usual = variants.first()?;
     let (form, count) = (&usual.form, f64::from(usual.form.count));
     let uses = forms.0.values().map(|form| f64::from(form.count)).sum::<f64>();
     let translated = variants.iter().map(|variant| f64::from(variant.form.count)).sum::<f64>();
-    let phrases = [0, 1].map(|side| {
-        let words = form.words[side].iter().filter_map(|key| sides[side].get(*key)).collect();
-        Phrase { words, vocabulary: &sides[side], count: translated }
+    let phrases = [0, 1].map(|side| Phrase {
+        words: form.words[side].iter().filter_map(|key| sides[side].get(*key)).collect(),
+        vocabulary: &sides[side],
+        count: translated,
+        nominal: variants.iter().map(|variant| f64::from(variant.form.nominal)).sum(),
+        determined: variants.iter().map(|variant| f64::from(variant.form.determined[side])).sum(),
     });
-    let lengths = phrases.each_ref().map(|phrase| phrase.content().count());
-    let letters = usual.spellings.each_ref().map(|text| {
-        bare(text).into_iter().filter(|letter| letter.is_alphabetic()).collect::<Vec<_>>()
-    });
+    let [source, target] = &phrases;
     let is_attested = form.count >= min_count
         && (form.is_varied || min_count == 1)
-        && count >= 0.2 * uses
+        && count >= 0.12 * uses
         && form.clean * 2 >= form.count
-        && form.nominal * 5 >= form.count;
-    let is_shaped = |side: usize| {
-        let (phrase, is_compound) = (&phrases[side], lengths[1 - side] == 1 && lengths[side] > 1);
-        match phrase.vocabulary.is_english() {
-            true => phrase.is_english_term(is_compound),
-            false => {
-                side == 1 || sides[1].is_english() || is_compound || phrase.strongest_tie() >= 0.05
-            }
+        && form.closed * 5 >= form.count
+        && f64::from(form.nominal) >= least_nominal(&phrases, count);
+    let [source_letters, target_letters] = usual.spellings.each_ref().map(|text| {
+        bare(text).into_iter().filter(|letter| letter.is_alphabetic()).collect::<Vec<_>>()
+    });
+    let is_term = |own: &Phrase<'_>, other: &Phrase<'_>| {
+        let is_compound = own.len() > 1 && other.len() == 1;
+        match own.vocabulary.is_english() {
+            true => own.is_english_term(is_compound),
+            false => own.has_noun(),
         }
     };
-    if !is_attested || letters[0] == letters[1] || !(0..2).all(is_shaped) {
-        return None;
-    }
-    // Several words are seldom general vocabulary, least of all if they keep to each other.
-    let longer = &phrases[usize::from(lengths[1] > lengths[0] && sides[1].is_english())];
-    let specificity =
-        if longer.content().count() > 1 { 1.3 + 0.5 * longer.strongest_tie().sqrt() } else { 1.0 };
-    Some(
-        libm::log(1.0 + count)
-            * specificity
+    let hangs_together = sides.iter().any(Vocabulary::is_english)
+        || source.len().min(target.len()) == 1
+        || source.strongest_tie() >= 0.1;
+    let is_kept = is_attested
+        && source_letters != target_letters
+        && is_term(source, target)
+        && is_term(target, source)
+        && hangs_together
+        && !target.is_too_wide_for(source);
+    is_kept.then(|| Verdict {
+        score: libm::log(1.0 + count)
             * (count / uses).sqrt()
-            * (f64::from(form.nominal) / count).sqrt().sqrt(),
-    )
+            * (0.05 + f64::from(form.running) / count).sqrt().sqrt()
+            * specificity(usual, &phrases),
+        lemmas: source.content().map(|word| word.lemma).collect(),
+        is_topical: source.content().any(|word| {
+            3 * u64::from(word.repeats) >= u64::from(word.count)
+                || u64::from(word.count) * 15_000 > sides[0].total
+        }),
+    })
+}
+
+/// Several words are seldom general vocabulary, least of all if they keep to each other. A word
+/// that the translators left alone is often a name.
+fn specificity(usual: &Variant, phrases: &[Phrase<'_>; 2]) -> f64 {
+    let side = usize::from(phrases[1].vocabulary.is_english());
+    let (phrase, other) = (&phrases[side], &phrases[1 - side]);
+    let is_several = phrase.len() > 1
+        && (usual.spellings[side].contains(' ') || !phrase.vocabulary.is_english());
+    let is_general = phrase.words.last().is_some_and(|head| phrase.is_general(head));
+    let has_copy = phrase.content().any(|word| other.content().any(|own| own.text == word.text));
+    let weight =
+        if is_several && !is_general { 1.2 + 0.4 * phrase.strongest_tie().sqrt() } else { 1.0 };
+    if has_copy { 0.9 * weight } else { weight }
 }

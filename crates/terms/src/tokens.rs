@@ -8,6 +8,7 @@ use crate::vocabulary::{Role, Vocabulary, Word};
 
 /// The most words of a term, with its function words and hyphens.
 pub(crate) const LONGEST_TERM: usize = 8;
+const MOST_CONTENT_WORDS: usize = 4;
 
 /// A word that touches one of these is part of a path, an option or a formula.
 const CODE_MARKS: [&str; 13] = ["=", "/", "\\", "_", "$", "@", "%", "<", ">", "#", "|", "~", "^"];
@@ -156,42 +157,43 @@ impl<'a> Sentence<'a> {
             .map(|token| token.map_or(Role::Punctuation, |token| token.role))
     }
 
-    /// Whether `span` has the form of a term: whole content words at its edges, and only a few
-    /// connecting words between those.
-    pub fn is_shaped(&self, span: &Range<usize>) -> bool {
-        let tokens = &self.tokens[span.clone()];
+    /// Whether a term that has reached the word before may go on with the word `at`.
+    fn continues(&self, at: usize) -> bool {
+        let token = &self.tokens[at];
         let is_part = |token: &Token<'_>| matches!(token.role, Role::Content | Role::Hyphen);
-        let connects = |token: &Token<'_>| {
-            token.role != Role::Code && token.word.is_some_and(|word| word.is_connector)
+        let connects = || {
+            token.role != Role::Code
+                && token.word.is_some_and(|word| word.is_connector)
+                && self.tokens[at.saturating_sub(2)..at].iter().any(is_part)
         };
-        tokens.len() <= LONGEST_TERM
-            && tokens[0].role == Role::Content
-            && tokens[tokens.len() - 1].role == Role::Content
-            && !self.neighbours(span).contains(&Role::Hyphen)
-            && tokens[1..]
-                .iter()
-                .all(|token| token.gap != Gap::Wide && (is_part(token) || connects(token)))
-            && tokens.windows(3).all(|three| three.iter().any(is_part))
+        token.gap != Gap::Wide && (is_part(token) || connects())
     }
 
-    /// The spans that may be terms.
+    /// Whether the word `at` is a content word, and no hyphen joins it to the word `outside`.
+    fn is_edge(&self, at: usize, outside: usize) -> bool {
+        self.tokens[at].role == Role::Content
+            && self.tokens.get(outside).is_none_or(|token| token.role != Role::Hyphen)
+    }
+
+    /// Whether `span` has the form of a term: whole content words at its edges, and between them
+    /// at most two connecting words in a row.
+    pub fn is_shaped(&self, span: &Range<usize>) -> bool {
+        span.len() <= LONGEST_TERM
+            && self.is_edge(span.start, span.start.wrapping_sub(1))
+            && self.is_edge(span.end - 1, span.end)
+            && (span.start + 1..span.end).all(|at| self.continues(at))
+    }
+
+    /// The spans that have that form, and few enough content words.
     pub fn candidates(&self) -> impl Iterator<Item = Range<usize>> {
-        let is_content = |at: usize| self.tokens[at].role == Role::Content;
-        let spans =
-            (0..self.tokens.len()).filter(move |&start| is_content(start)).flat_map(move |start| {
-                let lasts = start..self.tokens.len().min(start + LONGEST_TERM);
-                lasts.filter(move |&last| is_content(last)).map(move |last| start..last + 1)
-            });
-        let is_short = |span: &Range<usize>| {
-            let mut roles = self.tokens[span.clone()].iter().map(|token| token.role);
-            roles.clone().filter(|role| *role == Role::Content).count() <= 4
-                && roles
-                    .by_ref()
-                    .filter(|role| !matches!(role, Role::Content | Role::Hyphen))
-                    .count()
-                    <= 3
-        };
-        spans.filter(move |span| is_short(span) && self.is_shaped(span))
+        let starts = (0..self.tokens.len()).filter(|&at| self.is_edge(at, at.wrapping_sub(1)));
+        starts.flat_map(move |start| {
+            let reached = (start..self.tokens.len()).take(LONGEST_TERM);
+            let reached = reached.take_while(move |&at| at == start || self.continues(at));
+            let content = reached.filter(|&at| self.tokens[at].role == Role::Content);
+            let lasts = content.take(MOST_CONTENT_WORDS).filter(|&at| self.is_edge(at, at + 1));
+            lasts.map(move |last| start..last + 1)
+        })
     }
 
     /// The same for all inflected forms of a term, with or without hyphens.
@@ -203,7 +205,7 @@ impl<'a> Sentence<'a> {
     /// `span` as it was written, without markup and without a tokenizer's spaces. A capital that
     /// only starts the sentence is taken back.
     pub fn spell(&self, span: &Range<usize>) -> String {
-        let mut spelled = String::new();
+        let (mut spelled, is_lowered) = (String::new(), self.has_capitals_by_position(span));
         for at in span.clone() {
             let (word, token) = (self.text.words[at], &self.tokens[at]);
             let is_joined = self.vocabulary.is_split()
@@ -214,28 +216,30 @@ impl<'a> Sentence<'a> {
                 spelled.push(' ');
             }
             let written = respelled(word, &self.text.written[self.text.places[at].clone()]);
-            match token.word {
-                Some(word) if self.has_capital_by_position(at, span) => {
-                    spelled.push_str(&word.text)
-                }
-                _ => spelled.push_str(&written),
+            let keeps_capital = at > span.start && self.vocabulary.language == Some("de");
+            match token.word.filter(|_| is_lowered && token.case == Case::Capital && !keeps_capital)
+            {
+                Some(word) => spelled.push_str(&word.text),
+                None => spelled.push_str(&written),
             }
         }
         spelled
     }
 
-    fn has_capital_by_position(&self, at: usize, span: &Range<usize>) -> bool {
-        let token = &self.tokens[at];
-        let is_name = self.vocabulary.language != Some("de")
-            && self.tokens[at + 1..span.end].iter().any(|later| later.case == Case::Capital);
-        at == span.start
-            && token.case == Case::Capital
-            && starts_sentence(&self.text, at)
-            && !is_name
-            && token.word.is_some_and(|word| match word.cases {
-                // German nouns keep their capital.
-                [0, 0, _, _] => self.vocabulary.language != Some("de"),
+    /// Whether the capitals of `span` are only those of a sentence's start, or of a heading.
+    fn has_capitals_by_position(&self, span: &Range<usize>) -> bool {
+        let is_german = self.vocabulary.language == Some("de");
+        let is_usually_small = |token: &Token<'_>| {
+            token.word.is_some_and(|word| match word.cases {
+                // Without other evidence, a German word is a noun, and a second capital shows a name.
+                [0, 0, _, _] => !is_german && std::ptr::eq(token, &self.tokens[span.start]),
                 [small, capital, _, _] => small >= capital,
             })
+        };
+        let own = &self.tokens[span.start..if is_german { span.start + 1 } else { span.end }];
+        let mut capitals =
+            (0..=span.start).rev().take_while(|&at| self.tokens[at].case == Case::Capital);
+        capitals.any(|at| starts_sentence(&self.text, at))
+            && own.iter().filter(|token| token.case == Case::Capital).all(is_usually_small)
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::corpus::{Key, LinkedPair, Tally};
 use crate::grammar::Cue;
-use crate::spelling::{is_unspaced, key_of};
+use crate::spelling::is_unspaced;
 use crate::tokens::{Gap, LONGEST_TERM, Sentence, starts_sentence};
 use crate::vocabulary::{Role, Vocabulary};
 
@@ -20,8 +20,14 @@ pub(crate) struct Form {
     pub count: u32,
     /// The uses without an unlinked content word beside them, which may belong to the other side.
     pub clean: u32,
+    /// The uses in which no English noun could follow and be the real head.
+    pub closed: u32,
     /// The uses as a whole noun phrase.
     pub nominal: u32,
+    /// Those of them in running text, and not alone as a heading or a label is.
+    pub running: u32,
+    /// The uses after a determiner, on each side.
+    pub determined: [u32; 2],
     /// The uses that start the target sentence, where a word mostly has its base form.
     pub initial: u32,
     /// A hash of the first source sentence, and whether there was another.
@@ -36,7 +42,10 @@ impl Form {
     pub fn absorb(&mut self, other: &Form) {
         self.count += other.count;
         self.clean += other.clean;
+        self.closed += other.closed;
         self.nominal += other.nominal;
+        self.running += other.running;
+        self.determined = [0, 1].map(|side| self.determined[side] + other.determined[side]);
         self.initial += other.initial;
         self.is_varied |= other.is_varied || self.sentence != other.sentence;
         self.example = self.example.min(other.example);
@@ -80,6 +89,7 @@ pub(crate) struct Linked<'a> {
     /// For each word, the first and the last content word that it is linked to.
     reaches: [Vec<Option<(usize, usize)>>; 2],
     has_link: [Vec<bool>; 2],
+    source_key: Key,
 }
 
 impl<'a> Linked<'a> {
@@ -98,7 +108,8 @@ impl<'a> Linked<'a> {
                 }
             }
         }
-        Linked { pair, sentences, reaches, has_link }
+        let source_key = sentences[0].key(&(0..pair.texts[0].words.len()));
+        Linked { pair, sentences, reaches, has_link, source_key }
     }
 
     /// The least span of the other side that holds all that the content words of `span` are linked to.
@@ -147,19 +158,12 @@ impl<'a> Linked<'a> {
 
     fn is_nominal(&self, spans: &[Range<usize>; 2]) -> bool {
         let sides = || self.sentences.iter().zip(spans);
-        let is_closed = |(sentence, span): (&Sentence<'_>, &Range<usize>), edge: usize| {
-            sentence.neighbours(span)[edge] != Role::Content
-        };
-        let stands_alone = |(sentence, span): (&Sentence<'_>, &Range<usize>)| {
-            sentence.neighbours(span) == [Role::Punctuation; 2]
-        };
-        if !self.sentences.iter().any(|sentence| sentence.vocabulary.marks_nouns) {
-            return (0..2).all(|edge| sides().any(|side| is_closed(side, edge)));
+        if self.sentences.iter().any(|sentence| sentence.vocabulary.marks_nouns) {
+            return sides().any(|(sentence, span)| sentence.cue(span) == Some(Cue::Noun));
         }
-        // An English noun before another is only its modifier.
-        sides().all(|side| !side.0.vocabulary.is_english() || is_closed(side, 1))
-            && (sides().any(|(sentence, span)| sentence.cue(span) == Some(Cue::Noun))
-                || sides().all(stands_alone))
+        (0..2).all(|edge| {
+            sides().any(|(sentence, span)| sentence.neighbours(span)[edge] != Role::Content)
+        })
     }
 
     /// Whether `source` or its translation is a verb here.
@@ -183,7 +187,7 @@ impl<'a> Linked<'a> {
         let badness = sources.tokens.len().abs_diff(EXAMPLE_WORDS) + 4 * usize::from(has_code);
         let mut form = Form {
             count: 1,
-            sentence: key_of(sources.text.written),
+            sentence: self.source_key,
             example: (badness, self.pair.number),
             files: vec![(self.pair.file, 1)],
             ..Form::default()
@@ -191,8 +195,16 @@ impl<'a> Linked<'a> {
         let Some(target) = target else { return (Default::default(), form) };
         form.initial = starts_sentence(&targets.text, target.start).into();
         let spans = [source.clone(), target];
-        form.clean = (!self.has_unlinked_neighbour(0, &spans[0])).into();
-        form.nominal = self.is_nominal(&spans).into();
+        form.clean = (0..2).all(|side| !self.has_unlinked_neighbour(side, &spans[side])).into();
+        let neighbours = [0, 1].map(|side| self.sentences[side].neighbours(&spans[side]));
+        let stands_alone = neighbours == [[Role::Punctuation; 2]; 2];
+        let is_closed = |side: usize| {
+            !self.sentences[side].vocabulary.is_english() || neighbours[side][1] != Role::Content
+        };
+        form.closed = (0..2).all(is_closed).into();
+        form.nominal = form.closed * u32::from(stands_alone || self.is_nominal(&spans));
+        form.running = if stands_alone { 0 } else { form.nominal };
+        form.determined = neighbours.map(|[before, _]| (before == Role::Determiner).into());
         form.example.0 += 8 * (2 - form.clean - form.nominal) as usize;
         form.words = [0, 1].map(|side| {
             let tokens = &self.sentences[side].tokens[spans[side].clone()];

@@ -40,11 +40,13 @@ fn are_forms_of_one(one: &[Vec<char>], other: &[Vec<char>]) -> bool {
 fn base_form(forms: &[Spelled<'_>], side: usize) -> Vec<char> {
     let mut weights = BTreeMap::<Vec<char>, u64>::new();
     for (spellings, form) in forms {
-        let weight = u64::from(form.count) + 2 * u64::from(form.initial) * side as u64;
+        let weight = u64::from(form.count) + 4 * u64::from(form.initial) * side as u64;
         *weights.entry(lowered(&spellings[side]).collect()).or_default() += weight;
     }
     let most = weights.values().copied().max().unwrap_or(0);
-    let frequent = weights.into_iter().filter(|(_, weight)| weight * [6, 2][side] >= most);
+    // A rare singular still is the base form of a source. Its target has only that number, but may
+    // have any case, and the shortest is not always the nominative.
+    let frequent = weights.into_iter().filter(|(_, weight)| weight * 20 >= most * [2, 13][side]);
     let best = frequent.min_by_key(|(letters, weight)| (letters.len(), Reverse(*weight)));
     best.map(|(letters, _)| letters).unwrap_or_default()
 }
@@ -107,7 +109,12 @@ pub(crate) fn variants(forms: &Forms, target: &Vocabulary) -> Vec<Variant> {
     for variant in all {
         let is_attested = |usual: &Variant| {
             let (own, most) = (variant.form.clean, usual.form.count);
-            own > 0 && own * if own == 1 { 10 } else { 100 } >= most && !variant.overlaps(usual)
+            match own {
+                _ if variant.overlaps(usual) => own > 2 && own >= most / 4,
+                0 => false,
+                1 => most <= 10,
+                _ => own >= most / 100,
+            }
         };
         if kept.first().is_none_or(is_attested) {
             kept.push(variant);

@@ -7,6 +7,9 @@ use crate::language;
 use crate::spelling::{Case, is_plain, key_of, lowered};
 use crate::tokens::starts_sentence;
 
+/// A word that comes again within so many pairs is likely to be what the passage is about.
+const PASSAGE_PAIRS: u64 = 100;
+
 /// What a word does in a sentence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -40,6 +43,9 @@ pub(crate) struct Word {
     pub count: u32,
     /// How often it had each [`Case`] inside a sentence.
     pub cases: [u32; 4],
+    /// The last pair that had it, and how often it came again soon after such a pair.
+    last_pair: u64,
+    pub repeats: u32,
     /// Its usual translations, each with a count that is never too high (Misra and Gries 1982).
     translations: [(Key, u32); 6],
     pub role: Role,
@@ -68,6 +74,12 @@ impl Word {
         used.filter_map(|(key, count)| Some((other.get(key)?, count)))
     }
 
+    /// The content word that it is linked to most.
+    pub fn usual_translation<'a>(&self, other: &'a Vocabulary) -> Option<&'a Word> {
+        let translations = self.translations(other).filter(|(word, _)| word.role == Role::Content);
+        translations.max_by_key(|(_, count)| *count).map(|(word, _)| word)
+    }
+
     /// The share of its uses in which it had a usual translation that is `wanted`.
     pub fn share_linked_to(&self, other: &Vocabulary, wanted: impl Fn(&Word) -> bool) -> f64 {
         let counts = self.translations(other).filter(|(word, _)| wanted(word));
@@ -89,6 +101,8 @@ pub(crate) struct Vocabulary {
     pub total: u64,
     /// By how many the commas and stops after a space outnumber the others.
     spaced_marks: i64,
+    /// Whether the text has kept its case.
+    pub has_capitals: bool,
     pub language: Option<&'static str>,
     /// Whether its determiners are known.
     pub marks_nouns: bool,
@@ -146,6 +160,7 @@ struct Notes {
 
 struct Use {
     key: Key,
+    pair: u64,
     /// Where its letters end in the notes' text.
     end: usize,
     /// `None` at the start of a sentence.
@@ -165,7 +180,7 @@ fn note(pair: &LinkedPair<'_>, (pairs, notes): &mut (u64, [Notes; 2])) {
             let key = is_plain(word).then(|| key_of(word))?;
             notes.text.push_str(word);
             let case = (!starts_sentence(text, at)).then(|| Case::of(&text.written[place]));
-            notes.uses.push(Use { key, end: notes.text.len(), case });
+            notes.uses.push(Use { key, pair: pair.number, end: notes.text.len(), case });
             Some(key)
         };
         text.words.iter().enumerate().map(note_word).collect::<Vec<_>>()
@@ -190,8 +205,11 @@ pub(crate) fn learn<C: Corpus>(corpus: &C) -> Result<([Vocabulary; 2], u64), C::
             vocabulary.spaced_marks += notes.spaced_marks;
             vocabulary.total += notes.uses.len() as u64;
             let mut start = 0;
-            for Use { key, end, case } in notes.uses {
+            for Use { key, pair, end, case } in notes.uses {
                 let word = vocabulary.entry(key, &notes.text[start..end]);
+                let is_repeat = word.count > 0 && pair - word.last_pair <= PASSAGE_PAIRS;
+                (word.last_pair, word.repeats) =
+                    (pair, word.repeats.saturating_add(is_repeat.into()));
                 word.count = word.count.saturating_add(1);
                 if let Some(case) = case {
                     word.cases[case as usize] = word.cases[case as usize].saturating_add(1);
@@ -205,6 +223,8 @@ pub(crate) fn learn<C: Corpus>(corpus: &C) -> Result<([Vocabulary; 2], u64), C::
         corpus.room(sides[0].bytes + sides[1].bytes).map(drop)
     })?;
     for vocabulary in &mut sides {
+        vocabulary.has_capitals =
+            vocabulary.words.iter().any(|word| word.usual_case() == Case::Capital);
         vocabulary.language = language::recognize(vocabulary);
     }
     language::assign_roles(&mut sides);
