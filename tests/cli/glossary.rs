@@ -68,7 +68,7 @@ fn translations_that_follow_the_files_are_shown_so() {
     assert_eq!((&row("window")["count"], &row("window")["by_file"]), (&json!(8), &json!([])));
     let table = sandbox.run("glossary --bitext old new").ok();
     let start =
-        "\nfolder\tVerzeichnis\t12\t0.75\tFach (4)\t\"Verzeichnis: old (12); Fach: new (4)\"\t";
+        "\nfolder\tVerzeichnis\t12\t0.75\tFach [4]\t\"Verzeichnis: old [12]; Fach: new [4]\"\t";
     assert!(table.contains(start), "{table}");
     assert_eq!(sandbox.json("glossary --bitext old new --format jsonl --min-count 9").len(), 1);
 }

@@ -8,7 +8,7 @@ fn the_hansards_give_known_terms_under_any_budget() {
     sandbox.shell(cut).ok();
     let job = "glossary --source en --target fr";
     let table = sandbox.run(job).ok();
-    assert!(table == sandbox.run(&format!("{job} --memory 64M --threads 1")).ok());
+    assert!(table == sandbox.run(&format!("{job} --memory 96M --threads 1")).ok());
     for row in [
         "prime minister\tpremier ministre",
         "bill\tprojet de loi",

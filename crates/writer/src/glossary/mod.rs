@@ -96,7 +96,8 @@ enum Cell<'a> {
 
 impl Term {
     fn cells(&self) -> [Cell<'_>; COLUMNS.len()] {
-        let counted = |name: &str, count: u64| format!("{name} ({count})");
+        // A word with a number in parentheses could pass for a date.
+        let counted = |name: &str, count: u64| format!("{name} [{count}]");
         let others = self.others.iter().map(|other| counted(&other.target, other.count));
         let by_file = self.by_file.chunk_by(|one, next| one.target == next.target).map(|same| {
             let files =
