@@ -18,8 +18,11 @@ pub(crate) enum Cue {
 }
 
 impl Sentence<'_> {
-    pub fn is_participle(&self, at: usize) -> bool {
-        self.vocabulary.is_english() && english::looks_like_participle(self.text.words[at])
+    /// Whether it is spelled as an English participle or adverb. Only an article makes that a noun.
+    fn needs_article(&self, at: usize) -> bool {
+        let word = self.text.words[at];
+        self.vocabulary.is_english()
+            && (english::looks_like_participle(word) || word.ends_with("ly"))
     }
 
     pub fn cue(&self, span: &Range<usize>) -> Option<Cue> {
@@ -38,7 +41,7 @@ impl Sentence<'_> {
             Role::BeforeQuality => Some(Cue::Quality),
             Role::Determiner | Role::Hyphen => None,
             _ if is_english && after == Role::Determiner => Some(Cue::Verb),
-            Role::Preposition if is_closed && !self.is_participle(span.start) => Some(Cue::Noun),
+            Role::Preposition if is_closed && !self.needs_article(span.start) => Some(Cue::Noun),
             Role::Content if is_english && self.ends_noun_phrase(span) => Some(Cue::Noun),
             _ => None,
         }
@@ -49,7 +52,7 @@ impl Sentence<'_> {
         let mut before = self.tokens[..span.start].iter().rev().take(3).map(|token| token.role);
         before.find(|role| *role != Role::Content) == Some(Role::Determiner)
             && matches!(self.neighbours(span)[1], Role::Punctuation | Role::Code)
-            && !self.is_participle(span.end - 1)
+            && !self.needs_article(span.end - 1)
     }
 }
 
@@ -78,7 +81,7 @@ fn note(pair: &LinkedPair<'_>, sides: &[Vocabulary; 2], notes: &mut Vec<(usize, 
     for link in pair.links {
         let ends = [link.source as usize, link.target as usize];
         // Other languages put a noun for an English participle, which does not make that one.
-        for side in (0..2).filter(|&side| !sentences[side].is_participle(ends[side])) {
+        for side in (0..2).filter(|&side| !sentences[side].needs_article(ends[side])) {
             let cue = &mut cues[side][ends[side]];
             *cue = cue.or(own[1 - side][ends[1 - side]]);
         }
