@@ -53,6 +53,7 @@ pub(crate) const EMPTY_NOUNS: &str = "\
     thing way lot kind sort fact bit couple example instance case matter reason idea point part side \
     place time moment day week month year morning afternoon evening night people person man woman \
     number amount variety range rest end beginning start course behalf regard respect spite sake lack \
+    activity basis effort opportunity ability importance possibility majority result \
     need use aspect situation problem monday tuesday wednesday thursday friday saturday sunday january \
     february march april june july august september october november december";
 
@@ -91,6 +92,11 @@ pub(crate) fn looks_like_participle(word: &str) -> bool {
     let stem =
         word.strip_suffix("ing").or(word.strip_suffix("ed").filter(|_| !word.ends_with("eed")));
     stem.is_some_and(|stem| stem.contains(['a', 'e', 'i', 'o', 'u', 'y']))
+}
+
+pub(crate) fn looks_like_adverb(word: &str) -> bool {
+    let nouns = ["family", "assembly", "supply", "reply", "anomaly", "poly", "fly", "italy"];
+    word.ends_with("ly") && !nouns.iter().any(|noun| word.ends_with(noun))
 }
 
 pub(crate) fn is_in(list: &str, word: &str) -> bool {

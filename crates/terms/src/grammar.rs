@@ -22,7 +22,7 @@ impl Sentence<'_> {
     fn needs_article(&self, at: usize) -> bool {
         let word = self.text.words[at];
         self.vocabulary.is_english()
-            && (english::looks_like_participle(word) || word.ends_with("ly"))
+            && (english::looks_like_participle(word) || english::looks_like_adverb(word))
     }
 
     pub fn cue(&self, span: &Range<usize>) -> Option<Cue> {

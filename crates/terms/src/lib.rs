@@ -66,7 +66,7 @@ impl Term {
 
 /// How often a term must have its usual translation. Chance makes more phrases in more text.
 pub fn default_min_count(pairs: u64) -> u32 {
-    (libm::cbrt(pairs as f64) / 11.0).round().max(2.0) as u32
+    ((pairs as f64).sqrt() / 65.0).round().max(2.0) as u32
 }
 
 /// The terms of a corpus, the best first.

@@ -32,9 +32,9 @@ pub(crate) fn rank(mut terms: Vec<(Verdict, Term)>) -> Vec<Term> {
         }
     }
     // A shuffled corpus has no passages.
-    if 3 * topical > nouns {
+    if 4 * topical > nouns {
         terms.retain(|(verdict, _)| match verdict.lemmas[..] {
-            [noun] => verdict.is_topical || longer_terms.get(&noun).is_some_and(|count| *count > 1),
+            [noun] => verdict.is_topical || longer_terms.get(&noun).is_some_and(|count| *count > 2),
             _ => true,
         });
     }

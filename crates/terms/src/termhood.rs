@@ -50,6 +50,7 @@ impl Phrase<'_> {
     /// `is_compound` says that the other side has one word for its several.
     fn is_english_term(&self, is_compound: bool) -> bool {
         let connectors = self.words.len() - self.len();
+        let has_general_head = self.words.last().is_some_and(|head| self.is_general(head));
         let modifies_well = |word: &&Word| {
             let least = match word {
                 _ if is_loose(word) => 0.25,
@@ -59,6 +60,7 @@ impl Phrase<'_> {
                 }
                 _ if word.is_predicate() => 0.15,
                 _ if word.is_noun() && word.uses.noun >= word.count / 20 => 0.0,
+                _ if has_general_head => 0.06,
                 _ => 0.03,
             };
             self.tie(word) >= if is_compound { least / 10.0 } else { least }
@@ -70,7 +72,11 @@ impl Phrase<'_> {
             // `the character set`
             let is_noun_here =
                 !modifiers.is_empty() && head.uses.noun > 2 && self.nominal > self.count / 4.0;
-            (head.is_noun() || is_noun_here)
+            // `the government knows`
+            let base = self.vocabulary.get(head.lemma).unwrap_or(head);
+            let is_verb = base.text != head.text && base.uses.verb / 5 > base.uses.noun;
+            !is_verb
+                && (head.is_noun() || is_noun_here)
                 && modifiers.iter().all(modifies_well)
                 && !(modifiers.is_empty() && is_empty)
         };
@@ -182,7 +188,7 @@ pub(crate) fn judge(
             * specificity(usual, &phrases),
         lemmas: source.content().map(|word| word.lemma).collect(),
         is_topical: source.content().any(|word| {
-            3 * u64::from(word.repeats) >= u64::from(word.count)
+            2 * u64::from(word.repeats) >= u64::from(word.count)
                 || u64::from(word.count) * 15_000 > sides[0].total
         }),
     })

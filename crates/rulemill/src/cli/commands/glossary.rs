@@ -33,7 +33,7 @@ pub struct Flags {
     /// Look up these source terms, one a line, in place of finding terms
     #[arg(long, value_name = "FILE")]
     terms: Option<PathBuf>,
-    /// Leave out terms that have their usual translation in fewer pairs [default: from 2 for a small corpus to 11 for two million pairs]
+    /// Leave out terms that have their usual translation in fewer pairs [default: from 2 for a small corpus to 22 for two million pairs]
     #[arg(long, value_name = "N")]
     min_count: Option<u32>,
     #[command(
