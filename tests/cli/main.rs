@@ -37,6 +37,7 @@ mod reference;
 #[cfg(target_os = "linux")]
 mod resources;
 mod sentence_numbers;
+mod significance;
 mod stored;
 mod streaming;
 mod tables;

@@ -12,7 +12,11 @@ use rulemill_writer::format_extension;
 use crate::Error;
 
 /// Extensions that promise what rulemill does not write.
-const NOT_WRITTEN: [(&[&str], &str); 2] = [
+const NOT_WRITTEN: [(&[&str], &str); 3] = [
+    (
+        &["xlsx", "xls", "ods"],
+        "end the name in .tsv, since only a glossary can be an .xlsx workbook",
+    ),
     (&["xz", "bz2", "zip"], "end the name in .gz or .zst to compress it"),
     (&["png", "jpg", "pdf"], "pictures are .svg or .html, which other programs can convert"),
 ];
@@ -26,6 +30,8 @@ pub struct JobFiles {
     pub reads: Vec<PathBuf>,
     /// The outputs, each after the name of the setting that chooses it.
     pub writes: Vec<(&'static str, PathBuf)>,
+    /// The output that is a workbook, and so may be named as one.
+    pub(crate) workbook: Option<PathBuf>,
 }
 
 impl JobFiles {
@@ -67,16 +73,19 @@ impl JobFiles {
             self.writes.iter().filter_map(|(_, path)| Some((path, Identity::of(path)?)))
         {
             let extension = format_extension(Some(path));
+            let is_workbook = extension == "xlsx" && self.workbook.as_ref() == Some(path);
             let mistake =
                 match NOT_WRITTEN.iter().find(|(names, _)| names.contains(&&extension[..])) {
-                    Some((_, remedy)) => format!("would not be what its name says: {remedy}"),
-                    None if inputs.contains(&file) => {
+                    Some((_, remedy)) if !is_workbook => {
+                        format!("would not be what its name says: {remedy}")
+                    }
+                    _ if inputs.contains(&file) => {
                         "is both an input and an output: choose another name".into()
                     }
-                    None if earlier.contains(&file) => {
+                    _ if earlier.contains(&file) => {
                         "is named for two outputs: give each its own name".into()
                     }
-                    None => {
+                    _ => {
                         earlier.push(file);
                         continue;
                     }

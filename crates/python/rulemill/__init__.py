@@ -42,6 +42,7 @@ from .results import (
     Translation,
     Validation,
 )
+from .terms import Term, TermExample, TermVariant, glossary
 from .trees import Node, Tree, decompose, rules
 
 __version__ = VERSION
@@ -71,6 +72,9 @@ __all__ = [
     "ScoredLinks",
     "Statistics",
     "Summary",
+    "Term",
+    "TermExample",
+    "TermVariant",
     "Trained",
     "Translated",
     "Translation",
@@ -80,6 +84,7 @@ __all__ = [
     "align",
     "decompose",
     "extract",
+    "glossary",
     "induce",
     "lex",
     "parse",

@@ -83,7 +83,7 @@ class _Limits(TypedDict, total=False):
     allow_unary: bool
 
 
-class _Raw(TypedDict, total=False):
+class _RawWords(TypedDict, total=False):
     tmx: Files
     csv: Files
     tsv: Files
@@ -96,6 +96,9 @@ class _Raw(TypedDict, total=False):
     lowercase: bool
     strip_markup: bool
     letters: str
+
+
+class _Raw(_RawWords, total=False):
     min_words: int
     max_words: int
     max_ratio: float
@@ -104,6 +107,13 @@ class _Raw(TypedDict, total=False):
 
 class PrepareKeywords(_Text, _Raw, total=False):
     escape: bool
+
+
+class GlossaryKeywords(_Text, _RawWords, total=False):
+    format: Literal["xlsx", "tsv", "jsonl"]
+    terms: FilePath
+    min_count: int
+    temp_dir: FilePath
 
 
 class LearnKeywords(_Corpus, total=False):

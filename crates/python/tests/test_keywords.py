@@ -10,6 +10,7 @@ COMMANDS = [
     ("prepare", keywords.PrepareKeywords, {"output", "source_output", "target_output"}),
     ("align", keywords.AlignKeywords, {"output", "format"}),
     ("extract", keywords.ExtractKeywords, {"output"}),
+    ("glossary", keywords.GlossaryKeywords, {"output"}),
     ("lex", keywords.LexKeywords, {"output"}),
     ("parse", keywords.ParseKeywords, {"output", "em"}),
     ("induce", keywords.InduceKeywords, {"output"}),

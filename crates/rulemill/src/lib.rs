@@ -45,11 +45,11 @@ pub use rulemill_extractor::{
 };
 pub use rulemill_jobs::{
     Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Check, Cleaning,
-    EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles,
-    KnownLinks, Lex, Lines, Links, List, Listed, Listing, Prepare, Prepared, PreparedPair,
-    ProgressReport, Reordering, RuleFinder, Runner, Stats, Step, Survey, Train, TrainStep, Trained,
-    Translate, Translated, TranslationFormat, Validation, Work, Worker, Written, WrittenPair,
-    check, list, list_rules, list_to, merge_statistics, statistics,
+    EncodedCorpus, Entries, Error, Extract, Extracted, Glossary, GlossaryMade, Induce, Induced,
+    Input, JobFiles, KnownLinks, Lex, Lines, Links, List, Listed, Listing, Prepare, Prepared,
+    PreparedPair, ProgressReport, Reordering, RuleFinder, Runner, Stats, Step, Survey, Train,
+    TrainStep, Trained, Translate, Translated, TranslationFormat, Validation, Work, Worker,
+    Written, WrittenPair, check, list, list_rules, list_to, merge_statistics, statistics,
 };
 #[doc(hidden)]
 pub use rulemill_jobs::{LastTally, Progress, allow_many_open_files, remove_partial_files};
@@ -57,7 +57,9 @@ pub use rulemill_reader::raw::{DropCause, RawCorpus, RawFiles, RawOptions};
 pub use rulemill_reader::{
     Corpus, FileFormat, Files, LinkUse, Pairs, Symmetrization, TableReader, Tally,
 };
-pub use rulemill_writer::{Format, LinkFormat, StatisticsFormat};
+pub use rulemill_writer::{
+    Format, GlossaryFormat, LinkFormat, StatisticsFormat, Term, TermExample, TermVariant,
+};
 pub use {
     rulemill_bitext as bitext, rulemill_extractor as extractor, rulemill_factorizer as factorizer,
     rulemill_inducer as inducer, rulemill_parser as parser, rulemill_reader as reader,

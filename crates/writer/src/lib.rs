@@ -19,6 +19,7 @@
 
 mod compress;
 mod escape;
+mod glossary;
 mod gzip;
 mod json;
 mod links;
@@ -35,6 +36,7 @@ mod table;
 mod words;
 
 pub use compress::{Compression, Compressor};
+pub use glossary::{GlossaryFormat, Term, TermExample, TermVariant};
 pub use links::LinkFormat;
 pub use output::Output;
 pub use picture::Picture;

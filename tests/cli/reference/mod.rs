@@ -2,6 +2,7 @@
 
 mod align;
 pub mod aligners;
+mod glossary;
 pub mod moses;
 mod paper;
 pub mod reordering;

@@ -24,7 +24,7 @@ pub(crate) struct Preparation {
 }
 
 impl Preparation {
-    fn tokenizer(&self, language: Option<&str>) -> Tokenizer {
+    pub fn tokenizer(&self, language: Option<&str>) -> Tokenizer {
         Tokenizer::new(language, self.lowercase)
             .with_letters(self.letters.as_deref().unwrap_or_default())
             .stripping_markup(self.strip_markup)

@@ -10,6 +10,7 @@ use rulemill::{Lines, LinkUse, Pairs, Runner, Side, TableReader};
 
 use crate::aligner::{Model, run_align, run_learning};
 use crate::errors::{guarded, usage};
+use crate::glossary::run_glossary;
 use crate::grammars::{run_induce, run_parse, run_translate};
 use crate::job::{Job, Outcome};
 use crate::keywords;
@@ -108,6 +109,12 @@ pub fn start(
             given.add_to(&mut flags.corpus, false)?;
             let runner = flags.steps.runner(&flags.run);
             Job::start(runner, move |runner, outlet| run_train(&flags, runner, outlet))
+        }
+        Command::Glossary(flags) => {
+            let pairs = given.read(false, false)?;
+            Job::start(flags.runner(), move |runner, outlet| {
+                run_glossary(&flags, pairs, runner, outlet)
+            })
         }
         Command::Lex(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;

@@ -7,6 +7,7 @@ mod aligner;
 mod collector;
 mod commands;
 mod errors;
+mod glossary;
 mod grammars;
 mod job;
 mod keywords;

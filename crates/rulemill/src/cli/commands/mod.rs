@@ -3,6 +3,7 @@
 pub mod align;
 mod check;
 pub mod extract;
+pub mod glossary;
 pub mod induce;
 pub mod lex;
 mod links;
@@ -36,6 +37,8 @@ pub enum Command {
     Extract(Box<extract::Flags>),
     /// A folder with a model that Moses translates with
     Train(Box<train::Flags>),
+    /// Terms with their translations, as a workbook for translators
+    Glossary(Box<glossary::Flags>),
     /// Tables of rule ranks and lengths
     Stats(Box<stats::Flags>),
     /// Each pair's tree or rules, as a line of JSON
@@ -66,6 +69,7 @@ impl Command {
             Command::Links(flags) => &mut flags.run,
             Command::Extract(flags) => &mut flags.run,
             Command::Train(flags) => &mut flags.run,
+            Command::Glossary(flags) => &mut flags.run,
             Command::Stats(flags) => &mut flags.run,
             Command::List(flags) => &mut flags.run,
             Command::Lex(flags) => &mut flags.run,
@@ -96,6 +100,7 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
             Command::Links(flags) => links::run(&flags)?,
             Command::Extract(flags) => extract::run(&flags)?,
             Command::Train(flags) => train::run(&flags)?,
+            Command::Glossary(flags) => glossary::run(&flags)?,
             Command::List(flags) => list::run(&flags)?,
             Command::Lex(flags) => lex::run(&flags)?,
             Command::Show(flags) => show::run(&flags)?,

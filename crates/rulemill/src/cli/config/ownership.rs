@@ -10,7 +10,7 @@ use rulemill::{AlignmentModel, JobFiles, Lines, reader};
 use crate::cli::usage;
 
 /// How results start, each with the command that writes it.
-const STARTS: [(&str, &str); 16] = [
+const STARTS: [(&str, &str); 18] = [
     ("Rule tokens by ", "stats"),
     ("table\tcorpus\t", "stats"),
     ("\\begin{table}", "stats"),
@@ -24,6 +24,8 @@ const STARTS: [(&str, &str); 16] = [
     ("{\"source\":[", "induce"),
     ("pair 1 (line ", "induce"),
     ("{\"lhs\":", "extract"),
+    ("{\"source\":\"", "glossary"),
+    ("source\ttarget\tcount\tshare\t", "glossary"),
     ("source\ttarget\tcount\t", "extract"),
     ("{\"pair\":", "rejects"),
     ("{\"line\":", "list"),
