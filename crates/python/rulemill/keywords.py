@@ -112,6 +112,13 @@ class PrepareKeywords(_Text, _Raw, total=False):
     escape: bool
 
 
+class GlossaryKeywords(_Text, _RawWords, total=False):
+    format: Literal["xlsx", "tsv", "jsonl"]
+    terms: FilePath
+    min_count: int
+    temp_dir: FilePath
+
+
 class LearnKeywords(_Corpus, _RawWords, total=False):
     prepare: bool
     learn_from: Files
