@@ -36,7 +36,7 @@ use crate::clues::Clues;
 use crate::elision::Elisions;
 use crate::line::{Line, Stretch};
 use crate::markup::Stripped;
-pub use crate::markup::{Markup, character_of, is_break};
+pub use crate::markup::{Markup, character_of, for_each_tag, is_break};
 #[doc(hidden)]
 pub use crate::pieces::{GOES_ON, STARTS_WORD};
 use crate::syllables::{NIKHAHIT, with_sara_am_composed};

@@ -10,6 +10,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub use codes::{character_of, is_break};
+pub use tag::for_each_tag;
 
 /// A kind of markup that [`Tokenizer::stripping_markup`](crate::Tokenizer::stripping_markup) removes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

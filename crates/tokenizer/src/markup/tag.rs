@@ -1,7 +1,11 @@
 //! The tags and comments of HTML and XML.
 
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::ops::Range;
+
 use super::Visit;
-use crate::characters::split_run;
+use crate::characters::{is_mark, split_run};
 use crate::whole::Wholes;
 
 /// Elements that no word runs through: HTML's blocks, breaks and objects, and the like in DocBook,
@@ -15,6 +19,39 @@ const PARTING: &str = "address article aside blockquote body br button caption c
 const JOINING: &str = "wbr bx ex sc ec sm em";
 
 pub(super) fn for_each(text: &str, visit: Visit<'_>) {
+    find(text, &after_tag, visit);
+}
+
+/// Visits the bytes of each tag, comment or mark of CDATA in a text that is known to be markup, and
+/// whether it parts words. Unlike stripping, this also takes `<名前>` and `<video controls>`, where an
+/// end tag shows that they are no text.
+///
+/// ```
+/// let mut tags = Vec::new();
+/// rulemill_tokenizer::for_each_tag("<名>a</名> <b and c>", &mut |bytes, _| tags.push(bytes));
+/// assert_eq!(tags, [0..5, 6..12]);
+/// ```
+pub fn for_each_tag(text: &str, visit: &mut dyn FnMut(Range<usize>, bool)) {
+    let ended = OnceCell::new();
+    let is_ended = |name: &str| {
+        let names = || text.split("</").skip(1).map(|rest| split_any_name(rest).0).collect();
+        HashSet::<&str>::contains(ended.get_or_init(names), name)
+    };
+    find(
+        text,
+        &|rest| after_tag(rest).or_else(|| after_any_tag(rest, is_ended)),
+        &mut |bytes, space| {
+            visit(bytes, !space.is_empty());
+        },
+    );
+}
+
+/// `after_tag` is as the function of that name.
+fn find<'a>(
+    text: &'a str,
+    after_tag: &dyn Fn(&'a str) -> Option<(&'a str, bool)>,
+    visit: Visit<'_>,
+) {
     let mut wholes = Wholes::new(text);
     let (mut done, mut comments_end, mut is_in_cdata) = (0, true, false);
     for at in memchr::memchr2_iter(b'<', b']', text.as_bytes()) {
@@ -50,7 +87,8 @@ pub(super) fn starts_break(text: &str) -> bool {
 }
 
 fn is_among(name: &str, names: &str) -> bool {
-    names.split(' ').any(|listed| listed.eq_ignore_ascii_case(name))
+    let mut names = names.as_bytes().split(|&byte| byte == b' ');
+    names.any(|listed| listed.eq_ignore_ascii_case(name.as_bytes()))
 }
 
 fn split_name(text: &str) -> (&str, &str) {
@@ -93,6 +131,33 @@ fn after_tag(text: &str) -> Option<(&str, bool)> {
             Some(value) => (rest, has_values) = (after_value(value.trim_start())?, true),
             None => (rest, bare_attributes) = (after, bare_attributes + 1),
         }
+    }
+}
+
+fn split_any_name(text: &str) -> (&str, &str) {
+    split_run(text, |next| next.is_alphanumeric() || is_mark(next) || "_:.-".contains(next))
+}
+
+/// As [`after_tag`] for any name and attributes, if more than its brackets shows that it is a tag.
+fn after_any_tag(text: &str, is_ended: impl Fn(&str) -> bool) -> Option<(&str, bool)> {
+    let inside = text.strip_prefix('<')?;
+    let (name, mut rest) = split_any_name(inside.strip_prefix('/').unwrap_or(inside));
+    if !name.starts_with(|first: char| first.is_alphanumeric() || first == '_') {
+        return None;
+    }
+    loop {
+        let next = rest.trim_start();
+        if let Some(after) = next.strip_prefix("/>") {
+            return Some((after, true));
+        } else if let Some(after) = next.strip_prefix('>') {
+            return (is_ended(name) || name == "input").then_some((after, false));
+        }
+        let (attribute, after) = split_any_name(next);
+        if attribute.is_empty() {
+            return None;
+        }
+        let value = after.trim_start().strip_prefix('=');
+        rest = value.map_or(Some(after), |value| after_value(value.trim_start()))?;
     }
 }
 
