@@ -102,7 +102,7 @@ fn json_keeps_its_shape() {
             "spans": [{"start": 3, "end": 7, "label": "C", "text": "rojo", "confidence": 1.0}]}),
     );
     carried(
-        json!([from, {"entities": [[2, 5, "C"], [0, 1, "E"]]}]),
+        json!([from, {"entities": [[2.0, 5.0, "C"], [0, 1, "E"]]}]),
         json!([to, {"entities": [[3, 7, "C"], [10, 11, "E"]], "confidences": [1.0, 1.0]}]),
     );
     carried(

@@ -45,7 +45,12 @@ impl Numbered {
         let (mut known, mut numbers, mut starts) = (HashMap::new(), Vec::new(), vec![0]);
         for sentence in block {
             for index in 0..sentence.words[side].len() {
-                let hash = sentence.word(side, index).chars().take(letters).fold(1, mix);
+                let word = sentence.word(side, index);
+                let hash = if word.is_ascii() {
+                    word.bytes().take(letters).map(char::from).fold(1, mix)
+                } else {
+                    word.chars().take(letters).fold(1, mix)
+                };
                 let next = known.len() as u32;
                 numbers.push(*known.entry(hash).or_insert(next));
             }

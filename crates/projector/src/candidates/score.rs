@@ -33,7 +33,7 @@ pub(super) const LEFT_OUT: f32 = -1.5;
 /// From this association on, a word is tried even without a link.
 const ASSOCIATED: f32 = 0.4;
 /// The starts and the ends that are tried for a span, and the candidates that are kept.
-const MOST_EDGES: usize = 10;
+const MOST_EDGES: usize = 6;
 const MOST_CANDIDATES: usize = 8;
 
 /// A target unit as the first or the last of a candidate.
@@ -94,7 +94,7 @@ impl Scorer<'_> {
         let through = |edge: &Edge| gains[units[edge.unit].end];
         let firsts = best_edges(edges.iter().rev(), through, |edge| -before(edge));
         let lasts = best_edges(edges.iter(), |edge| -before(edge), through);
-        let mut candidates = Vec::new();
+        let mut candidates = Vec::with_capacity(firsts.len() * lasts.len());
         for first in &firsts {
             for last in lasts.iter().filter(|last| has_anchor(first.unit, last.unit)) {
                 let words = units[first.unit].start..units[last.unit].end;
@@ -105,7 +105,10 @@ impl Scorer<'_> {
                 candidates.push(Candidate { bytes: sentence.bytes(TARGET, &words), words, score });
             }
         }
-        candidates.sort_by(|one, other| other.score.total_cmp(&one.score));
+        candidates.sort_unstable_by(|one, other| {
+            let place = |candidate: &Candidate| (candidate.words.start, candidate.words.end);
+            other.score.total_cmp(&one.score).then_with(|| place(one).cmp(&place(other)))
+        });
         candidates.truncate(MOST_CANDIDATES);
         candidates
     }

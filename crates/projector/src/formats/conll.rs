@@ -30,7 +30,7 @@ const PREFIXES: &[u8; 7] = b"BIESLUM";
 pub struct SchemeCounts {
     /// The spans with each of `PREFIXES` as their last.
     ends: [u64; PREFIXES.len()],
-    has_middle: bool,
+    middles: u64,
     /// Of the spans that touch no other of their kind, those that start with `B`, and with `I`.
     starts: [u64; 2],
 }
@@ -39,7 +39,7 @@ impl AddAssign for SchemeCounts {
     fn add_assign(&mut self, other: SchemeCounts) {
         let own = self.ends.iter_mut().chain(&mut self.starts);
         own.zip(other.ends.iter().chain(&other.starts)).for_each(|(own, more)| *own += more);
-        self.has_middle |= other.has_middle;
+        self.middles += other.middles;
     }
 }
 
@@ -51,7 +51,7 @@ impl SchemeCounts {
         let prefixes = if last + unit > begin + inside + end + single {
             b"UBIL"
         } else if end + single > begin + inside {
-            if self.has_middle { b"SBME" } else { b"SBIE" }
+            if self.middles > 0 { b"SBME" } else { b"SBIE" }
         } else if is_iob1 {
             b"IIII"
         } else {
@@ -91,10 +91,14 @@ pub fn block_kind(lines: &str) -> Block {
     }
 }
 
+fn has_tab(line: &str) -> bool {
+    line.trim_ascii().bytes().any(|byte| byte == b'\t')
+}
+
 /// A line with a tab is cut only at tabs, so that its token may have a space.
 fn columns(line: &str) -> impl DoubleEndedIterator<Item = &str> {
-    let separator = if line.trim_ascii().contains('\t') { '\t' } else { ' ' };
-    line.split(separator).map(str::trim_ascii).filter(|column| !column.is_empty())
+    let separator = if has_tab(line) { '\t' } else { ' ' };
+    line.split([separator]).map(str::trim_ascii).filter(|column| !column.is_empty())
 }
 
 /// The prefix and the kind of a label. Both are empty for `O`.
@@ -111,9 +115,9 @@ fn split_label(label: &str) -> Option<(u8, &str)> {
 /// The lines that are no comments, with their numbers from 0. `#` is a token if its line has a
 /// label, and the shape of the sentence's other lines.
 fn rows(lines: &str) -> impl Iterator<Item = (usize, &str)> {
-    let shape = |line: &str| (line.trim_ascii().contains('\t'), columns(line).count());
+    let shape = |line: &str| (has_tab(line), columns(line).count());
     let mut usual = None;
-    lines.lines().enumerate().filter(move |(_, line)| {
+    lines.split_terminator(['\n']).enumerate().filter(move |(_, line)| {
         if !line.starts_with('#') {
             return true;
         }
@@ -137,7 +141,8 @@ fn is_numbered(lines: &str) -> bool {
 }
 
 pub(super) fn read(lines: &str, target: &str) -> Annotated {
-    let (mut text, mut spans, mut fault) = (String::new(), Vec::<Span>::new(), None);
+    let (mut text, mut spans, mut fault) =
+        (String::with_capacity(lines.len()), Vec::<Span>::new(), None);
     let (mut counts, token_column) = (SchemeCounts::default(), usize::from(is_numbered(lines)));
     let index = |prefix| PREFIXES.iter().position(|&known| known == prefix).unwrap_or(0);
     let mut before = (0, "");
@@ -173,7 +178,7 @@ pub(super) fn read(lines: &str, target: &str) -> Annotated {
             }
         }
         counts.ends[index(prefix)] += u64::from(prefix != 0);
-        counts.has_middle |= prefix == b'M';
+        counts.middles += u64::from(prefix == b'M');
         before = (prefix, kind);
     }
     Annotated { texts: [text, target.into()], spans, fault, frame: Frame::Conll(counts) }

@@ -111,7 +111,11 @@ fn read_span(item: &mut Value, text: &str, starts: &[usize]) -> Result<Span, Str
         }
         None => ([item.get(0), item.get(1)], item.get(2), None),
     };
-    let [Some(start), Some(end)] = offsets.map(|offset| offset?.as_u64()) else {
+    // pandas may write 5 as 5.0.
+    let whole = |offset: Option<&Value>| {
+        offset?.as_f64().filter(|at| *at >= 0.0 && at.fract() == 0.0).map(|at| at as u64)
+    };
+    let [Some(start), Some(end)] = offsets.map(whole) else {
         return Err("a span lacks its offsets; give `start` and `end` as whole numbers".into());
     };
     let byte = |offset| starts.get(usize::try_from(offset).ok()?).copied();
