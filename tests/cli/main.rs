@@ -33,6 +33,7 @@ mod peer_training;
 mod pictures;
 mod pieces;
 mod prepare;
+mod project;
 mod raw_shapes;
 mod raw_words;
 mod reference;

@@ -29,6 +29,7 @@ from .grammars import (
     parse,
     translate,
 )
+from .projection import Projected, project
 from .results import (
     Entry,
     Gap,
@@ -65,6 +66,7 @@ __all__ = [
     "Pair",
     "Parse",
     "Progress",
+    "Projected",
     "Rule",
     "RuleForm",
     "RulemillWarning",
@@ -84,6 +86,7 @@ __all__ = [
     "lex",
     "parse",
     "prepare",
+    "project",
     "read_table",
     "rules",
     "stats",

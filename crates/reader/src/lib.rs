@@ -39,6 +39,7 @@ mod gold;
 mod heading;
 mod language;
 mod line_cursor;
+mod line_reader;
 mod lines;
 mod lookalike;
 mod not_text;
@@ -82,6 +83,7 @@ pub use {
     bytes::can_be_read_again,
     flaw::excerpt,
     gold::{Gold, GoldJoin, GoldPair},
+    line_reader::{LineReader, links_of_line},
     parse::RawPair,
     table::{FragmentLine, FragmentPart, GlueLine, TableFormat, TableLine, TableSymbol},
     text_file::{for_each_sentence, read_text},

@@ -8,11 +8,7 @@ use std::sync::Arc;
 use rulemill_bitext::Cancel;
 
 use crate::column::Column;
-use crate::flaw::Flaw;
-use crate::line_cursor::LineCursor;
-use crate::{Error, Place, bytes, decode, notation};
-
-const NOT_UTF8_REMEDY: &str = "save the file as UTF-8, or name a corpus' encoding with ‹encoding›";
+use crate::{Error, bytes, decode};
 
 /// The lines of a file, or lines in memory. A file may be compressed, and `-` is standard input.
 ///
@@ -60,13 +56,11 @@ impl Lines {
         if let Some(text) = &self.text {
             return (1..).zip(text.lines()).try_for_each(|(line, text)| visit(line, text));
         }
-        LineCursor::new(self.open(encoding, cancel)?).for_each(|line, bytes| {
-            let text = notation::utf8(bytes).map_err(|Flaw { cause, detail }| Error::Format {
-                place: Place { path: self.name.clone(), line },
-                message: format!("{}: {detail}; {NOT_UTF8_REMEDY}", cause.name()),
-            })?;
-            visit(line, text)
-        })
+        let mut reader = self.reader(encoding, cancel)?;
+        while let Some((line, text)) = reader.next_line()? {
+            visit(line, text)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn open(&self, encoding: Option<&str>, cancel: &Cancel) -> Result<Column, Error> {

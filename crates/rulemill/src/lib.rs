@@ -44,12 +44,13 @@ pub use rulemill_extractor::{
     GhkmOptions, HieroOptions, Kind, MinimalOptions, PhraseOptions, ReorderingModel, Unaligned,
 };
 pub use rulemill_jobs::{
-    Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, Check, Cleaning,
-    EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles,
+    Accuracy, Align, AlignStep, Aligned, AlignedPair, AlignmentModel, AnnotationFormat, Check,
+    Cleaning, EncodedCorpus, Entries, Error, Extract, Extracted, Induce, Induced, Input, JobFiles,
     KnownLinks, Lex, Lines, Links, List, Listed, Listing, MinScore, Prepare, Prepared,
-    PreparedPair, ProgressReport, Reordering, RuleFinder, Runner, Sifted, Stats, Step, Survey,
-    Train, TrainStep, Trained, Translate, Translated, TranslationFormat, Validation, Work, Worker,
-    Written, WrittenPair, check, list, list_rules, list_to, merge_statistics, statistics,
+    PreparedPair, ProgressReport, Project, Projected, Reordering, RuleFinder, Runner, Sifted,
+    Stats, Step, Survey, Train, TrainStep, Trained, Translate, Translated, TranslationFormat,
+    Validation, Work, Worker, Written, WrittenPair, check, list, list_rules, list_to,
+    merge_statistics, statistics,
 };
 #[doc(hidden)]
 pub use rulemill_jobs::{LastTally, Progress, allow_many_open_files, remove_partial_files};

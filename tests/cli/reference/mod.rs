@@ -4,6 +4,7 @@ mod align;
 pub mod aligners;
 pub mod moses;
 mod paper;
+mod project;
 pub mod reordering;
 
 use crate::harness::Sandbox;

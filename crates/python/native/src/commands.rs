@@ -14,6 +14,7 @@ use crate::grammars::{run_induce, run_parse, run_translate};
 use crate::job::{Job, Outcome};
 use crate::keywords;
 use crate::pairs::PairBuffer;
+use crate::projection::start_project;
 use crate::tables::{NO_PREFIX, run_extract, run_lex, run_prepare, run_stats, run_train};
 
 /// Takes `source_trees=True` or `target_trees=True`, which describe pairs in memory, out of the keywords.
@@ -99,6 +100,7 @@ pub fn start(
                 false => run_align(&flags, model, runner, outlet),
             })
         }
+        Command::Project(flags) => start_project(flags, given.pairs),
         Command::Extract(mut flags) => {
             given.add_to(&mut flags.corpus, true)?;
             let runner = flags.steps.runner(&flags.run);

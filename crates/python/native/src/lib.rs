@@ -12,6 +12,7 @@ mod job;
 mod keywords;
 mod lister;
 mod pairs;
+mod projection;
 mod rule;
 mod tables;
 mod values;

@@ -10,6 +10,7 @@ pub mod list;
 mod manual;
 pub mod parse;
 pub mod prepare;
+pub mod project;
 mod show;
 pub mod stats;
 pub mod train;
@@ -30,6 +31,8 @@ pub enum Command {
     Prepare(Box<prepare::Flags>),
     /// Word links, learned from the text alone
     Align(Box<align::Flags>),
+    /// A translation with the labels or tags of its source
+    Project(Box<project::Flags>),
     /// Links of any format as `i-j` lines, or their accuracy against gold links
     Links(Box<links::Flags>),
     /// A counted, scored table of rules
@@ -63,6 +66,7 @@ impl Command {
         Some(match self {
             Command::Prepare(flags) => &mut flags.run,
             Command::Align(flags) => &mut flags.run,
+            Command::Project(flags) => &mut flags.run,
             Command::Links(flags) => &mut flags.run,
             Command::Extract(flags) => &mut flags.run,
             Command::Train(flags) => &mut flags.run,
@@ -93,6 +97,7 @@ pub fn run(commands: Vec<Command>) -> Result<u8> {
             }
             Command::Prepare(flags) => prepare::run(&flags)?,
             Command::Align(flags) => align::run(&flags)?,
+            Command::Project(flags) => project::run(&flags)?,
             Command::Links(flags) => links::run(&flags)?,
             Command::Extract(flags) => extract::run(&flags)?,
             Command::Train(flags) => train::run(&flags)?,
