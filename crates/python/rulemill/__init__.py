@@ -29,6 +29,7 @@ from .grammars import (
     parse,
     translate,
 )
+from .projection import Projected, project
 from .results import (
     Entry,
     Gap,
@@ -66,6 +67,7 @@ __all__ = [
     "Pair",
     "Parse",
     "Progress",
+    "Projected",
     "Rule",
     "RuleForm",
     "RulemillWarning",
@@ -89,6 +91,7 @@ __all__ = [
     "lex",
     "parse",
     "prepare",
+    "project",
     "read_table",
     "rules",
     "stats",

@@ -5,6 +5,7 @@ pub mod aligners;
 mod glossary;
 pub mod moses;
 mod paper;
+mod project;
 pub mod reordering;
 
 use crate::harness::Sandbox;
