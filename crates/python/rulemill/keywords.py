@@ -138,6 +138,20 @@ class AlignKeywords(LearnKeywords, _Aligner, total=False):
     min_score: float | Literal["auto"]
 
 
+class ProjectKeywords(_Run, total=False):
+    source: FilePath
+    target: FilePath
+    learn_from: Files
+    model: FilePath
+    known_links: FilePath
+    zero_based: bool
+    align: FilePath
+    source_lang: str
+    target_lang: str
+    encoding: str
+    strict: bool
+
+
 class RulesKeywords(_Limits, _Reading, total=False):
     kind: Literal["minimal", "phrase", "hiero", "ghkm"]
     labels: Literal["plain", "unique"]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast, overload
 
 from ._running import collect
 from .errors import UsageError
-from .keywords import FilePath, _Run
+from .keywords import FilePath, ProjectKeywords
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -17,20 +17,6 @@ if TYPE_CHECKING:
 Format = Literal["conll", "jsonl", "markup"]
 Annotated = Iterable[tuple[Any, str]]
 """`(source, target)`. A source is one sentence as its file would have it, or a record for jsonl."""
-
-
-class ProjectKeywords(_Run, total=False):
-    source: FilePath
-    target: FilePath
-    learn_from: FilePath | list[FilePath] | tuple[FilePath, ...]
-    model: FilePath
-    known_links: FilePath
-    zero_based: bool
-    align: FilePath
-    source_lang: str
-    target_lang: str
-    encoding: str
-    strict: bool
 
 
 class Projected(NamedTuple):

@@ -11,6 +11,7 @@ COMMANDS = [
     ("align", keywords.AlignKeywords, {"output", "format"}),
     ("extract", keywords.ExtractKeywords, {"output"}),
     ("glossary", keywords.GlossaryKeywords, {"output"}),
+    ("project", keywords.ProjectKeywords, {"output", "format"}),
     ("lex", keywords.LexKeywords, {"output"}),
     ("parse", keywords.ParseKeywords, {"output", "em"}),
     ("induce", keywords.InduceKeywords, {"output"}),

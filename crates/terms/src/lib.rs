@@ -99,7 +99,7 @@ pub fn find<C: Corpus>(corpus: &C, min_count: Option<u32>) -> Result<Vec<Term>, 
         terms.extend(judged);
         bytes
     })?;
-    Ok(ranking::rank(terms))
+    Ok(ranking::rank(terms, sides[0].has_passages()))
 }
 
 /// What the corpus has for each of the `listed` terms, which are given as their words. They match

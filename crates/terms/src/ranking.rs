@@ -21,18 +21,14 @@ impl Verdict {
     }
 }
 
-/// The best first. A single noun stays if it is topical, or helps to make several longer terms.
-pub(crate) fn rank(mut terms: Vec<(Verdict, Term)>) -> Vec<Term> {
+/// The best first. A single noun stays if it is topical, or helps to make several longer terms. Only a
+/// corpus that `has_passages` shows that.
+pub(crate) fn rank(mut terms: Vec<(Verdict, Term)>, has_passages: bool) -> Vec<Term> {
     let mut longer_terms = HashMap::<Key, u32>::new();
-    let (mut nouns, mut topical) = (0, 0);
-    for (verdict, _) in &terms {
-        match &verdict.lemmas[..] {
-            [_] => (nouns, topical) = (nouns + 1, topical + usize::from(verdict.is_topical)),
-            lemmas => lemmas.iter().for_each(|lemma| *longer_terms.entry(*lemma).or_default() += 1),
-        }
+    for (verdict, _) in terms.iter().filter(|(verdict, _)| verdict.lemmas.len() > 1) {
+        verdict.lemmas.iter().for_each(|lemma| *longer_terms.entry(*lemma).or_default() += 1);
     }
-    // A shuffled corpus has no passages.
-    if 4 * topical > nouns {
+    if has_passages {
         terms.retain(|(verdict, _)| match verdict.lemmas[..] {
             [noun] => verdict.is_topical || longer_terms.get(&noun).is_some_and(|count| *count > 2),
             _ => true,

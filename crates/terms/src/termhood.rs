@@ -70,8 +70,10 @@ impl Phrase<'_> {
             let is_empty = is_loose(head)
                 || self.is_general(head) && (connectors == 0 || self.tie(head) < 0.1);
             // `the character set`
-            let is_noun_here =
-                !modifiers.is_empty() && head.uses.noun > 2 && self.nominal > self.count / 4.0;
+            // `will the government listen` has a subject that goes with any verb.
+            let is_noun_here = modifiers.iter().any(|word| self.tie(word) > 0.004)
+                && head.uses.noun > 2
+                && self.nominal > self.count / 4.0;
             // `the government knows`
             let base = self.vocabulary.get(head.lemma).unwrap_or(head);
             let is_verb = base.text != head.text && base.uses.verb / 5 > base.uses.noun;
@@ -187,10 +189,7 @@ pub(crate) fn judge(
             * (0.05 + f64::from(form.running) / count).sqrt().sqrt()
             * specificity(usual, &phrases),
         lemmas: source.content().map(|word| word.lemma).collect(),
-        is_topical: source.content().any(|word| {
-            2 * u64::from(word.repeats) >= u64::from(word.count)
-                || u64::from(word.count) * 15_000 > sides[0].total
-        }),
+        is_topical: source.content().any(|word| sides[0].is_topical(word)),
     })
 }
 

@@ -99,6 +99,7 @@ pub(crate) struct Vocabulary {
     numbers: HashMap<Key, u32>,
     /// The uses of all words.
     pub total: u64,
+    pairs: u64,
     /// By how many the commas and stops after a space outnumber the others.
     spaced_marks: i64,
     /// Whether the text has kept its case.
@@ -137,6 +138,31 @@ impl Vocabulary {
             self.words.len() as u32 - 1
         });
         &mut self.words[number as usize]
+    }
+
+    /// How often `word` came again soon beyond what chance gives, and how often it could have.
+    fn bursts(&self, word: &Word) -> [f64; 2] {
+        let count = f64::from(word.count);
+        let by_chance =
+            count * (1.0 - libm::exp(-count * PASSAGE_PAIRS as f64 / self.pairs as f64));
+        [f64::from(word.repeats) - by_chance, count - by_chance]
+    }
+
+    /// Whether its words come in bursts. Those of a shuffled corpus do not.
+    pub fn has_passages(&self) -> bool {
+        let bursts = self.words.iter().filter(|word| word.count >= 5).map(|word| self.bursts(word));
+        let [found, possible] =
+            bursts.fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]);
+        found > 0.1 * possible
+    }
+
+    /// Whether `word` is frequent or mostly comes again soon, and does that more often than by chance.
+    /// `doubt` and `attempt` are frequent too, but spread evenly.
+    pub fn is_topical(&self, word: &Word) -> bool {
+        let ([found, possible], count) = (self.bursts(word), u64::from(word.count));
+        let is_everywhere = 10.0 * possible < count as f64;
+        (is_everywhere || found >= 0.22 * possible)
+            && (2 * u64::from(word.repeats) >= count || count * 15_000 > self.total)
     }
 
     pub fn is_english(&self) -> bool {
@@ -223,10 +249,41 @@ pub(crate) fn learn<C: Corpus>(corpus: &C) -> Result<([Vocabulary; 2], u64), C::
         corpus.room(sides[0].bytes + sides[1].bytes).map(drop)
     })?;
     for vocabulary in &mut sides {
+        vocabulary.pairs = all_pairs;
         vocabulary.has_capitals =
             vocabulary.words.iter().any(|word| word.usual_case() == Case::Capital);
         vocabulary.language = language::recognize(vocabulary);
     }
     language::assign_roles(&mut sides);
     Ok((sides, all_pairs))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A word in these pairs, of 100,000.
+    fn word(pairs: impl Iterator<Item = u64>) -> Word {
+        let mut pairs = Vec::from_iter(pairs);
+        pairs.sort_unstable();
+        let repeats = pairs.windows(2).filter(|two| two[1] - two[0] <= PASSAGE_PAIRS).count();
+        Word { count: pairs.len() as u32, repeats: repeats as u32, ..Word::default() }
+    }
+
+    #[test]
+    fn only_bursts_make_a_topic() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let of = |word| Vocabulary {
+            words: vec![word],
+            pairs: 100_000,
+            total: 1_000_000,
+            ..Vocabulary::default()
+        };
+        for count in [100, 500, 1500] {
+            let spread = of(word((0..count).map(|_| rng.u64(..100_000))));
+            assert!(!spread.has_passages() && !spread.is_topical(&spread.words[0]), "{count}");
+            let bursty = of(word((0..count).map(|_| rng.u64(..10) * 10_000 + rng.u64(..300))));
+            assert!(bursty.has_passages() && bursty.is_topical(&bursty.words[0]), "{count}");
+        }
+    }
 }
