@@ -4,12 +4,13 @@
 //! left. Two counts expose such links: how often two words occur in the same pair, and how often a
 //! target word is inside a span elsewhere.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use crate::Sentence;
-use crate::sentence::{SOURCE, TARGET, holds};
+use crate::sentence::{SOURCE, TARGET};
+use crate::{Sentence, Span};
 
 /// Words that start alike for so many letters count as one, which evens out inflection.
 const STEM_LETTERS: usize = 5;
@@ -22,6 +23,26 @@ const MOST_CELLS: usize = 1 << 18;
 /// Stands for an association that was not counted.
 const USUAL_ASSOCIATION: f32 = 0.25;
 
+/// By a hash of the letters.
+#[derive(Default)]
+struct Numbers(HashMap<u64, u32>);
+
+impl Numbers {
+    #[inline]
+    fn of(&mut self, word: &str, letters: usize) -> u32 {
+        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mix = |hash: u64, letter: char| {
+            let small = match letter.is_ascii() {
+                true => letter.to_ascii_lowercase(),
+                false => letter.to_lowercase().next().unwrap_or(letter),
+            };
+            (hash.rotate_left(23) ^ u64::from(small)).wrapping_mul(MULTIPLIER)
+        };
+        let next = self.0.len() as u32;
+        *self.0.entry(word.chars().take(letters).fold(1, mix)).or_insert(next)
+    }
+}
+
 /// Numbers for the words of one side of a block.
 struct Numbered {
     numbers: Vec<u32>,
@@ -31,32 +52,39 @@ struct Numbered {
 }
 
 impl Numbered {
-    /// Words that agree in their first `letters`, without case, have one number.
-    fn of(block: &[Sentence], side: usize, letters: usize) -> Numbered {
-        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-        let mix = |hash: u64, letter: char| {
-            let small = if letter.is_ascii() {
-                letter.to_ascii_lowercase()
-            } else {
-                letter.to_lowercase().next().unwrap_or(letter)
-            };
-            (hash.rotate_left(23) ^ u64::from(small)).wrapping_mul(MULTIPLIER)
-        };
-        let (mut known, mut numbers, mut starts) = (HashMap::new(), Vec::new(), vec![0]);
+    /// Words that agree in their first `letters`, without case, have one number. `on_new` gets the
+    /// first word with each.
+    fn of(
+        block: &[Sentence],
+        side: usize,
+        letters: usize,
+        mut on_new: impl FnMut(&str),
+    ) -> Numbered {
+        let words = block.iter().map(|sentence| sentence.words[side].len()).sum();
+        let (mut known, mut numbers, mut starts) =
+            (Numbers::default(), Vec::with_capacity(words), vec![0]);
         for sentence in block {
             for index in 0..sentence.words[side].len() {
-                let word = sentence.word(side, index);
-                let hash = if word.is_ascii() {
-                    word.bytes().take(letters).map(char::from).fold(1, mix)
-                } else {
-                    word.chars().take(letters).fold(1, mix)
-                };
-                let next = known.len() as u32;
-                numbers.push(*known.entry(hash).or_insert(next));
+                let (word, count) = (sentence.word(side, index), known.0.len());
+                numbers.push(known.of(word, letters));
+                if known.0.len() > count {
+                    on_new(word);
+                }
             }
             starts.push(numbers.len());
         }
-        Numbered { numbers, starts, count: known.len() }
+        Numbered { numbers, starts, count: known.0.len() }
+    }
+
+    /// The whole words of the target, and their stems.
+    fn of_targets(block: &[Sentence]) -> [Numbered; 2] {
+        let (mut known, mut stems) = (Numbers::default(), Vec::new());
+        let words = Numbered::of(block, TARGET, usize::MAX, |word| {
+            stems.push(known.of(word, STEM_LETTERS))
+        });
+        let numbers = words.numbers.iter().map(|&word| stems[word as usize]).collect();
+        let stems = Numbered { numbers, starts: words.starts.clone(), count: known.0.len() };
+        [words, stems]
     }
 
     fn place_of(&self, sentence: usize) -> Range<usize> {
@@ -89,33 +117,42 @@ impl Numbered {
     }
 }
 
-/// The spans of a sentence that say something of single words, each with its source words.
-fn telling_spans(sentence: &Sentence) -> Vec<(usize, Range<usize>)> {
-    let core = sentence.core(SOURCE);
-    let spans = (0..sentence.annotated.spans.len()).map(|span| (span, sentence.words_of(span)));
-    spans.filter(|(_, words)| !words.is_empty() && !holds(words, &core)).collect()
+/// A span that says something of single words.
+struct Telling {
+    sentence: usize,
+    /// Its number among all spans of the block.
+    span: usize,
+    sources: Range<usize>,
 }
 
-/// For each span of each sentence, and each target word: the highest Dice coefficient of that word
-/// with one of the span's.
-fn associations(block: &[Sentence]) -> Vec<Vec<Vec<f32>>> {
-    let [sources, targets] = [SOURCE, TARGET].map(|side| Numbered::of(block, side, STEM_LETTERS));
-    let mut found = Vec::new();
-    let mut wanted = Vec::new();
-    for (index, sentence) in block.iter().enumerate() {
-        let (spans, length) = (telling_spans(sentence), sentence.words[TARGET].len());
-        let mut rows = vec![Vec::new(); sentence.annotated.spans.len()];
-        let cells = length * spans.iter().map(|(_, words)| words.len()).sum::<usize>();
-        if cells <= MOST_CELLS && !sentence.is_certain {
-            for (span, words) in spans {
-                rows[span] = vec![0f32; length];
-                let stems = &sources.sentence(index)[words];
-                wanted.extend(stems.iter().map(|&stem| (stem, index as u32, span as u32)));
+/// For each span of a block, and each target word: the highest Dice coefficient of that word with one
+/// of the span's. A row is empty if they were not counted.
+struct Associations {
+    cells: Vec<f32>,
+    rows: Vec<Range<usize>>,
+}
+
+fn associations(
+    block: &[Sentence],
+    targets: &Numbered,
+    telling: &[Telling],
+    spans: usize,
+) -> Associations {
+    let sources = Numbered::of(block, SOURCE, STEM_LETTERS, |_| {});
+    let (mut rows, mut wanted, mut end) = (vec![0..0; spans], Vec::new(), 0);
+    for own in telling.chunk_by(|one, other| one.sentence == other.sentence) {
+        let (index, words) = (own[0].sentence, own.iter().map(|span| span.sources.len()));
+        let length = targets.place_of(index).len();
+        if length * words.sum::<usize>() <= MOST_CELLS && !block[index].is_certain {
+            for Telling { span, sources: words, .. } in own {
+                (rows[*span], end) = (end..end + length, end + length);
+                let stems = &sources.sentence(index)[words.clone()];
+                wanted.extend(stems.iter().map(|&stem| (stem, index as u32, *span as u32)));
             }
         }
-        found.push(rows);
     }
-    wanted.sort_unstable();
+    let mut cells = vec![0f32; end];
+    wanted.sort_unstable_by_key(|&(stem, ..)| stem);
     let (source_sets, target_sets) = (sources.distinct(), targets.distinct());
     let mut holders = vec![None; sources.count];
     wanted.iter().for_each(|&(stem, ..)| holders[stem as usize] = Some(Vec::new()));
@@ -132,7 +169,7 @@ fn associations(block: &[Sentence]) -> Vec<Vec<Vec<f32>>> {
         let met = || holders.iter().flat_map(|&index| target_sets.sentence(index));
         met().for_each(|&stem| together[stem as usize] += 1);
         for &(_, index, span) in group {
-            let row = &mut found[index as usize][span as usize];
+            let row = &mut cells[rows[span as usize].clone()];
             for (best, &stem) in row.iter_mut().zip(targets.sentence(index as usize)) {
                 // The meeting in this very pair counts by half.
                 let shared = 2 * together[stem as usize] - 1;
@@ -140,50 +177,68 @@ fn associations(block: &[Sentence]) -> Vec<Vec<Vec<f32>>> {
                 *best = best.max(shared as f32 / all as f32);
             }
         }
-        met().for_each(|&stem| together[stem as usize] = 0);
+        // Clearing all at once is far faster for each count.
+        match holders.len() * 256 > together.len() {
+            true => together.fill(0),
+            false => met().for_each(|&stem| together[stem as usize] = 0),
+        }
     }
-    found
+    Associations { cells, rows }
 }
 
-pub(crate) struct Evidence<'a> {
-    associations: Vec<Vec<Vec<f32>>>,
+fn pair_key(word: u32, label: u32) -> u64 {
+    u64::from(word) << 32 | u64::from(label)
+}
+
+pub(crate) struct Evidence {
+    associations: Associations,
+    /// The spans before each sentence, and the number of each span's label.
+    first_spans: Vec<usize>,
+    labels: Vec<u32>,
     words: Numbered,
     occurrences: Vec<u32>,
-    labels: HashMap<&'a str, u32>,
     /// For each target word of the block, the label that the likely links alone would give it.
     guesses: Vec<Option<u32>>,
     /// How often each word has any such label, and how often each one.
     labelled: Vec<u32>,
-    by_label: HashMap<(u32, u32), u32>,
+    by_label: HashMap<u64, u32>,
     usual_rate: f32,
 }
 
-impl<'a> Evidence<'a> {
-    pub fn of(block: &'a [Sentence]) -> Evidence<'a> {
-        let words = Numbered::of(block, TARGET, usize::MAX);
-        let (mut labels, mut guesses) = (HashMap::new(), vec![None; words.numbers.len()]);
+impl Evidence {
+    pub fn of(block: &[Sentence]) -> Evidence {
+        let [words, stems] = Numbered::of_targets(block);
+        let (mut names, mut guesses) = (HashMap::new(), vec![None; words.numbers.len()]);
+        let (mut first_spans, mut labels, mut telling) = (Vec::new(), Vec::new(), Vec::new());
         for (index, sentence) in block.iter().enumerate() {
-            for (span, sources) in telling_spans(sentence) {
-                let next = labels.len() as u32;
-                let label = *labels.entry(&*sentence.annotated.spans[span].label).or_insert(next);
-                let likely = sentence.links_of(&sources).filter(|link| link.2 >= LIKELY);
-                let targets = likely.map(|link| link.1);
-                if let Some((first, last)) = targets.clone().min().zip(targets.max()) {
-                    guesses[words.place_of(index)][first..=last].fill(Some(label));
+            first_spans.push(labels.len());
+            for (span, Span { label, .. }) in sentence.annotated.spans.iter().enumerate() {
+                let (next, sources) = (names.len() as u32, sentence.words_of(span));
+                let label = *names.entry(&**label).or_insert(next);
+                if !sources.is_empty() && !sentence.is_whole(&sources) {
+                    let likely = sentence.links_of(&sources).filter(|link| link.2 >= LIKELY);
+                    let targets = likely.map(|link| link.1);
+                    if let Some((first, last)) = targets.clone().min().zip(targets.max()) {
+                        guesses[words.place_of(index)][first..=last].fill(Some(label));
+                    }
+                    telling.push(Telling { sentence: index, span: labels.len(), sources });
                 }
+                labels.push(label);
             }
         }
         let (mut labelled, mut by_label) = (vec![0; words.count], HashMap::new());
         for (&word, guess) in words.numbers.iter().zip(&guesses) {
             if let Some(label) = *guess {
                 labelled[word as usize] += 1;
-                *by_label.entry((word, label)).or_default() += 1;
+                *by_label.entry(pair_key(word, label)).or_default() += 1;
             }
         }
         let usual_rate = guesses.iter().flatten().count() as f32 / guesses.len().max(1) as f32;
-        let (associations, occurrences) = (associations(block), words.occurrences());
+        let (associations, occurrences) =
+            (associations(block, &stems, &telling, labels.len()), words.occurrences());
         Evidence {
             associations,
+            first_spans,
             words,
             occurrences,
             labels,
@@ -202,22 +257,27 @@ impl<'a> Evidence<'a> {
 /// The evidence on the target words of one sentence.
 #[derive(Clone, Copy)]
 pub(crate) struct Clues<'a> {
-    evidence: &'a Evidence<'a>,
+    evidence: &'a Evidence,
     sentence: usize,
 }
 
-impl Clues<'_> {
-    /// From 0 to 1: how much a word keeps company with one of a span's.
-    pub fn association(self, span: usize, word: usize) -> f32 {
-        let row = &self.evidence.associations[self.sentence][span];
-        row.get(word).copied().unwrap_or(USUAL_ASSOCIATION)
+impl<'a> Clues<'a> {
+    /// For each word, from 0 to 1: how much it keeps company with one of a span's.
+    pub fn associations(self, span: usize) -> Cow<'a, [f32]> {
+        let Evidence { associations: Associations { cells, rows }, first_spans, words, .. } =
+            self.evidence;
+        match &cells[rows[first_spans[self.sentence] + span].clone()] {
+            [] => vec![USUAL_ASSOCIATION; words.place_of(self.sentence).len()].into(),
+            row => row.into(),
+        }
     }
 
-    pub fn label(self, name: &str) -> Option<u32> {
-        self.evidence.labels.get(name).copied()
+    pub fn label(self, span: usize) -> u32 {
+        self.evidence.labels[self.evidence.first_spans[self.sentence] + span]
     }
 
     /// The share of a word's other occurrences that are in a span with `label`, or in any span.
+    #[inline]
     pub fn rate(self, word: usize, label: Option<u32>) -> f32 {
         let Evidence { words, occurrences, guesses, labelled, by_label, usual_rate, .. } =
             self.evidence;
@@ -227,7 +287,7 @@ impl Clues<'_> {
             (_, 0) => 0,
             (None, all) => all - u32::from(guess.is_some()),
             (Some(own), _) => {
-                by_label.get(&(number, own)).unwrap_or(&0) - u32::from(guess == label)
+                by_label.get(&pair_key(number, own)).unwrap_or(&0) - u32::from(guess == label)
             }
         };
         (others as f32 + PRIOR_OCCURRENCES * usual_rate)

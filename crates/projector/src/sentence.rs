@@ -30,7 +30,7 @@ impl Sentence {
         words: [Vec<Range<usize>>; 2],
         mut links: Vec<(Link, f32)>,
     ) -> Sentence {
-        links.sort_by_key(|(link, _)| (link.source, link.target));
+        links.sort_unstable_by_key(|&(link, _)| link);
         links.dedup_by_key(|(link, _)| *link);
         let is_certain =
             !links.is_empty() && links.iter().all(|&(_, probability)| probability >= 1.0);
@@ -86,6 +86,12 @@ impl Sentence {
             (Some(first), Some(last)) => first..last + 1,
             _ => all,
         }
+    }
+
+    /// Whether these source words are all but any punctuation at the two ends.
+    pub(crate) fn is_whole(&self, words: &Range<usize>) -> bool {
+        let mut others = (0..words.start).chain(words.end..self.words[SOURCE].len());
+        others.all(|word| is_mark(self.word(SOURCE, word))) && holds(words, &self.core(SOURCE))
     }
 
     /// The links of these source words, as source, target and probability.

@@ -15,8 +15,9 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// Whether a word has neither letter nor digit. An entity alone is nearly always such a mark.
+#[inline]
 pub(crate) fn is_mark(word: &str) -> bool {
-    entity_length(word) == Some(word.len()) || !word.chars().any(char::is_alphanumeric)
+    !word.chars().any(char::is_alphanumeric) || entity_length(word) == Some(word.len())
 }
 
 /// `&` and `;` do not count, since they may belong to an entity.

@@ -1,9 +1,10 @@
 //! The second pass: it joins each block with its links, and projects it.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use rulemill_bitext::lock;
+use rulemill_bitext::{Link, lock};
 use rulemill_engine::budget::Budget;
 use rulemill_engine::ordered::ordered_map;
 use rulemill_projector::{AnnotationFormat, Outcome, Scheme, Sentence, Trouble, project};
@@ -21,6 +22,14 @@ const LEAST_PROBABILITY: f32 = 0.01;
 const BLOCK_MEMORY: u64 = 16 * BLOCK_BYTES as u64;
 /// The aligner has the budget to itself while it learns. Linking leaves at least this part of it.
 const BUDGET_PARTS: u64 = 8;
+
+/// The places of a pair's words, and their links with the probabilities.
+type Linking = ([Vec<Range<usize>>; 2], Vec<(Link, f32)>);
+
+fn linking(AlignedPair { links, probabilities, written, .. }: AlignedPair) -> Linking {
+    let words = written.map(|written| written.places).unwrap_or_default();
+    (words, links.into_iter().zip(probabilities).collect())
+}
 
 /// The job that links the `plain` text.
 pub(super) fn aligner(job: &Project, plain: PathBuf) -> Align {
@@ -55,7 +64,7 @@ pub(super) fn run(
     let needs_aligner = job.links.is_none() && blocks.next_length().is_some();
     let (mut waiting, mut ready) = (Vec::new(), Vec::new());
     // Blocks are gathered until each thread has one. Ready links are in the blocks already.
-    let mut add = |pairs: Vec<AlignedPair>| {
+    let mut add = |pairs: Vec<Linking>| {
         waiting.extend(pairs);
         while let Some(length) = blocks.next_length()
             && (length <= waiting.len() || !needs_aligner)
@@ -63,7 +72,7 @@ pub(super) fn run(
             let pairs = Vec::from_iter(waiting.drain(..length.min(waiting.len())));
             ready.push((blocks.next()?, Mutex::new(pairs)));
             if ready.len() == threads || blocks.next_length().is_none() {
-                let make = |(packed, pairs): &(Packed, Mutex<Vec<AlignedPair>>)| {
+                let make = |(packed, pairs): &(Packed, Mutex<Vec<Linking>>)| {
                     runner.check_cancelled()?;
                     Ok(project_block(job, packed, std::mem::take(&mut lock(pairs)), scheme))
                 };
@@ -79,7 +88,8 @@ pub(super) fn run(
         add(Vec::new())?;
         return Ok((projected, layout));
     }
-    let aligned = aligner(job, plain.clone()).map(false, runner, || (), |(), pairs| Ok(pairs), add);
+    let make = |(): &mut (), pairs: Vec<AlignedPair>| Ok(pairs.into_iter().map(linking).collect());
+    let aligned = aligner(job, plain.clone()).map(false, runner, || (), make, add);
     // That tally is about the plain text, which the user has never seen.
     runner.last_tally.replace(None);
     let aligned = aligned?;
@@ -96,16 +106,13 @@ pub(super) fn run(
 fn project_block(
     job: &Project,
     packed: &Packed,
-    pairs: Vec<AlignedPair>,
+    pairs: Vec<Linking>,
     scheme: Scheme,
 ) -> (Vec<String>, Vec<Vec<Outcome>>) {
     let mut pairs = pairs.into_iter();
     let sentences = Vec::from_iter(packed.records().map(|record| match pairs.next() {
         None => record.check(job, 0).0,
-        Some(AlignedPair { links, probabilities, written, .. }) => {
-            let words = written.map(|written| written.places).unwrap_or_default();
-            Sentence::new(record.read(job), words, links.into_iter().zip(probabilities).collect())
-        }
+        Some((words, links)) => Sentence::new(record.read(job), words, links),
     }));
     let outcomes = project(&sentences);
     let write = |(sentence, outcomes): (Sentence, &Vec<Outcome>)| {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use self::score::LEFT_OUT;
 use crate::evidence::Clues;
-use crate::sentence::{SOURCE, TARGET, holds};
+use crate::sentence::{SOURCE, TARGET};
 use crate::text::{Cuts, is_punctuation, tokens};
 use crate::{AnnotationFormat, Outcome, Sentence, Trouble};
 
@@ -57,6 +57,8 @@ pub(crate) struct Scorer<'a> {
     linked: Vec<f32>,
     /// On each side, the characters before each word and after the last, without spaces.
     letters: [Vec<usize>; 2],
+    /// The logarithm of the characters of a usual unit.
+    usual_length: f32,
     cuts: OnceCell<Cuts<'a>>,
 }
 
@@ -79,10 +81,20 @@ impl<'a> Scorer<'a> {
         let mut linked = vec![0.0; words.len()];
         sentence.all_links().for_each(|(_, target, probability)| linked[target] += probability);
         let letters = [SOURCE, TARGET].map(|side| {
-            let words = 0..sentence.words[side].len();
-            running_sums(words.map(|word| sentence.word(side, word).chars().count()))
+            let text = sentence.text(side).as_bytes();
+            let is_start = |&&byte: &&u8| byte & 0xc0 != 0x80;
+            match text.is_ascii() {
+                true => running_sums(sentence.words[side].iter().map(Range::len)),
+                false => running_sums(
+                    sentence.words[side]
+                        .iter()
+                        .map(|word| text[word.clone()].iter().filter(is_start).count()),
+                ),
+            }
         });
-        Scorer { sentence, clues, units, linked, letters, cuts: OnceCell::new() }
+        let usual = letters[TARGET][words.len()] as f32 / units.len() as f32;
+        let usual_length = libm::logf(usual.max(1.0));
+        Scorer { sentence, clues, units, linked, letters, usual_length, cuts: OnceCell::new() }
     }
 
     pub fn options(&self, span: usize) -> Options {
@@ -99,8 +111,7 @@ impl<'a> Scorer<'a> {
         }
         let covered = sentence.bytes(SOURCE, &words);
         options.source = bytes.start.max(covered.start)..bytes.end.min(covered.end);
-        options.is_whole =
-            holds(&words, &sentence.core(SOURCE)) && (is_tag || !sentence.is_certain);
+        options.is_whole = sentence.is_whole(&words) && (is_tag || !sentence.is_certain);
         options.candidates = if options.is_whole {
             vec![self.whole(&words)]
         } else {
@@ -215,8 +226,11 @@ impl<'a> Scorer<'a> {
 fn running_sums<T: Copy + Default + std::ops::Add<Output = T>>(
     values: impl ExactSizeIterator<Item = T>,
 ) -> Vec<T> {
-    let mut sums = Vec::with_capacity(values.len() + 1);
-    sums.push(T::default());
-    values.enumerate().for_each(|(index, value)| sums.push(sums[index] + value));
+    let (mut sums, mut sum) = (Vec::with_capacity(values.len() + 1), T::default());
+    sums.push(sum);
+    sums.extend(values.map(|value| {
+        sum = sum + value;
+        sum
+    }));
     sums
 }

@@ -2,6 +2,7 @@
 //! its odds. The weights are rounded from a fit to the data that docs/project.md names.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::{Candidate, Options, Scorer, running_sums};
 use crate::sentence::{SOURCE, TARGET};
@@ -35,6 +36,30 @@ const ASSOCIATED: f32 = 0.4;
 /// The starts and the ends that are tried for a span, and the candidates that are kept.
 const MOST_EDGES: usize = 6;
 const MOST_CANDIDATES: usize = 8;
+/// Added to lengths that are compared, since those of short words vary most.
+const SLACK: usize = 2;
+
+/// The natural logarithm of a length.
+#[inline]
+fn log_of(letters: usize) -> f32 {
+    static SHORT: LazyLock<[f32; 256]> =
+        LazyLock::new(|| std::array::from_fn(|letters| libm::logf(letters as f32)));
+    SHORT.get(letters).copied().unwrap_or_else(|| libm::logf(letters as f32))
+}
+
+/// What a span's candidates are held against.
+struct Wanted<'a> {
+    sources: &'a Range<usize>,
+    /// For each target word, and the highest of those.
+    associations: &'a [f32],
+    closest: f32,
+    /// Whether its first and its last word are marks, and whether both have a capital.
+    ends_in_mark: [bool; 2],
+    is_name: bool,
+    letters: usize,
+    /// The logarithm of the letters that its translation should have, with [`SLACK`].
+    expected: f32,
+}
 
 /// A target unit as the first or the last of a candidate.
 struct Edge {
@@ -50,7 +75,7 @@ impl Scorer<'_> {
     pub(super) fn scored(&self, span: usize, options: &mut Options) -> Vec<Candidate> {
         let Scorer { sentence, clues, units, .. } = self;
         let (sources, shares) = (&options.words, self.shares(&options.words));
-        let label = clues.label(&sentence.annotated.spans[span].label);
+        let (label, associations) = (Some(clues.label(span)), &*clues.associations(span));
         let gains = running_sums(shares.iter().enumerate().map(|(word, &[inside, outside])| {
             if sentence.is_certain {
                 // Of two stretches with the same links, the longer has more of the translation.
@@ -62,7 +87,8 @@ impl Scorer<'_> {
         }));
         let ends = [sources.start, sources.end - 1].map(|word| sentence.word(SOURCE, word));
         let is_linked = |word: usize| {
-            let is_same = |end: &&str| end.eq_ignore_ascii_case(sentence.word(TARGET, word));
+            let own = &sentence.text(TARGET).as_bytes()[sentence.words[TARGET][word].clone()];
+            let is_same = |end: &&str| end.as_bytes().eq_ignore_ascii_case(own);
             shares[word][0] > 0.0 || !sentence.is_certain && ends.iter().any(is_same)
         };
         let mut anchors = Vec::from_iter(units.iter().map(|unit| unit.clone().any(is_linked)));
@@ -77,7 +103,7 @@ impl Scorer<'_> {
         let reach = usize::from(!sentence.is_certain);
         if !sentence.is_certain {
             for (is_anchor, unit) in anchors.iter_mut().zip(units) {
-                *is_anchor |= unit.clone().any(|word| clues.association(span, word) > ASSOCIATED);
+                *is_anchor |= associations[unit.clone()].iter().any(|&own| own > ASSOCIATED);
             }
         }
         let anchors = running_sums(anchors.into_iter().map(usize::from));
@@ -85,56 +111,74 @@ impl Scorer<'_> {
         let near = |&unit: &usize| {
             has_anchor(unit.saturating_sub(reach), (unit + reach).min(units.len() - 1))
         };
-        let words = 0..self.linked.len();
-        let closest = words.map(|word| clues.association(span, word)).fold(f32::EPSILON, f32::max);
-        let edges =
-            (0..units.len()).filter(near).map(|unit| self.edge(span, sources, unit, closest));
-        let edges = Vec::from_iter(edges);
+        let wanted = self.wanted(sources, ends, associations);
+        let mut edges = Vec::with_capacity(units.len());
+        edges.extend((0..units.len()).filter(near).map(|unit| self.edge(&wanted, unit)));
         let before = |edge: &Edge| gains[units[edge.unit].start];
         let through = |edge: &Edge| gains[units[edge.unit].end];
         let firsts = best_edges(edges.iter().rev(), through, |edge| -before(edge));
         let lasts = best_edges(edges.iter(), |edge| -before(edge), through);
-        let mut candidates = Vec::with_capacity(firsts.len() * lasts.len());
-        for first in &firsts {
-            for last in lasts.iter().filter(|last| has_anchor(first.unit, last.unit)) {
+        let mut candidates = Vec::with_capacity(MOST_CANDIDATES + 1);
+        for &(_, first) in &firsts {
+            for &(_, last) in lasts.iter().filter(|(_, last)| has_anchor(first.unit, last.unit)) {
                 let words = units[first.unit].start..units[last.unit].end;
                 let mut score = through(last) - before(first);
                 if !sentence.is_certain {
-                    score += self.fit(sources, &words, [first, last]);
+                    score += self.fit(&wanted, &words, [first, last]);
                 }
-                candidates.push(Candidate { bytes: sentence.bytes(TARGET, &words), words, score });
+                if candidates
+                    .get(MOST_CANDIDATES - 1)
+                    .is_none_or(|worst: &Candidate| score >= worst.score)
+                {
+                    keep(
+                        Candidate { bytes: sentence.bytes(TARGET, &words), words, score },
+                        &mut candidates,
+                    );
+                }
             }
         }
-        candidates.sort_unstable_by(|one, other| {
-            let place = |candidate: &Candidate| (candidate.words.start, candidate.words.end);
-            other.score.total_cmp(&one.score).then_with(|| place(one).cmp(&place(other)))
-        });
-        candidates.truncate(MOST_CANDIDATES);
         candidates
     }
 
-    /// `closest` is the span's highest association with any word.
-    fn edge(&self, span: usize, sources: &Range<usize>, unit: usize, closest: f32) -> Edge {
+    /// `ends` are the first and the last of `sources`.
+    fn wanted<'a>(
+        &self,
+        sources: &'a Range<usize>,
+        ends: [&str; 2],
+        associations: &'a [f32],
+    ) -> Wanted<'a> {
+        let [all_source, all_target] = self.letters.each_ref().map(|sums| sums[sums.len() - 1]);
+        let letters = self.letters[SOURCE][sources.end] - self.letters[SOURCE][sources.start];
+        Wanted {
+            sources,
+            associations,
+            closest: associations.iter().copied().fold(f32::EPSILON, f32::max),
+            ends_in_mark: ends.map(is_mark),
+            // A capital at the start of a sentence marks no name.
+            is_name: sources.start > 0
+                && ends.iter().all(|end| end.starts_with(char::is_uppercase)),
+            letters,
+            expected: libm::logf(
+                (letters * all_target) as f32 / all_source.max(1) as f32 + SLACK as f32,
+            ),
+        }
+    }
+
+    fn edge(&self, wanted: &Wanted<'_>, unit: usize) -> Edge {
         let (Scorer { sentence, clues, .. }, words) = (self, &self.units[unit]);
-        let highest = |of: &dyn Fn(usize) -> f32| words.clone().map(of).fold(0.0, f32::max);
-        let association = highest(&|word| clues.association(span, word));
-        let rate = highest(&|word| clues.rate(word, None));
+        let association = wanted.associations[words.clone()].iter().copied().fold(0.0, f32::max);
+        let rate = words.clone().map(|word| clues.rate(word, None)).fold(0.0, f32::max);
         let own = EDGE_ASSOCIATION * association + EDGE_RATE * libm::logf(0.05 + rate);
-        let text = &sentence.text(TARGET)[sentence.bytes(TARGET, words)];
-        let ends = [sources.start, sources.end - 1].map(|word| sentence.word(SOURCE, word));
-        // A capital at the start of a sentence marks no name.
-        let is_name =
-            sources.start > 0 && ends.iter().all(|end| end.starts_with(char::is_uppercase));
-        let letters = &self.letters[TARGET];
-        let usual = letters[self.linked.len()] as f32 / self.units.len() as f32;
-        let length =
-            libm::logf((letters[words.end] - letters[words.start]).max(1) as f32 / usual.max(1.0));
-        let shared = EDGE_AGAINST_BEST * association / closest + EDGE_LENGTH * length;
-        let as_edge = ends.map(|end| {
+        let (text, letters) =
+            (&sentence.text(TARGET)[sentence.bytes(TARGET, words)], &self.letters[TARGET]);
+        let length = log_of((letters[words.end] - letters[words.start]).max(1)) - self.usual_length;
+        let shared = EDGE_AGAINST_BEST * association / wanted.closest + EDGE_LENGTH * length;
+        let is_mark = is_mark(text);
+        let as_edge = wanted.ends_in_mark.map(|wants_mark| {
             shared
-                + if is_mark(text) && !is_mark(end) {
+                + if is_mark && !wants_mark {
                     EDGE_MARK
-                } else if is_name && text.starts_with(char::is_lowercase) {
+                } else if wanted.is_name && text.starts_with(char::is_lowercase) {
                     EDGE_IN_SMALL_LETTERS
                 } else {
                     0.0
@@ -144,34 +188,30 @@ impl Scorer<'_> {
     }
 
     /// What the edges, the length and the spelling of a candidate add to its words' gains.
-    fn fit(
-        &self,
-        sources: &Range<usize>,
-        targets: &Range<usize>,
-        [first, last]: [&Edge; 2],
-    ) -> f32 {
-        /// Added to both lengths, since those of short words vary most.
-        const SLACK: f32 = 2.0;
+    fn fit(&self, wanted: &Wanted<'_>, targets: &Range<usize>, [first, last]: [&Edge; 2]) -> f32 {
         let mut score = first.own + first.as_edge[0] + last.as_edge[1];
         score += WEAKER_EDGE * first.association.min(last.association).sqrt();
         if first.unit != last.unit {
-            score += last.own + if sources.len() == 1 { ONE_TO_MANY } else { 0.0 };
+            score += last.own + if wanted.sources.len() == 1 { ONE_TO_MANY } else { 0.0 };
         }
-        let [(source, all_source), (target, all_target)] = [(SOURCE, sources), (TARGET, targets)]
-            .map(|(side, words)| {
-                let letters = &self.letters[side];
-                (letters[words.end] - letters[words.start], letters[letters.len() - 1])
-            });
-        let expected = (source * all_target) as f32 / all_source.max(1) as f32;
-        let excess = libm::logf((target as f32 + SLACK) / (expected + SLACK));
-        score += if excess > 0.0 { LONGER * excess } else { SHORTER * -excess };
+        let letters = self.letters[TARGET][targets.end] - self.letters[TARGET][targets.start];
+        let excess = log_of(letters + SLACK) - wanted.expected;
+        score += (LONGER * excess).min(SHORTER * -excess);
         let text =
             |side, words| folded(&self.sentence.text(side)[self.sentence.bytes(side, words)]);
-        if source == target && text(SOURCE, sources).eq(text(TARGET, targets)) {
+        if letters == wanted.letters && text(SOURCE, wanted.sources).eq(text(TARGET, targets)) {
             score += SAME_TEXT;
         }
         score
     }
+}
+
+/// Puts `new` among the `best`, which are in order. Of equals, the earlier stretch is the better.
+fn keep(new: Candidate, best: &mut Vec<Candidate>) {
+    let rank = |own: &Candidate| (-own.score, own.words.start, own.words.end);
+    let place = best.iter().rposition(|other| rank(other) < rank(&new)).map_or(0, |at| at + 1);
+    best.insert(place, new);
+    best.truncate(MOST_CANDIDATES);
 }
 
 /// The edges of the stretches with the highest gains. A stretch's gain is the sum of `near` for the
@@ -180,12 +220,22 @@ fn best_edges<'a>(
     edges: impl Iterator<Item = &'a Edge>,
     far: impl Fn(&Edge) -> f32,
     near: impl Fn(&Edge) -> f32,
-) -> Vec<&'a Edge> {
+) -> Vec<(f32, &'a Edge)> {
     let mut best_far = f32::MIN;
-    let mut ranked = Vec::from_iter(edges.map(|edge| {
+    let mut best: Vec<(f32, &Edge)> = Vec::with_capacity(MOST_EDGES);
+    for edge in edges {
         best_far = best_far.max(far(edge));
-        (best_far + near(edge) + edge.own, edge)
-    }));
-    ranked.sort_by(|one, other| other.0.total_cmp(&one.0));
-    ranked.into_iter().take(MOST_EDGES).map(|(_, edge)| edge).collect()
+        let gain = best_far + near(edge) + edge.own;
+        if best.len() < MOST_EDGES {
+            best.push((gain, edge));
+        } else if let Some(worst) =
+            best.iter_mut().reduce(|worst, next| if next.0 <= worst.0 { next } else { worst })
+            && gain > worst.0
+        {
+            *worst = (gain, edge);
+        }
+    }
+    // Most later candidates are then turned away at once.
+    best.sort_unstable_by(|one, other| other.0.total_cmp(&one.0));
+    best
 }
