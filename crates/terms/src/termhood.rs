@@ -46,6 +46,18 @@ impl Phrase<'_> {
         self.vocabulary.is_english() && english::is_in(english::EMPTY_NOUNS, &lemma.text)
     }
 
+    /// Whether it is the name of a place, a person or a language, as lists of those have them: it
+    /// hardly ever has small letters, and never an article, though the text has those.
+    fn is_bare_name(&self) -> bool {
+        let keeps_capital = |word: &Word| {
+            word.cases[Case::Capital as usize] > 10 * word.cases[Case::Small as usize]
+        };
+        let has_articles = |the: &Word| u64::from(the.count) * 200 > self.vocabulary.total;
+        self.determined == 0.0
+            && self.content().all(keeps_capital)
+            && self.vocabulary.find("the").is_some_and(has_articles)
+    }
+
     /// Whether it is a noun phrase whose words belong together, and are not freely combined.
     /// `is_compound` says that the other side has one word for its several.
     fn is_english_term(&self, is_compound: bool) -> bool {
@@ -170,7 +182,7 @@ pub(crate) fn judge(
     let is_term = |own: &Phrase<'_>, other: &Phrase<'_>| {
         let is_compound = own.len() > 1 && other.len() == 1;
         match own.vocabulary.is_english() {
-            true => own.is_english_term(is_compound),
+            true => own.is_english_term(is_compound) && !own.is_bare_name(),
             false => own.has_noun(),
         }
     };

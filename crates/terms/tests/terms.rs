@@ -150,6 +150,16 @@ fn code_and_copies_are_no_terms() {
 }
 
 #[test]
+fn a_name_is_a_term_only_if_it_takes_an_article() {
+    let mut pairs = framed(&GERMAN, &[["Senate^1", "Senat^1"]]);
+    let places = [["We are in _·.", "Wir sind in _·."], ["It is from _·.", "Es ist aus _·."]];
+    pairs
+        .lines
+        .extend(framed(&places, &[["Tunisia^1", "Tunesien^1"], ["stock^1", "Vorrat^1"]]).lines);
+    assert_eq!(rows(&pairs), ["Senate = Senat 3", "stock = Vorrat 2"]);
+}
+
+#[test]
 fn a_term_has_its_usual_case_and_no_spaces_of_a_tokenizer() {
     let mut frames = GERMAN.to_vec();
     frames.extend(
