@@ -161,7 +161,8 @@ impl Input {
         }
         let texts = self.corpus.pairs.iter().flat_map(|pairs| pairs.texts());
         let in_memory = texts.map(|text| Source::Memory(text.as_bytes()));
-        self.corpus.paths().map(Source::File).chain(in_memory).collect()
+        let further = self.align.iter().flat_map(|align| &align.learn_from).map(PathBuf::as_path);
+        self.corpus.paths().chain(further).map(Source::File).chain(in_memory).collect()
     }
 
     /// Skipped pairs are in no piece, and their file may be newly asked for since the corpus was

@@ -64,7 +64,8 @@ class Aligner:
     @classmethod
     def train(cls, pairs: Corpus | None = None, **keywords: Unpack[LearnKeywords]) -> Aligner:
         """Learns from the pairs."""
-        for keyword in keywords.keys() & {"output", "format", "min_probability", "fill", "min_score"}:
+        for_links = {"output", "format", "min_probability", "fill", "min_score"}
+        for keyword in keywords.keys() & for_links:
             raise UsageError(f"`{keyword}` is for Aligner.align", keywords=[keyword])
         return cast("list[Aligner]", collect("align", pairs, keywords, cls, learns=True))[0]
 

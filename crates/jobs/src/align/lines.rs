@@ -6,7 +6,7 @@ use rulemill_writer::{Compression, Compressor, Sink};
 use super::encode::UnitCost;
 use super::linked::LinkedCorpus;
 use super::stream::Stream;
-use super::{Align, Aligned, AlignedPair};
+use super::{Align, Aligned, AlignedLines, AlignedPair};
 use crate::{Error, Runner};
 
 /// Some consecutive lines.
@@ -17,9 +17,9 @@ struct Lines {
 }
 
 impl Lines {
-    fn of(pairs: &[AlignedPair], job: &Align) -> Lines {
-        let (mut text, mut good) = (Vec::new(), Vec::with_capacity(pairs.len()));
-        for pair in pairs.iter().filter(|pair| job.min_score.is_none() || !pair.is_bad()) {
+    fn of(lines: AlignedLines, job: &Align) -> Lines {
+        let (mut text, mut good) = (Vec::new(), Vec::with_capacity(lines.pairs.len()));
+        for pair in lines.into_all().filter(|pair| job.min_score.is_none() || !pair.is_bad()) {
             pair.put(job.format, job.keeps_written, &mut text);
             if !pair.is_bad() {
                 good.push((pair.lengths, text.len()));
@@ -36,8 +36,8 @@ pub(super) fn write(
     runner: &Runner,
 ) -> Result<Aligned, Error> {
     let compression = sink.compression();
-    let make = |compressor: &mut Compressor, pairs: Vec<AlignedPair>| {
-        let Lines { text, good } = Lines::of(&pairs, job);
+    let make = |compressor: &mut Compressor, lines: AlignedLines| {
+        let Lines { text, good } = Lines::of(lines, job);
         Ok(if good.is_empty() { (Vec::new(), text) } else { (compressor.pack(&text)?, Vec::new()) })
     };
     let take = |(block, last_lines): (Vec<u8>, Vec<u8>)| match block.is_empty() {
@@ -56,7 +56,7 @@ pub(super) fn write_streamed(
 ) -> Result<Aligned, Error> {
     let (is_awaited, mut blocks) = (sink.is_stream(), Blocks::new(sink.compression()));
     let wants_words = AlignedPair::needs_words(job.format, job.keeps_written);
-    let make = |(): &mut (), pairs: Vec<AlignedPair>| Ok(Lines::of(&pairs, job));
+    let make = |(): &mut (), lines: AlignedLines| Ok(Lines::of(lines, job));
     let outcome =
         stream.map(wants_words, is_awaited, || (), make, |lines| blocks.add(&lines, &mut sink));
     let outcome = outcome.and_then(|outcome| blocks.finish(&mut sink).map(|()| outcome));

@@ -18,7 +18,7 @@ use super::linker::Linker;
 use super::meter::Meter;
 use super::passes::{Passes, Scratch};
 use super::sieve::{Copies, Rejected, Sieve};
-use super::{Aligned, AlignedPair, KnownLinks, MinScore, Sifted, WrittenPair};
+use super::{Aligned, AlignedLines, AlignedPair, KnownLinks, MinScore, Sifted, WrittenPair};
 use crate::{Error, Runner, Worker};
 
 pub(super) enum LinkSource {
@@ -118,13 +118,13 @@ impl LinkedCorpus {
         wants_words: bool,
         runner: &Runner,
         new_state: impl Fn() -> S + Sync,
-        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        make: impl Fn(&mut S, AlignedLines) -> Result<T, Error> + Sync,
         mut take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
-        const LAST_LINES_AT_ONCE: usize = 1024;
+        const LAST_LINES_AT_ONCE: u64 = 1024;
         let of_unit = |(decoder, state): &mut (BatchDecoder, S), unit: &Unit, linked| {
             let (pairs, rejected) = self.pairs_of(unit, linked, wants_words, decoder)?;
-            Ok((make(state, pairs)?, rejected))
+            Ok((make(state, AlignedLines { lines: unit.lines.clone(), pairs })?, rejected))
         };
         let (mut rejects, mut sifted, mut lost_links) =
             (lock(&self.rejects).take(), Sifted::default(), 0);
@@ -141,9 +141,9 @@ impl LinkedCorpus {
         outcome.links -= lost_links;
         outcome.sifted = self.sieve.as_ref().map(|sieve| Sifted { limit: sieve.limit, ..sifted });
         let (last, mut state) = (self.text.last_lines(), new_state());
-        for start in last.clone().step_by(LAST_LINES_AT_ONCE) {
-            let pairs = (start..last.end).take(LAST_LINES_AT_ONCE).map(AlignedPair::on_line);
-            take(make(&mut state, pairs.collect())?)?;
+        for start in last.clone().step_by(LAST_LINES_AT_ONCE as usize) {
+            let lines = start..last.end.min(start + LAST_LINES_AT_ONCE);
+            take(make(&mut state, AlignedLines { lines, pairs: Vec::new() })?)?;
         }
         Ok(outcome)
     }
@@ -155,22 +155,27 @@ impl LinkedCorpus {
         wants_words: bool,
         decoder: &mut BatchDecoder,
     ) -> Result<(Vec<AlignedPair>, Vec<Rejected>), Error> {
-        let mut pairs = Vec::from_iter(unit.lines.clone().map(AlignedPair::on_line));
+        let mut pairs = Vec::with_capacity(linked.len());
         let (mut linked, mut rejected) = (linked.into_iter(), Vec::new());
         self.text.read(unit.pairs.clone(), decoder, |_, coded| {
-            let pair = &mut pairs[(coded.line - unit.lines.start) as usize];
+            let mut pair = AlignedPair::on_line(coded.line);
             pair.set_links(linked.next().unwrap_or_default());
             pair.lengths = lengths_of(&coded);
             pair.written = WrittenPair::of(&coded);
             pair.known = self.known.as_ref().and_then(|known| known.between_tokens(&coded));
-            if let Some(sieve) = &self.sieve {
-                rejected.extend(sieve.sift(&coded, &self.text.facts(&coded, pair.score), pair));
+            let judge = |sieve: &Sieve| {
+                sieve.judge(&coded, &self.text.facts(&coded, pair.score), &pair.links)
+            };
+            if let Some((fault, detail)) = self.sieve.as_ref().and_then(judge) {
+                rejected.push(Rejected::new(pair, fault, &detail));
+                return Ok(());
             }
-            if wants_words && !pair.is_bad() {
+            if wants_words {
                 let mut texts = Default::default();
                 let Pair { source, target, .. } = self.text.corpus.spell(coded, &mut texts);
                 pair.words = [source, target].map(|words| words.text().into());
             }
+            pairs.push(pair);
             Ok(())
         })?;
         Ok((pairs, rejected))

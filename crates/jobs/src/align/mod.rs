@@ -38,6 +38,7 @@ pub(crate) use self::doubts::names_a_stretch;
 pub use self::known::KnownLinks;
 pub(crate) use self::linked::LinkedCorpus;
 pub use self::model_file::AlignmentModel;
+pub(crate) use self::pair::AlignedLines;
 pub use self::pair::AlignedPair;
 use self::run::Run;
 pub use self::sieve::{MinScore, Sifted};
@@ -69,8 +70,9 @@ pub(crate) const VERSION_KEY: &str = "aligner";
 pub struct Align {
     /// The text. Any links that it has are ignored.
     pub input: Input,
-    /// A model to use, in place of training one. Without `known_links`, `min_score` and `work_dir`, the text is
-    /// then linked as it is read, and a pair from a pipe is answered once no more input is waiting.
+    /// A model to use, in place of training one. Without `known_links`, `min_score` and `work_dir`,
+    /// the text is then linked as it is read, and a pair from a pipe is answered once no more input
+    /// is waiting.
     pub model: Option<AlignmentModel>,
     /// Where to keep the model.
     pub save_model: Option<PathBuf>,
@@ -207,22 +209,22 @@ impl Align {
             false,
             runner,
             || (),
-            |(), pairs| Ok(pairs),
-            |pairs| {
-                pairs.into_iter().for_each(&mut visit);
+            |(), lines| Ok(lines),
+            |lines| {
+                lines.into_all().for_each(&mut visit);
                 Ok(())
             },
         )
     }
 
-    /// Gives `make` every line, some consecutive ones at a time and on all threads, and the results
+    /// Gives `make` the lines, some at a time and on all threads, and the results
     /// to `take`, in order. The pairs have their words if it `wants_words`.
     pub(crate) fn map<S: Send, T: Send>(
         &self,
         wants_words: bool,
         runner: &Runner,
         new_state: impl Fn() -> S + Sync,
-        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        make: impl Fn(&mut S, AlignedLines) -> Result<T, Error> + Sync,
         take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
         if let Some(stream) = Stream::of(self, runner)? {
@@ -315,15 +317,8 @@ impl Align {
                 "a ‹model› learns no more text: leave out that or ‹learn-from›".into(),
             ));
         }
-        if self
-            .input
-            .corpus
-            .paths()
-            .chain(self.learn_from.iter().map(PathBuf::as_path))
-            .filter(|&path| path == Path::new("-"))
-            .count()
-            > 1
-        {
+        let paths = self.input.corpus.paths().chain(self.learn_from.iter().map(PathBuf::as_path));
+        if paths.filter(|&path| path == Path::new("-")).count() > 1 {
             return Err(Error::Usage("only one file can be `-` (standard input)".into()));
         }
         self.input.text().validate(false)

@@ -1,5 +1,7 @@
 //! What the aligner gives for one line of the corpus, and that line's text in each format.
 
+use std::ops::Range;
+
 use rulemill_aligner::Linked;
 use rulemill_bitext::{Link, Sentence, Side};
 use rulemill_writer::{LinkFormat, LinkLine};
@@ -30,6 +32,24 @@ pub struct AlignedPair {
     pub(crate) known: Option<Vec<Link>>,
 }
 
+/// Consecutive lines. The bad ones take no memory, since there may be millions in a row.
+#[derive(Default)]
+pub(crate) struct AlignedLines {
+    pub lines: Range<u64>,
+    /// The good pairs among them.
+    pub pairs: Vec<AlignedPair>,
+}
+
+impl AlignedLines {
+    /// A pair for each line.
+    pub fn into_all(self) -> impl Iterator<Item = AlignedPair> {
+        let mut good = self.pairs.into_iter().peekable();
+        self.lines.map(move |line| {
+            good.next_if(|pair| pair.line == line).unwrap_or_else(|| AlignedPair::on_line(line))
+        })
+    }
+}
+
 impl AlignedPair {
     /// A pair that has no links yet. A bad pair stays so.
     pub(super) fn on_line(line: u64) -> AlignedPair {
@@ -40,7 +60,7 @@ impl AlignedPair {
         Linked { links: self.links, probabilities: self.probabilities, score: self.score } = linked;
     }
 
-    pub(crate) fn is_bad(&self) -> bool {
+    pub(super) fn is_bad(&self) -> bool {
         self.lengths == [0; 2]
     }
 

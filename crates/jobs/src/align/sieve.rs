@@ -1,6 +1,6 @@
 //! Leaves out the pairs that are no sound translations.
 
-use rulemill_bitext::{Place, Side};
+use rulemill_bitext::{Link, Place, Side};
 use rulemill_encoded::CodedPair;
 use rulemill_survey::{Norm, PairFacts};
 
@@ -73,6 +73,16 @@ pub(super) struct Rejected {
     pub line: String,
 }
 
+impl Rejected {
+    pub fn new(pair: AlignedPair, fault: Fault, detail: &str) -> Rejected {
+        let WrittenPair { path, line, texts: [source, target], .. } =
+            pair.written.unwrap_or_default();
+        let (place, records) = (Place { path, line }, [("source", source), ("target", target)]);
+        let line = reject_line(pair.line, &place, fault.name(), detail, &records);
+        Rejected { fault, links: pair.links.len() as u64, line }
+    }
+}
+
 /// Finds the words of a source that stand in its target too.
 pub(super) struct Copies {
     /// For each target word, the source word that is spelled the same, and whether it belongs to one language.
@@ -128,31 +138,14 @@ impl Sieve {
         Sieve { copies, norm, limit }
     }
 
-    /// Turns `pair` into a bad one if it is to be left out.
-    pub fn sift(
+    /// What is wrong with a pair, and the particulars.
+    pub fn judge(
         &self,
         coded: &CodedPair<'_>,
         facts: &PairFacts,
-        pair: &mut AlignedPair,
-    ) -> Option<Rejected> {
-        let (fault, detail) = self.judge(coded, facts, pair)?;
-        let AlignedPair { line, links, written, .. } =
-            std::mem::replace(pair, AlignedPair::on_line(pair.line));
-        let WrittenPair { path, line: own_line, texts: [source, target], .. } =
-            written.unwrap_or_default();
-        let (place, records) =
-            (Place { path, line: own_line }, [("source", source), ("target", target)]);
-        let line = reject_line(line, &place, fault.name(), &detail, &records);
-        Some(Rejected { fault, links: links.len() as u64, line })
-    }
-
-    fn judge(
-        &self,
-        coded: &CodedPair<'_>,
-        facts: &PairFacts,
-        pair: &AlignedPair,
+        links: &[Link],
     ) -> Option<(Fault, String)> {
-        let Some(score) = pair.score else {
+        let Some(score) = facts.score else {
             return Some((Fault::LowScore, "the pair is too long to have a score".into()));
         };
         // As `jsonl` shows it.
@@ -164,7 +157,7 @@ impl Sieve {
         } else if self.copies.has_stretch(coded) {
             Some((Fault::PartlyTranslated, "much of one side is copied from the other".into()))
         } else {
-            let side = ["source", "target"][self.norm.overlong_side(facts, &pair.links)? as usize];
+            let side = ["source", "target"][self.norm.overlong_side(facts, links)? as usize];
             Some((Fault::PartlyTranslated, format!("much of the {side} has no translation")))
         }
     }

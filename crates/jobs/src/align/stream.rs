@@ -13,13 +13,13 @@ use super::memory::{Memory, with_all_needs};
 use super::model_fit::ModelFit;
 use super::pair::spaced;
 use super::recent::Recent;
-use super::{Align, Aligned, AlignedPair, AlignmentModel, WrittenPair};
+use super::{Align, Aligned, AlignedLines, AlignedPair, AlignmentModel, WrittenPair};
 use crate::{Error, Input, Runner, Worker, Written};
 
 /// Few enough that a thread's lines take little memory, and enough to fill the aligner's batches.
 const BATCH_PAIRS: usize = 1024;
 
-/// One thread's state. `make` takes the pairs of each batch.
+/// One thread's state. `make` takes the lines of each batch.
 struct Streamer<'a, F> {
     stream: &'a Stream<'a>,
     wants_words: bool,
@@ -28,19 +28,18 @@ struct Streamer<'a, F> {
     fit: ModelFit<'a>,
     aligner: Aligner,
     batch: Batch,
-    /// One for each line of the batch.
-    pairs: Vec<AlignedPair>,
+    lines: AlignedLines,
 }
 
 impl<F> Streamer<'_, F> {
     /// Links the pairs that were added, and gives the facts of the good ones.
     fn link(&mut self) -> Result<(Vec<PairFacts>, Totals), Error> {
-        let Streamer { stream, recent: [sources, targets], aligner, batch, pairs, .. } = self;
+        let Streamer { stream, recent: [sources, targets], aligner, batch, lines, .. } = self;
         let known = stream.model.model.words();
         let (mut sources, mut targets) = (sources.resolve(&known[0]), targets.resolve(&known[1]));
-        let good = Vec::from_iter(pairs.iter_mut().filter(|pair| !pair.is_bad()));
+        let good = &mut lines.pairs;
         let (mut facts, mut linked) = (Vec::with_capacity(good.len()), Vec::new());
-        for pair in &good {
+        for pair in good.iter() {
             let lengths = if Aligner::takes(pair.lengths) { pair.lengths } else { [0; 2] };
             let mut bytes = [0; 2];
             let [source_bytes, target_bytes] = &mut bytes;
@@ -63,7 +62,7 @@ impl<F> Streamer<'_, F> {
             }
         }
         let totals = Totals::of(&linked);
-        for ((pair, facts), linked) in good.into_iter().zip(&mut facts).zip(linked) {
+        for ((pair, facts), linked) in good.iter_mut().zip(&mut facts).zip(linked) {
             facts.score = linked.score;
             pair.set_links(linked);
         }
@@ -73,18 +72,13 @@ impl<F> Streamer<'_, F> {
     fn forget(&mut self, side: usize) {
         self.recent[side].forget(|word, count| self.fit.add(side, word, count));
     }
-
-    fn own(&mut self, pair: &Pair<'_>) -> &mut AlignedPair {
-        let index = pair.line - self.pairs[0].line;
-        &mut self.pairs[index as usize]
-    }
 }
 
-impl<T: Send, F: FnMut(Vec<AlignedPair>) -> Result<T, Error> + Send> Worker for Streamer<'_, F> {
+impl<T: Send, F: FnMut(AlignedLines) -> Result<T, Error> + Send> Worker for Streamer<'_, F> {
     type Made = (Vec<PairFacts>, Totals, T);
 
     fn start_batch(&mut self, batch: &rulemill_reader::Batch) {
-        self.pairs = batch.lines().map(AlignedPair::on_line).collect();
+        self.lines.lines = batch.lines();
     }
 
     fn add(&mut self, pair: &Pair<'_>) {
@@ -93,16 +87,17 @@ impl<T: Send, F: FnMut(Vec<AlignedPair>) -> Result<T, Error> + Send> Worker for 
         if Aligner::takes(lengths) {
             self.recent.iter_mut().zip(sides).for_each(|(recent, sentence)| recent.add(sentence));
         }
-        self.own(pair).lengths = lengths;
-        if self.wants_words {
-            self.own(pair).words = sides.map(|sentence| spaced(sentence.words()));
-        }
+        let words =
+            sides.map(
+                |sentence| if self.wants_words { spaced(sentence.words()) } else { String::new() },
+            );
+        self.lines.pairs.push(AlignedPair { lengths, words, ..AlignedPair::on_line(pair.line) });
     }
 
     fn add_written(&mut self, pair: &Pair<'_>, written: &Written<'_>) {
         self.add(pair);
-        if self.stream.job.keeps_written {
-            self.own(pair).written = Some(WrittenPair::new(written, &self.stream.job.input));
+        if let Some(own) = self.lines.pairs.last_mut().filter(|_| self.stream.job.keeps_written) {
+            own.written = Some(WrittenPair::new(written, &self.stream.job.input));
         }
     }
 
@@ -113,7 +108,7 @@ impl<T: Send, F: FnMut(Vec<AlignedPair>) -> Result<T, Error> + Send> Worker for 
                 self.forget(side);
             }
         }
-        Ok((facts, totals, (self.make)(std::mem::take(&mut self.pairs))?))
+        Ok((facts, totals, (self.make)(std::mem::take(&mut self.lines))?))
     }
 }
 
@@ -146,7 +141,7 @@ impl<'a> Stream<'a> {
         wants_words: bool,
         is_awaited: bool,
         new_state: impl Fn() -> S + Sync,
-        make: impl Fn(&mut S, Vec<AlignedPair>) -> Result<T, Error> + Sync,
+        make: impl Fn(&mut S, AlignedLines) -> Result<T, Error> + Sync,
         mut take: impl FnMut(T) -> Result<(), Error>,
     ) -> Result<Aligned, Error> {
         let model_file = self.job.open_model_file()?;
@@ -156,11 +151,11 @@ impl<'a> Stream<'a> {
         // No pieces are kept, so their share is free.
         let share = Budget::new(runner.memory, runner.threads)?.for_reading().pieces;
         let new_worker = || {
-            let (aligner, batch, pairs) = Default::default();
+            let (aligner, batch, lines) = Default::default();
             let recent = [(); 2].map(|()| Recent::new(share / 2 / runner.threads as u64));
             let (fit, mut state, make) = (ModelFit::new(self.model), new_state(), &make);
-            let make = move |pairs| make(&mut state, pairs);
-            Streamer { stream: self, wants_words, make, recent, fit, aligner, batch, pairs }
+            let make = move |lines| make(&mut state, lines);
+            Streamer { stream: self, wants_words, make, recent, fit, aligner, batch, lines }
         };
         let (mut doubts, mut too_long, mut outcome) = <(Doubts, TooLong, Aligned)>::default();
         let scanned = text.scan(&runner, BATCH_PAIRS, new_worker, |(facts, totals, made)| {

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use rulemill_engine::budget::Budget;
 use rulemill_terms::{Corpus, LinkedPair, Text};
 
-use crate::align::LinkedCorpus;
-use crate::{AlignedPair, Error, Runner};
+use crate::align::{AlignedLines, LinkedCorpus};
+use crate::{Error, Runner};
 
 /// Counting in less would take too many passes.
 const LEAST_ROOM: u64 = 1 << 20;
@@ -39,7 +39,7 @@ impl Corpus for Passes<'_> {
         see: impl Fn(&LinkedPair<'_>, &mut Notes) + Sync,
         take: impl FnMut(Notes) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let make = |(): &mut (), pairs: Vec<AlignedPair>| {
+        let make = |(): &mut (), AlignedLines { pairs, .. }| {
             let mut notes = Notes::default();
             // A pair that is too long has no score and no links.
             for pair in pairs.iter().filter(|pair| pair.score.is_some()) {

@@ -9,7 +9,8 @@ use rulemill_terms::{Corpus, Term as Found, Translation};
 use rulemill_writer::{GlossaryFormat, Term, TermExample, TermVariant};
 
 use super::passes::Passes;
-use crate::{AlignedPair, Error, Runner, WrittenPair};
+use crate::align::AlignedLines;
+use crate::{Error, Runner, WrittenPair};
 
 /// The rows, and what the corpus held. The examples take one more pass.
 pub(super) fn complete(
@@ -25,7 +26,7 @@ pub(super) fn complete(
         rows.push(row(term, passes));
     }
     let mut kept = rows.iter().map(bytes).sum();
-    let select = |(): &mut (), pairs: Vec<AlignedPair>| {
+    let select = |(): &mut (), AlignedLines { pairs, .. }| {
         let examples =
             pairs.into_iter().filter_map(|pair| wanted.get(&pair.line).zip(pair.written));
         Ok(Vec::from_iter(examples.map(|(rows, written)| (rows, example(written)))))

@@ -14,6 +14,7 @@ use rulemill_writer::json_line;
 use super::blocks::{BLOCK_BYTES, Blocks, Packed};
 use super::records::Layout;
 use super::{Project, Projected};
+use crate::align::AlignedLines;
 use crate::{Align, AlignedPair, Error, Prepare, Runner};
 
 /// Even a weak link tells where a span may end.
@@ -88,7 +89,7 @@ pub(super) fn run(
         add(Vec::new())?;
         return Ok((projected, layout));
     }
-    let make = |(): &mut (), pairs: Vec<AlignedPair>| Ok(pairs.into_iter().map(linking).collect());
+    let make = |(): &mut (), lines: AlignedLines| Ok(lines.into_all().map(linking).collect());
     let aligned = aligner(job, plain.clone()).map(false, runner, || (), make, add);
     // That tally is about the plain text, which the user has never seen.
     runner.last_tally.replace(None);
