@@ -164,6 +164,15 @@ fn a_model_links_any_number_of_new_words_in_the_same_memory() {
 }
 
 #[test]
+fn a_long_run_of_blank_lines_takes_the_aligner_no_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("text", format!("a ||| b{}a ||| b\n", "\n".repeat(300_000)));
+    let peaks = watch(&sandbox, "align --bitext text --threads 1 --memory 32M -o links");
+    assert!(peaks.mebibytes + PROGRAM_MEBIBYTES <= 32, "{peaks:?}");
+    assert_eq!(sandbox.read("links").lines().count(), 300_001);
+}
+
+#[test]
 fn long_pairs_take_turns_and_leave_the_other_threads() {
     let sandbox = Sandbox::new();
     write_growing_text(&sandbox, 100, "");
