@@ -8,7 +8,7 @@ from . import _native
 from ._running import collect
 from .errors import UsageError
 from .keywords import AlignKeywords, Corpus, FilePath, LearnKeywords
-from .results import Link, ScoredLinks, Summary, Validation
+from .results import Link, ScoredLinks, Summary, Validation, _LinksWithSpans
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -20,9 +20,10 @@ def _align(
     def make(value: Any) -> Any:
         if not isinstance(value, tuple):
             return value
-        scored = ScoredLinks._make(value[:3])
-        if value[3] is not None:
-            scored.source_spans, scored.target_spans = value[3]
+        if value[3] is None:
+            return ScoredLinks._make(value[:3])
+        scored = _LinksWithSpans(*value[:3])
+        scored._source_spans, scored._target_spans = value[3]
         return scored
 
     return collect("align", pairs, keywords, make, model=model)

@@ -14,7 +14,6 @@ from .keywords import FilePath, ProjectKeywords
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Format = Literal["conll", "jsonl", "markup"]
 Annotated = Iterable[tuple[Any, str]]
 """`(source, target)`. A source is one sentence as its file would have it, or a record for jsonl."""
 
@@ -34,7 +33,7 @@ class Projected(NamedTuple):
     in_conflict: int
 
 
-def _lines(pairs: Annotated, format: Format) -> list[list[str]]:
+def _lines(pairs: Annotated, format: str) -> list[list[str]]:
     """The lines that a source file and a target file would have."""
     if isinstance(pairs, str | os.PathLike):
         raise UsageError("name the files with `source` and `target`", keywords=["source", "target"])
@@ -79,12 +78,12 @@ def project(
 def project(
     pairs: Annotated | None = None,
     *,
-    format: Format,
+    format: Literal["conll", "jsonl", "markup"],
     output: FilePath,
     **keywords: Unpack[ProjectKeywords],
 ) -> Projected: ...
 def project(
-    pairs: Annotated | None = None, *, format: Format, **keywords: Any
+    pairs: Annotated | None = None, *, format: str, **keywords: Any
 ) -> list[Any] | Projected:
     """Gives each target with its source's annotation: a string, or for jsonl a record."""
     lines = None if pairs is None else _lines(pairs, format)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 Link = tuple[int, int]
 """A source position and a target position, from 0."""
@@ -64,19 +64,31 @@ class Pair(NamedTuple):
     target: str
 
 
-class _Scored(NamedTuple):
+class ScoredLinks(NamedTuple):
+    """The links of a pair with their probabilities, as in the format `jsonl` of `align`."""
+
     links: list[Link]
     probabilities: list[float]
     score: float | None
     """How well the two sentences translate each other, or None for a pair that was skipped."""
 
+    @property
+    def source_spans(self) -> list[Span] | None:
+        """For raw text, where each of the words that the links count stands in the source."""
+        return getattr(self, "_source_spans", None)
 
-class ScoredLinks(_Scored):
-    """The links of a pair with their probabilities, as in the format `jsonl` of `align`."""
+    @property
+    def target_spans(self) -> list[Span] | None:
+        """The same for the target."""
+        return getattr(self, "_target_spans", None)
 
-    source_spans: list[tuple[int, int]] | None = None
-    """For raw text, the start and the end of each word that the links count. Not in the tuple."""
-    target_spans: list[tuple[int, int]] | None = None
+
+@final
+class _LinksWithSpans(ScoredLinks):
+    """Holds the spans beside the tuple, so that every pair unpacks into the same three fields."""
+
+    _source_spans: list[Span]
+    _target_spans: list[Span]
 
 
 class Translation(NamedTuple):
