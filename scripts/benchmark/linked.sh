@@ -3,7 +3,7 @@
 #
 #   RULEMILL_DATA=DIR scripts/benchmark/linked.sh [project] [glossary]
 #
-# Each run is repeated RUNS times (default 5), and the median counts.
+# Each run is repeated RUNS times (default 5).
 set -euo pipefail
 
 if [ ! -d "${RULEMILL_DATA:-}/hansards-500k" ]; then
@@ -35,16 +35,23 @@ annotate() {
   }' "$work/en"
 }
 
+# The commands take turns, and their sums count, since a machine's speed drifts by more than they differ.
 project() {
-  local baseline format
+  local baseline=0 format formats=(conll jsonl markup)
+  local -A sums
   first_pairs 100000
   annotate
-  for format in conll jsonl markup; do
-    measure "$runs" "align --prepare, 100,000 pairs" "$RULEMILL" align --prepare "${text[@]}"
-    baseline=$seconds
-    measure "$runs" "project --format $format" \
-      "$RULEMILL" project -q --format $format --source "$work/en.$format" --target "$work/fr" -o "$work/out"
-    ratio "$seconds" "$baseline" "times the time"
+  for _ in $(seq "$runs"); do
+    for format in "${formats[@]}"; do
+      measure 1 "align --prepare, 100,000 pairs" "$RULEMILL" align --prepare "${text[@]}"
+      baseline=$(calculate "$baseline + $seconds / ${#formats[@]}")
+      measure 1 "project --format $format" \
+        "$RULEMILL" project -q --format "$format" --source "$work/en.$format" --target "$work/fr" -o "$work/out"
+      sums[$format]=$(calculate "${sums[$format]:-0} + $seconds")
+    done
+  done
+  for format in "${formats[@]}"; do
+    ratio "${sums[$format]}" "$baseline" "times the time, for $format"
   done
 }
 
