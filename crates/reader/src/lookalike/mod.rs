@@ -60,7 +60,7 @@ pub(crate) fn refuse_other_format(column: &Column, named: &str) -> Result<(), Er
     } else if ["tmx", "xliff"].contains(&named) && column.head().trim_ascii().starts_with(b"<") {
         // Their readers name any other XML themselves.
         return Ok(());
-    } else if shows(column, &signs::GETTEXT) {
+    } else if first_in_sample(&[signs::GETTEXT], column).is_some() {
         ("po", "a gettext catalog")
     } else if ["csv", "bitext"].contains(&named) && starts_with_json(column) {
         return Err(Error::at_start(&column.path, "these are JSON lines; give them as ‹jsonl›"));
@@ -78,14 +78,14 @@ pub(crate) fn refuse_decoder_output(column: &Column) -> Result<(), Error> {
     refuse(column, &[signs::FAIRSEQ])
 }
 
-fn shows(column: &Column, sign: &Sign) -> bool {
+fn first_in_sample<'a>(signs: &'a [Sign], column: &Column) -> Option<&'a Sign> {
     let (sample, _) = column.sample_text();
     let lines = sample.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
-    first_shown([sign], &Vec::from_iter(lines.take(LINES))).is_some()
+    first_shown(signs, &Vec::from_iter(lines.take(LINES)))
 }
 
 fn refuse(column: &Column, signs: &[Sign]) -> Result<(), Error> {
-    let Some(Sign { what, remedy, .. }) = signs.iter().find(|sign| shows(column, sign)) else {
+    let Some(Sign { what, remedy, .. }) = first_in_sample(signs, column) else {
         return Ok(());
     };
     Err(Error::at_start(
