@@ -5,7 +5,7 @@ use std::ops::Range;
 use rulemill_bitext::Link;
 
 use crate::Annotated;
-use crate::text::{is_mark, tokens};
+use crate::text::{is_mark, tokens, touched};
 
 pub(crate) const SOURCE: usize = 0;
 pub(crate) const TARGET: usize = 1;
@@ -72,9 +72,8 @@ impl Sentence {
 
     /// The source words that a span has all or some of.
     pub(crate) fn words_of(&self, span: usize) -> Range<usize> {
-        let (words, bytes) = (&self.words[SOURCE], &self.annotated.spans[span].bytes);
-        let start = words.partition_point(|word| word.end <= bytes.start);
-        let end = words.partition_point(|word| word.start < bytes.end);
+        let bytes = &self.annotated.spans[span].bytes;
+        let Range { start, end } = touched(&self.words[SOURCE], bytes);
         if bytes.is_empty() { start..start } else { start..end.max(start) }
     }
 

@@ -14,6 +14,12 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// Those of the ascending `words` that have some of `bytes`.
+pub(crate) fn touched(words: &[Range<usize>], bytes: &Range<usize>) -> Range<usize> {
+    let start = words.partition_point(|word| word.end <= bytes.start);
+    start..words.partition_point(|word| word.start < bytes.end)
+}
+
 /// Whether a word has neither letter nor digit. An entity alone is nearly always such a mark.
 #[inline]
 pub(crate) fn is_mark(word: &str) -> bool {

@@ -6,7 +6,7 @@ use rulemill_bitext::Side;
 
 use super::{Annotated, Fault, Frame, Span, excerpt};
 use crate::Outcome;
-use crate::text::tokens;
+use crate::text::{tokens, touched};
 
 /// How labels mark the edges of their spans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,11 +187,9 @@ pub(super) fn read(lines: &str, target: &str) -> Annotated {
 pub(super) fn write(target: &str, spans: &[Span], outcomes: &[Outcome], scheme: Scheme) -> String {
     let tokens = Vec::from_iter(tokens(target));
     let mut owners = vec![None; tokens.len()];
-    for (span, bytes) in outcomes.iter().enumerate() {
-        let Some(bytes) = &bytes.bytes else { continue };
-        let start = tokens.partition_point(|token| token.end <= bytes.start);
-        let end = tokens.partition_point(|token| token.start < bytes.end);
-        owners[start..end].fill(Some(span));
+    for (span, outcome) in outcomes.iter().enumerate() {
+        let Some(bytes) = &outcome.bytes else { continue };
+        owners[touched(&tokens, bytes)].fill(Some(span));
     }
     let mut text = String::with_capacity(2 * target.len());
     for (index, token) in tokens.into_iter().enumerate() {
