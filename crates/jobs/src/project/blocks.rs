@@ -54,9 +54,9 @@ impl Checked {
             checked.problems.extend(problem);
             checked.scheme += sentence.annotated.scheme_counts();
             if job.links.is_none() {
-                for (text, start) in sentence.annotated.texts.iter().zip(Blocks::FIELDS) {
-                    let mark = if start == Blocks::FIELDS[0] { '{' } else { ',' };
-                    write!(checked.plain, "{mark}\"{start}\":")?;
+                let fields = Blocks::FIELDS.into_iter().zip(&sentence.annotated.texts);
+                for (mark, (field, text)) in ['{', ','].into_iter().zip(fields) {
+                    write!(checked.plain, "{mark}\"{field}\":")?;
                     serde_json::to_writer(&mut checked.plain, text)?;
                 }
                 checked.plain.extend(b"}\n");
